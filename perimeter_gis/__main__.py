@@ -1,0 +1,5 @@
+"""`python -m perimeter_gis` runs the command line."""
+
+from .cli import main
+
+raise SystemExit(main())

@@ -1,0 +1,52 @@
+"""The `perimeter-gis` command."""
+
+from __future__ import annotations
+
+import io
+import os
+import sys
+import traceback
+from collections.abc import Sequence
+
+from ..errors import Cancelled, CoverageError, InputError, PerimeterError
+from .arguments import build_parser
+
+NOT_AS_ASKED, BAD_INPUT, FAILED = 3, 2, 1
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    """Run one command and return its exit code."""
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            # An id that the terminal's code page lacks must not cost the user the plan.
+            stream.reconfigure(errors="backslashreplace")
+    parsed = build_parser().parse_args(arguments)
+    try:
+        from .commands import COMMANDS
+
+        return 0 if COMMANDS[parsed.command](parsed) else NOT_AS_ASKED
+    except InputError as error:
+        return _fail(str(error), BAD_INPUT)
+    except CoverageError as error:
+        return _fail(str(error), NOT_AS_ASKED)
+    except (KeyboardInterrupt, Cancelled):
+        return _fail("Cancelled.", FAILED)
+    except BrokenPipeError:
+        # Python flushes once more on the way out, and would complain again.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return FAILED
+    except MemoryError:
+        return _fail("Out of memory. Solve the site in parts with --where and --sensors-where.", FAILED)
+    except PerimeterError as error:
+        return _fail(str(error), FAILED)
+    except Exception as error:
+        if parsed.debug:
+            traceback.print_exc()
+        return _fail(f"Unexpected {type(error).__name__}: {error}. Run with --debug for details.", FAILED)
+
+
+def _fail(message: str, code: int) -> int:
+    from .terminal import with_flags
+
+    print(f"perimeter-gis: {with_flags(message)}", file=sys.stderr)
+    return code

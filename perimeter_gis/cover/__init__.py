@@ -1,0 +1,1 @@
+"""Stretches and costs to a selection and its bound. Arrays of numbers only: nothing here knows of maps."""

@@ -1,0 +1,58 @@
+"""Runs HiGHS so that it can be cancelled and cannot outstay the time limit."""
+
+from __future__ import annotations
+
+import math
+import queue
+import threading
+from collections.abc import Callable
+from concurrent.futures import Future, wait
+from typing import Any
+
+from ..progress import Deadline
+
+_POLL_SECONDS = 0.05
+_GRACE_SECONDS = 1.0
+_Job = tuple[Callable[[], Any], "Future[Any]"]
+_idle_workers: queue.SimpleQueue[queue.SimpleQueue[_Job]] = queue.SimpleQueue()
+
+
+def run_highs(solver: Callable[..., Any], deadline: Deadline, options: dict[str, Any], **problem: Any) -> Any:
+    """Call scipy's `milp` or `linprog`. Returns its result, or None if time ran out without one.
+
+    HiGHS takes no callback through scipy and looks at its clock only now and then, so it works on another
+    thread while this one watches the deadline. A search that is left behind ends at its own time limit.
+    """
+    seconds = deadline.left()
+    if seconds <= 0:
+        return None
+    limit = {"time_limit": seconds} if math.isfinite(seconds) else {}
+    future: Future[Any] = Future()
+    _worker().put((lambda: solver(**problem, options=options | limit), future))
+    while not wait([future], _POLL_SECONDS).done:
+        if deadline.left() < -_GRACE_SECONDS:
+            return None
+    return future.result()
+
+
+def _worker() -> queue.SimpleQueue[_Job]:
+    try:
+        return _idle_workers.get_nowait()
+    except queue.Empty:
+        jobs: queue.SimpleQueue[_Job] = queue.SimpleQueue()
+        threading.Thread(target=_serve, args=(jobs,), name="perimeter-gis HiGHS", daemon=True).start()
+        return jobs
+
+
+def _serve(jobs: queue.SimpleQueue[_Job]) -> None:
+    """Workers never end: older HiGHS can hang on Windows when the thread that called it does."""
+    while True:
+        call, future = jobs.get()
+        try:
+            result = call()
+        except Exception as error:
+            _idle_workers.put(jobs)
+            future.set_exception(error)
+        else:
+            _idle_workers.put(jobs)
+            future.set_result(result)

@@ -1,0 +1,82 @@
+"""Reductions: each makes the problem smaller and keeps its least cost."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from ..arrays import Bools, Ints
+from ..progress import Deadline
+from .problem import Problem, Selection
+
+_NEIGHBOURS = 24
+_WORTHWHILE_SHRINKAGE = 0.9
+
+
+def reduced(problem: Problem, deadline: Deadline) -> tuple[Problem, Selection]:
+    """Apply the reductions while they pay. Returns what is left, and the columns that they chose."""
+    taken = []
+    while problem.rows:
+        size = problem.rows + problem.columns
+        problem = problem.restricted(dominators(problem) < 0)
+        forced = forced_columns(problem)
+        if forced.any():
+            taken.append(problem.selection(forced))
+            problem = problem.after_taking(forced)
+        problem = problem.restricted(need=np.where(implied_rows(problem), 0, problem.need))
+        if problem.rows + problem.columns > _WORTHWHILE_SHRINKAGE * size or deadline.passed():
+            break
+    return problem, Selection.union(taken)
+
+
+def forced_columns(problem: Problem) -> Bools:
+    """Columns that some cheapest cover takes: a row has none to spare, or they cost nothing."""
+    forced: Bools = (problem.column_sums(problem.depth() <= problem.need) > 0) | (problem.cost == 0)
+    return forced
+
+
+def implied_rows(problem: Problem) -> Bools:
+    """Rows that lie in every column of a neighbour that needs as much, and so are covered with it."""
+    starts = np.bincount(problem.first, minlength=problem.rows + 1)[1:-1] > 0
+    stops = np.bincount(problem.stop, minlength=problem.rows + 1)[1:-1] > 0
+    rise = np.diff(problem.need)
+    by_next = ~starts & (rise >= 0)
+    # Two equal rows imply each other, and one of them has to stay.
+    by_previous = ~stops & (rise <= 0) & ~by_next
+    return (np.append(by_next, False) | np.append(False, by_previous))[: problem.rows]
+
+
+def dominators(problem: Problem) -> Ints:
+    """For each column, one that holds all its rows at no more cost, or -1.
+
+    A cover can swap a column for its dominator, or drop it if it has both. The drop is unsound where a
+    row needs two, so such columns are left alone. Only spans that start close together are compared:
+    what that misses, a later round finds.
+    """
+    rank = np.empty(problem.columns, np.int32)
+    size = np.bincount(problem.column, problem.stop - problem.first, problem.columns)
+    # A strict order, so that of two equal columns only one goes.
+    rank[np.lexsort((-size, problem.cost))] = np.arange(problem.columns)
+    inner, outer = _nested_spans(problem, rank)
+    spans = np.bincount(problem.column, minlength=problem.columns)
+    found = np.full(problem.columns, -1)
+    single = spans[inner] == 1
+    found[inner[single]] = outer[single]
+    pairs, shared = np.unique(inner[~single] * problem.columns + outer[~single], return_counts=True)
+    whole = pairs[shared == spans[pairs // problem.columns]]
+    found[whole // problem.columns] = whole % problem.columns
+    if problem.need.max(initial=1) > 1:
+        found[problem.column_sums(problem.need > 1) > 0] = -1
+    return found
+
+
+def _nested_spans(problem: Problem, rank: Ints) -> tuple[Ints, Ints]:
+    """The two columns of each pair of spans in which the one of better rank contains the other."""
+    order = np.lexsort((rank[problem.column], problem.first * (problem.rows + 1) - problem.stop))
+    column, stop = problem.column[order], problem.stop[order].astype(np.int32)
+    span_rank = rank[column]
+    inner, outer = [np.empty(0, int)], [np.empty(0, int)]
+    for back in range(1, min(_NEIGHBOURS + 1, len(order))):
+        earlier = np.flatnonzero((stop[:-back] >= stop[back:]) & (span_rank[:-back] < span_rank[back:]))
+        inner.append(column[earlier + back])
+        outer.append(column[earlier])
+    return np.concatenate(inner), np.concatenate(outer)

@@ -1,0 +1,33 @@
+"""A perimeter together with what the sensors see of it."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from ..arrays import Bools
+from ..cover.demand import Demand
+from ..cover.stretches import Stretches
+from ..inputs.perimeter import Perimeter
+from ..progress import Progress
+from .arcs import stretches_seen
+from .boundary import Boundary
+from .footprints import Footprints
+
+
+@dataclass(frozen=True)
+class Survey:
+    """`views` has, for each wind, the stretches of every sensor, offline ones too."""
+
+    perimeter: Perimeter
+    boundary: Boundary
+    views: tuple[Stretches, ...]
+
+    @staticmethod
+    def of(perimeter: Perimeter, boundary: Boundary, footprints: Sequence[Footprints], progress: Progress) -> Survey:
+        """Work out the views."""
+        return Survey(perimeter, boundary, tuple(stretches_seen(boundary, one, progress) for one in footprints))
+
+    def demand(self, sensors: Bools, depth: int) -> Demand:
+        """The demand that the flagged sensors see all of it, `depth` deep."""
+        return Demand(self.boundary.axis, self.views, depth).among(sensors)

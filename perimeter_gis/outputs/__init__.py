@@ -1,0 +1,1 @@
+"""A solved plan as layers, files, styles and maps."""

@@ -1,0 +1,93 @@
+"""The `gaps` layer: where cover falls short, by how much, and what would mend it."""
+
+from __future__ import annotations
+
+import geopandas
+import numpy as np
+
+from ..arrays import Bools, Floats, Ints
+from ..cover.demand import Demand
+from ..cover.stretches import SMALLEST_GAP, merged, pieces_under, rounded_over_seams
+from ..geometry.boundary import Boundary
+from ..geometry.reach import RangeFinder
+from ..inputs.sensors import Sensors
+from ..options import Options
+from .shapes import frame_of
+
+_GAPS_DESCRIBED = 5
+
+
+def gaps_layer(
+    demand: Demand, boundary: Boundary, sensors: Sensors, usable: Bools, options: Options
+) -> geopandas.GeoDataFrame:
+    """One row for each stretch of one `depth` that is short of the demand, in order along the perimeter."""
+    start, end, depth = _gaps_by_depth(demand)
+    nearest, extra = np.full(len(start), -1), np.full(len(start), np.nan)
+    if len(start):
+        finder = RangeFinder(sensors, usable, options.wind or [None])
+        vertices, gap = boundary.paths(start, end)
+        for row, path in enumerate(np.split(vertices, np.flatnonzero(np.diff(gap)) + 1)):
+            # More range for a sensor that already looks at the stretch adds no depth there.
+            present = _sensors_over(demand, start[row], end[row]) if depth[row] else np.empty(0, int)
+            nearest[row], extra[row] = finder.closest(path, present)
+    ring = boundary.axis.ring_at(start)
+    columns = {
+        "length_m": end - start,
+        "nearest_id": np.where(nearest >= 0, sensors.ids[nearest], np.array(None)),
+        "extra_m": extra,
+        "depth": depth,
+        "ring": ring,
+        "start_m": start - boundary.axis.start[ring],
+        "end_m": end - boundary.axis.start[ring],
+    }
+    return frame_of(columns, sensors.projection.to_user(boundary.lines(start, end)), sensors.projection)
+
+
+def describe_gaps(gaps: geopandas.GeoDataFrame, redundancy: int) -> list[str]:
+    """A line for each of the longest gaps, and one for the rest."""
+    longest = gaps.sort_values("length_m", ascending=False, kind="stable").head(_GAPS_DESCRIBED)
+    digits = 6 if gaps.crs is not None and gaps.crs.is_geographic else 1
+    lines = []
+    for gap in longest.itertuples():
+        x, y = gap.geometry.coords[0] if gap.geometry.geom_type == "LineString" else gap.geometry.bounds[:2]
+        depth = f", seen by {gap.depth} of {redundancy}" if redundancy > 1 else ""
+        if np.isnan(gap.extra_m):
+            cure = "no sensor can close it by range alone"
+        elif gap.extra_m < SMALLEST_GAP / 2:
+            cure = f"sensor {gap.nearest_id} would close it"
+        else:
+            cure = f"sensor {gap.nearest_id} needs {metres(gap.extra_m)} more range"
+        lines.append(f"{metres(gap.length_m)} from ({x:.{digits}f}, {y:.{digits}f}){depth}: {cure}")
+    if len(gaps) > len(longest):
+        lines.append(f"and {len(gaps) - len(longest):,} shorter ones, in the gaps layer")
+    return lines
+
+
+def metres(length: float) -> str:
+    """A length for people, with enough digits that a small one does not read as nothing."""
+    return f"{length:,.1f} m" if length >= 1 or length == 0 else f"{length:.2g} m"
+
+
+def _gaps_by_depth(demand: Demand) -> tuple[Floats, Floats, Ints]:
+    pieces = pieces_under(demand.shortfall, demand.axis)
+    short = pieces.depth > 0
+    runs = merged(demand.depth - pieces.depth[short], pieces.start[short], pieces.end[short])
+    kept, start, end = rounded_over_seams(runs.owner, runs.start, runs.end, demand.axis)
+    # Two sensors that stop a hair apart leave a step in depth that is no gap of its own.
+    real = np.flatnonzero(end - start > SMALLEST_GAP / 2)
+    order = real[np.argsort(start[real])]
+    return start[order], end[order], runs.owner[kept][order]
+
+
+def _sensors_over(demand: Demand, start: float, end: float) -> Ints:
+    """The sensors that see some of a gap in every view."""
+    ring = demand.axis.ring_at(np.array([start]))[0]
+    origin, finish = demand.axis.start[ring], demand.axis.end[ring]
+    lap = finish - origin
+    seeing = []
+    for view in demand.views:
+        direct = np.minimum(view.end, min(end, finish)) - np.maximum(view.start, start)
+        lapped = np.minimum(view.end, end - lap) - np.maximum(view.start, origin)
+        seeing.append(np.unique(view.owner[np.maximum(direct, lapped) > SMALLEST_GAP / 2]))
+    sensors, views = np.unique(np.concatenate(seeing), return_counts=True)
+    return sensors[views == len(seeing)]

@@ -1,0 +1,82 @@
+"""Takes sensors and geometry from the working plane back to the user's CRS."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from typing import Any
+
+import geopandas
+import numpy as np
+import pandas
+import shapely
+
+from ..arrays import Bools, Ints, Objects
+from ..geometry.footprints import Footprints
+from ..inputs.perimeter import Perimeter
+from ..inputs.projection import Projection
+from ..inputs.sensors import Sensors
+from ..inputs.site import Site
+
+_SIDES_OF_A_FOOTPRINT = 128
+
+
+def frame_of(columns: Mapping[str, Any], geometries: Objects, projection: Projection) -> geopandas.GeoDataFrame:
+    """A layer from columns, and geometries that are already in the user's CRS."""
+    shapes = geopandas.array.from_shapely(geometries, crs=projection.user_crs)
+    return geopandas.GeoDataFrame({**columns, "geometry": shapes})
+
+
+def sensor_rows(
+    sensors: Sensors, which: Bools | Ints, ours: Mapping[str, Any], geometries: Objects | None = None
+) -> geopandas.GeoDataFrame:
+    """Some sensors, with `sensor_id`, our columns and then the user's. One of theirs that clashes is renamed."""
+    table = sensors.table.iloc[which]
+    columns = {"sensor_id": sensors.ids[which], **ours}
+    ours_lower = {*columns, "geometry"}
+    taken = ours_lower | {str(name).lower() for name in table.columns}
+    for name in table.columns.drop(table.geometry.name):
+        if name in columns and _says_the_same(sensors, name):
+            continue
+        free, number = name, 0
+        while str(free).lower() in (taken if number else ours_lower):
+            number += 1
+            free = f"{str(name)[: 9 - len(str(number))]}_{number}"
+        taken.add(str(free).lower())
+        columns[free] = table[name].array
+    if geometries is None:
+        geometries = _in_user_crs(table.geometry, sensors.projection)
+    return frame_of(columns, geometries, sensors.projection)
+
+
+def footprint_shapes(sensors: Sensors, footprints: Footprints, which: Bools | Ints) -> Objects:
+    """Some footprints as polygons. Those that the user drew are theirs, unchanged."""
+    shapes = sensors.projection.to_user(footprints.take(which).outlines(_SIDES_OF_A_FOOTPRINT))
+    drawn = ~shapely.is_missing(sensors.polygons[which])
+    shapes[drawn] = _in_user_crs(sensors.table.geometry.iloc[which].iloc[drawn], sensors.projection)
+    return shapes
+
+
+def perimeter_shapes(site: Site, perimeter: Perimeter) -> Objects:
+    """The parts of a perimeter. Those that were not reshaped are the user's own, to the last digit."""
+    own = {id(part): drawn for part, drawn in zip(site.perimeter.parts, site.as_drawn.parts, strict=True)}
+    shapes = np.empty(len(perimeter.parts), object)
+    shapes[:] = [own.get(id(part)) or _reshaped_field(site, part) for part in perimeter.parts]
+    return shapes
+
+
+def _reshaped_field(site: Site, field: shapely.Polygon) -> shapely.Polygon:
+    return site.projection.to_user(np.array([field]))[0]
+
+
+def _says_the_same(sensors: Sensors, name: str) -> bool:
+    """Whether a column of the user's with one of our names is already our column."""
+    theirs = sensors.table[name]
+    if name == "cost":
+        return pandas.api.types.is_numeric_dtype(theirs) and bool((theirs == sensors.cost).all(skipna=False))
+    return name == "sensor_id" and theirs.tolist() == sensors.ids.tolist()
+
+
+def _in_user_crs(geometry: geopandas.GeoSeries, projection: Projection) -> Objects:
+    if geometry.crs is not None and projection.crs is not None and geometry.crs != projection.user_crs:
+        geometry = geometry.to_crs(projection.user_crs)
+    return np.array(geometry.array, dtype=object)

@@ -1,0 +1,151 @@
+"""The result of a run."""
+
+from __future__ import annotations
+
+import os
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from .arrays import Bools
+from .outputs.layers import Layers
+from .outputs.outcome import Outcome
+from .outputs.text import describe_plan
+
+if TYPE_CHECKING:
+    from geopandas import GeoDataFrame
+    from networkx import DiGraph
+
+
+class Plan:
+    """Which sensors to switch on, the proof, and the map layers. Made by `solve` or a `Planner`.
+
+    Layers are in the perimeter's CRS and are built on first use. Lengths are in metres.
+    """
+
+    def __init__(self, outcome: Outcome, was_on: Bools | None = None) -> None:
+        self._outcome = outcome
+        self._layers = Layers(outcome)
+        self._was_on = outcome.chosen & False if was_on is None else was_on
+
+    @property
+    def status(self) -> str:
+        """One of "covered", "shrunk" (a smaller perimeter, fully) and "partial"."""
+        return self._outcome.status
+
+    @property
+    def cost(self) -> float:
+        """The total cost of the chosen sensors."""
+        return self._outcome.cost
+
+    @property
+    def lower_bound(self) -> float:
+        """No plan that does as much costs less."""
+        return self._outcome.lower_bound
+
+    @property
+    def optimal(self) -> bool:
+        """True only when proven, for the perimeter that the plan guards."""
+        return self._outcome.optimal
+
+    @property
+    def perimeter_m(self) -> float:
+        """The length of the perimeter asked for."""
+        return self._outcome.asked.boundary.axis.length
+
+    @property
+    def uncovered_m(self) -> float:
+        """How much of the perimeter asked for is in `gaps`."""
+        return self._outcome.failure.uncovered
+
+    @property
+    def length_bound_m(self) -> float | None:
+        """Under a budget, no plan within it watches more than this. Otherwise None."""
+        return self._outcome.length_bound
+
+    @property
+    def area_kept(self) -> float | None:
+        """The guarded area over the input area; None for an open line."""
+        return self._outcome.area_kept
+
+    @property
+    def crs(self) -> str:
+        """The working CRS, in which distances were measured."""
+        return self._outcome.site.projection.name
+
+    @property
+    def warnings(self) -> list[str]:
+        """What was assumed, repaired or decided on the way."""
+        return list(self._outcome.warnings)
+
+    @property
+    def switched_on(self) -> list[str]:
+        """The ids that are on now and were not in the planner's previous plan. In a first plan, all."""
+        return list(self._outcome.site.sensors.ids[self._outcome.chosen & ~self._was_on])
+
+    @property
+    def switched_off(self) -> list[str]:
+        """The ids that were on in the planner's previous plan and are not now, failed ones too."""
+        return list(self._outcome.site.sensors.ids[self._was_on & ~self._outcome.chosen])
+
+    @property
+    def selected(self) -> GeoDataFrame:
+        """The chosen sensors: `sensor_id`, `cost`, `covers_m`, `sole_m` and the user's columns."""
+        return self._layers.selected
+
+    @property
+    def spare(self) -> GeoDataFrame:
+        """The other sensors: `sensor_id`, `role` ("tracking" or "offline") and the user's columns."""
+        return self._layers.spare
+
+    @property
+    def arcs(self) -> GeoDataFrame:
+        """What each chosen sensor sees: `sensor_id`, `ring`, `start_m`, `end_m`, `length_m`."""
+        return self._layers.arcs
+
+    @property
+    def footprints(self) -> GeoDataFrame:
+        """Each chosen sensor's detection area: `sensor_id`."""
+        return self._layers.footprints
+
+    @property
+    def perimeter(self) -> GeoDataFrame:
+        """The parts of the perimeter that the plan guards."""
+        return self._layers.perimeter
+
+    @property
+    def gaps(self) -> GeoDataFrame:
+        """What stays short of cover: `length_m`, `nearest_id`, `extra_m`, `depth` and its place on a ring."""
+        return self._layers.gaps
+
+    @property
+    def lost(self) -> GeoDataFrame:
+        """The ground given up: `reason` and `area_m2`."""
+        return self._layers.lost
+
+    def summary(self) -> dict[str, Any]:
+        """The headline figures as plain values, as `--json` prints them."""
+        return self._outcome.summary()
+
+    def network(self) -> DiGraph:
+        """The paper's sensor network over the guarded perimeter, built anew on each call.
+
+        Nodes are "source", "sink" and one for each stretch of a usable sensor, named by its id ("S1", then
+        "S1#2"). An arc's `weight` is the cost of its head. A shortest path is the plan only where each
+        sensor sees one stretch of one open line; elsewhere it pays for some sensors twice.
+        """
+        from .outputs.network import sensor_network
+
+        return sensor_network(self._outcome)
+
+    def to_file(self, path: str | os.PathLike[str], *, engine: str | None = None) -> None:
+        """Write the plan in the format that the extension names."""
+        from .outputs.files import write_plan
+
+        write_plan(self._layers, Path(path), engine=engine or self._outcome.options.engine)
+
+    def __str__(self) -> str:
+        return describe_plan(self._layers)
+
+    def __repr__(self) -> str:
+        sensors = int(self._outcome.chosen.sum())
+        return f"<Plan {self.status}: {sensors} sensors, cost {self.cost:.10g}, optimal={self.optimal}>"

@@ -1,0 +1,51 @@
+"""Runs Perimeter GIS from a checkout, first installing what it needs into .venv.
+
+python3 run.py sample       solve the sample site
+python3 run.py test [...]   run the tests; further arguments go to pytest
+python3 run.py solve ...    any other arguments go to perimeter-gis
+"""
+
+from __future__ import annotations
+
+import hashlib
+import os
+import subprocess
+import sys
+import venv
+from pathlib import Path
+
+ROOT = Path(__file__).resolve().parent
+ENVIRONMENT = ROOT / ".venv"
+PYTHON = ENVIRONMENT / ("Scripts/python.exe" if os.name == "nt" else "bin/python")
+
+
+def install(extras: str) -> None:
+    """Install the project, unless this version of its requirements already is."""
+    digest = hashlib.sha256((ROOT / "pyproject.toml").read_bytes() + extras.encode()).hexdigest()
+    marker = ENVIRONMENT / f"installed-{digest[:16]}"
+    if marker.exists():
+        return
+    print(f"Installing into {ENVIRONMENT} ...", file=sys.stderr, flush=True)
+    if not PYTHON.exists():
+        venv.create(ENVIRONMENT, with_pip=True)
+    subprocess.run([PYTHON, "-m", "pip", "install", "--quiet", "-e", f".{extras}"], cwd=ROOT, check=True)
+    marker.touch()
+
+
+def main(arguments: list[str]) -> int:
+    """Set up, then run."""
+    if not arguments:
+        print(__doc__)
+        return 2
+    if arguments[0] == "test":
+        install("[test]")
+        return subprocess.call([PYTHON, "-m", "pytest", "-q", "-n", "auto", *arguments[1:]], cwd=ROOT)
+    install("")
+    if arguments[0] == "sample":
+        files = [str(ROOT / "sample_data" / name) for name in ("island.geojson", "island_sensors.geojson")]
+        arguments = ["solve", *files, "-o", "plan.gpkg", "-o", "plan.png", *arguments[1:]]
+    return subprocess.call([PYTHON, "-m", "perimeter_gis", *arguments])
+
+
+if __name__ == "__main__":
+    sys.exit(main(sys.argv[1:]))

@@ -1,0 +1,94 @@
+"""Makes every file in this folder, from a fixed seed. Run: python sample_data/make_samples.py [FOLDER]
+
+The island's outline is real. Every sensor, and the other two sites, are synthetic.
+"""
+
+from __future__ import annotations
+
+import sys
+from pathlib import Path
+
+import geopandas
+import numpy as np
+import shapely
+from numpy.typing import NDArray
+
+HERE = Path(__file__).resolve().parent
+OUTLINE = HERE.parent / "benchmarks" / "shorelines" / "governors_island.geojson"
+UTM_18N, LONG_ISLAND_FEET, LON_LAT = 32618, 2263, 4326
+SEED = 2009
+CORNER = np.array([520_000.0, 4_650_000.0])
+"""Where the made-up sites lie, in UTM 18N."""
+
+
+def synthetic_sensors(
+    xy: NDArray[np.float64], reach: float, spread: float, rng: np.random.Generator
+) -> geopandas.GeoDataFrame:
+    """Sensors whose range is within `spread` of `reach`, and whose cost grows with the area they see."""
+    ranges = np.round(reach * rng.uniform(1 - spread, 1 + spread, len(xy)))
+    columns = {
+        "id": [f"S{number + 1}" for number in range(len(xy))],
+        "range": ranges,
+        "cost": np.round(3 + 8 * (ranges / reach) ** 2 * rng.uniform(0.75, 1.25, len(xy)), 1),
+        "source": "synthetic",
+    }
+    return geopandas.GeoDataFrame(columns, geometry=shapely.points(xy), crs=UTM_18N)
+
+
+def island(rng: np.random.Generator) -> tuple[geopandas.GeoDataFrame, geopandas.GeoDataFrame]:
+    """Governors Island, with sensors on land: most near the shore, and some inland."""
+    land = geopandas.read_file(OUTLINE).geometry.iloc[0]
+    walk = shapely.get_parts(land.buffer(-20))[0].exterior
+    shore = shapely.line_interpolate_point(walk, (np.arange(130) + rng.random(130)) / 130, normalized=True)
+    near_shore = shapely.get_coordinates(shore) + rng.uniform(-13, 13, (130, 2))
+    anywhere = rng.uniform(land.bounds[:2], land.bounds[2:], (200, 2))
+    inland = anywhere[shapely.contains_xy(land.buffer(-60), *anywhere.T)][:30]
+    site = geopandas.GeoDataFrame({"name": ["Governors Island"]}, geometry=[land], crs=UTM_18N)
+    return site, synthetic_sensors(np.vstack([near_shore, inland]), 150, 0.35, rng)
+
+
+def yard_grid(rng: np.random.Generator) -> NDArray[np.float64]:
+    """Points about 60 m apart over a yard of 1,200 by 800 m."""
+    x, y = np.meshgrid(np.linspace(10, 1190, 21), np.linspace(10, 790, 14))
+    return np.column_stack([x.ravel(), y.ravel()]) + rng.uniform(-10, 10, (x.size, 2))
+
+
+def made_up_site(name: str, field: shapely.Polygon) -> geopandas.GeoDataFrame:
+    """A field drawn in metres from the origin, moved to its place."""
+    placed = shapely.transform(field, lambda xy: xy + CORNER)
+    return geopandas.GeoDataFrame({"name": [name]}, geometry=[placed], crs=UTM_18N)
+
+
+def ragged_hole(rng: np.random.Generator) -> tuple[geopandas.GeoDataFrame, geopandas.GeoDataFrame]:
+    """A yard with a marsh in it, where no sensor stands."""
+    angle = np.linspace(0, 2 * np.pi, 140, endpoint=False)
+    radius = 190 + 35 * np.sin(3 * angle) + 12 * np.sin(11 * angle) + rng.uniform(-9, 9, len(angle))
+    marsh = shapely.Polygon(np.column_stack([600 + 1.4 * radius * np.cos(angle), 400 + radius * np.sin(angle)]))
+    xy = yard_grid(rng)
+    xy = xy[~shapely.contains_xy(marsh, *xy.T)]
+    field = shapely.box(0, 0, 1200, 800).difference(marsh)
+    return made_up_site("Synthetic yard with a marsh", field), synthetic_sensors(xy + CORNER, 95, 0.2, rng)
+
+
+def dead_corner(rng: np.random.Generator) -> tuple[geopandas.GeoDataFrame, geopandas.GeoDataFrame]:
+    """A yard whose north-east corner has no sensors."""
+    xy = yard_grid(rng)
+    xy = xy[np.hypot(*(xy - [1200, 800]).T) > 400]
+    field = shapely.box(0, 0, 1200, 800)
+    return made_up_site("Synthetic yard with a dead corner", field), synthetic_sensors(xy + CORNER, 95, 0.2, rng)
+
+
+def main(folder: Path) -> None:
+    """Write all the samples."""
+    (folder / "feet").mkdir(parents=True, exist_ok=True)
+    for make in (island, ragged_hole, dead_corner):
+        site, sensors = make(np.random.default_rng(SEED))
+        for name, frame in ((make.__name__, site), (f"{make.__name__}_sensors", sensors)):
+            frame.to_crs(LON_LAT).to_file(folder / f"{name}.geojson", RFC7946="YES", COORDINATE_PRECISION=8)
+            if make is island:
+                path = folder / "feet" / f"{name}.shp"
+                frame.to_crs(LONG_ISLAND_FEET).to_file(path, DBF_DATE_LAST_UPDATE="2026-01-01")
+
+
+if __name__ == "__main__":
+    main(Path(sys.argv[1]) if len(sys.argv) > 1 else HERE)
