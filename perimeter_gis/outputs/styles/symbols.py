@@ -1,0 +1,121 @@
+"""The QML of QGIS symbols and labels. Sizes are in millimetres."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+from ..markup import Markup, tag
+from .palette import PAPER, channels
+
+_EXPRESSION_PROPERTY = 3
+_AROUND_POINT = 0
+_CLEAR = "0,0,0,0"
+
+
+@dataclass(frozen=True)
+class Part:
+    """A symbol layer. `expressions` are its data-defined properties, and `inner` the symbol that it repeats."""
+
+    kind: str
+    options: Mapping[str, object]
+    expressions: Mapping[str, str] = field(default_factory=dict)
+    inner: Symbol | None = None
+
+
+@dataclass(frozen=True)
+class Symbol:
+    """A "marker", a "line" or a "fill", its parts from the bottom up."""
+
+    kind: str
+    parts: tuple[Part, ...]
+
+    def qml(self, name: str) -> Markup:
+        """The symbol's element."""
+        layers = [_layer(part, f"@{name}@{number}") for number, part in enumerate(self.parts)]
+        # Clipped to the view, a line would get its end and middle markers in the wrong places.
+        return tag("symbol", *layers, name=name, type=self.kind, alpha=1, clip_to_extent=0)
+
+
+def rgba(colour: str | None, opacity: float = 1.0) -> str:
+    """A colour as QGIS writes it; None is clear."""
+    return _CLEAR if colour is None else ",".join(map(str, (*channels(colour), round(255 * opacity))))
+
+
+def marker(shape: str, size: float, fill: str | None, rim: str, rim_width: float) -> Part:
+    """A simple marker."""
+    options = {"name": shape, "size": size, "color": rgba(fill), "outline_color": rgba(rim), "outline_width": rim_width}
+    return Part("SimpleMarker", options)
+
+
+def stroke(colour: str, width: float, style: str = "solid", colour_by: str | None = None) -> Part:
+    """A line with flat ends, so that it shows no more than its own length."""
+    options = {"line_color": rgba(colour), "line_width": width, "line_style": style, "capstyle": "flat"}
+    return Part("SimpleLine", {**options, "joinstyle": "round"}, {"outlineColor": colour_by} if colour_by else {})
+
+
+def wash(colour: str, opacity: float, rim_opacity: float, rim_width: float, rim_style: str = "solid") -> Part:
+    """A translucent fill with a rim of the same colour."""
+    rim = {"outline_color": rgba(colour, rim_opacity), "outline_width": rim_width, "outline_style": rim_style}
+    return Part("SimpleFill", {"color": rgba(colour, opacity), "style": "solid", "joinstyle": "round", **rim})
+
+
+def hatch(colour: str) -> Part:
+    """Diagonal lines."""
+    return Part("LinePatternFill", {"angle": 45, "distance": 1.4}, inner=Symbol("line", (stroke(colour, 0.25),)))
+
+
+def on_line(placement: str, *markers: Part) -> Part:
+    """Markers at a line's "FirstVertex", "LastVertex" or "CentralPoint"."""
+    options = {"placement": placement.lower(), "placements": placement, "rotate": 1}
+    return Part("MarkerLine", options, inner=Symbol("marker", markers))
+
+
+def within(*markers: Part) -> Part:
+    """Markers at one point inside a polygon."""
+    return Part("CentroidFill", {"point_on_surface": 1, "point_on_all_parts": 0}, inner=Symbol("marker", markers))
+
+
+def labelling(text: str, anchor: str, colour: str, distance: float, priority: int) -> Markup:
+    """Labels from the expression `text`, around the point that the expression `anchor` gives."""
+    halo = tag("text-buffer", bufferDraw=1, bufferSize=0.7, bufferSizeUnits="MM", bufferColor=rgba(PAPER))
+    font = {"fontSize": 8, "fontSizeUnit": "Point", "fontWeight": 75, "namedStyle": "Bold", "allowHtml": 0}
+    settings = tag(
+        "settings",
+        tag("text-style", halo, fieldName=text, isExpression=1, textColor=rgba(colour), textOpacity=1, **font),
+        tag("text-format"),
+        tag(
+            "placement",
+            placement=_AROUND_POINT,
+            dist=distance,
+            distUnits="MM",
+            priority=priority,
+            geometryGeneratorEnabled=1,
+            geometryGenerator=anchor,
+            geometryGeneratorType="PointGeometry",
+        ),
+        tag("rendering", drawLabels=1, obstacle=0),
+    )
+    return tag("labeling", settings, type="simple")
+
+
+def _layer(part: Part, inner_name: str) -> Markup:
+    active = {
+        key: {"active": True, "expression": expression, "type": _EXPRESSION_PROPERTY}
+        for key, expression in part.expressions.items()
+    }
+    return tag(
+        "layer",
+        _option({key: str(value) for key, value in part.options.items()}),
+        tag("data_defined_properties", _option({"name": "", "properties": active, "type": "collection"})),
+        part.inner.qml(inner_name) if part.inner else None,
+        **{"class": part.kind, "enabled": 1, "locked": 0, "pass": 0},
+    )
+
+
+def _option(value: object, **name: str) -> Markup:
+    if isinstance(value, Mapping):
+        return tag("Option", *(_option(item, name=key) for key, item in value.items()), type="Map", **name)
+    if isinstance(value, bool):
+        return tag("Option", type="bool", value=str(value).lower(), **name)
+    return tag("Option", type="int" if isinstance(value, int) else "QString", value=value, **name)
