@@ -6,6 +6,8 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from ..errors import InputError
+from .formats.geopackage import check_geopackage, write_geopackage
+from .formats.record import record_of, record_table
 from .layers import Layers
 
 
@@ -13,12 +15,11 @@ def check_destination(path: Path, inputs: Sequence[Path]) -> None:
     """Refuse, before any solving, a path that cannot be written."""
     if path.suffix.lower() != ".gpkg":
         raise InputError(f"{path}: the output has to be a .gpkg file.")
-    if any(path.exists() and path.samefile(source) for source in inputs):
-        raise InputError(f"{path} is an input, and is never overwritten. Choose another output.")
+    check_geopackage(path, inputs)
 
 
 def write_plan(layers: Layers, path: Path, *, engine: str | None = None) -> None:
     """Write the plan."""
     check_destination(path, layers.outcome.site.paths)
-    for name, frame in layers.by_name().items():
-        frame.to_file(path, layer=name, engine=engine)
+    frames = {**layers.by_name(), "summary": record_table(record_of(layers.outcome))}
+    write_geopackage(path, frames, inputs=layers.outcome.site.paths, engine=engine)

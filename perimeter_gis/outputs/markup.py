@@ -30,5 +30,5 @@ def escaped(value: object) -> str:
 
 
 def printable(text: str) -> str:
-    """Text with a replacement mark for each control character."""
-    return _UNWRITABLE.sub("\ufffd", text)
+    """Text with each control character spelled out, as in \\x07."""
+    return _UNWRITABLE.sub(lambda found: ascii(found[0])[1:-1], text)

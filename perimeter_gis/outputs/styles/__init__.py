@@ -18,6 +18,9 @@ TITLES = {
     "lost": "Ground given up",
 }
 
+GEOMETRIES = {name: rules[0].geometry for name, rules in RULES.items()}
+"""The geometry that each layer usually has, and is given when it is empty."""
+
 DRAWING_ORDER = ("footprints", "lost", "perimeter", "spare", "arcs", "gaps", "selected")
 """From the bottom up. Gaps lie over arcs, since a stretch seen once, or in one wind, may still be a gap."""
 

@@ -1,0 +1,1 @@
+"""One writer for each data format, and the safety that they share."""

@@ -1,0 +1,32 @@
+"""CSV files that a spreadsheet opens as they are, and never runs."""
+
+from __future__ import annotations
+
+import csv
+import re
+from collections.abc import Sequence
+from pathlib import Path
+
+import pandas
+
+from .atomic import atomic_write
+from .columns import plain_table, rows_of
+
+_FORMULA = re.compile(r"[\t\r\n]|\s*[=+\-@\uff1d\uff0b\uff0d\uff20]")
+_NUMBER = re.compile(r"[+-]?[0-9]+(\.[0-9]+)?")
+
+
+def write_csv(path: Path, frame: pandas.DataFrame, inputs: Sequence[Path] = ()) -> None:
+    """Write a frame's attributes. Text that a spreadsheet would take for a formula gets an apostrophe first."""
+    table = plain_table(frame)
+    # Excel takes a file for UTF-8 only if it starts with a byte order mark.
+    with atomic_write(path, inputs) as draft, draft.open("w", encoding="utf-8-sig", newline="") as file:
+        writer = csv.writer(file)
+        writer.writerow(map(_inert, table.columns))
+        writer.writerows(map(_inert, row.values()) for row in rows_of(table))
+
+
+def _inert(value: object) -> object:
+    if isinstance(value, str) and _FORMULA.match(value) and not _NUMBER.fullmatch(value):
+        return f"'{value}"
+    return value

@@ -1,0 +1,1 @@
+"""Files, styles and maps."""
