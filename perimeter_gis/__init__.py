@@ -15,6 +15,7 @@ if TYPE_CHECKING:
     from .api import footprints, solve
     from .plan import Plan
     from .planner import Planner
+    from .reshaping import normalise_holes, normalize_holes, shrink_perimeter
 
 __all__ = [
     "Cancelled",
@@ -27,6 +28,9 @@ __all__ = [
     "Wind",
     "__version__",
     "footprints",
+    "normalise_holes",
+    "normalize_holes",
+    "shrink_perimeter",
     "solve",
 ]
 
@@ -35,6 +39,9 @@ _HOMES = {
     "Plan": "plan",
     "Planner": "planner",
     "footprints": "api",
+    "normalise_holes": "reshaping",
+    "normalize_holes": "reshaping",
+    "shrink_perimeter": "reshaping",
     "solve": "api",
 }
 

@@ -20,7 +20,8 @@ def run_solve(parsed: argparse.Namespace) -> bool:
     for path in parsed.output:
         check_destination(path, inputs)
     with ProgressLine() as progress:
-        plan = solve(parsed.perimeter, parsed.sensors, **options | {"progress": progress})
+        options["progress"] = progress
+        plan = solve(parsed.perimeter, parsed.sensors, **options)
         for path in parsed.output:
             progress(0.99, f"Writing {path.name}")
             plan.to_file(path)

@@ -26,6 +26,12 @@ class Selection:
         """Whether nothing cheaper exists."""
         return self.bound >= self.cost * (1 - COST_TOLERANCE)
 
+    def flags(self, count: int) -> Bools:
+        """Which of `count` sensors are chosen."""
+        chosen = np.zeros(count, bool)
+        chosen[self.sensors] = True
+        return chosen
+
     @staticmethod
     def union(parts: list[Selection]) -> Selection:
         """The selection for independent problems taken together."""

@@ -42,7 +42,8 @@ def implied_rows(problem: Problem) -> Bools:
     by_next = ~starts & (rise >= 0)
     # Two equal rows imply each other, and one of them has to stay.
     by_previous = ~stops & (rise <= 0) & ~by_next
-    return (np.append(by_next, False) | np.append(False, by_previous))[: problem.rows]
+    implied: Bools = np.append(by_next, False) | np.append(False, by_previous)
+    return implied[: problem.rows]
 
 
 def dominators(problem: Problem) -> Ints:

@@ -14,14 +14,19 @@ from .reduce import reduced
 from .split import independent_parts
 
 
-def cheapest_cover(demand: Demand, cost: Floats, required: Bools, deadline: Deadline) -> Selection:
-    """The cheapest sensors, the `required` among them, that do all that can be done for `demand`."""
-    problem = demand.as_problem(cost)
-    problem = problem.after_taking(required[problem.sensor])
-    found = solve_problem(problem, deadline)
-    extra = problem.selection(problem.without_needless(problem.flags(found.sensors)), found.bound)
-    fixed = float(cost[required].sum())
-    return Selection.union([Selection(np.flatnonzero(required), fixed, fixed), extra])
+class Search:
+    """Finds cheapest covers."""
+
+    def cheapest_cover(
+        self, demand: Demand, cost: Floats, required: Bools, was_on: Bools | None, deadline: Deadline
+    ) -> Selection:
+        """The cheapest sensors, the `required` among them, that do all that can be done for `demand`."""
+        problem = demand.as_problem(cost)
+        problem = problem.after_taking(required[problem.sensor])
+        found = solve_problem(problem, deadline)
+        extra = problem.selection(problem.without_needless(problem.flags(found.sensors)), found.bound)
+        fixed = float(cost[required].sum())
+        return Selection.union([Selection(np.flatnonzero(required), fixed, fixed), extra])
 
 
 def solve_problem(problem: Problem, deadline: Deadline) -> Selection:

@@ -107,6 +107,13 @@ class Footprints:
             outlines[sectors] = self._sector_outlines(sectors, sides)
         return outlines
 
+    def eroded(self, margin: Floats, sides: int) -> Footprints:
+        """Footprints that lie at least `margin` inside these. Sectors become polygons of about `sides` sides."""
+        scale = np.maximum(1 - margin / np.maximum(self.minor, 1e-300), 0)
+        smaller = replace(self, major=self.major * scale, minor=self.minor * scale)
+        odd = np.flatnonzero(self.cut | self.drawn)
+        return _with_polygons(smaller, odd, shapely.buffer(self.take(odd).outlines(sides), -margin[odd], quad_segs=8))
+
     def _rim(self, which: Ints, turn: Points) -> Points:
         """The point of each ellipse that is `turn` on the unit circle."""
         stretched = self.major[which] * turn.real + 1j * self.minor[which] * turn.imag

@@ -10,11 +10,21 @@ from ..cover.demand import Demand
 from ..cover.stretches import SMALLEST_GAP, merged, pieces_under, rounded_over_seams
 from ..geometry.boundary import Boundary
 from ..geometry.reach import RangeFinder
+from ..inputs.projection import Projection
 from ..inputs.sensors import Sensors
 from ..options import Options
 from .shapes import frame_of
 
 _GAPS_DESCRIBED = 5
+_COLUMNS: dict[str, type] = {
+    "length_m": float,
+    "nearest_id": object,
+    "extra_m": float,
+    "depth": int,
+    "ring": int,
+    "start_m": float,
+    "end_m": float,
+}
 
 
 def gaps_layer(
@@ -22,14 +32,15 @@ def gaps_layer(
 ) -> geopandas.GeoDataFrame:
     """One row for each stretch of one `depth` that is short of the demand, in order along the perimeter."""
     start, end, depth = _gaps_by_depth(demand)
+    if not len(start):
+        return no_gaps(sensors.projection)
     nearest, extra = np.full(len(start), -1), np.full(len(start), np.nan)
-    if len(start):
-        finder = RangeFinder(sensors, usable, options.wind or [None])
-        vertices, gap = boundary.paths(start, end)
-        for row, path in enumerate(np.split(vertices, np.flatnonzero(np.diff(gap)) + 1)):
-            # More range for a sensor that already looks at the stretch adds no depth there.
-            present = _sensors_over(demand, start[row], end[row]) if depth[row] else np.empty(0, int)
-            nearest[row], extra[row] = finder.closest(path, present)
+    finder = RangeFinder(sensors, usable, options.wind or [None])
+    vertices, gap = boundary.paths(start, end)
+    for row, path in enumerate(np.split(vertices, np.flatnonzero(np.diff(gap)) + 1)):
+        # More range for a sensor that already looks at the stretch adds no depth there.
+        present = _sensors_over(demand, start[row], end[row]) if depth[row] else np.empty(0, int)
+        nearest[row], extra[row] = finder.closest(path, present)
     ring = boundary.axis.ring_at(start)
     columns = {
         "length_m": end - start,
@@ -41,6 +52,11 @@ def gaps_layer(
         "end_m": end - boundary.axis.start[ring],
     }
     return frame_of(columns, sensors.projection.to_user(boundary.lines(start, end)), sensors.projection)
+
+
+def no_gaps(projection: Projection) -> geopandas.GeoDataFrame:
+    """The layer with its columns and no rows."""
+    return frame_of({name: np.empty(0, kind) for name, kind in _COLUMNS.items()}, np.empty(0, object), projection)
 
 
 def describe_gaps(gaps: geopandas.GeoDataFrame, redundancy: int) -> list[str]:
@@ -90,4 +106,4 @@ def _sensors_over(demand: Demand, start: float, end: float) -> Ints:
         lapped = np.minimum(view.end, end - lap) - np.maximum(view.start, origin)
         seeing.append(np.unique(view.owner[np.maximum(direct, lapped) > SMALLEST_GAP / 2]))
     sensors, views = np.unique(np.concatenate(seeing), return_counts=True)
-    return sensors[views == len(seeing)]
+    return np.asarray(sensors[views == len(seeing)])

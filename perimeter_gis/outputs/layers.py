@@ -9,14 +9,14 @@ from typing import Any
 import geopandas
 import numpy as np
 import pandas
-import shapely
 
 from ..arrays import Floats, Objects
 from ..cover.stretches import Stretches, pieces_under, rounded_over_seams
 from ..inputs.projection import Projection
+from .fields import lost_layer, perimeter_layer
 from .gaps import gaps_layer
 from .outcome import Outcome
-from .shapes import footprint_shapes, frame_of, perimeter_shapes, sensor_rows
+from .shapes import footprint_shapes, frame_of, sensor_rows
 
 LAYER_NAMES = ("selected", "spare", "arcs", "footprints", "perimeter", "gaps", "lost")
 
@@ -82,7 +82,8 @@ class Layers:
     @cached_property
     def perimeter(self) -> geopandas.GeoDataFrame:
         """Polygons for fields, and lines for open fences."""
-        return self._frame({}, perimeter_shapes(self.outcome.site, self.outcome.guarded.perimeter))
+        outcome, site = self.outcome, self.outcome.site
+        return perimeter_layer(outcome.shape, site.perimeter, site.as_drawn, self._projection, outcome.options)
 
     @cached_property
     def gaps(self) -> geopandas.GeoDataFrame:
@@ -93,11 +94,7 @@ class Layers:
     @cached_property
     def lost(self) -> geopandas.GeoDataFrame:
         """The ground given up."""
-        lost = self.outcome.lost
-        pieces = np.concatenate([np.empty(0, object), *(one.pieces for one in lost)])
-        reasons = np.array([one.reason for one in lost for _ in one.pieces], dtype=object)
-        columns = {"reason": reasons, "area_m2": self._projection.areas(pieces)}
-        return self._frame(columns, shapely.make_valid(self._projection.to_user(pieces)))
+        return lost_layer(self.outcome.shape, self._projection)
 
     def _frame(self, columns: Mapping[str, Any], geometries: Objects) -> geopandas.GeoDataFrame:
         return frame_of(columns, geometries, self._projection)

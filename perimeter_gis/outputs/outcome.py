@@ -6,13 +6,11 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
-import numpy as np
-
 from ..arrays import Bools
 from ..cover.demand import Demand
 from ..cover.problem import Selection
 from ..geometry.footprints import Footprints
-from ..geometry.lost import LostGround
+from ..geometry.lost import LostGround, Reshaping
 from ..geometry.survey import Survey
 from ..inputs.site import Site
 from ..options import Options
@@ -32,18 +30,26 @@ class Outcome:
     footprints: tuple[Footprints, ...]
     asked: Survey
     guarded: Survey
-    lost: tuple[LostGround, ...]
+    shape: Reshaping
     selection: Selection
     optimal: bool
     length_bound: float | None
-    warnings: tuple[str, ...]
+    notes: tuple[str, ...] = ()
+
+    @property
+    def lost(self) -> tuple[LostGround, ...]:
+        """The ground given up on the way to the guarded perimeter."""
+        return self.shape.lost
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        """What was assumed, repaired or decided, in the order that it happened."""
+        return (*self.site.warnings, *self.shape.warnings, *self.notes)
 
     @cached_property
     def chosen(self) -> Bools:
         """Which sensors are on."""
-        chosen = np.zeros(len(self.usable), bool)
-        chosen[self.selection.sensors] = True
-        return chosen
+        return self.selection.flags(len(self.usable))
 
     @cached_property
     def watch(self) -> Demand:
@@ -77,12 +83,7 @@ class Outcome:
     @cached_property
     def area_kept(self) -> float | None:
         """The guarded area over the input's; None if there are only open lines."""
-        if not len(self.site.perimeter.fields):
-            return None
-        if not self.lost:
-            return 1.0
-        kept = float(self.site.projection.areas(self.guarded.perimeter.fields).sum())
-        return kept / (kept + sum(float(self.site.projection.areas(one.pieces).sum()) for one in self.lost))
+        return self.shape.area_kept(self.site.projection) if len(self.site.perimeter.fields) else None
 
     def summary(self) -> dict[str, Any]:
         """The headline figures, as plain values that JSON can hold."""

@@ -12,10 +12,8 @@ import shapely
 
 from ..arrays import Bools, Ints, Objects
 from ..geometry.footprints import Footprints
-from ..inputs.perimeter import Perimeter
 from ..inputs.projection import Projection
 from ..inputs.sensors import Sensors
-from ..inputs.site import Site
 
 _SIDES_OF_A_FOOTPRINT = 128
 
@@ -54,18 +52,6 @@ def footprint_shapes(sensors: Sensors, footprints: Footprints, which: Bools | In
     drawn = ~shapely.is_missing(sensors.polygons[which])
     shapes[drawn] = _in_user_crs(sensors.table.geometry.iloc[which].iloc[drawn], sensors.projection)
     return shapes
-
-
-def perimeter_shapes(site: Site, perimeter: Perimeter) -> Objects:
-    """The parts of a perimeter. Those that were not reshaped are the user's own, to the last digit."""
-    own = {id(part): drawn for part, drawn in zip(site.perimeter.parts, site.as_drawn.parts, strict=True)}
-    shapes = np.empty(len(perimeter.parts), object)
-    shapes[:] = [own.get(id(part)) or _reshaped_field(site, part) for part in perimeter.parts]
-    return shapes
-
-
-def _reshaped_field(site: Site, field: shapely.Polygon) -> shapely.Polygon:
-    return site.projection.to_user(np.array([field]))[0]
 
 
 def _says_the_same(sensors: Sensors, name: str) -> bool:

@@ -1,0 +1,104 @@
+"""Synthetic sensors on real shorelines and on made-up shapes. Every workload is seeded."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from pathlib import Path
+
+import geopandas
+import numpy as np
+import shapely
+
+UTM = 32618
+ORIGIN = np.array([500_000.0, 4_500_000.0])
+SHORELINES = Path(__file__).resolve().parent / "shorelines"
+
+
+@dataclass(frozen=True)
+class Workload:
+    """A perimeter and its sensors, as a user would pass them."""
+
+    perimeter: geopandas.GeoDataFrame
+    sensors: geopandas.GeoDataFrame
+
+    @property
+    def ring(self) -> shapely.LinearRing:
+        """The outer ring."""
+        return self.perimeter.geometry.iloc[0].exterior
+
+
+def scatter(ring: shapely.LinearRing, count: int, reach: float, seed: int) -> geopandas.GeoDataFrame:
+    """`count` sensors near `ring`, ranges within 50% of `reach`, dearer as range grows."""
+    rng = np.random.default_rng(seed)
+    xy = shapely.get_coordinates(ring)
+    chainage = np.r_[0, np.cumsum(np.hypot(*np.diff(xy, axis=0).T))]
+    along = (np.arange(count) + rng.random(count)) / count * chainage[-1]
+    ranges = reach * rng.uniform(0.5, 1.5, count)
+    angle = rng.uniform(0, 2 * np.pi, count)
+    offset = 0.8 * ranges * np.sqrt(rng.random(count))
+    x = np.interp(along, chainage, xy[:, 0]) + offset * np.cos(angle)
+    y = np.interp(along, chainage, xy[:, 1]) + offset * np.sin(angle)
+    cost = np.round(10 * (ranges / reach) ** 2 * rng.uniform(0.7, 1.3, count) + 2, 2)
+    columns = {"id": [f"S{i + 1}" for i in range(count)], "range": ranges, "cost": cost}
+    return geopandas.GeoDataFrame(columns, geometry=shapely.points(x, y), crs=UTM)
+
+
+def around(field: shapely.Polygon, count: int, reach: float, seed: int = 1, equal_costs: bool = False) -> Workload:
+    """Sensors scattered along a field's outer ring."""
+    sensors = scatter(field.exterior, count, reach, seed)
+    if equal_costs:
+        sensors["cost"] = 1.0
+    return Workload(geopandas.GeoDataFrame(geometry=[field], crs=UTM), sensors)
+
+
+def shoreline(name: str) -> shapely.Polygon:
+    """One of "governors_island", "staten_island" and "queens"."""
+    return geopandas.read_file(SHORELINES / f"{name}.geojson").geometry.iloc[0]
+
+
+def smooth_ring(length: float, vertices: int) -> shapely.Polygon:
+    """A circle, on which every sensor sees one stretch."""
+    angle = np.linspace(0, 2 * np.pi, vertices, endpoint=False)
+    return shapely.Polygon(ORIGIN + length / (2 * np.pi) * np.column_stack([np.cos(angle), np.sin(angle)]))
+
+
+def wavy_ring(length: float) -> shapely.Polygon:
+    """A circle of this length with bays about 100 m across, so that many sensors see several stretches."""
+    along = np.arange(0, length, 10.0)
+    radius = length / (2 * np.pi) + 25 * np.sin(along / 16) + 15 * np.sin(along / 37)
+    angle = 2 * np.pi * along / length
+    return shapely.Polygon(ORIGIN + radius[:, None] * np.column_stack([np.cos(angle), np.sin(angle)]))
+
+
+def comb(teeth: int, length: float, pitch: float) -> shapely.Polygon:
+    """A comb, whose teeth let every sensor see many stretches."""
+    spine = shapely.box(0, -pitch, teeth * pitch, 0)
+    left = np.arange(teeth) * pitch
+    whole = shapely.union_all([spine, *shapely.box(left, 0, left + pitch / 2, length)])
+    return shapely.transform(whole, lambda xy: xy + ORIGIN)
+
+
+def spiral(turns: int, pitch: float) -> shapely.Polygon:
+    """A strip wound on itself."""
+    angle = np.linspace(2 * np.pi, 2 * np.pi * (turns + 1), 200 * turns)
+    line = ORIGIN + pitch / (2 * np.pi) * angle[:, None] * np.column_stack([np.cos(angle), np.sin(angle)])
+    return shapely.LineString(line).buffer(pitch / 4, quad_segs=2)
+
+
+def over(field: shapely.Polygon, count: int, seed: int = 1) -> Workload:
+    """About `count` sensors on a jittered grid all over a field and just beyond, enough to see all of it."""
+    rng = np.random.default_rng(seed)
+    spacing = np.sqrt(field.area / count)
+    west, south, east, north = field.bounds
+    x, y = np.meshgrid(np.arange(west, east + spacing, spacing), np.arange(south, north + spacing, spacing))
+    xy = np.column_stack([x.ravel(), y.ravel()]) + rng.uniform(-0.2, 0.2, (x.size, 2)) * spacing
+    xy = xy[shapely.contains_xy(field.buffer(spacing), *xy.T)]
+    share = rng.uniform(0.8, 1.2, len(xy))
+    columns = {"range": 1.3 * spacing * share, "cost": np.round(10 * share**2 * rng.uniform(0.7, 1.3, len(xy)) + 2, 2)}
+    sensors = geopandas.GeoDataFrame(columns, geometry=shapely.points(xy), crs=UTM)
+    return Workload(geopandas.GeoDataFrame(geometry=[field], crs=UTM), sensors)
+
+
+def without_sensors_in(workload: Workload, area: shapely.Geometry) -> Workload:
+    """The same workload with a dead area."""
+    return Workload(workload.perimeter, workload.sensors[~workload.sensors.intersects(area)])

@@ -1,0 +1,155 @@
+"""Budgets and targets: the most length for a cost, and the least cost for a length."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+from scipy import sparse
+from scipy.optimize import Bounds, LinearConstraint, milp
+
+from ..arrays import Bools, Floats
+from ..progress import Deadline
+from .highs import run_highs
+from .lengths import Lengths
+from .problem import COST_TOLERANCE, Selection
+from .program import cost_scale
+from .stretches import SMALLEST_GAP
+
+_OPTIMAL = 0
+_MOST_ENTRIES_FOR_PLAIN_ROWS = 2_000_000
+
+
+def longest_within(lengths: Lengths, budget: float, start: Bools, deadline: Deadline) -> tuple[Bools, float]:
+    """Columns that watch the most for `budget`, and a bound on the metres that any can. `start` is any cover."""
+    cost, allowed = lengths.problem.cost, budget * (1 + COST_TOLERANCE)
+    best = _trimmed(lengths, start, lambda chosen: bool(cost[chosen].sum() > allowed), overshoot=True)
+    bound = lengths.free + min(float(lengths.weight.sum()), _knapsack(cost, _worth(lengths), allowed))
+    if bound <= lengths.length(best) + SMALLEST_GAP:
+        return best, lengths.length(best)
+    scale = cost_scale(budget)
+    program = _Program(lengths, cost <= allowed)
+    program.constrain(np.where(cost <= allowed, cost * scale, 0), 0, high=allowed * scale)
+    found, least = program.solve(0, -lengths.weight, lambda chosen: bool(cost[chosen].sum() <= allowed), deadline)
+    if found is not None and lengths.length(found) > lengths.length(best):
+        best = found
+    bound = min(bound, lengths.free - least)
+    # HiGHS takes a millionth of a sensor for none, and credits the length to match.
+    close = bound <= lengths.length(best) + SMALLEST_GAP + 1e-9 * float(lengths.weight.sum())
+    return best, lengths.length(best) if close else bound
+
+
+def cheapest_reaching(lengths: Lengths, metres: float, start: Bools, deadline: Deadline) -> Selection:
+    """The cheapest columns that watch `metres`, to a millimetre. Those of `start` do."""
+    problem, wanted = lengths.problem, metres - SMALLEST_GAP
+
+    def enough(chosen: Bools) -> bool:
+        return lengths.length(chosen) >= wanted
+
+    best = _trimmed(lengths, start, enough, overshoot=False)
+    known = float(problem.cost[best].sum())
+    worth = _worth(lengths)
+    # The least cost to gain a length is all the cost, less the most that can be saved on the rest.
+    bound = float(problem.cost.sum()) - _knapsack(worth, problem.cost, float(worth.sum()) + lengths.free - wanted)
+    if known > 0:
+        scale = cost_scale(known)
+        program = _Program(lengths, problem.cost <= known)
+        program.constrain(0, lengths.weight, low=wanted - lengths.free)
+        found, least = program.solve(np.where(problem.cost <= known, problem.cost * scale, 0), 0, enough, deadline)
+        if found is not None and problem.cost[found].sum() < known:
+            best = _trimmed(lengths, found, enough, overshoot=False)
+        bound = max(bound, least / scale)
+    cost = float(problem.cost[best].sum())
+    return problem.selection(best, None if bound >= cost * (1 - 1e-9) else max(bound, 0.0))
+
+
+def _worth(lengths: Lengths) -> Floats:
+    """For each column, its even share of the pieces that it helps to watch. Shares add up to any plan's length."""
+    need = lengths.problem.need.reshape(lengths.views, len(lengths.weight)).sum(axis=0)
+    return lengths.problem.column_sums(np.tile(lengths.weight / need, lengths.views) * (lengths.problem.need > 0))
+
+
+def _knapsack(size: Floats, value: Floats, room: float) -> float:
+    """The most value that fits when items may be split, which bounds the most when they may not."""
+    order = np.argsort(size / np.maximum(value, 1e-300) * (value > 0) + np.where(value > 0, 0, np.inf))
+    sizes, values = np.append(0, np.cumsum(size[order])), np.append(0, np.cumsum(value[order]))
+    whole = max(int(np.searchsorted(sizes, room, side="right")) - 1, 0)
+    if whole == len(order) or room < 0:
+        return float(values[whole])
+    return float(values[whole] + value[order[whole]] * (room - sizes[whole]) / size[order[whole]])
+
+
+def _trimmed(lengths: Lengths, chosen: Bools, holds: Callable[[Bools], bool], overshoot: bool) -> Bools:
+    """Switch off the columns that watch least for their cost while `holds`; with `overshoot`, until it fails."""
+    cost, kept = lengths.problem.cost, np.zeros(len(chosen), bool)
+    step = max(1, int(chosen.sum()) // 20)
+    while (chosen & ~kept).any() and holds(chosen):
+        open_columns = np.flatnonzero(chosen & ~kept)
+        losses = lengths.losses(chosen)[open_columns]
+        with np.errstate(divide="ignore", invalid="ignore"):
+            order = open_columns[np.argsort(np.where(losses > 0, losses / cost[open_columns], 0), kind="stable")]
+        fewer = chosen.copy()
+        fewer[order[:step]] = False
+        if holds(fewer) or (overshoot and step == 1):
+            chosen = fewer
+        elif step > 1:
+            step //= 2
+        else:
+            # Whatever loses as much as this one did cannot go either.
+            kept[open_columns[losses >= losses[open_columns == order[0]][0] * lengths.views]] = True
+            kept[order[0]] = True
+    return chosen
+
+
+class _Program:
+    """The variables are the columns, then the pieces, then in the flow form the depth of each row."""
+
+    def __init__(self, lengths: Lengths, affordable: Bools) -> None:
+        problem, pieces = lengths.problem, len(lengths.weight)
+        credit = -sparse.diags(problem.need.astype(float)) @ sparse.vstack([sparse.eye(pieces)] * lengths.views)
+        if (problem.stop - problem.first).sum() <= _MOST_ENTRIES_FOR_PLAIN_ROWS:
+            self._sizes = (problem.columns, pieces, 0)
+            self._constraints = [LinearConstraint(sparse.hstack([problem.matrix(), credit]), lb=0)]
+        else:
+            self._sizes = (problem.columns, pieces, problem.rows)
+            depth = sparse.eye(problem.rows)
+            rise = sparse.eye(problem.rows, k=-1) - depth
+            rows = sparse.bmat([[problem.differenced_matrix(), None, rise], [None, credit, depth]])
+            self._constraints = [LinearConstraint(rows, 0, np.repeat([0, np.inf], problem.rows))]
+        self._bounds = Bounds(0, self._vector(affordable, 1, np.inf))
+        # A piece that needs one sensor is watched or not by itself; one that needs two could be half so.
+        self._integrality = self._vector(1, problem.need.max() > 1)
+
+    def constrain(self, columns: Any, pieces: Any, low: float = -math.inf, high: float = math.inf) -> None:
+        row = sparse.csr_matrix(self._vector(columns, pieces))
+        self._constraints.append(LinearConstraint(row, low, high))
+
+    def solve(
+        self, columns: Any, pieces: Any, valid: Callable[[Bools], bool], deadline: Deadline
+    ) -> tuple[Bools | None, float]:
+        """The best valid choice found, if any, and a lower bound on the objective."""
+        bound = -math.inf
+        while True:
+            result = run_highs(
+                milp,
+                deadline,
+                {"mip_rel_gap": 0},
+                c=self._vector(columns, pieces),
+                constraints=self._constraints,
+                integrality=self._integrality,
+                bounds=self._bounds,
+            )
+            if result is None or result.x is None:
+                return None, bound
+            bound = max(bound, result.fun if result.status == _OPTIMAL else result.mip_dual_bound)
+            chosen = result.x[: self._sizes[0]] > 0.5
+            if valid(chosen):
+                return chosen, bound
+            # It passed only within HiGHS's tolerances. Rule out this one choice, and search again.
+            self.constrain(np.where(chosen, 1, -1), 0, high=chosen.sum() - 1)
+
+    def _vector(self, *blocks: Any) -> Floats:
+        values = (*blocks, 0)[:3]
+        return np.concatenate([np.full(size, value, float) for value, size in zip(values, self._sizes, strict=True)])

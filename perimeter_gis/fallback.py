@@ -1,0 +1,101 @@
+"""What to guard when the sensors do not suffice."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+import geopandas
+import numpy as np
+import shapely
+
+from .arrays import Objects
+from .errors import CoverageError
+from .geometry.boundary import Boundary
+from .geometry.lost import Reshaping
+from .geometry.shrink import Shrinker, encloses
+from .geometry.survey import Survey
+from .outputs.gaps import describe_gaps, gaps_layer, metres
+from .progress import Progress
+from .scene import Scene, least_margin
+
+_LEAST_SHARE_FOR_AUTO = 0.5
+_NAMES_LISTED = 10
+
+
+class _CannotShrink(Exception):
+    """Its text completes the sentence "The perimeter was not shrunk, because"."""
+
+
+def perimeter_to_guard(scene: Scene, progress: Progress) -> tuple[Reshaping, Survey]:
+    """The perimeter asked for, or a smaller one, as `fallback` says."""
+    options = scene.options
+    if options.fallback == "partial" or options.settles_for_less or not len(scene.demand.gaps):
+        return scene.shape, scene.asked
+    if options.fallback == "error":
+        raise coverage_error(scene, "Set `fallback` to partial or shrink for a plan all the same.")
+    progress.stage(0.4, "Pulling the perimeter in")
+    automatic = options.fallback == "auto"
+    try:
+        shape, survey = _pulled_in(scene, _LEAST_SHARE_FOR_AUTO if automatic else 0.0, progress)
+    except _CannotShrink as reason:
+        if not automatic:
+            cure = f"It cannot be shrunk, because {reason}. Set `fallback` to partial to cover what can be."
+            raise coverage_error(scene, cure) from None
+        note = f"Chose a partial plan and did not shrink the perimeter, because {reason}."
+        return replace(scene.shape, warnings=(*scene.shape.warnings, note)), scene.asked
+    if automatic:
+        kept = f"{shape.area_kept(scene.site.projection):.1%} of the area"
+        also = " and every protected feature" if len(scene.site.protected.names) else ""
+        note = f"Chose to shrink the perimeter, because that keeps {kept}{also}."
+        shape = replace(shape, warnings=(*shape.warnings, note))
+    return shape, survey
+
+
+def gaps_of(scene: Scene) -> geopandas.GeoDataFrame:
+    """The gaps that remain with every usable sensor on."""
+    return gaps_layer(scene.demand, scene.asked.boundary, scene.site.sensors, scene.usable, scene.options)
+
+
+def coverage_error(scene: Scene, cure: str) -> CoverageError:
+    """An error that says where the sensors fall short."""
+    gaps = gaps_of(scene)
+    short, whole = metres(scene.demand.uncovered), metres(scene.asked.boundary.axis.length)
+    lines = "".join(f"\n  {line}" for line in describe_gaps(gaps, scene.options.redundancy))
+    return CoverageError(f"{short} of the {whole} perimeter cannot be watched:{lines}\n{cure}", gaps)
+
+
+def _pulled_in(scene: Scene, least_share: float, progress: Progress) -> tuple[Reshaping, Survey]:
+    site, boundary, gaps = scene.site, scene.asked.boundary, scene.demand.gaps
+    if not boundary.axis.closed[boundary.axis.ring_at(gaps.start)].all():
+        raise _CannotShrink("a gap lies on an open line, which encloses no field")
+    fields = scene.shape.perimeter.fields
+    input_area = float(shapely.area(fields).sum()) / scene.shape.area_kept(site.projection)
+    seeds = boundary.points_at((gaps.start + gaps.end) / 2)
+    shrinker = Shrinker(fields, seeds, scene.sight, site.protected.geometries, least_margin(site.projection), progress)
+
+    largest = shrinker.largest(worth_refining=least_share * input_area)
+    _check(scene, np.concatenate([shrinker.whole, largest.fields]), input_area, least_share)
+    staked, margin = shrinker.staked_out(largest)
+    fields = np.concatenate([shrinker.whole, staked])
+    _check(scene, fields, input_area, least_share)
+
+    shape = scene.shape.then("shrunk", fields, margin / 2)
+    survey = Survey.of(shape.perimeter, Boundary.of(shape.perimeter, site.projection), scene.footprints, progress)
+    # The new perimeter was drawn with polygons; only its exact stretches can vouch for it.
+    if len(survey.demand(scene.usable, scene.options.redundancy).gaps) or not shapely.is_valid(staked).all():
+        raise _CannotShrink("no smaller perimeter was found that is seen throughout")
+    return shape, survey
+
+
+def _check(scene: Scene, fields: Objects, input_area: float, least_share: float) -> None:
+    protected = scene.site.protected
+    outside = [protected.names[one] for one in np.flatnonzero(~encloses(fields, protected.geometries))]
+    if outside:
+        more = f" and {len(outside) - _NAMES_LISTED} more" if len(outside) > _NAMES_LISTED else ""
+        features = "feature" if len(outside) == 1 else "features"
+        raise _CannotShrink(f"the protected {features} {', '.join(outside[:_NAMES_LISTED])}{more} cannot be enclosed")
+    if not len(fields):
+        raise _CannotShrink("no ground in the field is seen well enough")
+    share = float(shapely.area(fields).sum()) / input_area
+    if share < least_share:
+        raise _CannotShrink(f"shrinking would keep only {np.floor(share * 100):.0f}% of the area")

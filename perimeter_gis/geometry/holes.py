@@ -1,0 +1,99 @@
+"""Holes: finding the areas where sensors are sparse, and straightening ragged edges."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+import numpy as np
+import shapely
+
+from ..arrays import Objects
+from ..inputs.site import Protected
+from ..progress import Progress
+from .chain import Chain
+from .lost import Reshaping
+from .pockets import sensors_by
+from .sight import Sight, polygonal, polygons_of
+from .straighten import Limits, bridge_unseen_bays, straighten
+
+_COARSE_SIDES, _FINE_SIDES = 32, 256
+_MARGIN_OF_TOLERANCE = 1e-3
+
+
+def without_holes(fields: Objects) -> Objects:
+    """Fields with their holes filled, less those that stood within a hole."""
+    holed = shapely.get_num_interior_rings(fields) > 0
+    filled = np.where(holed, shapely.polygons(shapely.get_exterior_ring(fields)), fields)
+    outer, inner = shapely.STRtree(filled).query(filled, predicate="contains")
+    return np.delete(filled, inner[outer != inner])
+
+
+def with_sparse_holes(
+    shape: Reshaping, sight: Sight, min_area: float, protected: Protected, margin: float, progress: Progress
+) -> Reshaping:
+    """Make a hole of each unseen area within a field. Its edge runs `margin` inside the seen ground."""
+    fields = shape.perimeter.fields
+    land = polygonal(fields)
+    edge = land.boundary
+    shapely.prepare(edge)
+    # Coarse outlines show where there may be unseen ground, and only there are fine ones drawn.
+    unseen = np.array([land])
+    for sides in (_COARSE_SIDES, _FINE_SIDES):
+        progress.tick()
+        discs = shapely.points(sight.centre.real, sight.centre.imag)
+        ground = polygonal(unseen)
+        shapely.prepare(ground)
+        near = sight.take(shapely.dwithin(ground, discs, sight.radius))
+        unseen = polygons_of(shapely.difference(ground, near.eroded(np.full(len(near), margin), sides).ground(sides)))
+        unseen = unseen[shapely.area(unseen) >= min_area]
+    # An area that reaches an edge is no hole: it leaves a gap there, which is the fallback's business.
+    reaches_edge = shapely.intersects(edge, unseen)
+    holes = unseen[~reaches_edge]
+    result = fields.copy()
+    islands: list[shapely.Polygon] = []
+    hole, owner = shapely.STRtree(fields).query(holes, predicate="intersects")
+    for number in np.unique(owner):
+        pieces = polygons_of(shapely.difference(fields[number], polygonal(holes[hole[owner == number]])))
+        # The outer ring is untouched, so the main piece has its bounds. Others are islands in a hole.
+        main = int(shapely.area(shapely.envelope(pieces)).argmax())
+        result[number], others = pieces[main], np.delete(pieces, main)
+        drawn_edge = shapely.intersects(edge, others)
+        islands += list(others[drawn_edge | shapely.intersects(others, shapely.union_all(protected.geometries))])
+    exposed = np.unique(shapely.STRtree(holes).query(protected.geometries, predicate="intersects")[0])
+    warnings = [f"The protected feature {protected.names[one]} lies in an area that is not seen." for one in exposed]
+    if reaches_edge.any():
+        area = shapely.area(unseen[reaches_edge]).sum()
+        warnings.append(f"{area:,.0f} m² of unseen ground reaches the perimeter, and so was not made a hole.")
+    shape = shape.then("sparse", np.array([*result, *islands], dtype=object), margin / 2)
+    return replace(shape, warnings=(*shape.warnings, *warnings))
+
+
+def with_normalised_holes(
+    shape: Reshaping, tolerance: float, sight: Sight | None, protected: Objects, margin: float, progress: Progress
+) -> Reshaping:
+    """Give each hole few, straight sides, all seen by `sight`, by growing it at most `tolerance` metres."""
+    fields = shape.perimeter.fields
+    holed = np.flatnonzero(shapely.get_num_interior_rings(fields) > 0)
+    if not len(holed) or tolerance <= 0:
+        return shape
+    chain = Chain(fields[holed])
+    movable = chain.is_hole[chain.ring]
+    edges = shapely.get_rings(fields[holed])[chain.is_hole]
+    # A buffer cuts its arcs' corners, which is safe, and first simplifies by a hundredth, which is not.
+    band = shapely.union_all(shapely.buffer(shapely.polygons(edges), 0.985 * tolerance))
+    shapely.prepare(band)
+    # Sides that merely continue from a detected hole's rim have no more margin than the rim has.
+    margin = min(max(margin, _MARGIN_OF_TOLERANCE * tolerance), shape.slack)
+    if sight is not None:
+        sight = sight.take(sensors_by(edges, tolerance, sight))
+        sight = sight.eroded(np.full(len(sight), margin), _FINE_SIDES)
+    limits = Limits(sight, band, protected)
+    sides = np.flatnonzero(movable)
+    if sight is not None and not sight.sees(chain.at[sides], chain.at[chain.after[sides]]).all():
+        bridge_unseen_bays(chain, movable, limits, progress)
+    straighten(chain, movable, limits, progress)
+
+    result, straight = fields.copy(), chain.polygons()
+    changed = shapely.get_num_coordinates(straight) < shapely.get_num_coordinates(fields[holed])
+    result[holed[changed]] = straight[changed]
+    return shape.then("normalised", result, margin / 2)
