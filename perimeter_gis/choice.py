@@ -10,7 +10,7 @@ from .arrays import Bools
 from .cover.demand import Demand
 from .cover.lengths import Lengths
 from .cover.problem import COST_TOLERANCE, Selection
-from .cover.search import Search
+from .cover.search import Search, Task
 from .cover.stretches import SMALLEST_GAP
 from .cover.tradeoff import cheapest_reaching, longest_within
 from .errors import CoverageError
@@ -35,12 +35,12 @@ def choose_sensors(scene: Scene, guarded: Survey, search: Search, was_on: Bools 
     """The cheapest sensors for the guarded perimeter; among equals, those most like the ones that `was_on`."""
     options, sensors = scene.options, scene.site.sensors
     demand = scene.demand if guarded is scene.asked else guarded.demand(scene.usable, options.redundancy)
-    required = sensors.required & scene.usable
+    task = Task(guarded, demand, sensors.cost, scene.usable, sensors.required & scene.usable)
     if not options.settles_for_less:
-        cover = search.cheapest_cover(demand, sensors.cost, required, was_on, deadline)
+        cover = search.cheapest_cover(task, was_on, deadline)
         choice = Choice(cover, cover.proven)
     else:
-        cover = search.cheapest_cover(demand, sensors.cost, required, was_on, deadline.portion(1 / 3))
+        cover = search.cheapest_cover(task, was_on, deadline.portion(1 / 3))
         if options.budget is not None:
             choice = _within_budget(scene, options.budget, cover, deadline)
         else:

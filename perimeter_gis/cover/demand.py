@@ -68,10 +68,7 @@ class Demand:
             firsts.append(rows + np.searchsorted(at, view.start))
             stops.append(rows + np.searchsorted(at, view.end))
             rows += len(at)
-        owner = np.concatenate(owners)
-        order = np.argsort(owner, kind="stable")
-        spans = owner[order], np.concatenate(firsts)[order], np.concatenate(stops)[order]
-        return Problem.tidy(np.concatenate(needs), cost, np.arange(len(cost)), *spans)
+        return Problem.of(np.concatenate(needs), cost, *map(np.concatenate, (owners, firsts, stops)))
 
     def is_met_by(self, chosen: Bools) -> bool:
         """Whether the chosen sensors alone do all that can be done. Uses nothing that the search does."""

@@ -61,14 +61,12 @@ def network_cover(problem: Problem, deadline: Deadline) -> Selection:
     return _ring_cover(problem, deadline)
 
 
-def path_cover(problem: Problem, weight: Floats | None = None) -> Bools:
+def path_cover(problem: Problem) -> Bools:
     """A cover by shortest paths that pay for a column on each of its spans.
 
     It is the cheapest only on a line of single stretches. Where rows need more, paths are added.
     """
-    weight = problem.cost if weight is None else weight
-    chosen = np.zeros(problem.columns, bool)
-    left = Problem(problem.need, weight, np.arange(problem.columns), problem.column, problem.first, problem.stop)
+    chosen, left = np.zeros(problem.columns, bool), problem.renamed()
     while left.rows:
         taken = np.zeros(left.columns, bool)
         network = _Network(left.rows, left.first, left.stop, left.cost[left.column])

@@ -35,13 +35,12 @@ class Lengths:
         cuts = cuts_on(demand.axis, *(view.start for view in views), *(view.end for view in views))
         pieces = len(cuts) - 1
         owner = np.concatenate([view.owner for view in views])
-        order = np.argsort(owner, kind="stable")
         first, stop = (
-            np.concatenate([np.searchsorted(cuts, ends) + number * pieces for number, ends in enumerate(side)])[order]
+            np.concatenate([np.searchsorted(cuts, ends) + number * pieces for number, ends in enumerate(side)])
             for side in ([view.start for view in views], [view.end for view in views])
         )
         need = np.full(pieces * len(views), demand.depth)
-        whole = Problem.tidy(need, cost, np.arange(len(cost)), owner[order], first, stop)
+        whole = Problem.of(need, cost, owner, first, stop)
         taken = required[whole.sensor]
         need = np.maximum(need - whole.depth(taken), 0)
         lengths = Lengths(whole.restricted(~taken), np.diff(cuts), len(views), 0.0)._needing(need)
@@ -80,9 +79,4 @@ class Lengths:
         return self._keeping(opens, problem.need, weight, self.free)
 
     def _keeping(self, pieces: Bools, need: Floats, weight: Floats, free: float) -> Lengths:
-        rows, old = np.tile(pieces, self.views), self.problem
-        renumbered = np.append(0, np.cumsum(rows))
-        problem = Problem.tidy(
-            need[rows], old.cost, old.sensor, old.column, renumbered[old.first], renumbered[old.stop]
-        )
-        return Lengths(problem, weight, self.views, free)
+        return Lengths(self.problem.restricted(need=need, rows=np.tile(pieces, self.views)), weight, self.views, free)

@@ -2,14 +2,14 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy import sparse
 
 from ..arrays import Bools, Floats, Ints, expand_ranges, run_edges
 
-COST_TOLERANCE = 1e-10
+COST_TOLERANCE = 1e-12
 """Costs that differ by less than this share are the same cost."""
 
 
@@ -44,10 +44,12 @@ class Problem:
     """Choose columns of least `cost` so that row r lies in at least `need[r]` of them.
 
     Span i gives column `column[i]` the rows `first[i]:stop[i]`. Spans are sorted by column and then by
-    row, those of one column never touch, and every column has one. `sensor` names the columns.
+    row, those of one column never touch, and every column has one. `sensor` and `row` name the columns
+    and the rows, so that a result can be traced back from a part of the problem to the whole.
     """
 
     need: Ints
+    row: Ints
     cost: Floats
     sensor: Ints
     column: Ints
@@ -55,15 +57,26 @@ class Problem:
     stop: Ints
 
     @staticmethod
-    def tidy(need: Ints, cost: Floats, sensor: Ints, column: Ints, first: Ints, stop: Ints) -> Problem:
-        """A problem from sorted spans that may be empty or touch, and columns that may have none."""
-        live = np.flatnonzero(first < stop)
-        column, first, stop = column[live], first[live], stop[live]
-        same = np.append(False, column[1:] == column[:-1])[: len(column)]
-        head, tail = run_edges(same & (first == np.append(-1, stop[:-1])[: len(first)]))
+    def of(need: Ints, cost: Floats, sensor: Ints, first: Ints, stop: Ints) -> Problem:
+        """A problem from a span of rows for each `sensor`, in order along the rows for any one of them."""
+        order = np.argsort(sensor, kind="stable")
+        raw = Problem(need, np.arange(len(need)), cost, np.arange(len(cost)), sensor[order], first[order], stop[order])
+        return raw.tidied()
+
+    def tidied(self) -> Problem:
+        """Without empty spans or columns that have none, and with spans that touch made one."""
+        live = np.flatnonzero(self.first < self.stop)
+        column, first, stop = self.column[live], self.first[live], self.stop[live]
+        same = np.zeros(len(live), bool)
+        same[1:] = column[1:] == column[:-1]
+        touches = same.copy()
+        touches[1:] &= first[1:] == stop[:-1]
+        head, tail = run_edges(touches)
         opens = ~same[head]
         kept = column[head[opens]]
-        return Problem(need, cost[kept], sensor[kept], np.cumsum(opens) - 1, first[head], stop[tail])
+        return Problem(
+            self.need, self.row, self.cost[kept], self.sensor[kept], np.cumsum(opens) - 1, first[head], stop[tail]
+        )
 
     @property
     def rows(self) -> int:
@@ -86,14 +99,25 @@ class Problem:
         running = np.append(0, np.cumsum(row_values))
         return np.bincount(self.column, running[self.stop] - running[self.first], self.columns)
 
-    def restricted(self, columns: Bools | None = None, need: Ints | None = None) -> Problem:
-        """Only the flagged columns, under a new `need`. Rows that need nothing go."""
+    def restricted(self, columns: Bools | None = None, need: Ints | None = None, rows: Bools | None = None) -> Problem:
+        """Only the flagged columns and rows, under a new `need`. By default, rows that need nothing go."""
         spans = slice(None) if columns is None else np.flatnonzero(columns[self.column])
         column, first, stop = self.column[spans], self.first[spans], self.stop[spans]
-        if need is None:
-            return Problem.tidy(self.need, self.cost, self.sensor, column, first, stop)
-        renumbered = np.append(0, np.cumsum(need > 0))
-        return Problem.tidy(need[need > 0], self.cost, self.sensor, column, renumbered[first], renumbered[stop])
+        if need is None and rows is None:
+            return replace(self, column=column, first=first, stop=stop).tidied()
+        need = self.need if need is None else need
+        rows = need > 0 if rows is None else rows
+        renumbered = np.append(0, np.cumsum(rows))
+        first, stop = renumbered[first], renumbered[stop]
+        return Problem(need[rows], self.row[rows], self.cost, self.sensor, column, first, stop).tidied()
+
+    def renamed(self) -> Problem:
+        """With columns and rows named by their own numbers."""
+        return replace(self, row=np.arange(self.rows), sensor=np.arange(self.columns))
+
+    def is_covered_by(self, chosen: Bools) -> bool:
+        """Whether every row has what it needs."""
+        return bool(np.all(self.depth(chosen) >= self.need))
 
     def after_taking(self, taken: Bools) -> Problem:
         """What is left to decide once the flagged columns are chosen."""

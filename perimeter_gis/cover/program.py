@@ -6,14 +6,15 @@ import math
 
 import numpy as np
 from scipy import sparse
-from scipy.optimize import Bounds, LinearConstraint, milp
+from scipy.optimize import Bounds, LinearConstraint, linprog, milp
 
-from ..arrays import Bools
+from ..arrays import Bools, Floats
 from ..progress import Deadline
 from .highs import run_highs
 from .problem import Problem, Selection
 
-_LONGEST_MEAN_SPAN = 40
+_LONGEST_MEAN_SPAN = 60
+_FEW_ENTRIES = 2_000_000
 _OPTIMAL = 0
 
 
@@ -42,7 +43,7 @@ def search_with_highs(problem: Problem, known: Bools, bound: float, deadline: De
     if result is None or result.x is None:
         return incumbent
     chosen = result.x[: problem.columns] > 0.5
-    if np.any(problem.depth(chosen) < problem.need):
+    if not problem.is_covered_by(chosen):
         return incumbent
     if problem.cost[chosen].sum() >= incumbent.cost:
         chosen = known
@@ -51,9 +52,32 @@ def search_with_highs(problem: Problem, known: Bools, bound: float, deadline: De
     return problem.selection(chosen, max(bound, result.mip_dual_bound / scale))
 
 
+def relaxation(problem: Problem, deadline: Deadline) -> tuple[Floats, Floats] | None:
+    """The linear program's solution, in which columns may be taken in part, and its price for each row."""
+    scale = 1e3 / max(float(np.median(problem.cost)), float(problem.cost.max()) * 1e-9, 1e-300)
+    rows = _covering_rows(problem)
+    slacks = rows.A.shape[1] - problem.columns
+    # With one column enough everywhere, an upper bound is never met, and would only take a share of the prices.
+    most = np.append(np.full(problem.columns, np.inf if problem.need.max() == 1 else 1), np.full(slacks, np.inf))
+    result = run_highs(
+        linprog,
+        deadline,
+        # Its presolve finds little that our reductions have not, and takes longer than the solve.
+        {"presolve": False},
+        c=np.append(problem.cost * scale, np.zeros(slacks)),
+        bounds=np.column_stack([np.zeros(len(most)), most]),
+        method="highs-ds",
+        **({"A_eq": rows.A, "b_eq": rows.lb} if slacks else {"A_ub": -rows.A, "b_ub": -rows.lb}),
+    )
+    if result is None or result.status != _OPTIMAL:
+        return None
+    prices = -np.diff(result.eqlin.marginals, append=0) if slacks else -result.ineqlin.marginals
+    return result.x[: problem.columns], np.maximum(prices, 0) / scale
+
+
 def _covering_rows(problem: Problem) -> LinearConstraint:
     """Plain rows where spans are short. Long spans would fill the memory, so those get the flow form."""
-    if (problem.stop - problem.first).mean() <= _LONGEST_MEAN_SPAN:
+    if (problem.stop - problem.first).sum() <= max(_LONGEST_MEAN_SPAN * len(problem.first), _FEW_ENTRIES):
         return LinearConstraint(problem.matrix(), lb=problem.need)
     surplus = sparse.eye(problem.rows, k=-1) - sparse.eye(problem.rows)
     rise = np.diff(problem.need, prepend=0)

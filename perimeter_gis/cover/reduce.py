@@ -2,36 +2,63 @@
 
 from __future__ import annotations
 
+from dataclasses import dataclass
+
 import numpy as np
 
-from ..arrays import Bools, Ints
+from ..arrays import Bools, Floats, Ints
 from ..progress import Deadline
 from .problem import Problem, Selection
 
 _NEIGHBOURS = 24
-_WORTHWHILE_SHRINKAGE = 0.9
+_WORTHWHILE_SHRINKAGE = 0.85
 
 
-def reduced(problem: Problem, deadline: Deadline) -> tuple[Problem, Selection]:
-    """Apply the reductions while they pay. Returns what is left, and the columns that they chose."""
-    taken = []
+@dataclass(frozen=True)
+class Reduction:
+    """What is `left` to solve, and the columns already `taken`.
+
+    A column that was a row's only hope gives that row its cost as a price, in `rows` and `prices`.
+    """
+
+    left: Problem
+    taken: Selection
+    rows: Ints
+    prices: Floats
+
+
+def reduced(problem: Problem, deadline: Deadline) -> Reduction:
+    """Apply the reductions while they pay."""
+    taken, rows, prices = [], [np.empty(0, int)], [np.empty(0)]
     while problem.rows:
         size = problem.rows + problem.columns
         problem = problem.restricted(dominators(problem) < 0)
         forced = forced_columns(problem)
         if forced.any():
             taken.append(problem.selection(forced))
+            row, column = _only_hopes(problem)
+            rows.append(problem.row[row])
+            prices.append(problem.cost[column])
             problem = problem.after_taking(forced)
-        problem = problem.restricted(need=np.where(implied_rows(problem), 0, problem.need))
+        problem = problem.restricted(rows=~implied_rows(problem))
         if problem.rows + problem.columns > _WORTHWHILE_SHRINKAGE * size or deadline.passed():
             break
-    return problem, Selection.union(taken)
+    return Reduction(problem, Selection.union(taken), np.concatenate(rows), np.concatenate(prices))
 
 
 def forced_columns(problem: Problem) -> Bools:
     """Columns that some cheapest cover takes: a row has none to spare, or they cost nothing."""
     forced: Bools = (problem.column_sums(problem.depth() <= problem.need) > 0) | (problem.cost == 0)
     return forced
+
+
+def _only_hopes(problem: Problem) -> tuple[Ints, Ints]:
+    """For each column that is alone in some row, one such row and the column."""
+    lone = np.append(np.flatnonzero(problem.depth() == 1), problem.rows)
+    row = lone[np.searchsorted(lone, problem.first)]
+    inside = row < problem.stop
+    column, one = np.unique(problem.column[inside], return_index=True)
+    return row[inside][one], column
 
 
 def implied_rows(problem: Problem) -> Bools:

@@ -29,13 +29,22 @@ def independent_parts(problem: Problem) -> list[Problem]:
     new_row[row_order] = np.arange(problem.rows)
     spans = np.argsort(part_of_row[problem.first], kind="stable")
     first, stop = new_row[problem.first[spans]], new_row[problem.stop[spans] - 1] + 1
-    grouped = Problem.tidy(problem.need[row_order], problem.cost, problem.sensor, problem.column[spans], first, stop)
+    grouped = Problem(
+        problem.need[row_order],
+        problem.row[row_order],
+        problem.cost,
+        problem.sensor,
+        problem.column[spans],
+        first,
+        stop,
+    ).tidied()
     rows = np.append(0, np.cumsum(np.bincount(part_of_row))).tolist()
     edges = np.searchsorted(part_of_row[row_order][grouped.first], np.arange(count + 1))
     columns = np.append(grouped.column, grouped.columns)[edges].tolist()
     return [
         Problem(
             grouped.need[rows[part] : rows[part + 1]],
+            grouped.row[rows[part] : rows[part + 1]],
             grouped.cost[columns[part] : columns[part + 1]],
             grouped.sensor[columns[part] : columns[part + 1]],
             grouped.column[edges[part] : edges[part + 1]] - columns[part],

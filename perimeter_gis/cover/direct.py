@@ -1,0 +1,55 @@
+"""Exact methods that need no prices: network flow, the sweep, and HiGHS's own search."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+import numpy as np
+
+from ..arrays import Bools
+from ..progress import Deadline
+from .flow import is_network, network_cover, path_bound, path_cover
+from .problem import Problem, Selection
+from .program import search_with_highs
+from .reduce import reduced
+from .split import independent_parts
+from .sweep import sweep_cover
+
+NUDGE = 1e-10
+"""The share of the least cost by which a tie is tipped: too little to make a dearer plan win."""
+
+_TOO_SMALL_TO_REDUCE = 80
+
+
+def quick_cover(problem: Problem, deadline: Deadline) -> Selection | None:
+    """The cheapest cover, if the problem is a network or is small."""
+    if is_network(problem):
+        return network_cover(problem, deadline)
+    chosen = sweep_cover(problem)
+    return None if chosen is None else problem.selection(chosen)
+
+
+def direct_cover(problem: Problem, deadline: Deadline) -> Selection:
+    """The cheapest cover of a problem of modest size, or at the deadline the best found, with its bound."""
+    if not problem.rows:
+        return Selection.union([])
+    if problem.columns <= _TOO_SMALL_TO_REDUCE and (chosen := sweep_cover(problem)) is not None:
+        return problem.selection(chosen)
+    reduction = reduced(problem, deadline)
+    covers = [
+        quick_cover(part, deadline) or search_with_highs(part, path_cover(part), path_bound(part), deadline)
+        for part in independent_parts(reduction.left)
+    ]
+    return Selection.union([reduction.taken, *covers])
+
+
+def favouring(problem: Problem, liked: Bools) -> Problem:
+    """The same problem with its ties tipped towards keeping the `liked` columns on, and the others off."""
+    nudge = NUDGE * least_cost(problem)
+    return replace(problem, cost=np.maximum(problem.cost + np.where(liked, -nudge, nudge), 0))
+
+
+def least_cost(problem: Problem) -> float:
+    """The least cost that is more than a nudge, or 1 if all are free."""
+    real = problem.cost[problem.cost > 10 * NUDGE * np.median(problem.cost)] if problem.columns else problem.cost
+    return float(real.min()) if len(real) else 1.0

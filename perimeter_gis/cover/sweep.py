@@ -1,0 +1,82 @@
+"""A dynamic program for small problems, where starting HiGHS would take longer than solving."""
+
+from __future__ import annotations
+
+from typing import TypeAlias
+
+import numpy as np
+
+from ..arrays import Bools
+from .problem import Problem
+
+MOST_COLUMNS = 400
+_MOST_STEPS = 20_000
+
+_Trail: TypeAlias = "tuple[int, _Trail] | None"
+_State: TypeAlias = tuple[float, int, _Trail]
+
+
+def sweep_cover(problem: Problem) -> Bools | None:
+    """The cheapest cover where every row needs one column, or None if that would take too long.
+
+    Every cover has a column in the first row that is still open, so trying each of those misses nothing.
+    Partial covers are compared when they have the same first open row: one that costs no more and has
+    all the later rows of another makes that other needless.
+    """
+    if problem.columns > MOST_COLUMNS or problem.need.max() > 1:
+        return None
+    holders = _holders(problem)
+    waiting: list[list[_State]] = [[] for _ in range(problem.rows + 1)]
+    waiting[0].append((0.0, 0, None))
+    steps = 0
+    for row, states in enumerate(waiting[:-1]):
+        if not states:
+            continue
+        options = _undominated([(cost, rows >> row, (column, None)) for cost, rows, column in holders[row]])
+        states = _undominated(states)
+        steps += len(states) * (len(options) + len(states) // 4)
+        if steps > _MOST_STEPS:
+            return None
+        for spent, covered, trail in states:
+            for cost, rows, step in options:
+                now = covered | rows
+                ahead = (~now & (now + 1)).bit_length() - 1
+                waiting[row + ahead].append((spent + cost, now >> ahead, step and (step[0], trail)))
+    chosen = np.zeros(problem.columns, bool)
+    trail = min(waiting[-1], key=_cost_of)[2]
+    while trail:
+        chosen[trail[0]], trail = True, trail[1]
+    return chosen
+
+
+def _holders(problem: Problem) -> list[list[tuple[float, int, int]]]:
+    """For each row, the cost, the rows as bits, and the number of every column that holds it."""
+    spans = list(zip(problem.column.tolist(), problem.first.tolist(), problem.stop.tolist(), strict=True))
+    bits = [0] * problem.columns
+    for column, first, stop in spans:
+        bits[column] |= (1 << stop) - (1 << first)
+    columns = list(zip(problem.cost.tolist(), bits, range(problem.columns), strict=True))
+    holders: list[list[tuple[float, int, int]]] = [[] for _ in range(problem.rows)]
+    for column, first, stop in spans:
+        for holding in holders[first:stop]:
+            holding.append(columns[column])
+    return holders
+
+
+def _undominated(states: list[_State]) -> list[_State]:
+    """Those that no cheaper one matches row for row."""
+    kept: list[_State] = []
+    masks: list[int] = []
+    for state in sorted(states, key=_cost_of):
+        rows = state[1]
+        for mask in masks:
+            if mask & rows == rows:
+                break
+        else:
+            kept.append(state)
+            masks.append(rows)
+    return kept
+
+
+def _cost_of(state: _State) -> float:
+    return state[0]
