@@ -1,0 +1,1 @@
+"""The QGIS plugin's source, and the script that packs it."""

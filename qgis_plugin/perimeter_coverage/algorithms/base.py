@@ -1,0 +1,160 @@
+"""What every algorithm does: read the layers, call the library on the worker thread, write the results."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from functools import partial
+from pathlib import Path
+from typing import Any, ClassVar
+
+from qgis.core import QgsCoordinateReferenceSystem, QgsProcessingAlgorithm, QgsProcessingException
+from qgis.PyQt.QtGui import QIcon
+
+from ..kinds import is_blank
+from ..library import pg
+from ..request import Request
+from ..requirements import broken_import, complaint
+from ..sinks import Sink, write_table
+from ..styling import style_on_loading
+from ..table import Table
+from ..worker import Report, run_on_worker
+
+ICON = str(Path(__file__).parent.parent / "icon.svg")
+
+
+@dataclass(frozen=True)
+class Findings:
+    """What a run has to say besides its layers: `values` for the modeler, and lines for the log."""
+
+    values: dict[str, Any] = field(default_factory=dict)
+    notes: list[str] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
+
+
+class Algorithm(QgsProcessingAlgorithm):
+    """A subclass declares its parameters and outputs, and makes the call."""
+
+    NAME: ClassVar[str]
+    TITLE: ClassVar[str]
+    PURPOSE: ClassVar[str]
+    HELP: ClassVar[tuple[str, ...]]
+    SINKS: ClassVar[tuple[Sink, ...]]
+    SENSORS: ClassVar[str] = "SENSORS"
+    TEMPORAL: ClassVar[bool] = False
+    ALIASES: ClassVar[Mapping[str, str]] = {"NORMALIZE": "NORMALISE", "ID_FIELD": "ID"}
+
+    def inputs(self) -> list[Any]:
+        """The parameters, except the sinks."""
+        raise NotImplementedError
+
+    def values(self) -> list[Any]:
+        """The definitions of the outputs that are no layers."""
+        return []
+
+    def keywords(self, request: Request) -> dict[str, Any]:
+        """The keywords for `call`, as plain values."""
+        return request.options()
+
+    def call(self, frames: Mapping[str, Any], keywords: dict[str, Any]) -> tuple[object, Findings]:
+        """Call the library, on the worker thread. The result has an attribute for each sink's layer."""
+        raise NotImplementedError
+
+    def name(self) -> str:
+        return self.NAME
+
+    def displayName(self) -> str:
+        return self.TITLE
+
+    def shortDescription(self) -> str:
+        return self.PURPOSE
+
+    def shortHelpString(self) -> str:
+        return "\n".join((self.PURPOSE, *self.HELP))
+
+    def tags(self) -> list[str]:
+        return ["perimeter", "sensor", "camera", "coverage", "fence", "surveillance", "wind"]
+
+    def icon(self) -> QIcon:
+        return QIcon(ICON)
+
+    def svgIconPath(self) -> str:
+        return ICON
+
+    def createInstance(self) -> Algorithm:
+        return type(self)()
+
+    def initAlgorithm(self, configuration: Any = None) -> None:
+        for parameter in (*self.inputs(), *(sink.parameter() for sink in self.SINKS)):
+            self.addParameter(parameter)
+        for output in self.values():
+            self.addOutput(output)
+
+    def canExecute(self) -> tuple[bool, str]:
+        reason = complaint()
+        return not reason, reason
+
+    def checkParameterValues(self, parameters: dict[str, Any], context: Any) -> Any:
+        return super().checkParameterValues(self._without_aliases(parameters), context)
+
+    def processAlgorithm(self, parameters: dict[str, Any], context: Any, feedback: Any) -> dict[str, Any]:
+        # Scripts and models run an algorithm without asking `canExecute`.
+        reason = complaint()
+        if not reason:
+            try:
+                return self._run(self._without_aliases(parameters), context, feedback)
+            except pg.Cancelled:
+                return {}
+            except pg.PerimeterError as error:
+                reason = self._in_our_terms(str(error))
+            except ImportError as error:
+                reason = broken_import(error)
+        raise QgsProcessingException(reason)
+
+    def _run(self, parameters: dict[str, Any], context: Any, feedback: Any) -> dict[str, Any]:
+        for name in sorted(parameters):
+            if self.parameterDefinition(name) is None:
+                feedback.pushWarning(f"{self.id()} has no parameter {name}, so it was ignored.")
+        request = Request(self, parameters, context, self.SENSORS)
+        sinks = [sink for sink in self.SINKS if sink.name == "OUTPUT" or request.wants(sink.name)]
+        job = partial(self._job, self.keywords(request), request.tables(feedback), sinks)
+        tables, findings = run_on_worker(job, feedback)
+        for note in findings.notes:
+            feedback.pushInfo(self._in_our_terms(note))
+        for warning in findings.warnings:
+            feedback.pushWarning(self._in_our_terms(warning))
+        # From here on a cancel is too late: half a layer of gaps would be worse than none.
+        results = dict(findings.values)
+        for sink, table in zip(sinks, tables, strict=True):
+            crs = request.crs if request.crs.isValid() else QgsCoordinateReferenceSystem.fromWkt(table.crs or "")
+            open_sink = partial(self.parameterAsSink, parameters, sink.name, context, crs=crs)
+            results[sink.name] = write_table(table, sink, open_sink, request.sensor_fields)
+            style_on_loading(results[sink.name], sink.layer, self.TEMPORAL, context)
+        return results
+
+    def _job(
+        self, keywords: dict[str, Any], inputs: dict[str, Table], sinks: list[Sink], progress: Report
+    ) -> tuple[list[Table], Findings]:
+        from ..frames import frame_of, table_of
+
+        frames = {name: frame_of(table) for name, table in inputs.items()}
+        protect = {"protect": frames["PROTECT"]} if "PROTECT" in frames else {}
+        result, findings = self.call(frames, keywords | protect | {"progress": progress})
+        return [table_of(getattr(result, sink.layer)) for sink in sinks], findings
+
+    def _without_aliases(self, parameters: dict[str, Any]) -> dict[str, Any]:
+        renamed = dict(parameters)
+        for alias, name in self.ALIASES.items():
+            if alias in renamed and self.parameterDefinition(name) and is_blank(renamed.get(name)):
+                renamed[name] = renamed.pop(alias)
+        return renamed
+
+    def _in_our_terms(self, message: str) -> str:
+        """The library writes options in backticks. Here they have a label in the dialog and a name in scripts."""
+
+        def named(match: re.Match[str]) -> str:
+            parameter = self.parameterDefinition(match[1].upper())
+            return match[0] if parameter is None else f'"{parameter.description()}" [{parameter.name()}]'
+
+        return re.sub(r"`([a-z_]+)`", named, message)

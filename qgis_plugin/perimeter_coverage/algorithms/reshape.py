@@ -1,0 +1,100 @@
+"""perimeter:normalise and perimeter:shrink"""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import TYPE_CHECKING, Any, ClassVar
+
+from qgis.core import QgsProcessingOutputNumber
+
+from .. import parameters
+from ..library import reshaping
+from .base import Algorithm, Findings
+from .solve import GAPS, LOST, PERIMETER, SENSOR_HELP
+
+if TYPE_CHECKING:
+    from perimeter_gis.reshaping import Reshaped
+
+
+class Normalise(Algorithm):
+    """`reshaping.normalised`."""
+
+    NAME = "normalise"
+    TITLE = "Normalise holes"
+    PURPOSE = "Straightens the ragged edges of a field's holes, outward only, so that no unseen ground is taken in."
+    HELP = (
+        "With <b>sensors</b>, every new side lies on ground that they see, and <i>detect</i> also cuts out the "
+        "areas that they do not. Without sensors only the tolerance limits the new sides, and no gaps are looked for.",
+        SENSOR_HELP,
+    )
+    SINKS = (replace(PERIMETER, name="OUTPUT", title="Normalised perimeter"), LOST, GAPS)
+    ALIASES: ClassVar[Mapping[str, str]] = {**Algorithm.ALIASES, "TOLERANCE": "NORMALISE"}
+
+    def inputs(self) -> list[Any]:
+        return [
+            parameters.perimeter(),
+            parameters.normalise(),
+            parameters.sensors(optional=True),
+            *parameters.reach(),
+            *parameters.holes(),
+            *parameters.advanced(*parameters.wind(), parameters.protect(), *_rarer_parameters()),
+        ]
+
+    def values(self) -> list[Any]:
+        return _outputs()
+
+    def call(self, frames: Mapping[str, Any], keywords: dict[str, Any]) -> tuple[object, Findings]:
+        result = reshaping().normalised(frames["INPUT"], frames.get("SENSORS"), **keywords)
+        return result, _findings(result)
+
+
+class Shrink(Algorithm):
+    """`reshaping.shrunk`."""
+
+    NAME = "shrink"
+    TITLE = "Shrink perimeter"
+    PURPOSE = "Finds the largest field within a perimeter whose whole boundary the sensors see."
+    HELP = (
+        "New sides are straight and lie on ground that is seen. The gaps are those of the perimeter as given. "
+        "The run stops if nothing is left, or if a protected feature would be given up.",
+        SENSOR_HELP,
+    )
+    SINKS = (replace(PERIMETER, name="OUTPUT", title="Shrunk perimeter"), LOST, GAPS)
+
+    def inputs(self) -> list[Any]:
+        return [
+            parameters.perimeter(),
+            parameters.sensors(),
+            *parameters.reach(),
+            *parameters.wind(),
+            parameters.protect(),
+            *parameters.advanced(*parameters.holes(), parameters.normalise(), *_rarer_parameters()),
+        ]
+
+    def values(self) -> list[Any]:
+        return _outputs()
+
+    def call(self, frames: Mapping[str, Any], keywords: dict[str, Any]) -> tuple[object, Findings]:
+        result = reshaping().shrunk(frames["INPUT"], frames["SENSORS"], **keywords)
+        return result, _findings(result)
+
+
+def _rarer_parameters() -> list[Any]:
+    return [
+        parameters.redundancy(),
+        parameters.winds(),
+        *parameters.sensor_details(),
+        *parameters.cost(),
+        parameters.snap(),
+        *parameters.projection(),
+    ]
+
+
+def _outputs() -> list[Any]:
+    return [QgsProcessingOutputNumber("AREA_KEPT", "Share of the area kept")]
+
+
+def _findings(result: Reshaped) -> Findings:
+    notes = [] if result.area_kept is None else [f"{result.area_kept:.2%} of the area is kept."]
+    return Findings({"AREA_KEPT": result.area_kept}, notes, result.warnings)

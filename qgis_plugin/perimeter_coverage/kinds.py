@@ -1,0 +1,48 @@
+"""QGIS's own kinds of parameter, made to accept what Python and the command line accept too."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import Any
+
+from qgis.core import QgsProcessingParameterEnum, QgsProcessingParameterNumber, QgsProcessingParameterString
+
+from .features import plain
+
+
+class Number(QgsProcessingParameterNumber):
+    """A spin box. From a script it takes any value, such as a field's name, and the library judges it."""
+
+    def __init__(self, name: str, label: str, default: float | None, least: float, *, whole: bool = False) -> None:
+        kind = QgsProcessingParameterNumber.Type.Integer if whole else QgsProcessingParameterNumber.Type.Double
+        super().__init__(name, label, kind, default, default is None, least)
+
+    def checkValueIsAcceptable(self, value: Any, context: Any = None) -> bool:
+        return not is_blank(value) or bool(super().checkValueIsAcceptable(None, context))
+
+
+class Choice(QgsProcessingParameterEnum):
+    """A list of words. From a script it takes the word as well as its place in the list."""
+
+    def __init__(self, name: str, label: str, words: Sequence[str], default: str | None) -> None:
+        place = None if default is None else words.index(default)
+        super().__init__(name, label, list(words), False, place, default is None)
+
+    def checkValueIsAcceptable(self, value: Any, context: Any = None) -> bool:
+        return isinstance(value, str) or bool(super().checkValueIsAcceptable(value, context))
+
+
+class Text(QgsProcessingParameterString):
+    """An optional line of text. From a script it takes a list or an object too."""
+
+    def __init__(self, name: str, label: str) -> None:
+        super().__init__(name, label, None, False, True)
+
+    def checkValueIsAcceptable(self, value: Any, context: Any = None) -> bool:
+        return True
+
+
+def is_blank(value: Any) -> bool:
+    """Whether a parameter was left out, in any of the ways that dialogs, models and scripts have."""
+    value = plain(value)
+    return value is None or (isinstance(value, str) and not value.strip())

@@ -1,0 +1,165 @@
+"""Turns one run's parameter values into the library's inputs and options."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Callable, Mapping
+from dataclasses import fields
+from typing import Any
+
+from qgis.core import (
+    QgsCoordinateReferenceSystem,
+    QgsExpression,
+    QgsFeatureRequest,
+    QgsFields,
+    QgsProcessingFeatureSourceDefinition,
+    QgsProperty,
+)
+
+from .features import as_table, plain, read_features, wkt_of
+from .kinds import Choice, Number, is_blank
+from .library import options, pg
+from .parameters import PROPERTIES
+from .table import Table, free_name
+
+
+class Request:
+    """What the user asked of an algorithm. `sensors` names the parameter that holds the sensors."""
+
+    def __init__(self, algorithm: Any, values: Mapping[str, Any], context: Any, sensors: str) -> None:
+        self._algorithm, self._values, self._context, self._sensors = algorithm, values, context, sensors
+        names = [parameter.name() for parameter in algorithm.parameterDefinitions() if parameter.type() == "source"]
+        self._sources = {name: self._source(name) for name in names if not is_blank(values.get(name))}
+        self._overrides: dict[str, Any] = {
+            name: value for name in PROPERTIES if _varies(value := values.get(name)) and self._has(name)
+        }
+
+    @property
+    def crs(self) -> Any:
+        """The CRS of INPUT, in which results come back."""
+        return self._sources["INPUT"].sourceCrs()
+
+    @property
+    def sensor_fields(self) -> Any:
+        """The user's fields, which come along into the results."""
+        return self._sources[self._sensors].fields() if self._sensors in self._sources else QgsFields()
+
+    def tables(self, feedback: Any) -> dict[str, Table]:
+        """The features of each input layer, by the name of its parameter."""
+        return {name: self._table(name, source, feedback) for name, source in self._sources.items()}
+
+    def options(self) -> dict[str, Any]:
+        """The library's keywords, except those that are layers. None stands for the default."""
+        names = [field.name for field in fields(options.Options) if self._has(field.name.upper())]
+        return {name: self._option(name.upper()) for name in names if name != "protect"}
+
+    def wants(self, output: str) -> bool:
+        """Whether the user gave an optional output a destination."""
+        return not is_blank(self._values.get(output))
+
+    def listed(self, name: str) -> list[Any]:
+        """The items of a list, or of a text with commas, semicolons or spaces between them."""
+        value = self._value(name)
+        if isinstance(value, str):
+            return [item for item in re.split(r"[,;\s]+", re.sub(r"\s*@\s*", "@", value)) if item]
+        return [] if value is None else list(value) if isinstance(value, list | tuple) else [value]
+
+    def _has(self, name: str) -> bool:
+        return self._algorithm.parameterDefinition(name) is not None
+
+    def _source(self, name: str) -> Any:
+        source = self._algorithm.parameterAsSource(self._values, name, self._context)
+        if source is None:
+            raise pg.InputError(self._algorithm.invalidSourceError(self._values, name))
+        return source
+
+    def _table(self, name: str, source: Any, feedback: Any) -> Table:
+        request, crs, transformations = QgsFeatureRequest(), source.sourceCrs(), self._context.transformContext()
+        # A datum transformation that the project names decides where the user sees the features.
+        if transformations.hasTransform(crs, self.crs):
+            request.setDestinationCrs(crs := self.crs, transformations)
+        features = read_features(source, request, feedback)
+        # A selection comes in no fixed order, and the default ids are row numbers.
+        value = self._values[name]
+        if isinstance(value, QgsProcessingFeatureSourceDefinition) and value.selectedFeaturesOnly:
+            features.sort(key=lambda feature: feature.id())
+        overridden = self._overrides if name == self._sensors else {}
+        computed = {self._column_for(one): self._evaluator(one, source) for one in overridden}
+        return as_table(features, source, crs, computed)
+
+    def _option(self, name: str) -> Any:
+        if name in PROPERTIES:
+            return self._property(name)
+        if name == "WIND":
+            return self._winds()
+        value, parameter = self._value(name), self._algorithm.parameterDefinition(name)
+        if value is None:
+            return None
+        if name == "CRS" or isinstance(value, QgsCoordinateReferenceSystem):
+            return self._crs(name, value)
+        if isinstance(parameter, Choice):
+            words = {str(place): word for place, word in enumerate(parameter.options())}
+            return words.get(str(value), value)
+        return _as_number(value) if isinstance(parameter, Number) else value
+
+    def _value(self, name: str) -> Any:
+        value = self._values.get(name)
+        if isinstance(value, QgsProperty):
+            value, _ = value.value(self._context.expressionContext())
+        return None if is_blank(value) else plain(value)
+
+    def _crs(self, name: str, value: Any) -> Any:
+        """Text that QGIS makes nothing of goes on to the library, which knows more forms, or refuses it."""
+        wkt = wkt_of(self._algorithm.parameterAsCrs(self._values, name, self._context))
+        return wkt if wkt or isinstance(value, QgsCoordinateReferenceSystem) else value
+
+    def _property(self, name: str) -> Any:
+        value = self._column_for(name) if name in self._overrides else self._value(name)
+        field = self._value(f"{name}_FIELD")
+        if field is not None and value is not None and field != value:
+            raise pg.InputError(f"`{name.lower()}_field` and `{name.lower()}` are both given. Clear one.")
+        return value if field is None else field
+
+    def _winds(self) -> list[Any]:
+        speed, origin = _as_number(self._value("WIND_SPEED")), self._value("WIND_FROM")
+        if speed is None and origin is None:
+            return self.listed("WIND")
+        if speed is None or (origin is None and speed != 0):
+            raise pg.InputError("`wind_speed` and `wind_from` go together. Give both, or neither.")
+        return [pg.Wind(speed, origin or 0), *self.listed("WIND")]
+
+    def _column_for(self, name: str) -> str:
+        """Where a data-defined property's values go. They come along into the results."""
+        return free_name(f"{name.lower()}_x", self.sensor_fields.names())
+
+    def _evaluator(self, name: str, source: Any) -> Callable[[Any], Any]:
+        """QGIS's own evaluation turns a failure into NULL, which would pass for "use the default"."""
+        expression = QgsExpression(self._overrides[name].asExpression())
+        scope = self._algorithm.createExpressionContext(self._values, self._context, source)
+        scope.setFields(source.fields())
+
+        def check(where: str) -> None:
+            if reason := expression.parserErrorString().strip() or expression.evalErrorString():
+                raise pg.InputError(f"The expression for `{name.lower()}` fails{where}: {reason}")
+
+        def evaluate(feature: Any) -> Any:
+            scope.setFeature(feature)
+            value = expression.evaluate(scope)
+            check(f" on feature {feature.id()}")
+            return value
+
+        expression.prepare(scope)
+        check("")
+        return evaluate
+
+
+def _varies(value: Any) -> bool:
+    return isinstance(value, QgsProperty) and bool(value.isActive() and (value.field() or value.expressionString()))
+
+
+def _as_number(value: Any) -> Any:
+    """qgis_process passes numbers as text. What is no number goes on to the library, which says so."""
+    try:
+        return float(value) if isinstance(value, str) else value
+    except ValueError:
+        return value

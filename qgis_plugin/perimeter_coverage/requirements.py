@@ -1,0 +1,98 @@
+"""Finds the packages that QGIS's Python lacks, and says how to get them.
+
+Nothing is installed for the user, since a wheel with a second PROJ or GDAL can crash QGIS. Nothing is
+imported either: that would slow QGIS's start, and pyproj must first be touched on the worker thread.
+"""
+
+from __future__ import annotations
+
+import importlib.metadata
+import importlib.util
+import os
+import platform
+import re
+import sys
+from collections.abc import Mapping
+
+FLOORS = {"geopandas": "0.14", "shapely": "2", "pyproj": "3.4", "scipy": "1.10", "pandas": "1.5", "numpy": "1.23"}
+PICTURE_FLOORS = {"matplotlib": "3.6"}
+
+
+def complaint(floors: Mapping[str, str] = FLOORS) -> str:
+    """What is missing or too old, and the cure. Empty when all is well."""
+    faults = {name: fault for name, floor in floors.items() if (fault := _fault(name, floor))}
+    if not faults:
+        return ""
+    wanted = {name: floors[name] for name in faults}
+    return f"QGIS's Python lacks what this needs: {'; '.join(faults.values())}. {cure(wanted, system())}"
+
+
+def broken_import(error: ImportError) -> str:
+    """The message for a package that is there, but does not load."""
+    known = FLOORS | PICTURE_FLOORS
+    package = (error.name or "").partition(".")[0]
+    wanted = {package: known[package]} if package in known else FLOORS
+    return f"QGIS's Python could not load a package that this needs: {error}. {cure(wanted, system())}"
+
+
+def system() -> str:
+    """Where QGIS runs: "flatpak", "conda", "windows", "macos", "old debian", "debian" or "other"."""
+    if "FLATPAK_ID" in os.environ:
+        return "flatpak"
+    if sys.prefix == os.environ.get("CONDA_PREFIX"):
+        return "conda"
+    if platform.system() in ("Windows", "Darwin"):
+        return "windows" if platform.system() == "Windows" else "macos"
+    try:
+        release = platform.freedesktop_os_release()
+    except OSError:
+        return "other"
+    if "debian" not in f"{release['ID']} {release.get('ID_LIKE', '')}":
+        return "other"
+    return "old debian" if release.get("VERSION_CODENAME") in ("bookworm", "jammy") else "debian"
+
+
+def cure(wanted: Mapping[str, str], where: str) -> str:
+    """How to get packages, given with their oldest usable versions, on one kind of system."""
+    pip = " ".join(f'"{name}>={floor}"' for name, floor in wanted.items())
+    packaged = " ".join(f"python3-{name}" for name in wanted)
+    # QGIS's GDAL bindings are built against the numpy that it ships, so pip must not move that to 2.
+    same_numpy = ' "numpy<2"' if _numbers(_version("numpy") or "2") < (2,) else ""
+    steps = {
+        "flatpak": f"Run: flatpak run --command=pip3 org.qgis.qgis install --user {pip}{same_numpy}",
+        "conda": f"Run: conda install -c conda-forge {pip}",
+        "windows": f"Run OSGeo4W Setup, choose Advanced Install and select {packaged}, or install the current QGIS.",
+        "macos": "Install the current QGIS for macOS, which ships them.",
+        "debian": f"Run: sudo apt install {packaged}",
+        # There apt's own shapely and geopandas are too old.
+        "old debian": f"Run: /usr/bin/python3 -m pip install --user --break-system-packages {pip}{same_numpy}",
+        "other": f"Use the package manager that installed QGIS, or run: python3 -m pip install --user {pip}",
+    }
+    return f"{steps[where]}\nThen restart QGIS."
+
+
+def _fault(name: str, floor: str) -> str | None:
+    try:
+        present = importlib.util.find_spec(name) is not None
+    except (ImportError, ValueError):
+        present = False
+    if not present:
+        return f"{name} is missing"
+    version = _version(name)
+    if version and _numbers(version) < _numbers(floor):
+        return f"{name} is {version}, older than {floor}"
+    return None
+
+
+def _version(name: str) -> str | None:
+    """A loaded package's own word counts first: it stays in use until QGIS restarts."""
+    if loaded := getattr(sys.modules.get(name), "__version__", None):
+        return str(loaded)
+    try:
+        return importlib.metadata.version(name)
+    except importlib.metadata.PackageNotFoundError:
+        return None
+
+
+def _numbers(version: str) -> tuple[int, ...]:
+    return tuple(int(number) for number in re.findall(r"\d+", version)[:2])
