@@ -5,7 +5,12 @@ from __future__ import annotations
 from collections.abc import Sequence
 from typing import Any
 
-from qgis.core import QgsProcessingParameterEnum, QgsProcessingParameterNumber, QgsProcessingParameterString
+from qgis.core import (
+    QgsProcessingOutputLayerDefinition,
+    QgsProcessingParameterEnum,
+    QgsProcessingParameterNumber,
+    QgsProcessingParameterString,
+)
 
 from .features import plain
 
@@ -44,5 +49,8 @@ class Text(QgsProcessingParameterString):
 
 def is_blank(value: Any) -> bool:
     """Whether a parameter was left out, in any of the ways that dialogs, models and scripts have."""
+    # Batch mode wraps even a destination that was left empty.
+    if isinstance(value, QgsProcessingOutputLayerDefinition):
+        return not value.sink.expressionString() and not value.sink.field() and is_blank(value.sink.staticValue())
     value = plain(value)
     return value is None or (isinstance(value, str) and not value.strip())

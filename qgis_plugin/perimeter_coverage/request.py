@@ -29,7 +29,7 @@ class Request:
     def __init__(self, algorithm: Any, values: Mapping[str, Any], context: Any, sensors: str) -> None:
         self._algorithm, self._values, self._context, self._sensors = algorithm, values, context, sensors
         names = [parameter.name() for parameter in algorithm.parameterDefinitions() if parameter.type() == "source"]
-        self._sources = {name: self._source(name) for name in names if not is_blank(values.get(name))}
+        self._sources = {name: self._source(name) for name in names if self.gives(name)}
         self._overrides: dict[str, Any] = {
             name: value for name in PROPERTIES if _varies(value := values.get(name)) and self._has(name)
         }
@@ -53,9 +53,9 @@ class Request:
         names = [field.name for field in fields(options.Options) if self._has(field.name.upper())]
         return {name: self._option(name.upper()) for name in names if name != "protect"}
 
-    def wants(self, output: str) -> bool:
-        """Whether the user gave an optional output a destination."""
-        return not is_blank(self._values.get(output))
+    def gives(self, name: str) -> bool:
+        """Whether the user named an optional layer, be it an input or a destination."""
+        return not is_blank(self._values.get(name))
 
     def listed(self, name: str) -> list[Any]:
         """The items of a list, or of a text with commas, semicolons or spaces between them."""

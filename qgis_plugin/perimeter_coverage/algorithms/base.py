@@ -53,6 +53,10 @@ class Algorithm(QgsProcessingAlgorithm):
         """The definitions of the outputs that are no layers."""
         return []
 
+    def sinks(self, request: Request) -> list[Sink]:
+        """The layers to write on this run."""
+        return [sink for sink in self.SINKS if sink.name == "OUTPUT" or request.gives(sink.name)]
+
     def keywords(self, request: Request) -> dict[str, Any]:
         """The keywords for `call`, as plain values."""
         return request.options()
@@ -117,7 +121,7 @@ class Algorithm(QgsProcessingAlgorithm):
             if self.parameterDefinition(name) is None:
                 feedback.pushWarning(f"{self.id()} has no parameter {name}, so it was ignored.")
         request = Request(self, parameters, context, self.SENSORS)
-        sinks = [sink for sink in self.SINKS if sink.name == "OUTPUT" or request.wants(sink.name)]
+        sinks = self.sinks(request)
         job = partial(self._job, self.keywords(request), request.tables(feedback), sinks)
         tables, findings = run_on_worker(job, feedback)
         for note in findings.notes:

@@ -10,6 +10,8 @@ from qgis.core import QgsProcessingOutputNumber
 
 from .. import parameters
 from ..library import reshaping
+from ..request import Request
+from ..sinks import Sink
 from .base import Algorithm, Findings
 from .solve import GAPS, LOST, PERIMETER, SENSOR_HELP
 
@@ -43,6 +45,10 @@ class Normalise(Algorithm):
 
     def values(self) -> list[Any]:
         return _outputs()
+
+    def sinks(self, request: Request) -> list[Sink]:
+        # With no sensors, an empty layer of gaps would pass for "all is watched".
+        return [sink for sink in super().sinks(request) if sink != GAPS or request.gives("SENSORS")]
 
     def call(self, frames: Mapping[str, Any], keywords: dict[str, Any]) -> tuple[object, Findings]:
         result = reshaping().normalised(frames["INPUT"], frames.get("SENSORS"), **keywords)
@@ -97,4 +103,6 @@ def _outputs() -> list[Any]:
 
 def _findings(result: Reshaped) -> Findings:
     notes = [] if result.area_kept is None else [f"{result.area_kept:.2%} of the area is kept."]
-    return Findings({"AREA_KEPT": result.area_kept}, notes, result.warnings)
+    short = result.gaps["length_m"].sum()
+    gaps = [f"{short:,.3f} m of the perimeter asked for are NOT watched."] if len(result.gaps) else []
+    return Findings({"AREA_KEPT": result.area_kept}, notes, gaps + result.warnings)
