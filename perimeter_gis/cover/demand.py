@@ -16,21 +16,21 @@ from .stretches import Axis, Stretches, merged, pieces_under, shortfalls, stacke
 class Demand:
     """Every point of `axis` is to lie under `depth` stretches, in each of the `views`.
 
-    A view is what the sensors see in one state of the world, such as one wind.
+    A view is what the sensors see in one state of the world, such as one wind. `padded` is the same
+    views `widened`, so that gaps too short to count are closed.
     """
 
     axis: Axis
     views: tuple[Stretches, ...]
+    padded: tuple[Stretches, ...]
     depth: int
 
     def among(self, sensors: Bools) -> Demand:
         """The same demand, with only the flagged sensors to meet it."""
-        return Demand(self.axis, tuple(view.of(sensors) for view in self.views), self.depth)
-
-    @cached_property
-    def padded(self) -> tuple[Stretches, ...]:
-        """The views, widened so that gaps too short to count are closed."""
-        return tuple(widened(view, self.axis) for view in self.views)
+        if sensors.all():
+            return self
+        views, padded = (tuple(view.of(sensors) for view in kind) for kind in (self.views, self.padded))
+        return Demand(self.axis, views, padded, self.depth)
 
     @cached_property
     def shortfall_by_view(self) -> tuple[Stretches, ...]:

@@ -16,8 +16,8 @@ from .reduce import reduced
 from .split import independent_parts
 from .windows import Windows
 
-_MOST_ROWS_IN_WINDOWS = 0.6
-_FEW_FLAWS = 0.1
+LARGEST_REPAIR = 400
+"""Beyond this many columns in one window, mending a plan takes longer than starting again."""
 
 
 @dataclass
@@ -64,10 +64,11 @@ def _priced_cover(part: Problem, liked: Bools | None, pricing: Pricing, deadline
         return search_with_highs(part, path_cover(part), path_bound(part), deadline)
     shares, prices = found
     pricing.prices[part.row] = prices
-    windows = Windows(part, prices, shares)
-    if liked is not None and (present := Windows(part, prices, liked * 1.0)).flaws.mean() < _FEW_FLAWS:
-        windows = present
-    proof = windows.prove(_MOST_ROWS_IN_WINDOWS * part.rows, deadline.portion(0.5))
+    proof = None
+    if liked is not None and (present := Windows(part, prices, liked * 1.0)).flaws.sum() <= LARGEST_REPAIR:
+        proof = present.prove(deadline.portion(0.25), LARGEST_REPAIR)
+    if not proof or proof.gap:
+        proof = Windows(part, prices, shares).prove(deadline.portion(0.5))
     if proof and proof.gap == 0:
         pricing.window[part.row] = proof.window
         return part.selection(proof.chosen)

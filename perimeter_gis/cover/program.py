@@ -33,8 +33,8 @@ def search_with_highs(problem: Problem, known: Bools, bound: float, deadline: De
     result = run_highs(
         milp,
         deadline,
-        # The default gap of 1e-4 is no proof.
-        {"mip_rel_gap": 0},
+        # The default gap of 1e-4 is no proof. Presolve only repeats our reductions, and restarts the search.
+        {"mip_rel_gap": 0, "presolve": False},
         c=np.append(np.where(affordable, problem.cost * scale, 0), np.zeros(slacks)),
         constraints=constraint,
         integrality=np.append(np.ones(problem.columns), np.zeros(slacks)),

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import copy
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -10,11 +11,11 @@ from ..arrays import Bools, Floats
 from ..progress import Deadline
 from .demand import Demand
 from .direct import favouring
-from .exact import Pricing, exact_cover
+from .exact import LARGEST_REPAIR, Pricing, exact_cover
 from .problem import COST_TOLERANCE, Problem, Selection
 from .windows import Proof, Windows
 
-_MOST_ROWS_IN_WINDOWS = 0.3
+_HOPS_TO_REPRICE = 5
 _TOO_SMALL_TO_REUSE = 300
 
 
@@ -59,6 +60,12 @@ class Search:
         required = Selection(np.flatnonzero(task.required), fixed, fixed)
         return Selection.union([required, problem.selection(problem.without_needless(chosen), bound)])
 
+    def branch(self, deadline: Deadline) -> Search:
+        """A search that starts from what this one knows, and leaves it as it is."""
+        if self._memory and self._memory.problem.columns >= _TOO_SMALL_TO_REUSE:
+            self._memory.pricing.complete(deadline)
+        return copy.copy(self)
+
     def _afresh(self, task: Task, was_on: Bools | None, deadline: Deadline) -> tuple[Problem, Bools, float]:
         """The problem, the columns chosen, and how far above the least cost they may be."""
         problem = task.demand.as_problem(task.cost)
@@ -82,9 +89,12 @@ class Search:
         if not problem.is_covered_by(usable):
             return None
         memory.pricing.complete(deadline.portion(0.25))
-        windows = Windows(problem, memory.pricing.prices, was_on[problem.sensor] * 1.0, usable)
-        proof = windows.prove(_MOST_ROWS_IN_WINDOWS * problem.rows, deadline.portion(0.25), memory.proof)
+        on, time = was_on[problem.sensor] * 1.0, deadline.portion(0.25)
+        windows = Windows(problem, memory.pricing.prices, on, usable)
+        disturbed = windows.widened(windows.flaws & ~memory.proof.window, _HOPS_TO_REPRICE)
+        prices = windows.repriced(disturbed, time)
+        proof = Windows(problem, prices, on, usable).prove(time, LARGEST_REPAIR, memory.proof)
         if proof is None or proof.gap:
             return None
-        self._memory = replace(memory, proof=proof)
+        self._memory = replace(memory, pricing=replace(memory.pricing, prices=prices), proof=proof)
         return problem, proof.chosen, 0.0

@@ -51,7 +51,7 @@ class Stretches:
 
     def of(self, owners: Bools) -> Stretches:
         """The stretches whose owner is flagged."""
-        return self.where(owners[self.owner])
+        return self.where(np.flatnonzero(owners[self.owner]))
 
 
 @dataclass(frozen=True)

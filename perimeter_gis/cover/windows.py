@@ -10,6 +10,7 @@ chosen anew, which gives a cover. A window in which the two do not meet is widen
 
 from __future__ import annotations
 
+import math
 from dataclasses import dataclass, field, replace
 
 import numpy as np
@@ -18,23 +19,25 @@ from ..arrays import Bools, Floats, Ints
 from ..progress import Deadline
 from .direct import NUDGE, direct_cover, favouring, least_cost
 from .problem import Problem
+from .program import relaxation
 from .split import independent_parts
 
 _WHOLE = 1e-7
-_FIRST_HOPS = 2
+_MOST_ROWS_IN_WINDOWS = 0.6
 
 
 @dataclass(frozen=True)
 class _Answer:
-    """The best columns for one window, and by how much they may exceed what its rows must cost."""
+    """The best columns for one window, by how much they may exceed the least cost, and whether prices alone show it."""
 
     chosen: Ints
     gap: float
+    by_prices: bool = False
 
 
 @dataclass(frozen=True)
 class Proof:
-    """The `chosen` columns are within `gap` of the least cost, as the `window` rows and the prices show."""
+    """The `chosen` columns are within `gap` of the least cost, as the prices and the `window` rows show."""
 
     chosen: Bools
     gap: float
@@ -46,91 +49,111 @@ class Windows:
     """`reference` tells how much of each column to take outside the windows. Only `usable` ones may be."""
 
     def __init__(self, problem: Problem, prices: Floats, reference: Floats, usable: Bools | None = None) -> None:
-        self._problem, self._prices, self._reference = problem.renamed(), prices, reference
+        self._problem, self._prices = problem.renamed(), prices
         self._usable = np.ones(problem.columns, bool) if usable is None else usable
         self._margin = problem.cost - problem.column_sums(prices)
         self._noise = max(10 * NUDGE * least_cost(problem), 2e-15 * float(prices.sum()))
         self._on = (reference > 1 - _WHOLE) & self._usable
-        self.flaws = self._flawed_rows()
+        self.flaws = self._flawed_rows((reference > _WHOLE) & ~self._on)
 
-    def prove(self, most_rows: float, deadline: Deadline, earlier: Proof | None = None) -> Proof | None:
-        """Widen windows until the cover is proven, they hold `most_rows`, or the time is up.
+    def prove(self, deadline: Deadline, largest: float = math.inf, earlier: Proof | None = None) -> Proof | None:
+        """Widen windows until the cover is proven, the time is up, or they hold most of the rows.
 
-        Returns None if they are too large from the start. An `earlier` proof for the same problem and
-        prices saves finding its windows again.
+        It also stops before searching a window with more than `largest` columns of no margin, and returns None
+        if that leaves it with no cover. An `earlier` proof of the problem saves finding its windows again.
         """
         window = earlier.window if earlier else np.zeros(self._problem.rows, bool)
-        known = dict(earlier.answers) if earlier else {}
-        unsettled, hops, worst = self.flaws & ~window, _FIRST_HOPS, self._noise
-        grain, proof = _grain(self._problem.cost[self._usable]), None
+        known = earlier.answers if earlier else {}
+        unsettled, hops, proof = self.flaws & ~window, 1, None
         while True:
-            window = window | self._widened(unsettled, hops, worst)
-            if window.sum() > most_rows:
+            worst = max((answer.gap for answer in known.values()), default=0.0)
+            window = window | self.widened(unsettled, hops, worst)
+            if window.mean() > _MOST_ROWS_IN_WINDOWS or not (found := self._search(window, known, largest, deadline)):
                 return proof
-            proof, unsettled, worst = self._search(window, known, deadline)
+            proof, unsettled = found
             # Where all costs are multiples of a grain, no cover lies less than a grain below another.
-            if proof.gap < grain * (1 - 1e-4) or not unsettled.any():
+            if not proof.gap or proof.gap < _grain(self._problem.cost[self._usable]) * (1 - 1e-4):
                 return replace(proof, gap=0.0)
             if deadline.passed():
                 return proof
             known, hops = proof.answers, 2 * hops
 
-    def _flawed_rows(self) -> Bools:
-        problem, on, margin = self._problem, self._on, self._margin
-        partly = (self._reference > _WHOLE) & ~on
-        wrong = self._usable & (partly | np.where(on, margin > self._noise, margin < -self._noise))
-        surplus = problem.depth(on) - problem.need
-        return np.asarray((problem.depth(wrong) > 0) | (surplus < 0) | ((surplus > 0) & (self._prices > self._noise)))
-
-    def _widened(self, rows: Bools, hops: int, gap: float) -> Bools:
-        """Spread along the columns whose margin is under `gap`: only through those can a bound leak."""
-        cheap = self._problem.restricted(self._usable & (self._margin <= gap))
+    def widened(self, rows: Bools, hops: int, gap: float = 0.0) -> Bools:
+        """Spread rows along the columns whose margin is under `gap`: only through those can a bound leak."""
+        problem = self._problem
+        spans = np.flatnonzero((self._usable & (self._margin <= gap + self._noise))[problem.column])
+        cheap = replace(problem, column=problem.column[spans], first=problem.first[spans], stop=problem.stop[spans])
         for _ in range(hops if rows.any() else 0):
             rows = rows | (cheap.depth(cheap.column_sums(rows) > 0) > 0)
         return rows
 
-    def _search(self, window: Bools, known: dict[bytes, _Answer], deadline: Deadline) -> tuple[Proof, Bools, float]:
-        """A proof, the rows of the windows that are not settled, and the widest gap of any."""
+    def repriced(self, rows: Bools, deadline: Deadline) -> Floats:
+        """The best prices for some rows, with those of all the others as they are."""
+        problem, prices = self._problem, self._prices.copy()
+        charged = problem.cost - problem.column_sums(prices * ~rows)
+        local = replace(problem, cost=np.maximum(charged, 0)).restricted(self._usable, rows=rows)
+        if local.rows and (found := relaxation(local, deadline)):
+            prices[local.row] = found[1]
+        return prices
+
+    def _flawed_rows(self, partly: Bools) -> Bools:
+        problem, on, margin = self._problem, self._on, self._margin
+        wrong = self._usable & (partly | np.where(on, margin > self._noise, margin < -self._noise))
+        surplus = problem.depth(on) - problem.need
+        return np.asarray((problem.depth(wrong) > 0) | (surplus < 0) | ((surplus > 0) & (self._prices > self._noise)))
+
+    def _search(
+        self, window: Bools, known: dict[bytes, _Answer], largest: float, deadline: Deadline
+    ) -> tuple[Proof, Bools] | None:
+        """A proof, and the rows of the windows that are not settled."""
         problem = self._problem
         free = (problem.column_sums(window) > 0) & self._usable
         chosen = self._on & ~free
         charged = problem.cost - problem.column_sums(self._prices * ~window)
-        answers, unsettled = {}, np.zeros(problem.rows, bool)
+        answers, unsettled, needed = {}, np.zeros(problem.rows, bool), window.copy()
         for part in independent_parts(problem.restricted(free, problem.need - problem.depth(chosen))):
             inside = window[part.row]
-            key = b"|".join(array.tobytes() for array in (part.sensor, part.row, part.need, inside))
-            answers[key] = known.get(key) or self._answer(part, inside, charged[part.sensor], deadline)
-            chosen[answers[key].chosen] = True
-            unsettled[part.row[inside]] = answers[key].gap > 0
-        gaps = [answer.gap for answer in answers.values()]
-        return Proof(chosen, sum(gaps), window, answers), unsettled, max(gaps, default=0.0)
+            facts = part.sensor, part.row, part.need, inside, self._prices[part.row]
+            key = b"|".join(fact.tobytes() for fact in facts)
+            if key not in known and np.count_nonzero(self._margin[part.sensor] <= self._noise) > largest:
+                return None
+            answer = answers[key] = known.get(key) or self._answer(part, inside, charged[part.sensor], deadline)
+            chosen[answer.chosen] = True
+            unsettled[part.row[inside]], needed[part.row[inside]] = answer.gap > 0, not answer.by_prices
+        return Proof(chosen, sum(answer.gap for answer in answers.values()), needed, answers), unsettled
 
     def _answer(self, part: Problem, inside: Bools, charged: Floats, deadline: Deadline) -> _Answer:
+        """A column whose margin is more than some cover exceeds the prices by is in no cheaper cover."""
         margin, on = self._margin[part.sensor], self._on[part.sensor]
         prices = self._prices[part.row] * part.need
         by_prices = float(prices.sum() + np.minimum(margin, 0).sum())
         noise = self._noise * part.columns
 
-        # A column whose margin is more than some cover exceeds the prices by is in no cheaper cover.
-        tight = part.restricted((margin <= noise) | on)
-        first = direct_cover(tight, deadline) if tight.is_covered_by(np.ones(tight.columns, bool)) else None
-        useful = margin <= (first.cost - by_prices + noise if first else np.inf)
-        cover = direct_cover(favouring(part, on).restricted(useful), deadline)
-        cost = float(self._problem.cost[cover.sensors].sum())
+        # The best cover seldom needs a column with a margin, so the first try is without them.
+        tight = (margin <= noise) | on
+        tried = tight if part.is_covered_by(tight) else np.ones(part.columns, bool)
+        chosen = direct_cover(favouring(part, on).restricted(tried), deadline).sensors
+        cost = float(self._problem.cost[chosen].sum())
         if cost - by_prices <= noise:
-            return _Answer(cover.sensors, 0.0)
+            return _Answer(chosen, 0.0, by_prices=True)
 
-        relaxed = replace(part, cost=charged).restricted(margin <= cost - by_prices + noise, rows=inside)
+        useful = margin <= cost - by_prices + noise
+        relaxed = replace(part, cost=charged).restricted(useful, rows=inside)
         paid = relaxed.cost <= 0
         by_search = float(relaxed.cost[paid].sum()) + direct_cover(relaxed.after_taking(paid), deadline).bound
-        gap = cost - max(by_search + float(prices[~inside].sum()), by_prices)
-        return _Answer(cover.sensors, gap if gap > noise else 0.0)
+        bound = max(by_search + float(prices[~inside].sum()), by_prices)
+        if cost - bound > noise and np.any(useful & ~tried):
+            other = direct_cover(favouring(part, on).restricted(useful | tried), deadline).sensors
+            chosen = min(chosen, other, key=lambda columns: float(self._problem.cost[columns].sum()))
+            cost = float(self._problem.cost[chosen].sum())
+        return _Answer(chosen, cost - bound if cost - bound > noise else 0.0)
 
 
 def _grain(cost: Floats) -> float:
     """The largest amount of which every cost is a whole multiple, or zero if there is none to speak of."""
     for unit in (float(cost.max(initial=0)), 1e-4):
         units = cost / unit if unit else cost + 0.5
-        if units.max(initial=0) < 1e12 and np.all(np.abs(units - np.round(units)) <= 1e-9 * np.maximum(units, 1)):
-            return unit * float(np.gcd.reduce(np.round(units).astype(np.int64)))
+        whole = np.round(units)
+        if units.max(initial=0) < 1e9 and np.all(np.abs(units - whole) <= 10 * NUDGE * units):
+            return unit * float(np.gcd.reduce(whole.astype(np.int64)))
     return 0.0

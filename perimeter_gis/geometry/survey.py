@@ -4,10 +4,11 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 from ..arrays import Bools
 from ..cover.demand import Demand
-from ..cover.stretches import Stretches
+from ..cover.stretches import Stretches, widened
 from ..inputs.perimeter import Perimeter
 from ..progress import Progress
 from .arcs import stretches_seen
@@ -30,4 +31,8 @@ class Survey:
 
     def demand(self, sensors: Bools, depth: int) -> Demand:
         """The demand that the flagged sensors see all of it, `depth` deep."""
-        return Demand(self.boundary.axis, self.views, depth).among(sensors)
+        return Demand(self.boundary.axis, self.views, self._padded, depth).among(sensors)
+
+    @cached_property
+    def _padded(self) -> tuple[Stretches, ...]:
+        return tuple(widened(view, self.boundary.axis) for view in self.views)
