@@ -13,7 +13,10 @@ from .outputs.text import describe_plan
 
 if TYPE_CHECKING:
     from geopandas import GeoDataFrame
+    from matplotlib.axes import Axes
     from networkx import DiGraph
+
+    from .outputs.maps.web import WebMap
 
 
 class Plan:
@@ -137,11 +140,53 @@ class Plan:
 
         return sensor_network(self._outcome)
 
-    def to_file(self, path: str | os.PathLike[str], *, engine: str | None = None) -> None:
-        """Write the plan in the format that the extension names."""
+    def to_file(self, path: str | os.PathLike[str], *, engine: str | None = None, tiles: str | None = None) -> None:
+        """Write the plan, wholly or not at all, in the format that the extension names.
+
+        Parameters
+        ----------
+        path
+            A .gpkg, .shp, .geojson, .csv, .kmz, .gpx, .graphml, .png, .svg, .pdf or .html file. With no
+            extension, a folder of GeoJSON files. "plan.shp" writes plan_selected.shp, plan_gaps.shp and so on.
+        engine
+            "pyogrio" or "fiona", for GeoPackages and shapefiles. By default, the one that read the inputs.
+        tiles
+            The basemap of an .html file, as for `explore`.
+
+        Raises
+        ------
+        InputError
+            The path is unusable or is an input, or the format cannot hold the plan's coordinates.
+        OutputError
+            The write failed. Any earlier file is left whole.
+        """
         from .outputs.files import write_plan
 
-        write_plan(self._layers, Path(path), engine=engine or self._outcome.options.engine)
+        write_plan(self._layers, Path(path), engine=engine or self._outcome.options.engine, tiles=tiles)
+
+    def plot(self, ax: Axes | None = None, *, labels: bool = True, legend: bool = True) -> Axes:
+        """Draw the plan with matplotlib, in the perimeter's CRS, on `ax` or a new figure. Returns the axes."""
+        from .outputs.maps.plot import plot_plan
+
+        return plot_plan(self._layers, ax, labels=labels, legend=legend)
+
+    def explore(self, *, tiles: str | None = None) -> WebMap:
+        """An interactive map that needs no network. It shows in a notebook, and has `save(path)`.
+
+        Parameters
+        ----------
+        tiles
+            A basemap: "osm" for OpenStreetMap, or an address with {z}, {x} and {y} in it. There is none by
+            default, because fetching tiles tells their server where the site is.
+        """
+        from .outputs.maps.web import web_map
+
+        return web_map(self._layers, tiles)
+
+    def _repr_html_(self) -> str:
+        from .outputs.maps.digest import notebook_summary
+
+        return notebook_summary(self._layers)
 
     def __str__(self) -> str:
         return describe_plan(self._layers)

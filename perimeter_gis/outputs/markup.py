@@ -5,6 +5,8 @@ from __future__ import annotations
 import html
 import re
 
+XML_DECLARATION = '<?xml version="1.0" encoding="UTF-8"?>\n'
+
 # XML 1.0 cannot hold these, not even as character references.
 _UNWRITABLE = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 

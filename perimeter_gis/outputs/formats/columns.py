@@ -5,7 +5,7 @@ from __future__ import annotations
 import datetime
 import json
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from typing import Any
 
 import geopandas
@@ -30,6 +30,12 @@ def plain_table(frame: pandas.DataFrame) -> pandas.DataFrame:
         for name, number in zip(names, kept, strict=True)
     }
     return pandas.DataFrame(columns, index=pandas.RangeIndex(len(frame)))
+
+
+def behind_ours(ours: Mapping[str, Any], table: pandas.DataFrame) -> pandas.DataFrame:
+    """Our columns and then a plain table's, of which one that clashes is renamed."""
+    joined = pandas.concat([pandas.DataFrame(ours, index=table.index), table], axis=1)
+    return joined.set_axis(distinct_names(joined.columns), axis=1)
 
 
 def rows_of(table: pandas.DataFrame, *, times_as_text: bool = True) -> list[dict[str, Any]]:
@@ -75,6 +81,11 @@ def for_reading(value: object) -> str:
     return "" if value is None else str(value)
 
 
+def json_safe(value: object) -> object:
+    """A cell that strict JSON can hold, which has no infinity."""
+    return str(value) if isinstance(value, float) and not math.isfinite(value) else value
+
+
 def _plain_column(column: pandas.Series) -> pandas.Series:
     if isinstance(column.dtype, pandas.CategoricalDtype):
         column = column.astype(object)
@@ -118,8 +129,3 @@ def _values(column: pandas.Series, times_as_text: bool) -> list[Any]:
         column = text_column(column)
     values = column.astype(object).tolist()
     return [None if missing else value for value, missing in zip(values, column.isna().tolist(), strict=True)]
-
-
-def json_safe(value: object) -> object:
-    """A cell that strict JSON can hold, which has no infinity."""
-    return str(value) if isinstance(value, float) and not math.isfinite(value) else value

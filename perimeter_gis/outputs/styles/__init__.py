@@ -11,7 +11,7 @@ from .looks import LABELS, RULES, Rule
 TITLES = {
     "selected": "Sensors on",
     "spare": "Spare sensors",
-    "arcs": "Watched stretches",
+    "arcs": "Stretches seen",
     "footprints": "Detection areas",
     "perimeter": "Perimeter",
     "gaps": "Gaps",

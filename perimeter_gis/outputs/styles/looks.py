@@ -75,10 +75,11 @@ RULES: dict[str, tuple[Rule, ...]] = {
 }
 
 _GAP_LENGTH = 'if("length_m" < 1, format_number("length_m", 3), format_number("length_m", 1))'
+_GAP_DEPTH = "if(attribute('depth') > 0, ', seen by only ' || attribute('depth'), '')"
 LABELS = {
     "selected": labelling('"sensor_id"', "point_on_surface($geometry)", palette.SELECTED, 1.4, priority=5),
     "gaps": labelling(
-        f"'gap ' || {_GAP_LENGTH} || ' m'",
+        f"'gap ' || {_GAP_LENGTH} || ' m' || {_GAP_DEPTH}",
         "line_interpolate_point($geometry, length($geometry) / 2)",
         palette.GAP,
         3.6,

@@ -1,0 +1,228 @@
+// Draws the plan that the page holds as JSON. Users' text reaches the page only through textContent.
+"use strict";
+
+const plan = JSON.parse(document.getElementById("plan").textContent);
+const { palette, layers } = plan;
+
+const MOST_SVG_SHAPES = 4000;
+const MOST_SPARES_ON_TOP = 1000;
+const MOST_NAMES = 200;
+const RING_RADIUS = 12;
+const WIND_RIMS = [["solid", null], ["dashed", "7 4"], ["dotted", "2 3"]];
+
+const onCanvas = Object.values(layers).reduce((sum, layer) => sum + layer.rows.length, 0) > MOST_SVG_SHAPES;
+const map = L.map("map", {
+  ...(plan.inDegrees ? { maxZoom: 25 } : { crs: L.CRS.Simple, minZoom: -20, maxZoom: 8 }),
+  renderer: onCanvas ? L.canvas({ tolerance: 3 }) : L.svg(),
+  zoomSnap: 0.25,
+});
+map.attributionControl.setPrefix("Leaflet");
+
+// The switches and arrows stand beside the map: on it, they could hide a gap.
+const key = document.querySelector("aside table").insertAdjacentElement("afterend", element("div", "key"));
+
+function element(name, className, text, style) {
+  const made = L.DomUtil.create(name, className);
+  made.textContent = text ?? "";
+  Object.assign(made.style, style);
+  return made;
+}
+
+function attributes(layer, row) {
+  const table = element("table");
+  table.createCaption().append(element("strong", "", layer.names?.[row] ?? layer.title));
+  layer.columns.forEach((column, number) => {
+    const value = layer.rows[row][number];
+    if (value !== "") table.insertRow().append(element("th", "", column), element("td", "", value));
+  });
+  return table;
+}
+
+function cell(layer, row, column) {
+  return layer.rows[row][layer.columns.indexOf(column)];
+}
+
+// One layer's shapes. styleOf gives a row's style, or nothing to leave the row out.
+function drawn(name, styleOf, shapes = layers[name].shapes, className = name) {
+  const group = L.featureGroup();
+  shapes.forEach((shape, row) => {
+    const own = shape && styleOf(row);
+    if (!own) return;
+    const style = { className, lineCap: "butt", opacity: 1, fillOpacity: 1, smoothFactor: 0.3, ...own };
+    const pointToLayer = (_, at) => L.circleMarker(at, style);
+    group.addLayer(Object.assign(L.GeoJSON.geometryToLayer(shape, { ...style, pointToLayer }), { row }));
+  });
+  const describe = (shape) => attributes(layers[name], shape.row);
+  group.bindTooltip(describe, { sticky: true }).bindPopup(describe);
+  return group.on("popupopen", () => group.closeTooltip());
+}
+
+function hatching() {
+  const tile = Object.assign(document.createElement("canvas"), { width: 8, height: 8 });
+  const pen = tile.getContext("2d");
+  pen.strokeStyle = palette.lost;
+  pen.fillStyle = `${palette.lost}20`;
+  pen.fillRect(0, 0, 8, 8);
+  pen.stroke(new Path2D("M-1 9L9 -1M-1 1L1 -1M7 9L9 7"));
+  const image = tile.toDataURL();
+  const size = 'width="8" height="8"';
+  const pattern = `<pattern id="hatch" patternUnits="userSpaceOnUse" ${size}><image href="${image}" ${size}/></pattern>`;
+  document.body.insertAdjacentHTML("beforeend", `<svg width="0" height="0" style="position:absolute">${pattern}</svg>`);
+  return { image, fill: onCanvas ? pen.createPattern(tile, "repeat") : "url(#hatch)" };
+}
+
+function footprintSwitches() {
+  const layer = layers.footprints;
+  const winds = plan.winds.length > 1 ? plan.winds : [null];
+  const wash = { color: palette.footprint, weight: 1, opacity: 0.5, fillOpacity: plan.footprintOpacity };
+  return winds.map((wind, number) => {
+    const [rim, dashArray] = WIND_RIMS[number % WIND_RIMS.length];
+    const style = { ...wash, dashArray };
+    return {
+      title: wind ? `Seen in ${wind.name}` : layer.title,
+      swatch: ["", { background: `${palette.footprint}22`, border: `1px ${rim} ${palette.footprint}` }],
+      group: drawn("footprints", (row) => (!wind || cell(layer, row, "wind") === wind.key) && style),
+    };
+  });
+}
+
+function spareSwitches() {
+  const dots = { tracking: [layers.spare.title, palette.paper], offline: ["Offline sensors", palette.spare] };
+  return Object.entries(dots).map(([role, [title, fillColor]]) => {
+    const style = { radius: 2.5, weight: 1, color: palette.spare, fillColor };
+    return {
+      title,
+      swatch: ["round", { background: fillColor, border: `1px solid ${palette.spare}`, scale: 0.6 }],
+      group: drawn("spare", (row) => cell(layers.spare, row, "role") === role && style),
+    };
+  });
+}
+
+// A gap has a dot and a ring as well as its line, since the line may be shorter than a pixel.
+const gapLines = drawn("gaps", () => ({ color: palette.gap, weight: 8, noClip: true }));
+const gapDots = drawn("gaps", () => ({ radius: 4, stroke: false, fillColor: palette.gap }), layers.gaps.middles, "gap-dot");
+const gapRings = drawn("gaps", () => ({ radius: RING_RADIUS, color: palette.gap, weight: 2.5, fill: false }), layers.gaps.middles, "gap-ring");
+const gaps = L.featureGroup([gapLines, gapDots, gapRings]);
+const sensors = drawn("selected", (row) => ({ color: palette.selected, fillColor: layers.selected.colours[row] }));
+const arcs = drawn("arcs", (row) => ({ color: layers.arcs.colours[row], weight: 4 }));
+const perimeter = drawn("perimeter", () => ({ color: palette.perimeter, weight: 1, fill: false }));
+const hatch = hatching();
+const lost = drawn("lost", () => ({ color: palette.lost, weight: 1, fillColor: hatch.fill }));
+const names = L.layerGroup();
+
+const arcSwitch = { title: layers.arcs.title, group: arcs, swatch: ["line", { background: palette.footprint }] };
+// From the bottom up. Gaps come last, so that nothing watched ever hides one.
+const switches = [
+  ...footprintSwitches().reverse(),
+  { title: layers.lost.title, group: lost, swatch: ["", { background: `url(${hatch.image})`, border: `1px solid ${palette.lost}` }] },
+  { title: layers.perimeter.title, group: perimeter, swatch: ["line", { background: palette.perimeter, height: "1px" }] },
+  ...(layers.spare.rows.length > MOST_SPARES_ON_TOP ? [...spareSwitches(), arcSwitch] : [arcSwitch, ...spareSwitches()]),
+  { title: layers.selected.title, group: sensors, swatch: ["round", { background: palette.footprint, border: `2px solid ${palette.selected}` }] },
+  { title: layers.gaps.title, group: gaps, swatch: ["line", { background: palette.gap, height: "8px" }] },
+].filter(({ group }) => (group === gaps ? gapLines : group).getLayers().length);
+
+function inView(group) {
+  const view = map.getBounds();
+  return group.getLayers().filter((marker) => view.contains(marker.getLatLng()));
+}
+
+function around(marker, radius) {
+  const at = map.latLngToContainerPoint(marker.getLatLng());
+  return L.bounds(at.subtract([radius, radius]), at.add([radius, radius]));
+}
+
+// Puts a name at the first corner of its marker where it covers nothing in `taken`.
+function placeName(marker, text, className, color, distance, taken) {
+  const at = map.latLngToContainerPoint(marker.getLatLng());
+  const [width, height] = [text.length * 8, 14];
+  for (const [right, below] of [[1, 0], [0, 0], [1, 1], [0, 1]]) {
+    const corner = at.add([right ? distance : -distance - width, below ? distance : -distance - height]);
+    const box = L.bounds(corner, corner.add([width, height]));
+    if (!L.bounds([0, 0], map.getSize()).contains(box) || taken.some((other) => other.overlaps(box))) continue;
+    taken.push(box);
+    const side = { [right ? "left" : "right"]: `${distance}px`, [below ? "top" : "bottom"]: `${distance}px` };
+    const icon = L.divIcon({ html: element("span", className, text, { color, ...side }), className: "", iconSize: [0, 0] });
+    names.addLayer(L.marker(marker.getLatLng(), { icon, interactive: false, keyboard: false }));
+    return;
+  }
+}
+
+// Close neighbours share a ring. Returns the rings that show, the longest gap's first.
+function thinRings() {
+  const length = (ring) => Number(cell(layers.gaps, ring.row, "length_m"));
+  const kept = [];
+  for (const ring of inView(gapRings).sort((a, b) => length(b) - length(a))) {
+    const box = around(ring, RING_RADIUS);
+    const stroke = !kept.some((other) => other.box.overlaps(box));
+    ring.setStyle({ stroke });
+    if (stroke) kept.push({ ring, box });
+  }
+  return kept;
+}
+
+function fitToView() {
+  const [rings, shown] = [map.hasLayer(gaps) ? thinRings() : [], map.hasLayer(sensors) ? inView(sensors) : []];
+  const radius = Math.max(1, Math.min(5, 50 / Math.sqrt(shown.length)));
+  if (radius !== sensors.radius) sensors.setStyle({ radius, weight: radius / 3 });
+  sensors.radius = radius;
+  const named = shown.length <= MOST_NAMES ? shown : [];
+  const taken = [...rings.map(({ box }) => box), ...named.map((marker) => around(marker, radius - 1))];
+  names.clearLayers();
+  for (const { ring } of rings) placeName(ring, layers.gaps.names[ring.row], "name gap", palette.gap, RING_RADIUS, taken);
+  for (const marker of named) placeName(marker, layers.selected.rows[marker.row][0], "name", palette.selected, 5, taken);
+}
+
+function addSwitches() {
+  const control = L.control.layers(null, null, { collapsed: false });
+  for (const { title, swatch, group } of [...switches].reverse()) {
+    const label = element("span", `swatch ${swatch[0]}`, "", swatch[1]).outerHTML + element("span", "", title).outerHTML;
+    control.addOverlay(group.addTo(map), label);
+  }
+  control.addOverlay(names.addTo(map), "Labels");
+  if (plan.basemap) {
+    const options = { attribution: plan.basemap.credit, maxNativeZoom: 19, maxZoom: 25, opacity: 0.7 };
+    control.addOverlay(L.tileLayer(plan.basemap.address, options).addTo(map), "Basemap");
+  }
+  key.append(control.addTo(map).getContainer());
+}
+
+function restack() {
+  for (const { group } of switches) if (map.hasLayer(group)) group.bringToFront();
+}
+
+function addArrows() {
+  const box = element("div", "arrows");
+  const winds = plan.winds.map((wind) => [`Wind ${wind.name}`, wind.towards]);
+  for (const [name, towards] of [["North", plan.north], ...winds]) {
+    const style = towards === null ? { visibility: "hidden" } : { transform: `rotate(${towards}deg)` };
+    box.appendChild(element("div")).append(element("span", "arrow", "", style), name);
+  }
+  key.append(box);
+}
+
+function linkGapList() {
+  const lines = new Map(gapLines.getLayers().map((line) => [line.row, line]));
+  for (const item of document.querySelectorAll("li[data-gap]")) {
+    const visit = () => map.fitBounds(lines.get(Number(item.dataset.gap)).getBounds().pad(1), { maxZoom: map.getMaxZoom() - 4 });
+    item.tabIndex = 0;
+    item.addEventListener("click", visit);
+    item.addEventListener("keydown", (event) => event.key === "Enter" && visit());
+  }
+}
+
+function showAll() {
+  const bounds = L.featureGroup([perimeter, gapLines, lost, sensors]).getBounds();
+  const margin = Math.min(map.getSize().x, map.getSize().y) / 8;
+  map.fitBounds(bounds, { padding: [margin, margin], animate: false });
+}
+
+showAll();
+addSwitches();
+addArrows();
+linkGapList();
+L.control.scale({ imperial: false }).addTo(map);
+restack();
+fitToView();
+map.on("overlayadd", restack).on("moveend overlayadd overlayremove", fitToView);
+// In a notebook the frame may get its size only after the page has run.
+if (!map.getSize().x) map.once("resize", showAll);

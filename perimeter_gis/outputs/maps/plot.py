@@ -1,0 +1,78 @@
+"""A plan on matplotlib axes in the perimeter's CRS, so that the user's own layers fit over it."""
+
+from __future__ import annotations
+
+import numpy as np
+import shapely
+from matplotlib.artist import Artist
+from matplotlib.axes import Axes
+from matplotlib.lines import Line2D
+
+from ...arrays import Points
+from ...inputs.site import Site
+from ..captions import wind_name
+from ..layers import Layers
+from ..lonlat import around
+from ..styles.palette import INK
+from ..text import headline
+from .drawing import Drawing
+from .furniture import arrow_marker
+from .grid import full_turn
+from .lettering import Pen
+from .sheet import draw_base
+from .view import View, size_in_points
+
+
+def plot_plan(layers: Layers, axes: Axes | None, *, labels: bool, legend: bool) -> Axes:
+    """Draw on `axes`, or on a new pyplot figure."""
+    outcome, drawing, pen = layers.outcome, Drawing(layers), Pen()
+    axes = _new_axes() if axes is None else axes
+    view = View.of(outcome.site.projection, drawing.essential, lambda points: _in_user_crs(outcome.site, points))
+    view.frame(axes, drawing.essential, drawing.on_plane["footprints"])
+    draw_base(axes, view, pen, drawing.on_plane["perimeter"])
+    drawing.draw(axes, view)
+    if labels:
+        drawing.label(axes, view, pen)
+    width = size_in_points(axes)[0]
+    axes.set_title("\n".join(pen.wrapped(headline(outcome), 10, width)), fontsize=10)
+    axes.ticklabel_format(useOffset=False, style="plain")
+    axes.locator_params(nbins=max(2, int(width / 80)))
+    axes.tick_params(labelsize=8)
+    if legend:
+        handles = [*drawing.legend(), *_wind_arrows(layers, view)]
+        below = (0.5, -22 / size_in_points(axes)[1])
+        columns = max(1, int(width / 165))
+        axes.legend(handles=handles, loc="upper center", bbox_to_anchor=below, ncols=columns, fontsize=8, frameon=False)
+    return axes
+
+
+def _new_axes() -> Axes:
+    from matplotlib import pyplot
+
+    return pyplot.figure(figsize=(8.5, 7.5)).add_axes((0.1, 0.16, 0.87, 0.77))
+
+
+def _in_user_crs(site: Site, points: Points) -> Points:
+    """Longitudes run on across the antimeridian, from where the user drew the perimeter."""
+    moved, turn = site.projection.points_to_user(points), full_turn(site.projection.user_crs)
+    if turn is None:
+        return moved
+    start = shapely.get_coordinates(site.as_drawn.parts[0])[0, 0]
+    with np.errstate(invalid="ignore"):
+        return np.asarray(around(moved.real, start, turn) + 1j * moved.imag)
+
+
+def _wind_arrows(layers: Layers, view: View) -> list[Artist]:
+    return [
+        Line2D(
+            [],
+            [],
+            linestyle="none",
+            marker=arrow_marker(view.direction(wind.from_deg + 180)) if wind.speed else "",
+            markersize=12,
+            markeredgewidth=0,
+            color=INK,
+            label=f"Wind: {wind_name(wind)}",
+        )
+        for wind in layers.outcome.options.wind
+    ]

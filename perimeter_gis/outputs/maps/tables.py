@@ -1,0 +1,100 @@
+"""The pages of a PDF that follow the map: the chosen sensors, and the gaps."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator, Mapping, Sequence
+
+from matplotlib.figure import Figure
+from matplotlib.font_manager import FontProperties
+from matplotlib.patches import Rectangle
+
+from ...arrays import Points, as_points
+from ..captions import gap_cures
+from ..layers import Layers
+from ..lonlat import LonLat, user_positions
+from ..plane import shapes_on_plane
+from ..styles.palette import INK, PERIMETER
+from .grid import full_turn
+from .lettering import Pen
+from .shapes import middles
+from .sheet import crs_name
+
+_WIDTH_PT, _HEIGHT_PT, _MARGIN_PT = 841.89, 595.28, 40.0
+_SIZE, _ROW_PT, _ROWS_A_PAGE = 8.0, 12.0, 39
+_DIGIT_PT = 0.602 * _SIZE
+_STRIPE = "#f0f2f5"
+
+
+def table_pages(layers: Layers, pen: Pen) -> Iterator[Figure]:
+    """Each page in turn, so that a long table is never all in memory."""
+    selected, gaps, lonlat = layers.selected, layers.gaps, LonLat(layers)
+    figures = {
+        "Cost": [f"{cost:,.10g}" for cost in selected["cost"]],
+        "Sees (m)": [f"{length:,.1f}" for length in selected["covers_m"]],
+        "Alone (m)": [f"{length:,.1f}" for length in selected["sole_m"]],
+        **_places(layers, user_positions(layers, "selected"), lonlat),
+    }
+    yield from _pages(layers, pen, "Sensors to switch on", "Sensor", selected["sensor_id"].tolist(), figures)
+    centres = as_points(middles(shapes_on_plane(layers, "gaps")))
+    figures = {
+        "Length (m)": [f"{length:,.3f}" for length in gaps["length_m"]],
+        "Seen by": [str(depth) for depth in gaps["depth"]],
+        **_places(layers, layers.outcome.site.projection.points_to_user(centres), lonlat),
+    }
+    names = [f"Gap {number}: {cure}" for number, cure in enumerate(gap_cures(layers), 1)]
+    yield from _pages(layers, pen, "Gaps, and where their middles lie", "Gap", names, figures)
+
+
+def _places(layers: Layers, at: Points, lonlat: LonLat) -> dict[str, list[str]]:
+    in_angles = full_turn(layers.outcome.site.projection.user_crs) is not None
+    columns: dict[str, list[str]] = {}
+    if not (in_angles and lonlat.is_wgs84):
+        digits = 6 if in_angles else 2
+        columns |= {"x": [f"{x:.{digits}f}" for x in at.real], "y": [f"{y:.{digits}f}" for y in at.imag]}
+    if lonlat.exists:
+        degrees = lonlat.from_user(at)
+        columns |= {"Longitude": [f"{x:.6f}" for x in degrees.real], "Latitude": [f"{y:.6f}" for y in degrees.imag]}
+    return columns
+
+
+def _pages(
+    layers: Layers, pen: Pen, title: str, heading: str, names: Sequence[str], figures: Mapping[str, list[str]]
+) -> Iterator[Figure]:
+    # A row's figures are one text in a fixed pitch: a text for each cell takes several times as long.
+    widths = [max(map(len, [name, *cells])) + 3 for name, cells in figures.items()]
+    header, *rows = (
+        "".join(cell.rjust(width) for cell, width in zip(cells, widths, strict=True))
+        for cells in [tuple(figures), *zip(*figures.values(), strict=True)]
+    )
+    room = _WIDTH_PT - 2 * _MARGIN_PT - sum(widths) * _DIGIT_PT - 8
+    note = f"x and y: {crs_name(layers.outcome.site.projection)}. " if "x" in figures else ""
+    note += "Longitude and latitude: WGS 84." if "Latitude" in figures else ""
+    count = math.ceil(len(rows) / _ROWS_A_PAGE)
+    for number in range(count):
+        page = Figure(figsize=(_WIDTH_PT / 72, _HEIGHT_PT / 72))
+        _write(page, pen, 45, title + (f" ({number + 1} of {count})" if count > 1 else ""), 13, bold=True)
+        _write(page, pen, _HEIGHT_PT - 26, pen.legible(note), 6.5, colour=PERIMETER)
+        _row(page, pen, 0, heading, header, bold=True)
+        for line, row in enumerate(range(number * _ROWS_A_PAGE, min(len(rows), (number + 1) * _ROWS_A_PAGE)), 1):
+            _row(page, pen, line, pen.shortened(names[row], _SIZE, room), rows[row])
+        yield page
+
+
+def _row(page: Figure, pen: Pen, line: int, name: str, figures: str, *, bold: bool = False) -> None:
+    baseline = 70 + line * _ROW_PT
+    if line % 2:
+        corner = (_MARGIN_PT - 3) / _WIDTH_PT, 1 - (baseline + 3) / _HEIGHT_PT
+        page.add_artist(Rectangle(corner, 1 - 2 * corner[0], _ROW_PT / _HEIGHT_PT, fc=_STRIPE, lw=0))
+    _write(page, pen, baseline, name, _SIZE, bold=bold)
+    font = FontProperties(family=["DejaVu Sans Mono"], size=_SIZE, weight="bold" if bold else "normal")
+    left = _WIDTH_PT - _MARGIN_PT - len(figures) * _DIGIT_PT
+    page.text(left / _WIDTH_PT, 1 - baseline / _HEIGHT_PT, figures, fontproperties=font, color=INK)
+
+
+def _write(
+    page: Figure, pen: Pen, baseline: float, text: str, size: float, *, bold: bool = False, colour: str = INK
+) -> None:
+    page.text(
+        _MARGIN_PT / _WIDTH_PT, 1 - baseline / _HEIGHT_PT, text, **pen.style(text, size, bold=bold, colour=colour)
+    )

@@ -1,0 +1,93 @@
+"""What the web map's script needs to know of a plan."""
+
+from __future__ import annotations
+
+import cmath
+import math
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+import shapely
+
+from ...arrays import Objects
+from ...errors import InputError
+from ..captions import gap_meaning, gap_names, wind_name
+from ..formats.columns import behind_ours, for_reading, plain_table, rows_of
+from ..layers import LAYER_NAMES, Layers
+from ..lonlat import LonLat
+from ..plane import shapes_on_plane
+from ..shades import footprint_opacity, sensor_colours
+from ..styles import TITLES, palette
+from .tiles import Basemap
+
+_FARTHEST_MERCATOR_LATITUDE = 84.0
+_MOST_FINE_FOOTPRINTS = 500
+
+
+def web_data(layers: Layers, basemap: Basemap | None) -> dict[str, Any]:
+    """Coordinates are degrees or, in plain metres and near a pole, metres of the working plane."""
+    outcome, lonlat = layers.outcome, LonLat(layers)
+    sides = 128 if len(layers.selected) * len(outcome.footprints) <= _MOST_FINE_FOOTPRINTS else 48
+    shapes = {name: shapes_on_plane(layers, name, sides) for name in LAYER_NAMES}
+    in_degrees = lonlat.exists and _suits_mercator(lonlat.unbroken(outcome.site.perimeter.parts))
+    if basemap and not in_degrees:
+        raise InputError("`tiles` cannot be drawn under a plan in local coordinates or near a pole. Leave it out.")
+    placed: Callable[[Objects], list[Any]] = (
+        (lambda on_plane: _geojson(lonlat.unbroken(on_plane), 8))
+        if in_degrees
+        else lambda on_plane: _geojson(on_plane, 3)
+    )
+    colours, north = sensor_colours(layers.arcs), 0.0 if in_degrees else _north_on_plane(layers)
+    data = {
+        name: {"title": TITLES[name], "shapes": placed(shapes[name]), **_attributes(layers, name, lonlat)}
+        for name in LAYER_NAMES
+    }
+    for name in ("selected", "arcs"):
+        data[name]["colours"] = [colours[sensor] for sensor in getattr(layers, name)["sensor_id"]]
+    middles = shapely.line_interpolate_point(shapes["gaps"], 0.5, normalized=True)
+    data["gaps"] |= {"title": gap_meaning(outcome), "names": gap_names(layers), "middles": placed(middles)}
+    return {
+        "inDegrees": in_degrees,
+        "basemap": basemap and {"address": basemap.address, "credit": basemap.credit},
+        "north": north,
+        "winds": [
+            {"key": str(wind), "name": wind_name(wind), "towards": north + wind.from_deg + 180 if wind.speed else None}
+            for wind in outcome.options.wind
+        ],
+        "palette": {
+            name: getattr(palette, name.upper())
+            for name in ("selected", "spare", "perimeter", "footprint", "gap", "lost", "paper")
+        },
+        "footprintOpacity": footprint_opacity(outcome),
+        "layers": data,
+    }
+
+
+def _suits_mercator(perimeter: Objects) -> bool:
+    west, south, east, north = shapely.total_bounds(perimeter)
+    return bool(max(north, -south) < _FARTHEST_MERCATOR_LATITUDE and east - west < 270)
+
+
+def _north_on_plane(layers: Layers) -> float:
+    """Degrees clockwise from the top of the map, at its centre."""
+    site = layers.outcome.site
+    west, south, east, north = shapely.total_bounds(site.perimeter.parts)
+    (axis,), _ = site.projection.local_axes(np.array([complex(west + east, south + north) / 2]), np.ones(1))
+    return -math.degrees(cmath.phase(axis))
+
+
+def _attributes(layers: Layers, name: str, lonlat: LonLat) -> dict[str, Any]:
+    table = plain_table(getattr(layers, name))
+    if name in ("selected", "spare") and lonlat.exists:
+        where = [f"{at.imag:.6f}, {at.real:.6f}" for at in lonlat.positions(name)]
+        table = behind_ours({"sensor_id": table["sensor_id"], "lat, lon": where}, table.drop(columns="sensor_id"))
+    for column in table.columns.intersection(["covers_m", "sole_m", "length_m", "start_m", "end_m", "extra_m"]):
+        table[column] = table[column].round(3) if table[column].dtype.kind == "f" else table[column]
+    return {"columns": list(table.columns), "rows": [list(map(for_reading, row.values())) for row in rows_of(table)]}
+
+
+def _geojson(shapes: Objects, decimals: int) -> list[Any]:
+    drawable = ~shapely.is_empty(shapes) & np.isfinite(shapely.bounds(shapes)).all(axis=1)
+    rounded = shapely.transform(shapes, lambda xy: xy.round(decimals))
+    return [shape.__geo_interface__ if shown else None for shape, shown in zip(rounded, drawable, strict=True)]
