@@ -12,6 +12,7 @@ import shapely
 from pyproj import CRS, Geod, Transformer
 from pyproj.crs import ProjectedCRS
 from pyproj.crs.coordinate_operation import LambertAzimuthalEqualAreaConversion, StereographicConversion
+from pyproj.exceptions import ProjError
 
 from ..arrays import Floats, Objects, Points, as_points, as_xy
 from ..errors import InputError
@@ -50,12 +51,12 @@ class Projection:
 
     def points_to_metres(self, points: Points, source: CRS | None) -> Points:
         """Points of the CRS `source` on the working plane."""
-        moved = _transformed(points, source, self.crs)
+        moved = moved_points(points, source, self.crs)
         return np.where(np.isfinite(moved), moved, OFF_THE_MAP) * self.metres_per_unit
 
     def points_to_user(self, points: Points) -> Points:
         """Points of the working plane in the perimeter's CRS."""
-        return _transformed(points / self.metres_per_unit, self.crs, self.user_crs)
+        return moved_points(points / self.metres_per_unit, self.crs, self.user_crs)
 
     def to_metres(self, geometries: Objects, source: CRS | None) -> Objects:
         """Geometries on the working plane, with vertices added where a straight edge bends."""
@@ -72,7 +73,7 @@ class Projection:
     def lengths(self, start: Points, end: Points) -> Floats:
         """The length in metres of each short segment of the working plane."""
         if self.on_grid:
-            return np.abs(end - start)
+            return np.asarray(np.abs(end - start))
         first, second = self._to_degrees(start), self._to_degrees(end)
         return np.asarray(self._geod.inv(*_columns(first), *_columns(second))[2])
 
@@ -83,7 +84,7 @@ class Projection:
         centre = _centre_of(self._to_degrees(as_points(shapely.get_coordinates(geometries))))
         conversion = LambertAzimuthalEqualAreaConversion(round(centre.imag), round(centre.real))
         equal_area = ProjectedCRS(conversion, geodetic_crs=self._geographic)
-        flat = _moved(geometries, lambda at: _transformed(at / self.metres_per_unit, self.crs, equal_area))
+        flat = _moved(geometries, lambda at: moved_points(at / self.metres_per_unit, self.crs, equal_area))
         return np.asarray(shapely.area(flat), dtype=float)
 
     def local_axes(self, points: Points, reach: Floats) -> tuple[Points, Points]:
@@ -127,11 +128,11 @@ class Projection:
         for bearing in bearings:
             lon, lat, _ = self._geod.fwd(*origin, *_plain(np.full(len(points), bearing), metres))
             there = (np.asarray(lon) + 1j * np.asarray(lat)) / _degrees_per_unit(self._geographic)
-            steps.append(_transformed(there, self._geographic, self.crs) * self.metres_per_unit - points)
+            steps.append(moved_points(there, self._geographic, self.crs) * self.metres_per_unit - points)
         return steps
 
     def _to_degrees(self, points: Points) -> Points:
-        angles = _transformed(points / self.metres_per_unit, self.crs, self._geographic)
+        angles = moved_points(points / self.metres_per_unit, self.crs, self._geographic)
         return as_points(as_xy(angles) * _degrees_per_unit(self._geographic))
 
     @cached_property
@@ -161,6 +162,30 @@ def choose_projection(geometries: Objects, user_crs: CRS | None, forced: CRS | N
     return replace(projection, tolerance=max(projection.tolerance, 1e-8 * across))
 
 
+def check_shared_ground(crs: CRS | None, perimeter_crs: CRS | None, label: str) -> list[str]:
+    """Refuse a layer that cannot be placed beside the perimeter. Returns a warning if that is only rough."""
+    if crs is perimeter_crs or crs == perimeter_crs:
+        return []
+    units = [_metres_per_unit(one) if one else 1.0 for one in (crs, perimeter_crs)]
+    is_local = [one is None or one.geodetic_crs is None for one in (crs, perimeter_crs)]
+    if all(is_local) and units[0] == units[1]:
+        return []
+    ours, theirs = (one.name if one else "local coordinates" for one in (crs, perimeter_crs))
+    refusal = InputError(
+        f"{label} is in {ours} and the perimeter in {theirs}, and there is no way from one to the other. "
+        "Give each a real CRS, with `assume_crs` if it has none."
+    )
+    if crs is None or perimeter_crs is None or any(is_local) or crs.is_geocentric:
+        raise refusal
+    try:
+        way = _transformer(crs, perimeter_crs).description
+    except ProjError as error:
+        raise refusal from error
+    if "ballpark geographic" not in way.lower():
+        return []
+    return [f"{label}: no shift is known between the datums of {ours} and {theirs}, so positions may be metres off."]
+
+
 def _on_grid_if_true(samples: Points, user_crs: CRS, forced: CRS | None, warnings: list[str]) -> Projection | None:
     crs = forced or user_crs
     if not crs.is_projected:
@@ -185,25 +210,27 @@ def _on_grid_if_true(samples: Points, user_crs: CRS, forced: CRS | None, warning
 def _local(samples: Points, user_crs: CRS) -> Projection:
     """Stereographic about the site: it keeps angles, and circles stay circles."""
     geographic = _geographic_of(user_crs)
-    angles = _transformed(samples, user_crs, geographic)
+    angles = moved_points(samples, user_crs, geographic)
     angles = angles[np.isfinite(angles)] * _degrees_per_unit(geographic)
     centre = _centre_of(angles) if len(angles) else 0j
     lon, lat = round(centre.real, 4), round(centre.imag, 4)
     crs = ProjectedCRS(StereographicConversion(lat, lon), name="Local stereographic", geodetic_crs=geographic)
     geod = geographic.get_geod() or Geod(ellps="WGS84")
     meridian = geographic.prime_meridian
-    greenwich = math.degrees(meridian.longitude * meridian.unit_conversion_factor) if meridian else 0
+    greenwich = math.degrees(meridian.longitude * float(meridian.unit_conversion_factor)) if meridian else 0
     label = f"+proj=stere +lat_0={lat} +lon_0={lon + greenwich} +a={geod.a:.4f} +b={geod.b:.4f} +units=m"
     return Projection(user_crs, crs, on_grid=False, label=label)
 
 
 def _samples(geometries: Objects) -> Points:
     """Points spread over a site: its extremes, and others along its edges."""
-    vertices = as_points(shapely.get_coordinates(geometries))
+    xy, owner = shapely.get_coordinates(geometries, return_index=True)
+    vertices = as_points(xy)
     extremes = [pick(axis) for axis in (vertices.real, vertices.imag) for pick in (np.argmin, np.argmax)]
     # Fractional indices, since a grid can be true at an edge's ends and not between them.
-    along = np.interp(np.linspace(0, len(vertices) - 1, _SCALE_SAMPLES), np.arange(len(vertices)), vertices)
-    return np.concatenate([vertices[extremes], along])
+    index = np.linspace(0, len(vertices) - 1, _SCALE_SAMPLES)
+    index = np.where(owner[np.floor(index).astype(int)] == owner[np.ceil(index).astype(int)], index, np.floor(index))
+    return np.concatenate([vertices[extremes], np.interp(index, np.arange(len(vertices)), vertices)])
 
 
 def _centre_of(degrees: Points) -> complex:
@@ -233,7 +260,8 @@ def _moved(geometries: Objects, move: Callable[[Points], Points]) -> Objects:
     return np.asarray(shapely.transform(geometries, lambda xy: as_xy(move(as_points(xy)))), dtype=object)
 
 
-def _transformed(points: Points, source: CRS | None, target: CRS | None) -> Points:
+def moved_points(points: Points, source: CRS | None, target: CRS | None) -> Points:
+    """Points of one CRS in another. Those that it cannot show are infinite."""
     if source is None or target is None or source is target or source == target or not len(points):
         return points
     return as_points(np.column_stack(_transformer(source, target).transform(*_columns(points))))

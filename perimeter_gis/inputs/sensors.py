@@ -2,18 +2,23 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import geopandas
 import numpy as np
+import pandas
 import shapely
 
 from ..arrays import Bools, Floats, Objects, Points, as_points
-from ..errors import InputError
-from ..options import METRES_PER_UNIT, Options
+from ..options import Options
+from .layer import Layer, geometries_of
+from .parts import POLYGON, as_objects, valid_area
 from .projection import Projection
-from .reading import Layer
+from .properties import read_properties
+from .sensor_rows import one_sensor_a_row
+from .sheets import with_numbers
+from .wording import counted, listed
 
 
 @dataclass(frozen=True)
@@ -49,46 +54,62 @@ class Sensors:
         return self.projection.local_axes(self.position, self.range)
 
 
-def build_sensors(layer: Layer, projection: Projection, options: Options, warnings: list[str]) -> Sensors:
-    """Check a layer's sensors and place them on the working plane."""
-    table = layer.frame.reset_index(drop=True).set_crs(layer.crs, allow_override=True)
-    columns = {str(name).lower(): name for name in table.columns}
+def build_sensors(
+    layer: Layer, outline: Layer | None, projection: Projection, options: Options, warnings: list[str]
+) -> Sensors:
+    """Check a layer's sensors and place them on the working plane. `outline` is the perimeter's layer."""
+    layer, ids = one_sensor_a_row(layer, outline, options, warnings)
+    drawn = shapely.get_dimensions(layer.geometries) == POLYGON
+    properties = read_properties(layer, ids, drawn, options, warnings)
+    table = with_numbers(layer.frame, keep=options.id) if layer.sheet else layer.frame
+    table.index = pandas.RangeIndex(len(table))
+    spots = _spots(layer.geometries, drawn)
+    sensors = Sensors(table, projection, ids, *_placed(table, spots, drawn, projection), **properties)
+    _warn_of_twins(sensors, spots, layer.label, warnings)
+    return sensors
 
-    def numbers(name: str, default: float) -> Floats:
-        given = getattr(options, name)
-        if given is not None and given not in table.columns:
-            return np.full(len(table), float(given))
-        column = given or columns.get(name)
-        if column is None:
-            return np.full(len(table), default)
-        values = table[column].to_numpy(dtype=float, na_value=np.nan)
-        return np.where(np.isnan(values), default, values)
 
-    geometries = np.asarray(table.geometry.array)
-    drawn = shapely.get_dimensions(geometries) == 2
+def on_plane(sensors: Sensors, projection: Projection) -> Sensors:
+    """The same sensors on another working plane."""
+    if projection == sensors.projection:
+        return sensors
+    drawn = ~shapely.is_missing(sensors.polygons)
+    position, polygons = _placed(sensors.table, _spots(geometries_of(sensors.table), drawn), drawn, projection)
+    return replace(sensors, projection=projection, position=position, polygons=polygons)
+
+
+def _spots(geometries: Objects, drawn: Bools) -> Points:
+    """A point for each sensor, in its own CRS."""
+    if drawn.any():
+        geometries = geometries.copy()
+        geometries[drawn] = shapely.point_on_surface(geometries[drawn])
+    return as_points(shapely.get_coordinates(geometries))
+
+
+def _placed(
+    table: geopandas.GeoDataFrame, spots: Points, drawn: Bools, projection: Projection
+) -> tuple[Points, Objects]:
+    """Each sensor's position and polygon on the working plane."""
     polygons = np.full(len(table), None, object)
-    polygons[drawn] = projection.to_metres(geometries[drawn], layer.crs)
-    points = geometries.copy()
-    points[drawn] = shapely.point_on_surface(geometries[drawn])
-    unit = METRES_PER_UNIT[options.range_unit or "m"]
-    ranges = np.where(drawn, 0, numbers("range", np.nan) * unit)
-    if not np.all(ranges >= 0):
-        raise InputError(f"{layer.label}: a range is missing or negative.")
-    status = table[columns["status"]].to_numpy() if "status" in columns else np.full(len(table), "available")
-    labels = table[columns["id"]].tolist() if "id" in columns else range(1, len(table) + 1)
-    return Sensors(
-        table=table,
-        projection=projection,
-        ids=np.array([str(label) for label in labels], dtype=object),
-        position=projection.points_to_metres(as_points(shapely.get_coordinates(points)), layer.crs),
-        polygons=polygons,
-        range=ranges,
-        range_minor=numbers("range_minor", np.nan) * unit,
-        azimuth=numbers("azimuth", np.nan),
-        fov=numbers("fov", 360),
-        min_range=numbers("min_range", 0) * unit,
-        wind_sensitivity=numbers("wind_sensitivity", 0.02),
-        cost=numbers("cost", 1.0),
-        required=status == "required",
-        offline=status == "offline",
+    if drawn.any():
+        moved = projection.to_metres(geometries_of(table)[drawn], table.crs)
+        torn = ~shapely.is_valid(moved)
+        moved[torn] = as_objects(map(valid_area, moved[torn]))
+        polygons[drawn] = moved
+    return projection.points_to_metres(spots, table.crs), polygons
+
+
+def _warn_of_twins(sensors: Sensors, spots: Points, label: str, warnings: list[str]) -> None:
+    # Sorting one number for each is quick, and nearly always shows that no two share a place.
+    if np.all(np.diff(np.sort(spots.real + np.pi * spots.imag))):
+        return
+    shape = [sensors.range, sensors.range_minor, sensors.azimuth, sensors.fov, sensors.min_range]
+    rows = pandas.DataFrame(
+        np.column_stack([spots.real, spots.imag, shapely.area(geometries_of(sensors.table)), *shape])
     )
+    twins = rows.duplicated(keep=False).to_numpy()
+    if twins.any():
+        warnings.append(
+            f"{label}: {counted(twins.sum(), 'sensor')} share their place and shape with another, and may be "
+            f"duplicates: {listed(sensors.ids[twins])}. Each counts as a sensor of its own."
+        )

@@ -2,17 +2,25 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 import numpy as np
+import pandas
+import shapely
 
 from ..arrays import Objects
 from ..options import Options, Source
-from .perimeter import Perimeter, assemble_perimeter
-from .projection import Projection, choose_projection
-from .reading import parse_crs, read_layer
-from .sensors import Sensors, build_sensors
+from .ids import feature_names
+from .layer import PERIMETER, PROTECT, SENSORS, Layer
+from .nearness import check_near
+from .outline import Outline, outline_of, projection_for
+from .parts import single_parts
+from .perimeter import Perimeter
+from .projection import Projection, check_shared_ground
+from .reading import is_path, read_layer
+from .sensors import Sensors, build_sensors, on_plane
+from .where import columns_in
 
 
 @dataclass(frozen=True)
@@ -21,6 +29,15 @@ class Protected:
 
     geometries: Objects
     names: tuple[str, ...]
+
+
+@dataclass(frozen=True)
+class Kept:
+    """What `with_perimeter` needs of the other inputs, so as not to read them again."""
+
+    sensors_label: str = "The sensors layer"
+    assets: Layer | None = None
+    warnings: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -38,52 +55,84 @@ class Site:
     protected: Protected
     warnings: tuple[str, ...]
     paths: tuple[Path, ...]
+    kept: Kept = field(default_factory=Kept)
 
 
 def read_site(perimeter: Source, sensors: Source, options: Options) -> Site:
     """Read and check the perimeter, the sensors and the protected features."""
-    warnings: list[str] = []
-    outline = read_layer(perimeter, "perimeter", options, warnings)
-    layer = read_layer(sensors, "sensors", options, warnings)
-    as_drawn = assemble_perimeter(outline, warnings)
-    forced = None if options.crs is None else parse_crs(options.crs, "crs")
-    projection = choose_projection(as_drawn.parts, outline.crs, forced, warnings)
-    paths = [outline.path, layer.path]
-    protected = Protected(np.empty(0, object), ())
-    if options.protect is not None:
-        assets = read_layer(options.protect, "protect", options, warnings)
-        geometries = projection.to_metres(np.asarray(assets.frame.geometry.array), assets.crs)
-        protected = Protected(geometries, tuple(str(row + 1) for row in range(len(geometries))))
-        paths.append(assets.path)
-    return Site(
-        projection=projection,
-        perimeter=Perimeter(
-            projection.to_metres(as_drawn.fields, outline.crs),
-            projection.to_metres(as_drawn.lines, outline.crs),
-        ),
-        as_drawn=as_drawn,
-        sensors=build_sensors(layer, projection, options, warnings),
-        protected=protected,
-        warnings=tuple(warnings),
-        paths=tuple(path for path in paths if path),
-    )
+    own: list[str] = []
+    others: list[str] = []
+    drawn = read_layer(perimeter, PERIMETER, options, own)
+    outline = outline_of(drawn, options, own)
+    layer = read_layer(sensors, SENSORS, options, others)
+    own += check_shared_ground(layer.crs, drawn.crs, layer.label)
+    placed = build_sensors(layer, drawn, outline.projection, options, others)
+    assets = None if options.protect is None else read_layer(options.protect, PROTECT, options, others)
+    paths = (drawn.path, layer.path, assets.path if assets else None)
+    return _site(outline, placed, Kept(layer.label, assets, tuple(others)), own, paths)
 
 
 def with_perimeter(site: Site, perimeter: Source, options: Options) -> Site:
     """The same sensors around another perimeter, exactly as `read_site` would give them.
 
-    `layer` and `where` picked the first perimeter, so they apply only where the new one is a file too.
+    `layer` and `where` picked the first perimeter. Where the new one is in memory, `layer` has no meaning,
+    and nor has `where` unless it has the columns.
     """
-    if not isinstance(perimeter, str | Path):
-        options = replace(options, layer=None, where=None)
-    moved = read_site(perimeter, site.sensors.table, replace(options, sensors_layer=None, sensors_where=None))
-    return replace(moved, paths=tuple(dict.fromkeys(site.paths + moved.paths)))
+    own: list[str] = []
+    if not is_path(perimeter):
+        if options.where and not _has_columns(perimeter, options.where):
+            own.append("`where` was not applied to the new perimeter, which lacks its columns.")
+            options = replace(options, where=None)
+        options = replace(options, layer=None)
+    drawn = read_layer(perimeter, PERIMETER, options, own)
+    outline = outline_of(drawn, options, own)
+    own += check_shared_ground(site.sensors.table.crs, drawn.crs, site.kept.sensors_label)
+    return _site(outline, on_plane(site.sensors, outline.projection), site.kept, own, (*site.paths, drawn.path))
+
+
+def read_outline(perimeter: Source, options: Options) -> tuple[Projection, Perimeter, Perimeter, tuple[str, ...]]:
+    """A perimeter with no sensors: its working plane, its parts in metres and as drawn, and the warnings."""
+    warnings: list[str] = []
+    outline = outline_of(read_layer(perimeter, PERIMETER, options, warnings), options, warnings)
+    return outline.projection, outline.metres, outline.as_drawn, tuple(warnings)
 
 
 def read_sensors(sensors: Source, options: Options) -> tuple[Sensors, tuple[str, ...]]:
     """Sensors with no perimeter, on a working plane chosen for them, and the warnings."""
     warnings: list[str] = []
-    layer = read_layer(sensors, "sensors", options, warnings)
-    forced = None if options.crs is None else parse_crs(options.crs, "crs")
-    projection = choose_projection(np.asarray(layer.frame.geometry.array), layer.crs, forced, warnings)
-    return build_sensors(layer, projection, options, warnings), tuple(warnings)
+    layer = read_layer(sensors, SENSORS, options, warnings)
+    projection = projection_for(single_parts(layer.geometries)[0], layer, options, warnings)
+    return build_sensors(layer, None, projection, options, warnings), tuple(warnings)
+
+
+def _site(outline: Outline, sensors: Sensors, kept: Kept, own: list[str], paths: tuple[Path | None, ...]) -> Site:
+    check_near(outline, sensors, kept.sensors_label)
+    protected = _protected(kept.assets, outline.projection, own)
+    return Site(
+        projection=outline.projection,
+        perimeter=outline.metres,
+        as_drawn=outline.as_drawn,
+        sensors=sensors,
+        protected=protected,
+        warnings=tuple(dict.fromkeys([*own, *kept.warnings])),
+        paths=tuple(dict.fromkeys(path for path in paths if path)),
+        kept=kept,
+    )
+
+
+def _protected(assets: Layer | None, projection: Projection, warnings: list[str]) -> Protected:
+    if assets is None:
+        return Protected(np.empty(0, object), ())
+    warnings += check_shared_ground(assets.crs, projection.user_crs, assets.label)
+    geometries = projection.to_metres(assets.geometries, assets.crs)
+    invalid = ~shapely.is_valid(geometries)
+    if invalid.any():
+        geometries[invalid] = shapely.make_valid(geometries[invalid])
+        warnings.append(f"{assets.label}: invalid geometries were repaired: {assets.named(invalid)}.")
+    return Protected(geometries, tuple(feature_names(assets.frame, prefix="")))
+
+
+def _has_columns(perimeter: Source, where: str) -> bool:
+    if isinstance(perimeter, pandas.DataFrame):
+        return bool(columns_in(where, perimeter))
+    return hasattr(perimeter, "schema")

@@ -1,0 +1,123 @@
+"""Where each property of the sensors comes from: a column, one value for all, or nowhere."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas
+
+from ..errors import InputError
+from .angles import parse_directions
+from .cells import parse_numbers
+from .headers import columns_meaning, columns_named, describe_columns, key_of, unit_within
+from .layer import Layer, attribute_names
+from .units import CURRENCIES, DEGREES, METRES, SHARES
+from .wording import listed, quoted
+
+
+@dataclass(frozen=True)
+class Property:
+    """The names that a property's column may have, as keys, and its units.
+
+    Columns that have one of the `other_names` count only where none has one of the `names`.
+    """
+
+    names: tuple[str, ...]
+    units: Mapping[str, float]
+    other_names: tuple[str, ...] = ()
+
+
+PROPERTIES = {
+    "id": Property(("id", "name"), {}),
+    "range": Property(("range", "radius"), METRES),
+    "cost": Property(("cost",), CURRENCIES),
+    "status": Property(("status",), {}),
+    "range_minor": Property(("rangeminor",), METRES),
+    "azimuth": Property(("azimuth",), DEGREES, ("cameradirection",)),
+    "fov": Property(("fov",), DEGREES, ("fieldofview", "hfov")),
+    "min_range": Property(("minrange",), METRES, ("rangemin", "minimumrange")),
+    "wind_sensitivity": Property(("windsensitivity",), SHARES),
+}
+
+
+@dataclass(frozen=True)
+class Given:
+    """A property's `cells`, one for each sensor, and the `unit` in its column's name.
+
+    `column` is None where the option gave one value for all.
+    """
+
+    option: str
+    column: str | None
+    cells: Any
+    unit: str = ""
+
+    @property
+    def where(self) -> str:
+        """The column or the option, for a message."""
+        return f"`{self.option}`" if self.column is None else f"column {self.column!r}"
+
+
+def is_property_name(name: str) -> bool:
+    """Whether a header would be found as some property."""
+    return any(columns_meaning([name], one.names + one.other_names, one.units) for one in PROPERTIES.values())
+
+
+def find_property(layer: Layer, option: str, value: object, is_value: Callable[[str], bool]) -> Given | None:
+    """What the `option` set to `value` stands for. `is_value` tells text that is a value from a column's name."""
+    names, known = attribute_names(layer.frame), PROPERTIES[option]
+    if value is None:
+        found = columns_meaning(names, known.names, known.units)
+        found = found or columns_meaning(names, known.other_names, known.units)
+    elif isinstance(value, str):
+        columns = columns_named(names, value, loosely=not is_value(value))
+        if not columns and not is_value(value):
+            raise InputError(
+                f"`{option}` is {value!r}, but {layer.label} has no such column{_nor_a_value(option)}. "
+                + describe_columns(names, value)
+            )
+        found = {name: _unit_of(name, known) or _unit_of(value, known) for name in columns}
+    else:
+        found = {}
+    if len(found) > 1:
+        raise InputError(
+            f"{layer.label}: the columns {listed([quoted(name.strip()) for name in found])} could each be the "
+            f"{option}. Name one with `{option}`, or rename the others."
+        )
+    if found:
+        ((column, unit),) = found.items()
+        return Given(option, column, layer.frame[column], unit)
+    return None if value is None else _constant(option, value)
+
+
+def is_number(text: str) -> bool:
+    """Whether an option's text is a number, perhaps with a unit."""
+    parsed = parse_numbers([text], thousands=False)
+    return not np.isnan(parsed.values[0]) or key_of(text) == "nan"
+
+
+def is_direction(text: str) -> bool:
+    """Whether an option's text is a direction."""
+    return is_number(text) or not np.isnan(parse_directions([text]).values[0])
+
+
+def _constant(option: str, value: object) -> Given:
+    if pandas.api.types.is_list_like(value):
+        raise InputError(f"`{option}` is a {type(value).__name__}. Give one value for all, or a column's name.")
+    return Given(option, None, pandas.Series([value], dtype=object))
+
+
+def _unit_of(name: str, known: Property) -> str:
+    return columns_meaning([name], known.names, known.units).get(name) or unit_within(name, known.units)
+
+
+def _nor_a_value(option: str) -> str:
+    others = {
+        "id": "",
+        "status": ", and it is not available, required or offline",
+        "azimuth": ", nor is it a direction",
+    }
+    return others.get(option, ", nor is it a number")

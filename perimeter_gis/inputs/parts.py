@@ -1,0 +1,45 @@
+"""Takes geometries apart, and mends polygons."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+
+import numpy as np
+import shapely
+
+from ..arrays import Bools, Ints, Objects
+
+POINT, LINE, POLYGON = 0, 1, 2
+"""Dimensions."""
+
+
+def as_objects(geometries: Iterable[shapely.Geometry | None]) -> Objects:
+    """Geometries as an array."""
+    return np.fromiter(geometries, dtype=object)
+
+
+def only(geometries: Objects, which: Bools) -> Objects:
+    """Some geometries in their places, with None for the others."""
+    return np.where(which, geometries, np.array(None))
+
+
+def single_parts(geometries: Objects) -> tuple[Objects, Ints]:
+    """Every point, line and polygon that is not empty, however deeply collected, and the index of its owner."""
+    parts, owner = geometries, np.arange(len(geometries))
+    while np.any(shapely.get_type_id(parts) >= shapely.GeometryType.MULTIPOINT):
+        parts, within = shapely.get_parts(np.array(parts), return_index=True)
+        owner = owner[within]
+    real = ~shapely.is_empty(parts) & ~shapely.is_missing(parts)
+    return parts[real], owner[real]
+
+
+def parts_of(geometries: Objects | shapely.Geometry, dimension: int) -> Objects:
+    """The single parts of one dimension."""
+    parts, _ = single_parts(geometries if isinstance(geometries, np.ndarray) else as_objects([geometries]))
+    return np.asarray(parts[shapely.get_dimensions(parts) == dimension])
+
+
+def valid_area(geometry: shapely.Geometry) -> shapely.Geometry:
+    """The ground within a geometry's polygons. Each is mended alone, or overlaps would cancel."""
+    polygons = parts_of(shapely.make_valid(parts_of(geometry, POLYGON)), POLYGON)
+    return shapely.union_all(polygons) if len(polygons) else shapely.Polygon()

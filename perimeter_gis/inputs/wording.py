@@ -1,0 +1,37 @@
+"""Small phrases that messages share."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import Any
+
+from ..arrays import Objects
+
+_LONGEST_QUOTE = 60
+
+
+def counted(count: int, noun: str) -> str:
+    """ "1 sensor", "1,200 sensors"."""
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+def listed(items: Sequence[Any] | Objects, most: int = 5) -> str:
+    """The first few items, and how many more there are."""
+    shown = ", ".join(str(item) for item in items[:most])
+    return shown if len(items) <= most else f"{shown} and {len(items) - most:,} more"
+
+
+def quoted(value: object) -> str:
+    """A cell or a name as the user would know it again, on one line."""
+    if isinstance(value, float):
+        return f"{value:.12g}"
+    if not isinstance(value, str):
+        return str(value)[:_LONGEST_QUOTE]
+    return repr(str(value) if len(value) <= _LONGEST_QUOTE else value[:_LONGEST_QUOTE] + "...")
+
+
+def distance(metres: float) -> str:
+    """A length in the unit that suits it."""
+    if metres >= 10_000:
+        return f"{metres / 1000:,.0f} km"
+    return f"{metres:,.0f} m" if metres >= 100 else f"{metres:.3g} m"
