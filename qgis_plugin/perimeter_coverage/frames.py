@@ -32,7 +32,7 @@ def table_of(frame: Any) -> Table:
     shapes = _of_one_dimension(np.array(frame.geometry.array, dtype=object))
     return Table(
         {str(name): _values(attributes[name]) for name in attributes.columns},
-        shapely.to_wkb(shapes, flavor="iso").tolist(),
+        shapely.to_wkb(shapes, output_dimension=2).tolist(),
         None if frame.crs is None else frame.crs.to_wkt(),
         _types(attributes),
     )

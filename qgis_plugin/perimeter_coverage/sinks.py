@@ -90,7 +90,7 @@ def _fields(table: Table, known: Any) -> Any:
     fields = QgsFields()
     for name, values in table.columns.items():
         field = _field(name, values, table.types.get(name), known)
-        if _upsets_geopackage(name, values):
+        if _upsets_geopackage(name, values) or name.lower() in map(str.lower, fields.names()):
             field.setName(free_name(name, [*table.columns, *fields.names()]))
         fields.append(field)
     return fields
@@ -143,17 +143,10 @@ def _common_type(shapes: list[Any], usual: str) -> Any:
     types = {shape.wkbType() for shape in shapes if not shape.isNull()}
     if not types:
         return getattr(QgsWkbTypes.Type, usual)
-    common = QgsWkbTypes.flatType(next(iter(types)))
-    if any(map(QgsWkbTypes.isMultiType, types)):
-        common = QgsWkbTypes.multiType(common)
-    return QgsWkbTypes.addZ(common) if any(map(QgsWkbTypes.hasZ, types)) else common
+    return max(types, key=QgsWkbTypes.isMultiType)
 
 
 def _conformed(shape: Any, wkb_type: Any) -> Any:
-    if shape.isNull() or shape.wkbType() == wkb_type:
-        return shape
-    if QgsWkbTypes.isMultiType(wkb_type):
+    if not shape.isNull() and shape.wkbType() != wkb_type:
         shape.convertToMultiType()
-    if QgsWkbTypes.hasZ(wkb_type):
-        shape.get().addZValue(0)
     return shape

@@ -23,6 +23,13 @@ from ..worker import Report, run_on_worker
 
 ICON = str(Path(__file__).parent.parent / "icon.svg")
 
+# What to say for the library's options that an algorithm may not have.
+_ELSEWHERE = {
+    "where": "the layer's filter",
+    "sensors_where": "the layer's filter",
+    "fallback": "FALLBACK of perimeter:solve",
+}
+
 
 @dataclass(frozen=True)
 class Findings:
@@ -134,6 +141,8 @@ class Algorithm(QgsProcessingAlgorithm):
             crs = request.crs if request.crs.isValid() else QgsCoordinateReferenceSystem.fromWkt(table.crs or "")
             open_sink = partial(self.parameterAsSink, parameters, sink.name, context, crs=crs)
             results[sink.name] = write_table(table, sink, open_sink, request.sensor_fields)
+            if not crs.isValid() and (temporary := context.getMapLayer(results[sink.name])):
+                temporary.setCrs(crs)  # QGIS 3.22 takes a temporary layer without a CRS for longitude and latitude.
             style_on_loading(results[sink.name], sink.layer, self.TEMPORAL, context)
         return results
 
@@ -159,6 +168,9 @@ class Algorithm(QgsProcessingAlgorithm):
 
         def named(match: re.Match[str]) -> str:
             parameter = self.parameterDefinition(match[1].upper())
-            return match[0] if parameter is None else f'"{parameter.description()}" [{parameter.name()}]'
+            if parameter is None:
+                return _ELSEWHERE.get(match[1], match[0])
+            label = re.split(r" of all sensors|, such as", parameter.description())[0]
+            return f'"{label}" [{parameter.name()}]'
 
         return re.sub(r"`([a-z_]+)`", named, message)
