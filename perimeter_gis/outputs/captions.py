@@ -41,11 +41,11 @@ def gap_meaning(outcome: Outcome) -> str:
     return f"Gap: {short}" + (" in some wind" if len(outcome.options.wind) > 1 else "")
 
 
-def gap_names(layers: Layers) -> list[str]:
+def gap_names(layers: Layers, *, with_depth: bool = True) -> list[str]:
     """A name for each gap, numbered as in the layer."""
     wanted = layers.outcome.options.redundancy
     return [
-        f"Gap {number}: {metres(length)}" + (f", seen by {depth} of {wanted}" if wanted > 1 else "")
+        f"Gap {number}: {metres(length)}" + (f", seen by {depth} of {wanted}" if with_depth and wanted > 1 else "")
         for number, (length, depth) in enumerate(zip(layers.gaps["length_m"], layers.gaps["depth"], strict=True), 1)
     ]
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import os
 from collections.abc import Sequence
 from importlib import import_module
 from pathlib import Path
@@ -74,7 +75,7 @@ def _format_of(path: Path) -> str:
     extension = path.suffix.lower()
     if extension in EXTENSIONS:
         return extension
-    if not extension or path.is_dir():
+    if not extension or os.path.isdir(path):  # noqa: PTH112 (Path.is_dir raises on a name that is too long)
         return _FOLDER
     raise InputError(
         f"{path}: there is no output format {path.suffix}. End the name in {', '.join(EXTENSIONS)}, "

@@ -69,7 +69,7 @@ class Drawing:
         """Name the longest gaps, and then the sensors that stand apart. Returns how many sensors were named."""
         gaps = view.shapes(self.on_plane["gaps"])
         sensors = shapely.get_coordinates(view.shapes(self.on_plane["selected"]))
-        labeller, names, places = Labeller(axes, pen), gap_names(self._layers), middles(gaps)
+        labeller, names, places = Labeller(axes, pen), gap_names(self._layers, with_depth=False), middles(gaps)
         labeller.avoid(outlines(view.shapes(self.on_plane["perimeter"])))
         labeller.avoid(gaps, always=True)
         labeller.keep_clear(_rings(axes, gaps), _RING_SIZE / 2)

@@ -30,7 +30,7 @@ def table_pages(layers: Layers, pen: Pen) -> Iterator[Figure]:
     """Each page in turn, so that a long table is never all in memory."""
     selected, gaps, lonlat = layers.selected, layers.gaps, LonLat(layers)
     figures = {
-        "Cost": [f"{cost:,.10g}" for cost in selected["cost"]],
+        "Cost": _aligned(selected["cost"].tolist()),
         "Sees (m)": [f"{length:,.1f}" for length in selected["covers_m"]],
         "Alone (m)": [f"{length:,.1f}" for length in selected["sole_m"]],
         **_places(layers, user_positions(layers, "selected"), lonlat),
@@ -58,6 +58,12 @@ def _places(layers: Layers, at: Points, lonlat: LonLat) -> dict[str, list[str]]:
     return columns
 
 
+def _aligned(costs: Sequence[float]) -> list[str]:
+    """With as many decimals as the longest needs, so that the points line up."""
+    decimals = max((len(f"{cost:.6f}".rstrip("0").partition(".")[2]) for cost in costs), default=0)
+    return [f"{cost:,.{decimals}f}" for cost in costs]
+
+
 def _pages(
     layers: Layers, pen: Pen, title: str, heading: str, names: Sequence[str], figures: Mapping[str, list[str]]
 ) -> Iterator[Figure]:
@@ -67,34 +73,41 @@ def _pages(
         "".join(cell.rjust(width) for cell, width in zip(cells, widths, strict=True))
         for cells in [tuple(figures), *zip(*figures.values(), strict=True)]
     )
-    room = _WIDTH_PT - 2 * _MARGIN_PT - sum(widths) * _DIGIT_PT - 8
+    longest = max(len(pen.legible(name)) for name in [heading, *names])
+    room = min(longest * _SIZE, _WIDTH_PT - 2 * _MARGIN_PT - sum(widths) * _DIGIT_PT)
     note = f"x and y: {crs_name(layers.outcome.site.projection)}. " if "x" in figures else ""
     note += "Longitude and latitude: WGS 84." if "Latitude" in figures else ""
     count = math.ceil(len(rows) / _ROWS_A_PAGE)
     for number in range(count):
-        page = Figure(figsize=(_WIDTH_PT / 72, _HEIGHT_PT / 72))
-        _write(page, pen, 45, title + (f" ({number + 1} of {count})" if count > 1 else ""), 13, bold=True)
-        _write(page, pen, _HEIGHT_PT - 26, pen.legible(note), 6.5, colour=PERIMETER)
-        _row(page, pen, 0, heading, header, bold=True)
-        for line, row in enumerate(range(number * _ROWS_A_PAGE, min(len(rows), (number + 1) * _ROWS_A_PAGE)), 1):
-            _row(page, pen, line, pen.shortened(names[row], _SIZE, room), rows[row])
-        yield page
+        page = _Page(pen, room)
+        page.write(45, title + (f" ({number + 1} of {count})" if count > 1 else ""), 13, bold=True)
+        page.write(_HEIGHT_PT - 26, pen.legible(note), 6.5, colour=PERIMETER)
+        page.row(0, heading, header)
+        for line, row in enumerate(range(len(rows))[number * _ROWS_A_PAGE :][:_ROWS_A_PAGE], 1):
+            page.row(line, names[row], rows[row])
+        yield page.figure
 
 
-def _row(page: Figure, pen: Pen, line: int, name: str, figures: str, *, bold: bool = False) -> None:
-    baseline = 70 + line * _ROW_PT
-    if line % 2:
-        corner = (_MARGIN_PT - 3) / _WIDTH_PT, 1 - (baseline + 3) / _HEIGHT_PT
-        page.add_artist(Rectangle(corner, 1 - 2 * corner[0], _ROW_PT / _HEIGHT_PT, fc=_STRIPE, lw=0))
-    _write(page, pen, baseline, name, _SIZE, bold=bold)
-    font = FontProperties(family=["DejaVu Sans Mono"], size=_SIZE, weight="bold" if bold else "normal")
-    left = _WIDTH_PT - _MARGIN_PT - len(figures) * _DIGIT_PT
-    page.text(left / _WIDTH_PT, 1 - baseline / _HEIGHT_PT, figures, fontproperties=font, color=INK)
+class _Page:
+    """Heights are points from the top. `room` is the width of the names."""
+
+    def __init__(self, pen: Pen, room: float) -> None:
+        self.figure = Figure(figsize=(_WIDTH_PT / 72, _HEIGHT_PT / 72))
+        self._pen, self._room = pen, room
+
+    def row(self, line: int, name: str, figures: str) -> None:
+        baseline, is_header = 70 + line * _ROW_PT, line == 0
+        if line % 2:
+            width = (self._room + len(figures) * _DIGIT_PT + 6) / _WIDTH_PT
+            stripe = Rectangle(_at(-3, baseline + 3), width, _ROW_PT / _HEIGHT_PT, facecolor=_STRIPE, linewidth=0)
+            self.figure.add_artist(stripe)
+        self.write(baseline, self._pen.shortened(name, _SIZE, self._room), _SIZE, bold=is_header)
+        font = FontProperties(family=["DejaVu Sans Mono"], size=_SIZE, weight="bold" if is_header else "normal")
+        self.figure.text(*_at(self._room, baseline), figures, fontproperties=font, color=INK)
+
+    def write(self, baseline: float, text: str, size: float, *, bold: bool = False, colour: str = INK) -> None:
+        self.figure.text(*_at(0, baseline), text, **self._pen.style(text, size, bold=bold, colour=colour))
 
 
-def _write(
-    page: Figure, pen: Pen, baseline: float, text: str, size: float, *, bold: bool = False, colour: str = INK
-) -> None:
-    page.text(
-        _MARGIN_PT / _WIDTH_PT, 1 - baseline / _HEIGHT_PT, text, **pen.style(text, size, bold=bold, colour=colour)
-    )
+def _at(indent: float, height: float) -> tuple[float, float]:
+    return (_MARGIN_PT + indent) / _WIDTH_PT, 1 - height / _HEIGHT_PT

@@ -77,7 +77,7 @@ class View:
 def size_in_points(axes: Axes) -> Floats:
     """The width and height of the room that the axes have on the page."""
     box = axes.get_position(original=True).transformed(axes.figure.transSubfigure)
-    return np.asarray(box.size) * 72 / float(axes.figure.dpi)
+    return np.asarray(np.divide(box.size, axes.figure.dpi / 72))
 
 
 def on_page(axes: Axes, xy: Floats) -> Floats:
