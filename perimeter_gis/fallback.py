@@ -11,12 +11,12 @@ import shapely
 from .arrays import Objects
 from .errors import CoverageError
 from .geometry.boundary import Boundary
-from .geometry.lost import Reshaping
+from .geometry.lost import Reshaping, least_margin
 from .geometry.shrink import Shrinker, encloses
 from .geometry.survey import Survey
 from .outputs.gaps import describe_gaps, gaps_layer, metres
 from .progress import Progress
-from .scene import Scene, least_margin
+from .scene import Scene
 
 _LEAST_SHARE_FOR_AUTO = 0.5
 _NAMES_LISTED = 10

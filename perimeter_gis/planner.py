@@ -14,8 +14,8 @@ from .choice import choose_sensors
 from .cover.search import Search
 from .errors import InputError
 from .fallback import perimeter_to_guard
-from .inputs.site import Site, read_site, with_perimeter
-from .options import Options, Source, checked_options
+from .inputs.site import read_site, with_perimeter
+from .options import Source, checked_options
 from .outputs.outcome import Outcome
 from .plan import Plan
 from .progress import Deadline, Progress

@@ -13,6 +13,7 @@ ProgressCallback: TypeAlias = Callable[[float, str], "bool | None"]
 """Called with the share done, 0 to 1, and what is under way. Returning False cancels."""
 
 _SECONDS_BETWEEN_REPORTS = 0.1
+_GRACE_SECONDS = 1.0
 
 
 class Progress:
@@ -58,6 +59,10 @@ class Deadline:
     def passed(self) -> bool:
         """Whether the search has to stop."""
         return self.left() <= 0
+
+    def overdue(self) -> bool:
+        """Whether even the short grace is over, in which quick steps may still finish."""
+        return self.left() < -_GRACE_SECONDS
 
     def portion(self, share: float) -> Deadline:
         """An earlier deadline, so that one hard part leaves time for the others."""

@@ -17,7 +17,7 @@ from .options import Options, Source, checked_options
 from .outputs.fields import lost_layer, perimeter_layer
 from .outputs.gaps import no_gaps
 from .progress import Progress
-from .scene import Scene, as_given, least_margin
+from .scene import Scene, as_given
 
 _FOR_PLANS_ONLY = ("fallback", "budget", "target")
 _NEED_SENSORS = ("protect", "wind", "range")
@@ -74,7 +74,7 @@ def normalised(perimeter: Source, sensors: Source = None, **given: Any) -> Resha
     progress = Progress(options.progress)
     progress.stage(0.1, "Straightening the holes")
     shape = with_normalised_holes(
-        as_given(outline, options), options.normalise or 0, None, np.empty(0), least_margin(projection), progress
+        as_given(outline, options), options.normalise or 0, None, np.empty(0), projection, progress
     )
     progress.stage(1, "Done")
     return Reshaped(

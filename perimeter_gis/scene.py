@@ -16,7 +16,6 @@ from .geometry.lost import Reshaping
 from .geometry.sight import Sight
 from .geometry.survey import Survey
 from .inputs.perimeter import Perimeter
-from .inputs.projection import Projection
 from .inputs.site import Site
 from .options import Options
 from .progress import Progress
@@ -68,11 +67,6 @@ class Scene:
         return _sight_of(self.footprints, self.usable, self.options)
 
 
-def least_margin(projection: Projection) -> float:
-    """The narrowest margin for a new side: well above the error of drawing it in another CRS."""
-    return 20 * projection.tolerance
-
-
 def as_given(perimeter: Perimeter, options: Options) -> Reshaping:
     """The perimeter before any ground is given up."""
     if options.holes == "ignore":
@@ -86,13 +80,15 @@ def _with_holes_settled(
     shape = as_given(site.perimeter, options)
     if not len(shape.perimeter.fields) or not (options.holes == "detect" or options.normalise):
         return shape
-    sight, margin = _sight_of(footprints, usable, options), least_margin(site.projection)
+    sight = _sight_of(footprints, usable, options)
     if options.holes == "detect":
         progress.stage(0.1, "Looking for unseen areas")
-        shape = with_sparse_holes(shape, sight, options.min_hole_area, site.protected, margin, progress)
+        shape = with_sparse_holes(shape, sight, options.min_hole_area, site.protected, site.projection, progress)
     if options.normalise:
         progress.stage(0.2, "Straightening the holes")
-        shape = with_normalised_holes(shape, options.normalise, sight, site.protected.geometries, margin, progress)
+        shape = with_normalised_holes(
+            shape, options.normalise, sight, site.protected.geometries, site.projection, progress
+        )
     return shape
 
 

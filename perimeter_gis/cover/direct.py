@@ -25,7 +25,7 @@ def quick_cover(problem: Problem, deadline: Deadline) -> Selection | None:
     """The cheapest cover, if the problem is a network or is small."""
     if is_network(problem):
         return network_cover(problem, deadline)
-    chosen = sweep_cover(problem)
+    chosen = None if deadline.overdue() else sweep_cover(problem)
     return None if chosen is None else problem.selection(chosen)
 
 

@@ -107,7 +107,7 @@ def _ring_cover(problem: Problem, deadline: Deadline) -> Selection:
     total = np.full(len(over), np.inf)
     finished = True
     for tried, origin in enumerate(np.unique(head_stop)):
-        if tried and deadline.passed():
+        if tried and deadline.overdue():
             finished = False
             break
         same = head_stop == origin

@@ -12,7 +12,6 @@ from typing import Any
 from ..progress import Deadline
 
 _POLL_SECONDS = 0.05
-_GRACE_SECONDS = 1.0
 _Job = tuple[Callable[[], Any], "Future[Any]"]
 _idle_workers: queue.SimpleQueue[queue.SimpleQueue[_Job]] = queue.SimpleQueue()
 
@@ -30,7 +29,7 @@ def run_highs(solver: Callable[..., Any], deadline: Deadline, options: dict[str,
     future: Future[Any] = Future()
     _worker().put((lambda: solver(**problem, options=options | limit), future))
     while not wait([future], _POLL_SECONDS).done:
-        if deadline.left() < -_GRACE_SECONDS:
+        if deadline.overdue():
             return None
     return future.result()
 

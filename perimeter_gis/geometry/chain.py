@@ -9,8 +9,7 @@ import shapely
 
 from ..arrays import Bools, Floats, Ints, Objects, Points, as_points, as_xy, cross, run_edges
 
-_NUDGE = 1e-5
-"""Metres by which a new corner is set into the field, so that rounding never moves an edge outward."""
+ROUNDING_NUDGE = 1e-5
 
 
 @dataclass(frozen=True)
@@ -42,9 +41,13 @@ class Moves:
 
 
 class Chain:
-    """Vertices with the field on their left. Side i runs from vertex i to vertex `after[i]`."""
+    """Vertices with the field on their left. Side i runs from vertex i to vertex `after[i]`.
 
-    def __init__(self, polygons: Objects) -> None:
+    A new corner is set `nudge` metres into the field, so that rounding never moves an edge outward.
+    """
+
+    def __init__(self, polygons: Objects, nudge: float = ROUNDING_NUDGE) -> None:
+        self._nudge = nudge
         rings, self._polygon_of_ring = shapely.get_rings(polygons, return_index=True)
         self.is_hole: Bools = np.diff(self._polygon_of_ring, prepend=-1) == 0
         self._turned = shapely.is_ccw(rings) == self.is_hole
@@ -106,9 +109,9 @@ class Chain:
             beyond_b = cross(middle, outgoing) / cross(incoming, outgoing)
             beyond_c = cross(middle, incoming) / cross(incoming, outgoing)
             left_in, left_out = 1j * incoming / np.abs(incoming), 1j * outgoing / np.abs(outgoing)
-            nudge = _NUDGE * (left_in + left_out) / (1 + (left_in * left_out.conj()).real)
+            nudge = self._nudge * (left_in + left_out) / (1 + (left_in * left_out.conj()).real)
             corner = self.at[b] + beyond_b * incoming + nudge
             loss = beyond_b * cross(middle, incoming) / 2
-            sound = (beyond_b > -0.999) & (beyond_c < 0.999) & (loss >= -_NUDGE * np.abs(middle) / 8)
-            sound &= np.abs(nudge) < 100 * _NUDGE
+            sound = (beyond_b > -0.999) & (beyond_c < 0.999) & (loss >= -self._nudge * np.abs(middle) / 8)
+            sound &= np.abs(nudge) < 100 * self._nudge
         return Moves(a, b, c, d, corner, np.maximum(loss, 0)).take(sound)

@@ -8,16 +8,21 @@ import numpy as np
 import shapely
 
 from ..arrays import Objects
+from ..inputs.projection import Projection
 from ..inputs.site import Protected
 from ..progress import Progress
-from .chain import Chain
-from .lost import Reshaping
+from .chain import ROUNDING_NUDGE, Chain
+from .fewest_sides import Room, with_fewest_sides
+from .lost import Reshaping, least_margin
 from .pockets import sensors_by
 from .sight import Sight, polygonal, polygons_of
 from .straighten import Limits, bridge_unseen_bays, straighten
 
 _COARSE_SIDES, _FINE_SIDES = 32, 256
 _MARGIN_OF_TOLERANCE = 1e-3
+_FEW_SIDES = 6
+_SAFE_SHARE = 0.985
+"""Of the tolerance. GEOS simplifies a shape by a hundredth of the distance before it buffers it."""
 
 
 def without_holes(fields: Objects) -> Objects:
@@ -29,10 +34,10 @@ def without_holes(fields: Objects) -> Objects:
 
 
 def with_sparse_holes(
-    shape: Reshaping, sight: Sight, min_area: float, protected: Protected, margin: float, progress: Progress
+    shape: Reshaping, sight: Sight, min_area: float, protected: Protected, projection: Projection, progress: Progress
 ) -> Reshaping:
-    """Make a hole of each unseen area within a field. Its edge runs `margin` inside the seen ground."""
-    fields = shape.perimeter.fields
+    """Make a hole of each unseen area within a field. Its edge runs just inside the seen ground."""
+    fields, margin = shape.perimeter.fields, least_margin(projection)
     land = polygonal(fields)
     edge = land.boundary
     shapely.prepare(edge)
@@ -69,21 +74,26 @@ def with_sparse_holes(
 
 
 def with_normalised_holes(
-    shape: Reshaping, tolerance: float, sight: Sight | None, protected: Objects, margin: float, progress: Progress
+    shape: Reshaping,
+    tolerance: float,
+    sight: Sight | None,
+    protected: Objects,
+    projection: Projection,
+    progress: Progress,
 ) -> Reshaping:
     """Give each hole few, straight sides, all seen by `sight`, by growing it at most `tolerance` metres."""
     fields = shape.perimeter.fields
     holed = np.flatnonzero(shapely.get_num_interior_rings(fields) > 0)
     if not len(holed) or tolerance <= 0:
         return shape
-    chain = Chain(fields[holed])
+    # Sides that merely continue from a detected hole's rim have no more margin than the rim has.
+    margin = min(max(least_margin(projection), _MARGIN_OF_TOLERANCE * tolerance), shape.slack)
+    # In another CRS a lengthened side bows, and has to stay clear of the vertex that it used to end at.
+    chain = Chain(fields[holed], ROUNDING_NUDGE if projection.crs == projection.user_crs else margin)
     movable = chain.is_hole[chain.ring]
     edges = shapely.get_rings(fields[holed])[chain.is_hole]
-    # A buffer cuts its arcs' corners, which is safe, and first simplifies by a hundredth, which is not.
-    band = shapely.union_all(shapely.buffer(shapely.polygons(edges), 0.985 * tolerance))
+    band = shapely.union_all(shapely.buffer(shapely.polygons(edges), _SAFE_SHARE * tolerance))
     shapely.prepare(band)
-    # Sides that merely continue from a detected hole's rim have no more margin than the rim has.
-    margin = min(max(margin, _MARGIN_OF_TOLERANCE * tolerance), shape.slack)
     if sight is not None:
         sight = sight.take(sensors_by(edges, tolerance, sight))
         sight = sight.eroded(np.full(len(sight), margin), _FINE_SIDES)
@@ -94,6 +104,26 @@ def with_normalised_holes(
     straighten(chain, movable, limits, progress)
 
     result, straight = fields.copy(), chain.polygons()
+    for number, old in enumerate(fields[holed]):
+        straight[number] = _with_fewest_sides(straight[number], old, tolerance, limits, progress)
     changed = shapely.get_num_coordinates(straight) < shapely.get_num_coordinates(fields[holed])
     result[holed[changed]] = straight[changed]
     return shape.then("normalised", result, margin / 2)
+
+
+def _with_fewest_sides(
+    field: shapely.Polygon, old: shapely.Polygon, tolerance: float, limits: Limits, progress: Progress
+) -> shapely.Polygon:
+    """Redraw one hole after another, each keeping clear of the others as they then are."""
+    shell, holes = shapely.Polygon(field.exterior), shapely.polygons(shapely.get_rings(field)[1:])
+    originals = shapely.polygons(shapely.get_rings(old)[1:])
+    neighbours = shapely.STRtree(originals)
+    protected = shapely.buffer(limits.protected, tolerance / 1000, quad_segs=1)
+    for number in np.flatnonzero(shapely.get_num_coordinates(holes) > _FEW_SIDES + 1):
+        near = neighbours.query(originals[number], predicate="dwithin", distance=2 * tolerance)
+        taken = shapely.union_all([*holes[near[near != number]], *protected])
+        limit = originals[number].buffer(_SAFE_SHARE * tolerance).intersection(shell).difference(taken)
+        holes[number] = with_fewest_sides(
+            holes[number], Room(originals[number], limit, tolerance, limits.sight), progress
+        )
+    return shapely.Polygon(field.exterior, list(shapely.get_exterior_ring(holes)))

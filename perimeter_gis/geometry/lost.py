@@ -16,6 +16,11 @@ from .sight import polygonal, polygons_of
 _HAIR = 5e-5
 
 
+def least_margin(projection: Projection) -> float:
+    """The narrowest margin for a new side: well above the error of drawing it in another CRS."""
+    return 20 * projection.tolerance
+
+
 @dataclass(frozen=True)
 class LostGround:
     """Polygons given up for one `reason`: "shrunk", "normalised" or "sparse"."""

@@ -29,6 +29,7 @@ _LOSS_A_SIDE = 1.0
 """The most ground given up to save one side, in squares whose side is a typical range."""
 
 _ON_THE_FENCE = 1e-6
+_HAIR = 5e-5
 
 
 @dataclass(frozen=True)
@@ -95,9 +96,9 @@ class Shrinker:
 
     def _draft(self, margin: Floats, sides: int, first: Ints) -> Draft:
         pockets = pockets_at(self._broken, self._seeds, self._sight, margin, sides, first, self._progress)
-        pieces, part = shapely.get_parts(
-            shapely.difference(self._broken, polygonal(pockets.polygons)), return_index=True
-        )
+        # Where a pocket meets the fence its corner is rounded off the line, and would leave a hair of field behind.
+        grown = shapely.union_all(shapely.buffer(pockets.polygons, _HAIR, join_style="mitre"))
+        pieces, part = shapely.get_parts(shapely.difference(self._broken, grown), return_index=True)
         area = shapely.area(pieces)
         # Ground narrower than a survey peg is rounding, left where a pocket runs along the fence.
         real = area > self._least_margin * shapely.length(pieces)
