@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from . import palette
 from .symbols import Part, Symbol, hatch, labelling, marker, on_line, stroke, wash, within
@@ -28,12 +28,24 @@ _SENSORS_IN_ORDER = 'array_agg("sensor_id", order_by:="ring" * 1e9 + "start_m")'
 _ARC_COLOURS = ", ".join(f"'{colour}'" for colour in palette.ARCS)
 _ARC_COLOUR = f'array_get(array({_ARC_COLOURS}), array_find({_SENSORS_IN_ORDER}, "sensor_id") % {len(palette.ARCS)})'
 
-_CHOSEN = marker("circle", 2.6, palette.SELECTED, palette.PAPER, 0.4)
+# Zoomed out on a large plan, labels, full-size markers and ticks would bury the perimeter.
+_FEW_OR_LONG = "(layer_property(@layer, 'feature_count') <= {few} OR attribute('{metres}') * 1000 / @map_scale > {mm})"
+_SENSOR_HAS_ROOM = _FEW_OR_LONG.format(few=200, metres="covers_m", mm=3)
+_ARC_HAS_ROOM = _FEW_OR_LONG.format(few=200, metres="length_m", mm=3)
+_GAP_HAS_ROOM = _FEW_OR_LONG.format(few=30, metres="length_m", mm=0.1)
+
+_CHOSEN = replace(
+    marker("circle", 2.6, palette.SELECTED, palette.PAPER, 0.4),
+    expressions={"size": f"if({_SENSOR_HAS_ROOM}, 2.6, 0.6)", "outlineStyle": f"if({_SENSOR_HAS_ROOM}, 'solid', 'no')"},
+)
 _TRACKING = marker("circle", 1.4, palette.PAPER, palette.SPARE, 0.25)
 _OFFLINE = marker("cross2", 1.8, None, palette.PERIMETER, 0.35)
 _IS_OFFLINE = "\"role\" IS 'offline'"
 _END_TICK = marker("line", 2.0, None, palette.INK, 0.15)
-_GAP_RING = (marker("circle", 6, None, palette.PAPER, 1.2), marker("circle", 6, None, palette.GAP, 0.6))
+_END_TICKS = [
+    replace(on_line(end, _END_TICK), expressions={"enabled": _ARC_HAS_ROOM}) for end in ("FirstVertex", "LastVertex")
+]
+_GAP_RING = (marker("circle", 2.4, palette.GAP, palette.GAP, 0), marker("circle", 6, None, palette.GAP, 0.6))
 
 RULES: dict[str, tuple[Rule, ...]] = {
     "selected": (
@@ -53,8 +65,7 @@ RULES: dict[str, tuple[Rule, ...]] = {
             "Seen by a sensor",
             (
                 stroke(palette.FOOTPRINT, 1.0, colour_by=_ARC_COLOUR),
-                on_line("FirstVertex", _END_TICK),
-                on_line("LastVertex", _END_TICK),
+                *_END_TICKS,
             ),
         ),
     ),
@@ -69,7 +80,7 @@ RULES: dict[str, tuple[Rule, ...]] = {
         Rule("Polygon", "Field", (stroke(palette.PERIMETER, 0.25),)),
         Rule("LineString", "Fence", (stroke(palette.PERIMETER, 0.25),)),
     ),
-    # Much wider than an arc, so that it shows whichever of the two layers is on top.
+    # Much wider than an arc, since QGIS stacks a file's layers by name, and so puts arcs over gaps.
     "gaps": (Rule("LineString", "Gap", (stroke(palette.GAP, 2.4), on_line("CentralPoint", *_GAP_RING))),),
     "lost": (Rule("Polygon", "Given up", (wash(palette.LOST, 0.12, 1, 0.3, "dash"), hatch(palette.LOST))),),
 }
@@ -77,9 +88,11 @@ RULES: dict[str, tuple[Rule, ...]] = {
 _GAP_LENGTH = 'if("length_m" < 1, format_number("length_m", 3), format_number("length_m", 1))'
 _GAP_DEPTH = "if(attribute('depth') > 0, ', seen by only ' || attribute('depth'), '')"
 LABELS = {
-    "selected": labelling('"sensor_id"', "point_on_surface($geometry)", palette.SELECTED, 1.4, priority=5),
+    "selected": labelling(
+        f'if({_SENSOR_HAS_ROOM}, "sensor_id", NULL)', "point_on_surface($geometry)", palette.SELECTED, 1.4, priority=5
+    ),
     "gaps": labelling(
-        f"'gap ' || {_GAP_LENGTH} || ' m' || {_GAP_DEPTH}",
+        f"if({_GAP_HAS_ROOM}, 'gap ' || {_GAP_LENGTH} || ' m' || {_GAP_DEPTH}, NULL)",
         "line_interpolate_point($geometry, length($geometry) / 2)",
         palette.GAP,
         3.6,

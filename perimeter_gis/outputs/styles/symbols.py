@@ -73,7 +73,8 @@ def on_line(placement: str, *markers: Part) -> Part:
 
 def within(*markers: Part) -> Part:
     """Markers at one point inside a polygon."""
-    return Part("CentroidFill", {"point_on_surface": 1, "point_on_all_parts": 0}, inner=Symbol("marker", markers))
+    options = {"geometryModifier": "point_on_surface($geometry)", "SymbolType": "Marker"}
+    return Part("GeometryGenerator", options, inner=Symbol("marker", markers))
 
 
 def labelling(text: str, anchor: str, colour: str, distance: float, priority: int) -> Markup:
