@@ -15,7 +15,9 @@ if TYPE_CHECKING:
     from .api import footprints, solve
     from .plan import Plan
     from .planner import Planner
+    from .replaying import Replay, replay
     from .reshaping import normalise_holes, normalize_holes, shrink_perimeter
+    from .stressing import StressTest, stress
 
 __all__ = [
     "Cancelled",
@@ -25,13 +27,17 @@ __all__ = [
     "PerimeterError",
     "Plan",
     "Planner",
+    "Replay",
+    "StressTest",
     "Wind",
     "__version__",
     "footprints",
     "normalise_holes",
     "normalize_holes",
+    "replay",
     "shrink_perimeter",
     "solve",
+    "stress",
 ]
 
 # Loaded on first use, so that `--help` and the QGIS provider start without geopandas or scipy.
@@ -43,6 +49,10 @@ _HOMES = {
     "normalize_holes": "reshaping",
     "shrink_perimeter": "reshaping",
     "solve": "api",
+    "Replay": "replaying",
+    "replay": "replaying",
+    "StressTest": "stressing",
+    "stress": "stressing",
 }
 
 logging.getLogger(__name__).addHandler(logging.NullHandler())

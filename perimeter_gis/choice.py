@@ -85,7 +85,7 @@ def _within_budget(scene: Scene, budget: float, cover: Selection, deadline: Dead
 
 
 def _for_target(scene: Scene, share: float, cover: Selection, deadline: Deadline) -> Choice:
-    demand, sensors = scene.demand, scene.site.sensors
+    demand = scene.demand
     wanted, reachable = share * demand.axis.length, demand.axis.length - demand.uncovered
     if wanted > reachable + SMALLEST_GAP:
         reach = f"The `target` of {share:.4g} is out of reach: a cost of {cover.cost:,.10g} watches {_watched(demand)}."

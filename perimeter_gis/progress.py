@@ -35,6 +35,10 @@ class Progress:
         if time.monotonic() - self._reported_at >= _SECONDS_BETWEEN_REPORTS:
             self._report()
 
+    def ticker(self, share: float, message: str) -> None:
+        """A callback for a run within this one: it can be cancelled, and its own stages are not shown."""
+        self.tick()
+
     def _report(self) -> None:
         self._reported_at = time.monotonic()
         if self._callback is None:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import numbers
 from dataclasses import dataclass
 
 from .errors import InputError
@@ -49,6 +50,15 @@ def as_winds(given: object) -> tuple[Wind, ...]:
         return ()
     several = given if isinstance(given, list | tuple) else [given]
     return tuple(dict.fromkeys(_as_wind(one) for one in several))
+
+
+def as_rose(given: object) -> tuple[Wind, ...]:
+    """Like `as_winds`, and a bare speed stands for that speed from each of eight directions."""
+    winds: list[object] = []
+    for one in given if isinstance(given, list | tuple) else [] if given is None else [given]:
+        is_speed = isinstance(one, numbers.Real) or (isinstance(one, str) and "@" not in one)
+        winds += [Wind(str(one), degrees) for degrees in range(0, 360, 45)] if is_speed else [one]
+    return as_winds(winds)
 
 
 def _as_wind(given: object) -> Wind:

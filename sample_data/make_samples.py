@@ -78,9 +78,26 @@ def dead_corner(rng: np.random.Generator) -> tuple[geopandas.GeoDataFrame, geopa
     return made_up_site("Synthetic yard with a dead corner", field), synthetic_sensors(xy + CORNER, 95, 0.2, rng)
 
 
+EVENTS = """\
+time,event,sensor_id,wind_speed,wind_from
+2026-03-01 08:00,fail,S29,,
+2026-03-01 09:00,wind,,8,300
+2026-03-01 10:00,fail,S76,,
+2026-03-01 10:00,fail,S77,,
+2026-03-01 11:00,wind,,22,45
+2026-03-01 12:00,restore,S29,,
+2026-03-01 13:00,wind,,3,90
+2026-03-01 14:00,restore,S76,,
+2026-03-01 14:00,restore,S77,,
+2026-03-01 15:00,wind,,0,
+"""
+"""A synthetic day on the island."""
+
+
 def main(folder: Path) -> None:
     """Write all the samples."""
     (folder / "feet").mkdir(parents=True, exist_ok=True)
+    (folder / "island_events.csv").write_text(EVENTS, encoding="utf-8")
     for make in (island, ragged_hole, dead_corner):
         site, sensors = make(np.random.default_rng(SEED))
         for name, frame in ((make.__name__, site), (f"{make.__name__}_sensors", sensors)):

@@ -9,6 +9,7 @@ from typing import Any
 
 from ..errors import InputError
 from ..options import CHOICES, Options
+from ..progress import ProgressCallback
 from ..version import __version__
 from ..wind import Wind
 
@@ -61,16 +62,28 @@ def build_parser() -> argparse.ArgumentParser:
     )
     parser.add_argument("--version", action="version", version=f"%(prog)s {__version__}")
     commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
-    _add_command(
-        commands,
-        "solve",
-        "find the cheapest plan",
-        ".gpkg, .geojson, .shp, .csv, .kmz, .gpx, .png, .svg, .pdf, .html, .graphml or a folder",
+    formats = ".gpkg, .geojson, .shp, .csv, .kmz, .gpx, .png, .svg, .pdf, .html, .graphml or a folder"
+    solve = _add_command(commands, "solve", "find the cheapest plan", formats)
+    solve.add_argument(
+        "--tiles", metavar="SOURCE", help="a basemap for .html: osm, or a URL; its server learns where the site is"
+    )
+    replay = _add_command(commands, "replay", "plan again after each event", ".gpkg (layers over time) or .csv (log)")
+    replay.add_argument(
+        "events", metavar="EVENTS", help="a table of failures, returns and winds, or - for JSON lines on standard input"
+    )
+    stress = _add_command(
+        commands, "stress", "try the loss of each chosen sensor, and other winds", ".gpkg, .csv, .png, .svg or .pdf"
+    )
+    stress.add_argument(
+        "--rose",
+        action="append",
+        metavar="SPEED[@FROM]",
+        help="a wind to try, or a speed from 8 directions; repeatable",
     )
     return parser
 
 
-def options_of(parsed: argparse.Namespace) -> dict[str, Any]:
+def options_of(parsed: argparse.Namespace, progress: ProgressCallback | None) -> dict[str, Any]:
     """The keywords for the library."""
     options = {field.name: getattr(parsed, field.name, None) for field in fields(Options)}
     winds = list(parsed.wind or [])
@@ -78,7 +91,7 @@ def options_of(parsed: argparse.Namespace) -> dict[str, Any]:
         if parsed.wind_speed is None or (parsed.wind_from is None and parsed.wind_speed != 0):
             raise InputError("--wind-speed and --wind-from go together. Give both, or --wind SPEED@FROM.")
         winds.insert(0, Wind(parsed.wind_speed, parsed.wind_from or 0))
-    return options | {"wind": winds}
+    return options | {"wind": winds, "progress": progress}
 
 
 def _add_command(commands: Any, name: str, purpose: str, formats: str) -> argparse.ArgumentParser:

@@ -4,32 +4,93 @@ from __future__ import annotations
 
 import argparse
 import json
+import sys
 from collections.abc import Callable
+from functools import partial
 from pathlib import Path
+from typing import Any
 
-from ..api import solve
-from ..outputs.files import check_destination
+from ..outputs.files import as_written, check_destination
+from ..outputs.studies import PICTURES, TABLES, check_study_destination
+from ..planner import Planner
 from .arguments import options_of
 from .terminal import ProgressLine, with_flags
 
 
 def run_solve(parsed: argparse.Namespace) -> bool:
     """Solve, write and report."""
-    options = options_of(parsed)
-    inputs = [Path(name) for name in (parsed.perimeter, parsed.sensors, parsed.protect) if name]
-    for path in parsed.output:
-        check_destination(path, inputs)
+    _check_outputs(parsed, partial(check_destination, tiles=parsed.tiles))
     with ProgressLine() as progress:
-        options["progress"] = progress
-        plan = solve(parsed.perimeter, parsed.sensors, **options)
-        for path in parsed.output:
-            progress(0.99, f"Writing {path.name}")
-            plan.to_file(path)
-    if parsed.json:
-        print(json.dumps(plan.summary()))
-    else:
-        print(with_flags(str(plan)), *(f"Wrote:    {path}" for path in parsed.output), sep="\n")
+        plan = Planner(parsed.perimeter, parsed.sensors, **options_of(parsed, progress)).solve()
+        _write(parsed, partial(plan.to_file, tiles=parsed.tiles), progress)
+    _report(parsed, plan)
     return plan.status == "covered"
 
 
-COMMANDS: dict[str, Callable[[argparse.Namespace], bool]] = {"solve": run_solve}
+def run_stress(parsed: argparse.Namespace) -> bool:
+    """Try every scenario. The exit code is that of the plan itself."""
+    from ..stressing import stress
+
+    _check_outputs(parsed, partial(check_study_destination, extensions=TABLES + PICTURES))
+    with ProgressLine() as progress:
+        study = stress(parsed.perimeter, parsed.sensors, rose=parsed.rose, **options_of(parsed, progress))
+        _write(parsed, study.to_file, progress)
+    _report(parsed, study)
+    return study.plan.status == "covered"
+
+
+def run_replay(parsed: argparse.Namespace) -> bool:
+    """Run a table of events, or those of standard input. The exit code is that of the last plan."""
+    from ..replaying import replay
+
+    _check_outputs(parsed, partial(check_study_destination, extensions=TABLES))
+    if parsed.events == "-":
+        return _run_stream(parsed)
+    with ProgressLine() as progress:
+        study = replay(parsed.perimeter, parsed.sensors, parsed.events, **options_of(parsed, progress))
+        _write(parsed, study.to_file, progress)
+    _report(parsed, study)
+    return study.plan.status == "covered"
+
+
+def _run_stream(parsed: argparse.Namespace) -> bool:
+    from ..replaying import Replay
+    from .stream import answer_lines
+
+    planner = Planner(parsed.perimeter, parsed.sensors, **options_of(parsed, None))
+    first = planner.solve()
+    record = Replay(first, [], []) if parsed.output else None
+    try:
+        answer_lines(planner, sys.stdin.buffer, record)
+    finally:
+        # A run that is interrupted after days still leaves its record.
+        for path in parsed.output:
+            if record:
+                record.to_file(path)
+    return planner.solve().status == "covered"
+
+
+def _check_outputs(parsed: argparse.Namespace, check: Callable[[Path, list[Path]], object]) -> None:
+    named = (parsed.perimeter, parsed.sensors, parsed.protect, getattr(parsed, "events", None))
+    for path in parsed.output:
+        check(path, [Path(name) for name in named if name])
+
+
+def _write(parsed: argparse.Namespace, to_file: Callable[[Path], None], progress: ProgressLine) -> None:
+    for path in parsed.output:
+        progress(0.99, f"Writing {path.name}")
+        to_file(path)
+
+
+def _report(parsed: argparse.Namespace, result: Any) -> None:
+    if parsed.json:
+        print(json.dumps(result.summary()))
+    else:
+        print(with_flags(str(result)), *(f"Wrote:    {as_written(path)}" for path in parsed.output), sep="\n")
+
+
+COMMANDS: dict[str, Callable[[argparse.Namespace], bool]] = {
+    "solve": run_solve,
+    "replay": run_replay,
+    "stress": run_stress,
+}

@@ -9,7 +9,7 @@ from dataclasses import fields
 
 from ..options import Options
 
-_QUIET_SECONDS = 1.5
+_QUIET_SECONDS = 2.0
 _SECONDS_BETWEEN_LOG_LINES = 15
 _OPTION_NAME = re.compile(r"`({})`".format("|".join(field.name for field in fields(Options))))
 

@@ -111,7 +111,7 @@ def _path(tail: Ints, head: Ints, weight: Floats, corners: int) -> Ints:
     while path[-1]:
         path.append(int(before[path[-1]]))
     visited = np.array(path[::-1])
-    return np.searchsorted(tail * corners + head, visited[:-1] * corners + visited[1:])
+    return np.asarray(np.searchsorted(tail * corners + head, visited[:-1] * corners + visited[1:]))
 
 
 def _faults(start: Points, end: Points, given: Bools, room: Room) -> Bools | None:
