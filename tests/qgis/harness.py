@@ -1,0 +1,104 @@
+"""Drives QGIS's own Python, with the built zip installed in a clean profile."""
+
+import os
+import pickle
+import shutil
+import subprocess
+import sys
+import zipfile
+from pathlib import Path
+
+from tests.sites import ROOT
+
+PYTHON = "/usr/bin/python3"
+INSIDE = Path(__file__).parent / "inside"
+# .ci/install-qgis fills these.
+PACKAGES = Path.home() / ".cache/perimeter-gis/qgis-packages"
+DESKTOP_PYPROJ = Path.home() / ".cache/perimeter-gis/qgis-pyproj"
+
+
+class RunFailed(Exception):
+    """Processing refused or stopped a run. The text is what the user reads."""
+
+
+def why_absent():
+    """The reason that these tests cannot run here, or None."""
+    if not (Path(PYTHON).exists() and shutil.which("qgis_process")):
+        return "QGIS is not installed; on Debian, .ci/install-qgis installs it"
+    probe = "from importlib.util import find_spec as f; assert f('qgis') and f('geopandas') and f('scipy')"
+    found = subprocess.run([PYTHON, "-c", probe], env={"PYTHONPATH": str(PACKAGES)}, cwd="/", capture_output=True)
+    return "QGIS's Python lacks geopandas or scipy; run .ci/install-qgis" if found.returncode else None
+
+
+def build_zip(path, *options):
+    """Run the build script, with no site-packages to lean on."""
+    script = ROOT / "qgis_plugin" / "build.py"
+    subprocess.run([sys.executable, "-I", "-S", script, "-o", path, *options], check=True, capture_output=True)
+    return path
+
+
+class Profile:
+    """A new user's home, with the plugin unpacked in it."""
+
+    def __init__(self, home, archive):
+        self.home = home
+        self.plugins = home / ".local/share/QGIS/QGIS3/profiles/default/python/plugins"
+        with zipfile.ZipFile(archive) as opened:
+            opened.extractall(self.plugins)
+
+    def environment(self, *first_on_path):
+        """Nothing of the tests' own environment, so that the library can only come from the zip."""
+        return {
+            "HOME": str(self.home),
+            "TMPDIR": str(self.home),
+            "XDG_RUNTIME_DIR": str(self.home),
+            "PATH": "/usr/bin:/bin",
+            "LANG": "C.UTF-8",
+            "QT_QPA_PLATFORM": "offscreen",
+            "PYTHONPATH": os.pathsep.join(map(str, [*first_on_path, PACKAGES])),
+            **{name: value for name, value in os.environ.items() if name.startswith("OPENBLAS_")},
+        }
+
+    def qgis_process(self, *arguments):
+        """Run qgis_process. Debian 12's wrapper passes it a flag that it rejects, so go past that."""
+        program = shutil.which("qgis_process.bin") or shutil.which("qgis_process")
+        command = [program, *map(str, arguments)]
+        return subprocess.run(command, env=self.environment(), cwd=self.home, capture_output=True, text=True)
+
+
+class Qgis:
+    """A running QGIS. `qgis.name(...)` calls the function of that name in inside/."""
+
+    def __init__(self, profile, *first_on_path, without=()):
+        self._errors = (profile.home / f"stderr-{id(self)}.txt").open("w+")
+        self._process = subprocess.Popen(
+            [PYTHON, "-X", "faulthandler", "-B", INSIDE / "server.py", profile.plugins, *without],
+            env=profile.environment(*first_on_path),
+            cwd=profile.home,
+            stdin=subprocess.PIPE,
+            stdout=subprocess.PIPE,
+            stderr=self._errors,
+        )
+
+    def __getattr__(self, name):
+        return lambda *arguments, **keywords: self._call(name, arguments, keywords)
+
+    def __enter__(self):
+        return self
+
+    def __exit__(self, *_):
+        with self._errors:
+            self._process.communicate()
+
+    def _call(self, name, arguments, keywords):
+        pickle.dump((name, arguments, keywords), self._process.stdin)
+        self._process.stdin.flush()
+        try:
+            outcome, answer = pickle.load(self._process.stdout)
+        except EOFError:
+            self._errors.seek(0)
+            raise AssertionError(f"QGIS died with code {self._process.wait()}:\n{self._errors.read()}") from None
+        if outcome == "refused":
+            raise RunFailed(answer)
+        assert outcome == "done", answer
+        return answer

@@ -1,0 +1,77 @@
+"""The provider: what it offers, and how it behaves when a package is missing."""
+
+from dataclasses import fields
+
+import pytest
+
+from perimeter_gis.options import Options
+
+from .harness import Qgis, RunFailed
+from .layers import ISLAND, TEMPORARY, fence, solve, three_sensors
+
+ALGORITHMS = ("solve", "normalise", "shrink", "footprints")
+# QGIS has its own ways to pick, filter and decode a layer, and to show progress.
+QGIS_OWN = {"layer", "where", "sensors_layer", "sensors_where", "encoding", "engine", "progress"}
+
+
+def test_every_algorithm_is_ready_and_explained(qgis):
+    toolbox = qgis.catalogue()
+    assert (toolbox.pop("warning"), toolbox.pop("has_icon")) == ("", True)
+    assert set(toolbox) == set(ALGORITHMS)
+    for algorithm in toolbox.values():
+        assert algorithm["can_execute"] == (True, "")
+        assert algorithm["help"]
+        assert all(parameter["help"] for parameter in algorithm["parameters"].values())
+
+
+@pytest.mark.parametrize("algorithm", ["solve"])
+def test_every_option_of_the_library_is_a_parameter(qgis, algorithm):
+    wanted = {field.name.upper() for field in fields(Options) if field.name not in QGIS_OWN}
+    assert wanted - set(qgis.catalogue()[algorithm]["parameters"]) == set()
+
+
+def test_only_everyday_parameters_are_in_plain_view(qgis):
+    parameters = qgis.catalogue()["solve"]["parameters"]
+    everyday = "INPUT SENSORS RANGE_FIELD RANGE RANGE_UNIT COST_FIELD COST WIND_SPEED WIND_FROM FALLBACK"
+    assert [name for name, parameter in parameters.items() if not parameter["advanced"]] == everyday.split()
+
+
+def test_the_library_comes_from_the_zip(qgis, profile):
+    solve(qgis, fence(), three_sensors())
+    modules = qgis.loaded_modules()
+    assert "perimeter_gis" not in modules
+    assert modules["perimeter_coverage.perimeter_gis.planner"][0].startswith(str(profile.plugins))
+
+
+def test_starting_and_restarting_the_plugin(profile):
+    with Qgis(profile) as qgis:
+        qgis.catalogue()
+        assert not {"geopandas", "pandas", "pyproj", "scipy"} & set(qgis.loaded_modules())
+        assert solve(qgis, fence(), three_sensors())["COST"] == 5
+        assert qgis.restart_plugin() is None
+        assert solve(qgis, fence(), three_sensors())["COST"] == 5
+
+
+def test_missing_packages_are_named_with_the_cure(profile):
+    with Qgis(profile, without=["geopandas", "scipy"]) as qgis:
+        toolbox = qgis.catalogue()
+        assert "geopandas is missing; scipy is missing" in toolbox["warning"]
+        assert "install" in toolbox["warning"]
+        assert "shapely" not in toolbox["warning"]
+        assert all(toolbox[name]["can_execute"] == (False, toolbox["warning"]) for name in ALGORITHMS)
+        with pytest.raises(RunFailed) as failure:
+            qgis.run("perimeter:solve", ISLAND | {"OUTPUT": TEMPORARY})
+    assert str(failure.value).strip() == toolbox["warning"]
+
+
+def test_a_package_that_is_too_old_is_named(profile, tmp_path):
+    (tmp_path / "geopandas-0.9.0.dist-info").mkdir()
+    (tmp_path / "geopandas-0.9.0.dist-info/METADATA").write_text("Name: geopandas\nVersion: 0.9.0\n")
+    with Qgis(profile, tmp_path) as qgis:
+        assert "geopandas is 0.9.0, older than 0.14" in qgis.catalogue()["warning"]
+
+
+def test_a_package_that_does_not_load_is_a_plain_message(profile):
+    with Qgis(profile, without=["pyproj._crs"]) as qgis, pytest.raises(RunFailed, match="could not load") as failure:
+        qgis.run("perimeter:solve", ISLAND | {"OUTPUT": TEMPORARY})
+    assert "Traceback" not in str(failure.value)

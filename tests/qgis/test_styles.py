@@ -1,0 +1,48 @@
+"""Results as they look once QGIS has loaded and painted them."""
+
+import pytest
+
+from perimeter_gis.outputs.styles import TITLES, palette
+
+from .layers import DEAD_CORNER, EVERY_SINK, TEMPORARY
+
+
+@pytest.fixture(scope="module")
+def loaded(qgis):
+    return qgis.run_and_load("perimeter:solve", DEAD_CORNER | EVERY_SINK)
+
+
+def solid(colour):
+    return (*bytes.fromhex(colour[1:]), 255)
+
+
+def test_layers_have_their_titles(loaded):
+    assert set(loaded) == {TITLES["selected" if name == "OUTPUT" else name.lower()] for name in EVERY_SINK}
+
+
+def test_chosen_sensors_are_labelled(loaded):
+    assert loaded[TITLES["selected"]]["labelled"]
+    assert solid(palette.SELECTED) in loaded[TITLES["selected"]]["colours"]
+
+
+def test_arcs_come_in_every_colour(loaded):
+    assert {solid(colour) for colour in palette.ARCS} <= set(loaded[TITLES["arcs"]]["colours"])
+
+
+def test_gaps_are_mostly_the_warning_colour(loaded):
+    colours = loaded[TITLES["gaps"]]["colours"]
+    assert max(colours, key=colours.get) == solid(palette.GAP)
+
+
+@pytest.mark.parametrize("layer", ["footprints", "lost"])
+def test_areas_let_the_map_show_through(loaded, layer):
+    colours = loaded[TITLES[layer]]["colours"]
+    assert max(colours, key=colours.get)[3] < 128
+
+
+def test_a_file_is_styled_too(qgis, tmp_path):
+    layers = qgis.run_and_load(
+        "perimeter:shrink", DEAD_CORNER | {"OUTPUT": TEMPORARY, "GAPS": f"load:{tmp_path}/g.shp"}
+    )
+    (gaps,) = (layer for name, layer in layers.items() if name != "Shrunk perimeter")
+    assert solid(palette.GAP) in gaps["colours"]
