@@ -39,9 +39,11 @@ def side_by_side(parts: Objects, half: float) -> Objects | None:
     return as_objects(_turned(part, turn, half) for part, turn in zip(parts, turns, strict=True))
 
 
-def turned_back(parts: Objects, half: float) -> Objects:
-    """Parts that lie wholly past 180 degrees, at their usual longitudes."""
-    return as_objects(translate(part, -2 * half) if part.bounds[0] >= half else part for part in parts)
+def turned_back(parts: Objects, own: dict[int, shapely.Geometry], half: float) -> Objects:
+    """Parts at their usual longitudes. `own` has the user's original for the id of each that was only moved."""
+    return as_objects(
+        own.get(id(part)) or (translate(part, -2 * half) if part.bounds[0] >= half else part) for part in parts
+    )
 
 
 def rims(polygons: Objects, half: float) -> Objects:

@@ -134,9 +134,11 @@ def plain_numbers(column: Any, *, text_too: bool = True) -> Floats | None:
 
 def has_decimal_commas(column: Any) -> bool:
     """Whether the first cells of a column show a decimal comma beyond doubt."""
-    if column.dtype.kind != "O":
+    if column.dtype.kind not in "OU":
         return False
-    written = (_read(cell) for cell in column.iloc[:50] if isinstance(cell, str) and "," in cell)
+    written = (
+        _read(cell) for cell in column.iloc[:50] if isinstance(cell, str) and ("," in cell or cell.count(".") > 1)
+    )
     return any(cell and list(cell.readings) == [","] for cell in written)
 
 

@@ -14,7 +14,7 @@ from ..errors import InputError
 from ..options import Options
 from .angles import parse_degrees
 from .cells import Parsed, as_cells, has_decimal_commas, parse_numbers
-from .crs import WGS84, assumed_crs, is_lon_lat
+from .crs import assumed_crs, is_lon_lat, wgs84
 from .faults import Faults
 from .headers import columns_meaning, describe_columns, key_of, stem_of, unit_within, words_of
 from .ids import feature_names
@@ -81,7 +81,7 @@ def _crs_of_pair(pair: _Pair, options: Options, notes: list[str]) -> CRS | None:
     if not pair.is_lon_lat or is_lon_lat(assumed_crs(options)):
         return None
     notes.append(f"the columns {pair.north!r} and {pair.east!r} were taken as degrees on WGS 84")
-    return WGS84
+    return wgs84()
 
 
 def _axis_columns(names: list[str], axis: str) -> list[str]:

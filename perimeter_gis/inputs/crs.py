@@ -18,8 +18,6 @@ from .ids import feature_names
 from .layer import PERIMETER, Role, geometries_of
 from .wording import listed
 
-WGS84 = CRS.from_epsg(4326)
-
 SWAP_CURE = "Swap the names of the two columns, or use Swap X and Y Coordinates in QGIS."
 
 
@@ -29,6 +27,11 @@ def parse_crs(given: Any, option: str) -> CRS:
         return _parsed(given.strip()) if isinstance(given, str) else CRS.from_user_input(given)
     except (CRSError, TypeError) as error:
         raise InputError(f"`{option}` is {given!r}, which is no CRS. Give one such as EPSG:32618.") from error
+
+
+def wgs84() -> CRS:
+    """Plain longitude and latitude."""
+    return _parsed("EPSG:4326")
 
 
 def assumed_crs(options: Options) -> CRS | None:
@@ -99,7 +102,7 @@ def _is_overruled(crs: CRS, xy: Floats, options: Options, is_default: bool) -> b
 
 
 def _no_crs(label: str, xy: Floats) -> InputError:
-    like_degrees = not _off_the_globe(xy, WGS84).any()
+    like_degrees = not _off_the_globe(xy, wgs84()).any()
     example = "EPSG:4326 if these are longitudes and latitudes" if like_degrees else "such as EPSG:32618"
     return InputError(
         f"{label} has no CRS; its coordinates are like {_pair(xy[0])}. "
@@ -125,7 +128,7 @@ def _check_angles(frame: Any, xy: Floats, crs: CRS, label: str) -> None:
 
 def _check_not_angles(xy: Floats, crs: CRS | None, label: str) -> None:
     """Degrees read as metres make a site so small that any sensor would seem to watch it all."""
-    if np.ptp(xy, axis=0).max() < 1 and np.abs(xy).max() > 2 and not _off_the_globe(xy, WGS84).any():
+    if 0 < np.ptp(xy, axis=0).max() < 1 and np.abs(xy).max() > 2 and not _off_the_globe(xy, wgs84()).any():
         raise InputError(
             f"{label} is under a metre across in {_name(crs)}, and its coordinates, like {_pair(xy[0])}, look like "
             "degrees. Correct its CRS; if it has none, give EPSG:4326 as `assume_crs`."

@@ -42,7 +42,7 @@ def unit_after(name: str, meaning: str, units: Mapping[str, float]) -> str | Non
     """
     key, was_cut = key_of(name), len(name) == SHAPEFILE_NAME_LENGTH
     if not key.startswith(meaning):
-        return "" if was_cut and len(key) >= 8 and meaning.startswith(key) else None
+        return "" if was_cut and name[-1].isalnum() and len(key) >= 8 and meaning.startswith(key) else None
     bracketed = _BRACKETS.fullmatch(name)
     if bracketed and key_of(bracketed[1]) == meaning:
         return unit_key(bracketed[2])

@@ -6,6 +6,7 @@ from ..errors import InputError
 
 MOST_FEATURES = 5_000_000
 MOST_VERTICES = 10_000_000
+MOST_COLUMNS = 5_000
 MOST_CELLS = 50_000_000
 MOST_BYTES = 1_000_000_000
 """Of a text file, and of an archive once unpacked."""

@@ -60,7 +60,14 @@ class MeasureReader:
         given = find_property(self._layer, "azimuth", self._options.azimuth, is_direction)
         if given is None:
             return self._absent()
-        return self._measure(given, parse_directions(given.cells, self._size_of_header_unit(given)), rows)
+        parsed = parse_directions(given.cells, self._size_of_header_unit(given))
+        unused = [row for row in parsed.faults if not rows[row]]
+        if unused and given.column:
+            self._warnings.append(
+                f"{self._layer.label}: {given.where} is not a direction for {self._layer.named(np.array(unused))}, "
+                "but only sectors and ellipses need one."
+            )
+        return self._measure(given, parsed, rows)
 
     def small(self, option: str, rows: Bools) -> Measure:
         """An angle in degrees, or a share."""
@@ -121,7 +128,7 @@ class MeasureReader:
         return Measure(values, np.isnan(values) & ~bad, given, metric)
 
     def _decimal_commas(self, given: Given) -> bool:
-        return given.column is not None and given.cells.dtype.kind == "O" and self._table_has_decimal_commas
+        return given.column is not None and given.cells.dtype.kind in "OU" and self._table_has_decimal_commas
 
     @cached_property
     def _table_has_decimal_commas(self) -> bool:

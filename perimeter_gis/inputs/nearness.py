@@ -6,11 +6,11 @@ from collections.abc import Iterator
 
 import numpy as np
 import shapely
-from pyproj import CRS
+from pyproj import CRS, Geod
 
 from ..arrays import Bools, Points, as_points, as_xy
 from ..errors import InputError
-from .crs import SWAP_CURE, is_lon_lat
+from .crs import SWAP_CURE, is_lon_lat, wgs84
 from .layer import geometries_of
 from .outline import Outline
 from .projection import OFF_THE_MAP, moved_points
@@ -36,7 +36,7 @@ def check_near(outline: Outline, sensors: Sensors, label: str) -> None:
 
     if near(sensors.position[:50], slice(50)).any() or near(sensors.position, slice(None)).any():
         return
-    if np.any(shapely.distance(sensors.polygons, shapely.box(*bounds)) <= slack):
+    if shapely.intersects(sensors.polygons, shapely.box(*(bounds[:2] - slack), *(bounds[2:] + slack))).any():
         return
     some = slice(None, None, 1 + len(sensors) // _MOST_TRIED)
     spots = as_points(shapely.get_coordinates(shapely.point_on_surface(geometries_of(sensors.table)[some])))
@@ -91,11 +91,13 @@ def _nearest(outline: Outline, sensors: Sensors) -> str:
     if projection.crs is None or projection.crs.geodetic_crs is None:
         metres = shapely.distance(shape, shapely.points(as_xy(sensors.position[row])))
     else:
-        wgs84 = CRS.from_epsg(4326)
-        vertices = moved_points(as_points(shapely.get_coordinates(outline.as_drawn.parts)), projection.user_crs, wgs84)
-        there = np.resize(moved_points(spot, sensors.table.crs, wgs84), len(vertices))
-        geod = wgs84.get_geod()
-        metres = np.min(geod.inv(there.real, there.imag, vertices.real, vertices.imag)[2]) if geod else np.nan
+        vertices = moved_points(
+            as_points(shapely.get_coordinates(outline.as_drawn.parts)), projection.user_crs, wgs84()
+        )
+        there = np.resize(moved_points(spot, sensors.table.crs, wgs84()), len(vertices))
+        metres = np.min(
+            Geod(ellps="WGS84").inv(*(axis.tolist() for at in (there, vertices) for axis in as_xy(at).T))[2]
+        )
     if not metres < OFF_THE_MAP:
         return "their coordinates are not on the Earth in their CRS"
     return f"the nearest, {sensors.ids[row]}, is {distance(metres)} away"

@@ -47,9 +47,11 @@ def outline_of(layer: Layer, options: Options, warnings: list[str]) -> Outline:
             options.snap,
             notes,
         )
-        if half and together is not parts:
-            drawn = Perimeter(turned_back(drawn.fields, half), turned_back(drawn.lines, half))
-            notes.append("parts that meet at the antimeridian were joined there")
+        if half and together is not None and together is not parts:
+            own = {id(moved): part for moved, part in zip(together, parts, strict=True)}
+            drawn = Perimeter(turned_back(drawn.fields, own, half), turned_back(drawn.lines, own, half))
+            if any(part.bounds[0] < half < part.bounds[2] for part in drawn.parts):
+                notes.append("parts that meet at the antimeridian were joined there")
         outline = _projected(drawn, projection)
     warnings += [f"{layer.label}: {note}." for note in notes]
     return outline

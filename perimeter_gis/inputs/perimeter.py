@@ -55,7 +55,7 @@ def perimeter_parts(layer: Layer, notes: list[str]) -> Objects:
         )
         parts[invalid] = shapely.make_valid(parts[invalid])
         parts, _ = single_parts(parts)
-    return np.asarray(parts[shapely.get_dimensions(parts) != POINT])
+    return _without_repeated_vertices(parts[shapely.get_dimensions(parts) != POINT], notes)
 
 
 def assemble_perimeter(
@@ -77,6 +77,16 @@ def assemble_perimeter(
         np.concatenate([fields, fenced[~overlaps]]),
         np.concatenate([lines, parts_of(shapely.boundary(fenced[overlaps]), LINE)]),
     )
+
+
+def _without_repeated_vertices(parts: Objects, notes: list[str]) -> Objects:
+    """They are harmless to us, but older versions of GEOS divide by the length of such an edge."""
+    if shapely.geos_version < (3, 11, 0):
+        return parts
+    cleaned = shapely.remove_repeated_points(parts)
+    removed = shapely.get_num_coordinates(parts) - shapely.get_num_coordinates(cleaned)
+    notes += [f"repeated vertices were removed ({removed.sum():,})"] if removed.any() else []
+    return np.where(removed > 0, cleaned, parts)
 
 
 def _dissolved(polygons: Objects, notes: list[str]) -> Objects:

@@ -213,13 +213,18 @@ def _local(samples: Points, user_crs: CRS) -> Projection:
     angles = moved_points(samples, user_crs, geographic)
     angles = angles[np.isfinite(angles)] * _degrees_per_unit(geographic)
     centre = _centre_of(angles) if len(angles) else 0j
-    lon, lat = round(centre.real, 4), round(centre.imag, 4)
+    crs, label = _stereographic(geographic, round(centre.real, 4), round(centre.imag, 4))
+    return Projection(user_crs, crs, on_grid=False, label=label)
+
+
+@lru_cache(maxsize=32)
+def _stereographic(geographic: CRS, lon: float, lat: float) -> tuple[CRS, str]:
     crs = ProjectedCRS(StereographicConversion(lat, lon), name="Local stereographic", geodetic_crs=geographic)
     geod = geographic.get_geod() or Geod(ellps="WGS84")
     meridian = geographic.prime_meridian
     greenwich = math.degrees(meridian.longitude * float(meridian.unit_conversion_factor)) if meridian else 0
     label = f"+proj=stere +lat_0={lat} +lon_0={lon + greenwich} +a={geod.a:.4f} +b={geod.b:.4f} +units=m"
-    return Projection(user_crs, crs, on_grid=False, label=label)
+    return crs, label
 
 
 def _samples(geometries: Objects) -> Points:

@@ -34,10 +34,14 @@ def read_properties(
     azimuth = _azimuth(reader, layer, ids, drawn, (fov.values < 360) | (minor.values < reach.values), warnings)
     sensitivity = reader.small("wind_sensitivity", ~drawn)
     cost = reader.cost()
-    reader.refuse(cost, cost.empty, "is empty", "Give every sensor a cost, or one for all with `cost`.")
+    reader.refuse(cost, cost.empty, "has no value", "Give every sensor a cost, or one for all with `cost`.")
     reader.refuse(cost, cost.values < 0, "is negative", "A cost is zero or more.")
     required, offline = read_status(layer, options, faults, warnings)
     faults.raise_any()
+    if np.any(fickle := np.abs(sensitivity.values) >= 1):
+        warnings.append(
+            f"{layer.label}: `wind_sensitivity` is a share (2% is 0.02), but is 1 or more for {listed(ids[fickle])}."
+        )
     _warn_of_lookalikes(layer, {"cost": cost, "fov": fov}, warnings)
     return {
         "range": _or(reach, 0),
@@ -67,7 +71,9 @@ def _range(reader: MeasureReader, layer: Layer, drawn: Bools, warnings: list[str
         warnings.append(
             f"{layer.label}: a polygon is its sensor's footprint, whatever the range: {layer.named(drawn)}."
         )
-    reader.refuse(reach, reach.empty & ~drawn, "is empty", "Give every sensor a range, or one for all with `range`.")
+    reader.refuse(
+        reach, reach.empty & ~drawn, "has no value", "Give every sensor a range, or one for all with `range`."
+    )
     reader.refuse(reach, reach.values < 0, "is negative", "A range is zero or more.")
     reader.refuse(reach, reach.values > LONGEST_RANGE_M, "is over a million km", "Check the range and its unit.")
     return reach
@@ -97,7 +103,7 @@ def _azimuth(
             "Name the column, or give one direction for all, with `azimuth`."
         )
     cure = "A sector or an ellipse needs an `azimuth`, in degrees clockwise from true north."
-    reader.refuse(azimuth, azimuth.empty & aimed, "is empty", cure)
+    reader.refuse(azimuth, azimuth.empty & aimed, "has no value", cure)
     reader.refuse(azimuth, np.abs(azimuth.values) > _MOST_AZIMUTH, "is not a direction in degrees", cure)
     if azimuth.given and not aimed.any() and not drawn.all():
         has_tilt = any(stem_of(name) in ("cameraangle", "cameraang") for name in attribute_names(layer.frame))

@@ -9,16 +9,19 @@ import geopandas
 import numpy as np
 import pandas
 import shapely
+from pyproj import CRS
 
-from ..arrays import Bools, Floats, Objects, Points, as_points
+from ..arrays import Bools, Floats, Objects, Points, as_points, as_xy
 from ..options import Options
 from .layer import Layer, geometries_of
-from .parts import POLYGON, as_objects, valid_area
-from .projection import Projection
+from .parts import POLYGON, as_objects, only, valid_area
+from .projection import OFF_THE_MAP, Projection
 from .properties import read_properties
 from .sensor_rows import one_sensor_a_row
 from .sheets import with_numbers
 from .wording import counted, listed
+
+_FAR_SIDE_M = 2e8
 
 
 @dataclass(frozen=True)
@@ -90,13 +93,27 @@ def _placed(
     table: geopandas.GeoDataFrame, spots: Points, drawn: Bools, projection: Projection
 ) -> tuple[Points, Objects]:
     """Each sensor's position and polygon on the working plane."""
-    polygons = np.full(len(table), None, object)
+    position, polygons = projection.points_to_metres(spots, table.crs), np.full(len(table), None, object)
     if drawn.any():
-        moved = projection.to_metres(geometries_of(table)[drawn], table.crs)
-        torn = ~shapely.is_valid(moved)
-        moved[torn] = as_objects(map(valid_area, moved[torn]))
-        polygons[drawn] = moved
-    return projection.points_to_metres(spots, table.crs), polygons
+        polygons[drawn] = _footprints(geometries_of(table)[drawn], table.crs, position[drawn], projection)
+    return position, polygons
+
+
+def _footprints(polygons: Objects, crs: CRS | None, inside: Points, projection: Projection) -> Objects:
+    """Polygons on the working plane. One on the far side of the Earth is put out of every range.
+
+    There the plane has no place for it, or would turn it inside out so that it held the whole site.
+    """
+    xy, owner = shapely.get_coordinates(polygons, return_index=True)
+    far = np.zeros(len(polygons), bool)
+    far[owner[np.abs(projection.points_to_metres(as_points(xy), crs)) > _FAR_SIDE_M]] = True
+    moved = projection.to_metres(only(polygons, ~far), crs)
+    torn = ~shapely.is_valid(moved) & ~far
+    moved[torn] = as_objects(map(valid_area, moved[torn]))
+    with np.errstate(invalid="ignore"):
+        far |= ~(shapely.distance(moved, shapely.points(as_xy(inside))) <= 1 + projection.tolerance)
+    moved[far] = shapely.box(OFF_THE_MAP, OFF_THE_MAP, OFF_THE_MAP + 1, OFF_THE_MAP + 1)
+    return moved
 
 
 def _warn_of_twins(sensors: Sensors, spots: Points, label: str, warnings: list[str]) -> None:

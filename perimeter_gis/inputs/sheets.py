@@ -17,7 +17,7 @@ _CODE = re.compile(r"^(?:0\d|\+|\d{16}|\d+[eE]\d+$)", re.MULTILINE)
 def with_numbers(frame: Any, *, keep: str | None = None, keep_ids: bool = True) -> Any:
     """A copy in which a column of nothing but numbers is numeric. Codes such as 007 stay text, as does `keep`."""
     frame = frame.copy(deep=False)
-    names = [name for name in attribute_names(frame) if frame[name].dtype.kind == "O"]
+    names = [name for name in attribute_names(frame) if frame[name].dtype.kind in "OU"]
     kept = {keep, *(label_columns(frame) if keep_ids else ())}
     commas = any(has_decimal_commas(frame[name]) for name in names)
     for name in (name for name in names if name not in kept):

@@ -5,6 +5,7 @@ from __future__ import annotations
 import csv
 import re
 import warnings
+from contextlib import suppress
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any
@@ -36,7 +37,7 @@ _CURVED = re.compile("(?i)curve|circular|surface")
 def wkt_column(frame: Any) -> str | None:
     """The column whose first value is a geometry, by preference one with the name of such a column."""
     for name in sorted(frame.columns, key=lambda name: key_of(name) not in WKT_NAMES):
-        cells = frame[name].iloc[:100] if frame[name].dtype.kind == "O" else ()
+        cells = frame[name].iloc[:100] if frame[name].dtype.kind in "OU" else ()
         for cell in (cell for cell in cells if isinstance(cell, shapely.Geometry | str)):
             is_wkt = isinstance(cell, str) and _WKT.match(cell) and re.search(r"(?i)\([\s(]*[-+.\d]+ +[-+.\d]", cell)
             if is_wkt or isinstance(cell, shapely.Geometry):
@@ -90,6 +91,9 @@ def _through_gdal(texts: list[str], label: str, engine: str | None, notes: list[
         path = Path(folder, "shapes.csv")
         with path.open("w", newline="", encoding="utf-8") as file:
             csv.writer(file).writerows([("row", "WKT"), *((row, " ".join(texts[row].split())) for row in rows)])
-        geometries[rows] = geometries_of(engine_for(engine).read(Opening(path, label), None, None, notes))
+        reader = engine_for(engine)
+        # Fiona fails on a whole file for one bad geometry. The caller reports the cells.
+        with suppress(InputError):
+            geometries[rows] = geometries_of(reader.read(Opening(path, label), None, None, notes))
     notes += ["curves were replaced by short chords"] if any(map(_CURVED.search, texts)) else []
     return geometries

@@ -19,7 +19,6 @@ from .text import read_text
 _SEPARATORS = "\t;,| "
 _SEPARATOR_LINE = re.compile(r'\s*"?sep=(.)"?[ \t;,]*(?=[\r\n])', re.IGNORECASE)
 _SAMPLE_CHARACTERS = 200_000
-_END = "\ue000"
 
 
 def read_delimited(path: Path, label: str, encoding: str | None, is_header: IsHeader, notes: list[str]) -> Any:
@@ -32,12 +31,12 @@ def read_delimited(path: Path, label: str, encoding: str | None, is_header: IsHe
     with _long_cells():
         separator = declared[1] if declared else _separator(text[:_SAMPLE_CHARACTERS], is_header)
         limits.check_count(label, text.count(separator), limits.MOST_CELLS, "cells", cure)
-        reader = _reader(f"{text}\n{_END}", separator)
+        reader = _reader(text, separator)
         # Tuples of text cost the garbage collector nothing, which matters for a million rows.
         rows = list(map(tuple, reader))
-    if reader.line_num != len(rows):
-        _check_quotes(rows, separator, label)
-    return table_of_rows(rows[:-1], is_header, label, notes, ragged=False)
+        if reader.line_num != len(rows):
+            _check_quotes(text, separator, label)
+    return table_of_rows(rows, is_header, label, notes, ragged=False)
 
 
 @contextmanager
@@ -50,8 +49,8 @@ def _long_cells() -> Iterator[None]:
         csv.field_size_limit(before)
 
 
-def _reader(text: str, separator: str) -> Any:
-    return csv.reader(io.StringIO(text, newline=""), delimiter=separator, skipinitialspace=True)
+def _reader(text: str, separator: str, *, strict: bool = False) -> Any:
+    return csv.reader(io.StringIO(text, newline=""), delimiter=separator, skipinitialspace=True, strict=strict)
 
 
 def _separator(sample: str, is_header: IsHeader) -> str:
@@ -68,12 +67,11 @@ def _separator(sample: str, is_header: IsHeader) -> str:
     return max(_SEPARATORS, key=merit)
 
 
-def _check_quotes(rows: list[tuple[str, ...]], separator: str, label: str) -> None:
+def _check_quotes(text: str, separator: str, label: str) -> None:
     """A quote that is never closed, or only by the next stray one, would swallow whole rows."""
-    width = max(map(len, rows[:HEADER_SEARCH_ROWS]))
-    for number, row in enumerate(rows, 1):
-        for cell in row:
-            lines = cell.splitlines()
-            swallows = len(lines) > 1 and width > 2 and any(line.count(separator) == width - 1 for line in lines[1:])
-            if (cell.endswith(_END) and cell != _END) or (swallows and not cell.rstrip().endswith(")")):
-                raise InputError(f'{label}: a quote (") in row {number} is not closed. Close or remove it.')
+    reader, line = _reader(text, separator, strict=True), 1
+    try:
+        for _ in reader:
+            line = reader.line_num + 1
+    except csv.Error as error:
+        raise InputError(f'{label}: a quote (") on line {line} is not closed. Close or remove it.') from error

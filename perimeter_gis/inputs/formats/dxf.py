@@ -29,9 +29,10 @@ def dxf_layers(path: Path, request: Request) -> list[Candidate]:
         return []
     frame.index = pandas.RangeIndex(len(frame))
     kinds = frame["SubClasses"].astype(object).fillna("").astype(str)
-    # GDAL gives a text as a point, which would pass for a sensor.
     on_paper = frame["PaperSpace"].isin([1, True]) if "PaperSpace" in frame else False
-    annotation = kinds.str.contains(_ANNOTATION) | on_paper
+    # GDAL gives a text as a point, which would pass for a sensor.
+    is_text = frame["Text"].notna() & (frame.geom_type == "Point")
+    annotation = kinds.str.contains(_ANNOTATION) | is_text | on_paper
     columns = [name for name in ("Layer", "EntityHandle", "BlockName", "geometry") if name in frame]
     layers = []
     for name, rows in frame[~annotation].groupby("Layer", sort=False):

@@ -86,10 +86,8 @@ class Pyogrio:
             with warnings.catch_warnings(record=True) as caught:
                 warnings.simplefilter("always")
                 yield pyogrio
-        except ValueError as error:
-            raise FilterError("") if "Invalid SQL query" in str(error) else _unreadable(opening, error) from error
-        except RuntimeError as error:
-            raise FilterError("") if "SQL" in str(error).upper().split() else _unreadable(opening, error) from error
+        except (ValueError, RuntimeError) as error:
+            raise _failure(opening, error) from error
         finally:
             pyogrio.set_gdal_config_options(before)
         said = [str(one.message) for one in caught if one.category in (RuntimeWarning, UserWarning)]
@@ -132,6 +130,7 @@ class Fiona:
     @contextmanager
     def _session(self, opening: Opening, notes: list[str]) -> Iterator[Any]:
         import fiona
+        from fiona._err import CPLE_BaseError
         from fiona.errors import AttributeFilterError, FionaError
 
         log = _Log(logging.WARNING)
@@ -142,14 +141,14 @@ class Fiona:
         except InputError:
             raise
         except AttributeFilterError as error:
-            raise FilterError("") from error
-        except (FionaError, ValueError, KeyError, OSError) as error:
-            raise _unreadable(opening, log.errors[0] if log.errors else error) from error
+            raise FilterError from error
+        except (FionaError, CPLE_BaseError, ValueError, KeyError, OSError) as error:
+            raise _failure(opening, error if isinstance(error, UnicodeError) else [*log.errors, error][0]) from error
         finally:
             logging.getLogger("fiona").removeHandler(log)
         # Fiona only logs it when GDAL fails on a feature, and goes on without that feature.
         if log.errors:
-            raise FilterError("") if "SQL" in log.errors[0].upper().split() else _unreadable(opening, log.errors[0])
+            raise _failure(opening, log.errors[0])
         notes += dict.fromkeys(f"GDAL says: {text}" for text in log.remarks[:3])
 
 
@@ -187,9 +186,9 @@ def frame_of_collection(collection: Any, where: str | None, label: str, notes: l
     return pandas.DataFrame(frame.drop(columns="geometry")) if collection.schema["geometry"] == "None" else frame
 
 
-def _unreadable(opening: Opening, error: object) -> InputError:
-    if isinstance(error, InputError):
-        return error
+def _failure(opening: Opening, error: object) -> Exception:
+    if "Invalid SQL query" in str(error):
+        return FilterError()
     if isinstance(error, UnicodeError):
         return InputError(f"{opening.label}: its text is not in the encoding that it declares. Give its `encoding`.")
     cause = str(error).replace(str(opening.path), opening.path.name).split("; It might help")[0].rstrip(".")

@@ -12,6 +12,7 @@ from typing import Any
 
 import pandas
 
+from ...errors import InputError
 from .. import limits
 from ..coordinates import dimensions_in_table
 from ..headers import distinct_names, key_of
@@ -70,7 +71,10 @@ def _read(opening: Opening, layer: str, request: Request, where: str | None) -> 
         if count > limits.MOST_FEATURES:
             limits.check_features(request.label, len(engine.feature_ids(opening, layer, where)) if where else count)
         frame = engine.read(opening, layer, where, notes)
-    except FilterError as error:
+    except (FilterError, InputError) as error:
+        # A database reports a bad filter as any other failure, quoting it.
+        if isinstance(error, InputError) and f"WHERE {where}" not in str(error).replace("WHERE (", "WHERE "):
+            raise
         raise bad_filter(request.label, request.role, where, columns) from error
     if opening.path.suffix.lower() == ".gpkg":
         _add_geopackage_details(opening.path, layer, frame, notes)

@@ -17,7 +17,7 @@ from pyproj.exceptions import CRSError
 
 from ...errors import InputError
 from .. import limits
-from ..crs import WGS84
+from ..crs import wgs84
 from ..wording import quoted
 from .candidate import Candidate, Request, Table, already_read
 from .features import compact, frame_of_features
@@ -28,6 +28,7 @@ from .text import read_text
 class _Feature(NamedTuple):
     properties: dict[str, Any]
     geometry: Any
+    id: object = None
 
 
 def geojson_layers(path: Path, request: Request) -> list[Candidate]:
@@ -47,7 +48,8 @@ def table_of_geojson(document: Any, label: str, notes: list[str]) -> Table:
     features = _features(document, label)
     crs = _declared_crs(document, label)
     properties, geometries = [one.properties for one in features], [one.geometry for one in features]
-    frame = frame_of_features(properties, geometries, crs or WGS84, label, notes)
+    frame = frame_of_features(properties, geometries, crs or wgs84(), label, notes)
+    _add_ids(frame, features)
     return Table(frame, notes, default_crs=crs is None)
 
 
@@ -77,14 +79,15 @@ def _as_feature(item: Any) -> Any:
     is_feature = str(item.get("type")).strip().lower() == "feature" or "properties" in item
     if not is_feature or not isinstance(properties, dict):
         return item
-    if "id" in item and "id" not in map(str.lower, map(str, properties)) and _is_a_name(item["id"]):
-        properties = {"id": item["id"], **properties}
-    return _Feature(properties, compact(item["geometry"]))
+    return _Feature(properties, compact(item["geometry"]), item.get("id"))
 
 
-def _is_a_name(feature_id: object) -> bool:
-    """As in GDAL, a feature's own id is a column only if it is text. A number is its writer's row counter."""
-    return isinstance(feature_id, str)
+def _add_ids(frame: Any, features: list[_Feature]) -> None:
+    """The features' own ids, unless they are only their writer's row counter."""
+    ids = [feature.id for feature in features]
+    is_counter = not any(isinstance(one, str) and one != str(row) for row, one in enumerate(ids))
+    if not is_counter and "id" not in map(str.lower, frame.columns):
+        frame.insert(0, "id", ids)
 
 
 def _features(document: Any, label: str) -> list[_Feature]:
@@ -113,7 +116,7 @@ def _declared_crs(document: Any, label: str) -> CRS | None:
     details = declared.get("properties") if isinstance(declared, Mapping) else None
     name = details.get("name") or details.get("code") or details.get("urn") if isinstance(details, dict) else declared
     try:
-        return WGS84 if str(name).upper().endswith("CRS84") else CRS.from_user_input(name)
+        return wgs84() if str(name).upper().endswith("CRS84") else CRS.from_user_input(name)
     except CRSError as error:
         raise InputError(
             f"{label} declares the CRS {quoted(name or declared)}, which is not known. "

@@ -12,6 +12,7 @@ import numpy as np
 import pandas
 
 from ...errors import InputError
+from .. import limits
 from ..cells import clean_text, says_nothing
 from ..headers import distinct_names, key_of
 from ..units import CURRENCIES, DEGREES, METRES, unit_key
@@ -78,15 +79,17 @@ def table_of_rows(rows: Sequence[Row], is_header: IsHeader, label: str, notes: l
     if body and _TOTAL.fullmatch(next(clean_text(cell) for cell in body[-1] if _is_filled(cell))):
         body.pop()
         notes.append("the last row is a total, and was skipped")
-    return _frame(names, body)
+    return _frame(names, body, label)
 
 
-def _frame(names: list[str], body: list[Row]) -> Any:
-    cells = pandas.DataFrame(body, dtype=object)
+def _frame(names: list[str], body: list[Row], label: str) -> Any:
+    width = max(len(names), max(map(len, body), default=0))
+    limits.check_count(label, width, limits.MOST_COLUMNS, "columns", "Delete those that are not needed.")
+    limits.check_count(label, width * len(body), limits.MOST_CELLS, "cells", "Delete those that are not needed.")
     columns, kept = [], []
-    for index in range(max(len(names), cells.shape[1])):
+    for index in range(width):
         name = names[index] if index < len(names) else ""
-        raw = cells[index].tolist() if index < cells.shape[1] else [None] * len(body)
+        raw = (row[index] if index < len(row) else None for row in body)
         column = [(cell.strip(" \t\r\n\xa0\0") or None) if type(cell) is str else cell for cell in raw]
         if name or any(cell is not None for cell in column):
             kept.append(name or f"column_{index + 1}")
@@ -99,18 +102,26 @@ def _is_filled(cell: object) -> bool:
 
 
 def _check_widths(rows: Sequence[Row], header: int, label: str, notes: list[str]) -> None:
-    width = len(rows[header])
     named = max((index + 1 for index, cell in enumerate(rows[header]) if _is_filled(cell)), default=0)
-    odd = [(number, row) for number, row in enumerate(rows[header:], header + 1) if len(row) != named]
-    # Values past the last name are a column without a name only if every row has room for them.
-    even = all(len(row) == width for _, row in odd if any(map(_is_filled, row)))
-    long = [number for number, row in odd if not even and any(map(_is_filled, row[named:]))]
+    odd = [(number, row) for number, row in enumerate(rows[header + 1 :], header + 2) if len(row) != named]
+    odd = [(number, row) for number, row in odd if any(map(_is_filled, row))]
+    if not odd:
+        return
+    usual = Counter(len(row) for row in rows[header + 1 :] if any(map(_is_filled, row))).most_common(1)[0][0]
+    # An empty cell past the end is a stray separator, unless it could be the last column's, pushed along.
+    ends_empty = any(not _is_filled(row[-1]) for row in rows[header + 1 :] if len(row) == usual and any(row))
+    room = len(rows[header]) if usual == len(rows[header]) and len({len(row) for _, row in odd}) == 1 else named
+    long = [
+        number
+        for number, row in odd
+        if any(map(_is_filled, row[room:])) or (len(row) > max(usual, named) and ends_empty)
+    ]
     if long:
         raise InputError(
             f"{label}: line {listed(long)} has more values than the header has names. Put a value that contains "
             "the separator in quotes, or save the table with semicolons or as .xlsx."
         )
-    short = [number for number, row in odd if len(row) < named and any(map(_is_filled, row))]
+    short = [number for number, row in odd if len(row) < named]
     if short:
         notes.append(
             f"{counted(len(short), 'line')} had fewer values than the header, and the last columns were taken "

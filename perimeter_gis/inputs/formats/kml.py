@@ -16,7 +16,7 @@ from xml.parsers import expat
 
 from ...errors import InputError
 from .. import limits
-from ..crs import WGS84
+from ..crs import wgs84
 from .candidate import Candidate, Request, Table, already_read
 from .features import compact, frame_of_features
 from .text import read_text
@@ -86,7 +86,7 @@ def kml_layers(path: Path, request: Request, *, zipped: bool = False) -> list[Ca
     for folder, placemarks in found.folders.items():
         name, own_notes = folder.text_of("name") or path.stem, list(notes)
         properties = [one if len(found.folders) == 1 else {"folder": name} | one for one, _ in placemarks]
-        frame = frame_of_features(properties, [shape for _, shape in placemarks], WGS84, label, own_notes)
+        frame = frame_of_features(properties, [shape for _, shape in placemarks], wgs84(), label, own_notes)
         layers.append(already_read(name, Table(frame, own_notes, drawing=True, sheet=True)))
     return layers
 
@@ -161,15 +161,15 @@ def _geometry(element: _Element) -> dict[str, Any] | None:
     return {"type": "LineString", "coordinates": path + path[:1] if is_open_ring else path}
 
 
-def _vertices(coordinates: _Element) -> list[list[float]]:
+def _vertices(coordinates: _Element) -> list[list[Any]]:
     # Google Earth accepts spaces around the commas, so files have them.
     tuples = ",".join(piece.strip() for piece in coordinates.own_text().split(",")).split()
     return [_vertex(one.rstrip(",").split(",")) for one in tuples]
 
 
-def _vertex(numbers: list[str]) -> list[float]:
-    """Empty if it is malformed, as with decimal commas; the feature is then reported by name."""
+def _vertex(numbers: list[str]) -> list[Any]:
+    """None for each if it is malformed, as with decimal commas; the feature is then reported by name."""
     try:
-        return [float(number) for number in numbers] if len(numbers) <= 3 else []
+        return [float(number) for number in numbers] if len(numbers) <= 3 else [None, None]
     except ValueError:
-        return []
+        return [None, None]

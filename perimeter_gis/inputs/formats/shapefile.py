@@ -26,8 +26,9 @@ def shapefile_layers(path: Path, request: Request) -> list[Candidate]:
     (layer,) = gdal_layers(path, request, encoding)
 
     def read(where: str | None) -> Table:
-        table = layer.read(where)
-        return replace(table, notes=notes + table.notes)
+        # Older versions of pyogrio decode the text only after GDAL has filtered it.
+        table = layer.read(None if encoding else where)
+        return replace(table, notes=notes + table.notes, filtered=not encoding)
 
     return [replace(layer, read=read)]
 
