@@ -25,7 +25,7 @@ def facts(layers: Layers) -> list[tuple[str, str]]:
         "Cost": cost_and_proof(outcome),
         "Sensors on": f"{outcome.chosen.sum():,} of {len(outcome.chosen):,}",
         "Perimeter": metres(outcome.asked.boundary.axis.length),
-        "Gaps": f"{gaps:,}, {metres(outcome.failure.uncovered)} in all" if gaps else "none",
+        "Gaps": f"{gaps:,} ({metres(outcome.failure.uncovered)} in all)" if gaps else "none",
         "Area kept": _share_rounded_down(outcome.area_kept) if outcome.lost and outcome.area_kept else None,
         "Redundancy": f"{options.redundancy} sensors wanted" if options.redundancy > 1 else None,
         "Budget": None if options.budget is None else f"{options.budget:,.10g}",
@@ -63,8 +63,11 @@ def longest_gaps(layers: Layers) -> list[tuple[int, str]]:
 
 
 def notes(outcome: Outcome) -> list[str]:
-    """The plan's warnings, less the marks around options' names."""
-    return [warning.replace("`", "") for warning in outcome.warnings]
+    """The plan's warnings, less the folders of its inputs and the marks around options' names."""
+    warnings = [warning.replace("`", "") for warning in outcome.warnings]
+    for path in outcome.site.paths:
+        warnings = [warning.replace(str(path), path.name) for warning in warnings]
+    return warnings
 
 
 def wind_name(wind: Wind) -> str:

@@ -13,6 +13,7 @@ from shapely.affinity import translate
 
 from ..arrays import Floats, Objects, Points, as_points, as_xy
 from ..errors import InputError
+from ..inputs.projection import OFF_THE_MAP
 from .layers import Layers
 from .plane import shapes_on_plane
 
@@ -50,6 +51,7 @@ class LonLat:
         bend = max(1.0, abs(math.tan(math.radians(min(abs(self.centre.imag), 89.99)))))
         longest = math.sqrt(8 * _EARTH_RADIUS_M * max(_MOST_BOW_M, self._projection.tolerance) / bend)
         dense = np.array(shapes, dtype=object)
+        dense[np.abs(shapely.bounds(dense)).max(axis=1, initial=0) > OFF_THE_MAP / 1e3] = None
         long = shapely.length(dense) > longest
         dense[long] = shapely.segmentize(dense[long], longest)
         return np.asarray(shapely.transform(dense, self._near_centre), dtype=object)

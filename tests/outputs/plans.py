@@ -134,6 +134,13 @@ def awkward():
 
 
 @cache
+def with_a_stray():
+    """The second sensor is always on, a quarter of the way round the Earth, where UTM 18N has no coordinates."""
+    places = [sensors_at([(50, 0)]).to_crs(4326).geometry[0], shapely.Point(15, 0)]
+    return pg.solve(fence(100), geopandas.GeoSeries(places, crs=4326), range=60, status="required")
+
+
+@cache
 def crowded():
     """A sensor every 2 m of a 5 km fence, each seeing 2 m, but for one in the middle."""
     along = np.delete(np.arange(1, 5000, 2), 1250)

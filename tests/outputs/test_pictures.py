@@ -103,6 +103,13 @@ def test_the_scale_bar_and_the_grid_are_true(tmp_path):
     assert float(scale.replace(",", "")) == pytest.approx(72 / 0.0254 / per_metre, rel=1e-4)
 
 
+def test_a_far_sensor_does_not_reduce_the_site_to_a_speck(tmp_path):
+    plan = pg.solve(fence(100), sensors_at([(50, 20_000)], range=30_000))
+    svg = svg_of(plan, tmp_path)
+    assert np.ptp(vertices(svg, "perimeter").real) > 300
+    assert "off the map" in " ".join(texts(svg))
+
+
 def test_the_graticule_runs_on_across_the_antimeridian(tmp_path):
     plan = plans.lonlat_across_the_antimeridian()
     assert {"179.990°E", "180.000°", "179.990°W", "16.800°S"} <= set(texts(svg_of(plan, tmp_path)))
@@ -216,6 +223,15 @@ def test_a_plot_is_in_the_perimeters_crs_and_keeps_circles_round(solved):
     (footprints,) = (one for one in axes.collections if one.get_gid() == "footprints")
     width, height = np.ptp(axes.transData.transform(footprints.get_paths()[0].vertices), axis=0)
     assert width / height == pytest.approx(1, abs=0.02)
+
+
+@pytest.mark.parametrize("layout", [None, "constrained"])
+def test_the_legend_fits_on_the_users_figure_and_off_the_map(layout):
+    figure = Figure(figsize=(10, 5), layout=layout)
+    axes = plans.shrunk().plot(figure.add_subplot(1, 2, 2))
+    FigureCanvasAgg(figure).draw()
+    legend = axes.get_legend().get_window_extent()
+    assert 0 <= legend.y0 < legend.y1 <= axes.get_window_extent().y0
 
 
 def test_a_plot_makes_its_own_figure():

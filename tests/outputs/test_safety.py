@@ -5,6 +5,7 @@ import stat
 from contextlib import contextmanager
 from pathlib import Path
 
+import geopandas
 import pytest
 
 import perimeter_gis as pg
@@ -64,6 +65,15 @@ def test_one_file_that_cannot_be_replaced_leaves_all_as_they_were(name, tmp_path
     with pytest.raises(pg.OutputError, match="in use"):
         plans.covered().to_file(tmp_path / name)
     assert contents(tmp_path) == before
+
+
+@pytest.mark.parametrize("name", EVERY_OUTPUT)
+def test_a_sensor_beyond_the_reach_of_the_crs_spoils_no_format(name, tmp_path):
+    plans.with_a_stray().to_file(tmp_path / name)
+    readable = {"plan.gpkg": "plan.gpkg", "plan.shp": "plan_selected.shp", "plan": "plan/selected.geojson"}
+    if name in readable:
+        assert geopandas.read_file(tmp_path / readable[name], layer=0).sensor_id.tolist() == ["1", "2"]
+    assert any(contents(tmp_path).values())
 
 
 def test_an_interruption_leaves_the_earlier_file(tmp_path):

@@ -209,4 +209,8 @@ def test_a_plan_sums_itself_up_in_a_notebook():
     summary = ElementTree.fromstring(plans.awkward()._repr_html_())
     figures = {row[0].text: row[1].text for row in summary.iter("tr")}
     assert figures["Switch on"] == ", ".join(plans.AWKWARD_IDS)
-    assert (figures["Status"], figures["Cost"], figures["Gaps"]) == ("partial", "6, proven optimal", "1, 50.0 m in all")
+    assert (figures["Status"], figures["Cost"], figures["Gaps"]) == (
+        "partial",
+        "6, proven optimal",
+        "1 (50.0 m in all)",
+    )

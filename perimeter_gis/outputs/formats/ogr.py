@@ -91,6 +91,7 @@ def write_layer(path: Path, driver: str, layer: OgrLayer, engine: str) -> None:
         warnings.filterwarnings("ignore", message="'crs' was not provided")
         # A shapefile's field is too narrow for all fifteen decimals of a large number, and loses only those.
         warnings.filterwarnings("ignore", message="Value .* not successfully written")
+        warnings.filterwarnings("ignore", message="Creating a 256th field")
         try:
             write(path, driver, layer, geometries, geometry_type, crs)
         except (OSError, MemoryError):
@@ -104,6 +105,9 @@ def _uniform(geometries: Objects, kind: str) -> tuple[Objects, str]:
     """The geometries as one type, and its name in GDAL. Heights stay only if every one has them."""
     has_z = kind != "Unknown" and len(geometries) > 0 and bool(shapely.has_z(geometries).all())
     geometries = np.array(geometries if has_z else shapely.force_2d(geometries), dtype=object)
+    # A far sensor may lie where the perimeter's CRS has no coordinates. Its row stays.
+    xy, owner = shapely.get_coordinates(geometries, return_index=True)
+    geometries[owner[~np.isfinite(xy).all(axis=1)]] = None
     multi = shapely.get_type_id(geometries) >= shapely.GeometryType.MULTIPOINT
     if kind != "Unknown" and multi.any():
         single = ~multi & ~shapely.is_missing(geometries)

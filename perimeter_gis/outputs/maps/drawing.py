@@ -51,8 +51,10 @@ class Drawing:
 
     @property
     def essential(self) -> Objects:
-        """What the map has to show."""
-        return np.concatenate([self.on_plane[name] for name in ("perimeter", "gaps", "lost", "selected")])
+        """What the map has to show: the site, and the chosen sensors that do not reduce it to a speck."""
+        site = np.concatenate([self.on_plane[name] for name in ("perimeter", "gaps", "lost")])
+        diagonal, sensors = shapely.LineString(shapely.total_bounds(site).reshape(2, 2)), self.on_plane["selected"]
+        return np.concatenate([site, sensors[shapely.distance(sensors, diagonal.centroid) <= 2 * diagonal.length]])
 
     def draw(self, axes: Axes, view: View) -> None:
         """Everything but the perimeter's own line, on axes that `view.frame` has set."""

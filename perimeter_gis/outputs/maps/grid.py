@@ -29,8 +29,8 @@ def draw_grid(axes: Axes, projection: Projection) -> None:
     if turn:
         centre = east[_SAMPLES // 2, _SAMPLES // 2]
         east = around(east, centre, turn)
-        # Around a pole, longitude jumps on the far side, and every meridian would be drawn along the jump.
-        east[np.abs(east - centre) > 0.45 * turn] = np.nan
+        # Longitude races round a pole and jumps behind it, and meridians traced there would be wrong.
+        east[np.hypot(*np.gradient(east)) > turn / 36] = np.nan
     span = np.nanmax(east) - np.nanmin(east)
     for values, edge, along, axis, sides in (
         (east, east[0], xs, axes.xaxis, "EW"),

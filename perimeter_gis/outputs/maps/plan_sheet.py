@@ -42,7 +42,7 @@ def write_plan_sheet(layers: Layers, path: Path) -> None:
         draw_winds(sheet, outcome.options.wind)
         _list_gaps(sheet.panel, [sentence for _, sentence in longest_gaps(layers)])
         remarks = notes(outcome)
-        remarks += [f"Sensors with no room for a label: {unnamed:,}. The PDF lists all."] if unnamed else []
+        remarks += [f"Sensors off the map or too close to label: {unnamed:,}. The PDF lists all."] if unnamed else []
         if remarks:
             sheet.panel.heading("Notes")
             sheet.panel.paragraphs(remarks, "{:,} more: see the plan's summary.")

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from typing import Any
+
 import numpy as np
 import shapely
 from matplotlib.artist import Artist
@@ -28,6 +30,8 @@ def plot_plan(layers: Layers, axes: Axes | None, *, labels: bool, legend: bool) 
     outcome, drawing, pen = layers.outcome, Drawing(layers), Pen()
     axes = _new_axes() if axes is None else axes
     view = View.of(outcome.site.projection, drawing.essential, lambda points: _in_user_crs(outcome.site, points))
+    if legend:
+        _add_legend(axes, [*drawing.legend(), *_wind_arrows(layers, view)])
     view.frame(axes, drawing.essential, drawing.on_plane["footprints"])
     draw_base(axes, view, pen, drawing.on_plane["perimeter"])
     drawing.draw(axes, view)
@@ -38,18 +42,26 @@ def plot_plan(layers: Layers, axes: Axes | None, *, labels: bool, legend: bool) 
     axes.ticklabel_format(useOffset=False, style="plain")
     axes.locator_params(nbins=max(2, int(width / 80)))
     axes.tick_params(labelsize=8)
-    if legend:
-        handles = [*drawing.legend(), *_wind_arrows(layers, view)]
-        below = (0.5, -22 / size_in_points(axes)[1])
-        columns = max(1, int(width / 165))
-        axes.legend(handles=handles, loc="upper center", bbox_to_anchor=below, ncols=columns, fontsize=8, frameon=False)
     return axes
 
 
 def _new_axes() -> Axes:
     from matplotlib import pyplot
 
-    return pyplot.figure(figsize=(8.5, 7.5)).add_axes((0.1, 0.16, 0.87, 0.77))
+    return pyplot.figure(figsize=(8.5, 7.5)).add_axes((0.1, 0.05, 0.87, 0.88))
+
+
+def _add_legend(axes: Axes, handles: list[Artist]) -> None:
+    """Under the map, where it hides no gap. As a colour bar does, it takes its room from the axes."""
+    width, height = size_in_points(axes)
+    columns = max(2, int(width / 165))
+    style: dict[str, Any] = {"ncols": columns, "fontsize": 8 if width > 330 else 6.5, "frameon": False}
+    if axes.figure.figure.get_layout_engine() is None:
+        share = min(0.4, -(-len(handles) // columns) * 1.6 * style["fontsize"] / height)
+        box = axes.get_position(original=True)
+        axes.set_position(box.shrunk(1, 1 - share).anchored("N", box))
+    below = (0.5, -16 / size_in_points(axes)[1])
+    axes.legend(handles=handles, loc="upper center", bbox_to_anchor=below, **style)
 
 
 def _in_user_crs(site: Site, points: Points) -> Points:

@@ -110,7 +110,7 @@ def _layer(part: Part, inner_name: str) -> Markup:
         _option({key: str(value) for key, value in part.options.items()}),
         tag("data_defined_properties", _option({"name": "", "properties": active, "type": "collection"})),
         part.inner.qml(inner_name) if part.inner else None,
-        **{"class": part.kind, "enabled": 1, "locked": 0, "pass": 0},
+        **{"class": part.kind, "enabled": 1},
     )
 
 

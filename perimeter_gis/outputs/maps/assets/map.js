@@ -211,7 +211,10 @@ function linkGapList() {
 }
 
 function showAll() {
-  const bounds = L.featureGroup([perimeter, gapLines, lost, sensors]).getBounds();
+  const bounds = L.featureGroup([perimeter, gapLines, lost]).getBounds();
+  // A far sensor must not reduce the site to a speck.
+  const [centre, diagonal] = [bounds.getCenter(), map.distance(bounds.getSouthWest(), bounds.getNorthEast())];
+  sensors.eachLayer((one) => map.distance(centre, one.getLatLng()) <= 2 * diagonal && bounds.extend(one.getLatLng()));
   const margin = Math.min(map.getSize().x, map.getSize().y) / 8;
   map.fitBounds(bounds, { padding: [margin, margin], animate: false });
 }
