@@ -23,7 +23,8 @@ def sees_offsets(row, distance, bearing, wind=None, spare=0.0):
         gain = np.clip(given(row, "wind_sensitivity", 0.02) * (wind.speed if wind else 0), -0.9, 0.9)
         downwind = np.radians(bearing - (wind.from_deg + 180 if wind else 0))
         reach = row.range * (1 - gain**2) / (1 - gain * np.cos(downwind))
-    in_sector = (np.abs(off_axis) - np.radians(given(row, "fov", 360)) / 2) * distance <= max(-spare, 0)
+    fov = given(row, "fov", 360)
+    in_sector = (fov == 360) | ((np.abs(off_axis) - np.radians(fov) / 2) * distance <= -spare)
     return (distance <= reach - spare) & (distance >= given(row, "min_range", 0) + min(spare, 0)) & in_sector
 
 

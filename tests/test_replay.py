@@ -75,7 +75,8 @@ def test_the_layers_show_each_plan_in_its_time(site, tmp_path):
 @pytest.mark.parametrize(
     "text",
     [
-        "Time;Event;Sensor ID;Wind speed (km/h);Wind from\n2026-03-01T10:00Z;WIND;;54,0;E\n2026-03-01T10:00+01:00;Failed;S1;;\n",
+        "Time;Event;Sensor ID;Wind speed (km/h);Wind from\n"
+        "2026-03-01T10:00Z;WIND;;54,0;E\n2026-03-01T10:00+01:00;Failed;S1;;\n",
         HEADER + "60,fail,S1,,\n120,wind,,29.2 kn,90\n",
         HEADER + "8:00,fail,S1,,\n9:30,wind,,15,90\n",
     ],

@@ -18,7 +18,7 @@ from ..styles import palette
 from ..text import cost_and_proof
 from .labels import Labeller
 from .panel import Panel
-from .shapes import draw_lines, outlines
+from .shapes import draw_lines, middles, outlines
 from .sheet import Sheet, map_sheet
 
 _MOST_LABELS = 150
@@ -51,6 +51,8 @@ def write_stress_sheet(outcome: Outcome, table: pandas.DataFrame, gaps: geopanda
         inputs=outcome.site.paths,
     ) as sheet:
         draw_lines(sheet.axes, lines, palette.GAP, linewidths=3.5, zorder=4, gid="gaps")
+        # A gap too short to show as a line still shows as a dot.
+        sheet.axes.plot(*middles(lines).T, "o", color=palette.GAP, markersize=3.5, zorder=4)
         _draw_losses(sheet, losses, at)
         labeller = Labeller(sheet.axes, sheet.pen)
         labeller.avoid(outlines(parts))
@@ -96,7 +98,7 @@ def _draw_winds(panel: Panel, winds: pandas.DataFrame) -> None:
     """A bar for each wind's cost, from zero."""
     if winds.empty:
         return
-    panel.heading("Cost under each wind, m/s @ degrees from")
+    panel.heading("Cost by wind, m/s @ degrees from")
     shown = winds.sort_values(["gaps_m", "cost"], ascending=False).head(_MOST_WINDS).sort_index()
     left, room = 44.0, panel.width - 44.0 - 92
     for row in shown.itertuples():

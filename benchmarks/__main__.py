@@ -1,0 +1,47 @@
+"""Prints the benchmark tables as Markdown. Run from the checkout: python -m benchmarks [TABLE ...]"""
+
+from __future__ import annotations
+
+import argparse
+import os
+import platform
+from importlib.metadata import PackageNotFoundError, version
+
+from . import changes, limits, peers
+
+TABLES = {
+    "peers": peers.beside_peers,
+    "growth": peers.scaling,
+    "shrinking": changes.shrinking,
+    "replanning": changes.replanning,
+    "hard": limits.hard_inputs,
+    "start-up": limits.start_up,
+}
+_PACKAGES = ("numpy", "scipy", "shapely", "geopandas", "networkx", "spopt", "chama", "ortools")
+
+
+def main() -> None:
+    """Measure the tables asked for."""
+    parser = argparse.ArgumentParser(prog="python -m benchmarks", description=__doc__)
+    parser.add_argument("tables", nargs="*", metavar="TABLE", help=f"{', '.join(TABLES)} (default: all)")
+    parser.add_argument("--seeds", type=int, default=3, help="how many seeds of each workload (default: 3)")
+    parsed = parser.parse_args()
+    if unknown := sorted(set(parsed.tables) - TABLES.keys()):
+        parser.error(f"there is no table {unknown[0]}")
+    print(f"{platform.machine()}, {os.cpu_count()} cores, Python {platform.python_version()}; {_versions()}")
+    for name in parsed.tables or TABLES:
+        TABLES[name](range(1, parsed.seeds + 1))
+
+
+def _versions() -> str:
+    found = []
+    for package in _PACKAGES:
+        try:
+            found.append(f"{package} {version(package)}")
+        except PackageNotFoundError:
+            continue
+    return ", ".join(found)
+
+
+if __name__ == "__main__":
+    main()
