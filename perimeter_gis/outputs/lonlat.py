@@ -15,7 +15,7 @@ from ..arrays import Floats, Objects, Points, as_points, as_xy
 from ..errors import InputError
 from ..inputs.projection import OFF_THE_MAP
 from .layers import Layers
-from .plane import shapes_on_plane
+from .plane import drawable, shapes_on_plane
 
 _EARTH_RADIUS_M = 6_371_000.0
 _MOST_BOW_M = 0.005
@@ -65,9 +65,7 @@ class LonLat:
             shapes[~points] = _cut_at_antimeridian(self.unbroken(self._areas_and_lines(name)[~points]))
         areas = shapely.get_dimensions(shapes) == 2
         shapes[areas] = shapely.reverse(shapely.normalize(shapes[areas]))
-        # A spare sensor may lie where the perimeter's CRS has no coordinates.
-        shapes[shapely.is_empty(shapes) | ~np.isfinite(shapely.bounds(shapes)).all(axis=1)] = None
-        return shapes
+        return drawable(shapes)
 
     def _areas_and_lines(self, name: str) -> Objects:
         outcome = self._layers.outcome

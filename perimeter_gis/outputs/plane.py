@@ -28,6 +28,14 @@ def shapes_on_plane(layers: Layers, name: str, footprint_sides: int = 128) -> Ob
     return outcome.guarded.perimeter.parts
 
 
+def drawable(shapes: Objects) -> Objects:
+    """Shapes with None for each that is empty, or lies where its CRS has no coordinates, as a far sensor may."""
+    kept = np.where(shapely.is_empty(shapes), np.array(None), shapes)
+    xy, owner = shapely.get_coordinates(shapes, return_index=True)
+    kept[owner[~np.isfinite(xy).all(axis=1)]] = None
+    return kept
+
+
 def _stretches(layer: geopandas.GeoDataFrame, boundary: Boundary) -> Objects:
     origin = boundary.axis.start[layer["ring"].to_numpy(dtype=int)]
     return boundary.lines(origin + layer["start_m"].to_numpy(), origin + layer["end_m"].to_numpy())

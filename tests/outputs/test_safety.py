@@ -72,7 +72,8 @@ def test_a_sensor_beyond_the_reach_of_the_crs_spoils_no_format(name, tmp_path):
     plans.with_a_stray().to_file(tmp_path / name)
     readable = {"plan.gpkg": "plan.gpkg", "plan.shp": "plan_selected.shp", "plan": "plan/selected.geojson"}
     if name in readable:
-        assert geopandas.read_file(tmp_path / readable[name], layer=0).sensor_id.tolist() == ["1", "2"]
+        which = {"layer": "selected"} if name == "plan.gpkg" else {}
+        assert geopandas.read_file(tmp_path / readable[name], **which).sensor_id.tolist() == ["1", "2"]
     assert any(contents(tmp_path).values())
 
 

@@ -18,6 +18,7 @@ from pyproj import CRS
 
 from ...arrays import Objects
 from ...errors import InputError
+from ..plane import drawable
 from .atomic import scratch_folder
 from .columns import rows_of
 
@@ -104,10 +105,7 @@ def write_layer(path: Path, driver: str, layer: OgrLayer, engine: str) -> None:
 def _uniform(geometries: Objects, kind: str) -> tuple[Objects, str]:
     """The geometries as one type, and its name in GDAL. Heights stay only if every one has them."""
     has_z = kind != "Unknown" and len(geometries) > 0 and bool(shapely.has_z(geometries).all())
-    geometries = np.array(geometries if has_z else shapely.force_2d(geometries), dtype=object)
-    # A far sensor may lie where the perimeter's CRS has no coordinates. Its row stays.
-    xy, owner = shapely.get_coordinates(geometries, return_index=True)
-    geometries[owner[~np.isfinite(xy).all(axis=1)]] = None
+    geometries = drawable(geometries if has_z else shapely.force_2d(geometries))
     multi = shapely.get_type_id(geometries) >= shapely.GeometryType.MULTIPOINT
     if kind != "Unknown" and multi.any():
         single = ~multi & ~shapely.is_missing(geometries)

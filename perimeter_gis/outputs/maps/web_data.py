@@ -16,7 +16,7 @@ from ..captions import gap_meaning, gap_names, wind_name
 from ..formats.columns import behind_ours, for_reading, plain_table, rows_of
 from ..layers import LAYER_NAMES, Layers
 from ..lonlat import LonLat
-from ..plane import shapes_on_plane
+from ..plane import drawable, shapes_on_plane
 from ..shades import footprint_opacity, sensor_colours
 from ..styles import TITLES, palette
 from .tiles import Basemap
@@ -88,6 +88,5 @@ def _attributes(layers: Layers, name: str, lonlat: LonLat) -> dict[str, Any]:
 
 
 def _geojson(shapes: Objects, decimals: int) -> list[Any]:
-    drawable = ~shapely.is_empty(shapes) & np.isfinite(shapely.bounds(shapes)).all(axis=1)
-    rounded = shapely.transform(shapes, lambda xy: xy.round(decimals))
-    return [shape.__geo_interface__ if shown else None for shape, shown in zip(rounded, drawable, strict=True)]
+    rounded = shapely.transform(drawable(shapes), lambda xy: xy.round(decimals))
+    return [None if shape is None else shape.__geo_interface__ for shape in rounded]
