@@ -88,7 +88,7 @@ def test_windows_never_claim_more_than_is_true_even_with_poor_prices(seed):
 def test_the_flow_form_of_the_rows_gives_the_same_bound_and_cover(need, monkeypatch):
     problem, matrix, cost = random_problem(np.random.default_rng(5), 150, 200, 0.3, need)
     shares, _ = relaxation(problem, Deadline())
-    monkeypatch.setattr("perimeter_gis.cover.program._LONGEST_MEAN_SPAN", 0)
+    monkeypatch.setattr("perimeter_gis.cover.program._MOST_ROWS_A_COLUMN", 0)
     monkeypatch.setattr("perimeter_gis.cover.program._FEW_ENTRIES", 0)
     _, prices = relaxation(problem, Deadline())
     margin = cost - prices @ matrix

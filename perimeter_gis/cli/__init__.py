@@ -7,11 +7,23 @@ import os
 import sys
 import traceback
 from collections.abc import Sequence
+from typing import NoReturn
 
 from ..errors import Cancelled, CoverageError, InputError, PerimeterError
 from .arguments import build_parser
 
 NOT_AS_ASKED, BAD_INPUT, FAILED = 3, 2, 1
+
+
+def run() -> NoReturn:
+    """The installed command. It does not wait for a search that was cancelled or ran out of time."""
+    code = main()
+    highs = sys.modules.get(f"{__package__.rpartition('.')[0]}.cover.highs")
+    if highs is not None and highs.is_searching():
+        sys.stdout.flush()
+        sys.stderr.flush()
+        os._exit(code)
+    sys.exit(code)
 
 
 def main(arguments: Sequence[str] | None = None) -> int:

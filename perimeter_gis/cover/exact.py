@@ -9,12 +9,16 @@ import numpy as np
 from ..arrays import Bools, Floats
 from ..progress import Deadline
 from .direct import quick_cover
+from .estimate import estimated
 from .flow import path_bound, path_cover
 from .problem import Problem, Selection
 from .program import relaxation, search_with_highs
 from .reduce import reduced
 from .split import independent_parts
 from .windows import Windows
+
+_TANGLED_SPANS_A_COLUMN = 5
+_FEW_SPANS = 10_000
 
 LARGEST_REPAIR = 400
 """Beyond this many columns in one window, mending a plan takes longer than starting again."""
@@ -59,9 +63,11 @@ def exact_cover(problem: Problem, liked: Bools | None, deadline: Deadline) -> tu
 
 def _priced_cover(part: Problem, liked: Bools | None, pricing: Pricing, deadline: Deadline) -> Selection:
     """The linear program, then windows, then if need be HiGHS on all the columns that could still matter."""
+    tangled = len(part.first) > max(_TANGLED_SPANS_A_COLUMN * part.columns, _FEW_SPANS)
+    estimate = estimated(part, deadline.portion(0.4)) if tangled else None
     found = relaxation(part, deadline)
     if found is None:
-        return search_with_highs(part, path_cover(part), path_bound(part), deadline)
+        return search_with_highs(part, *(estimate or (path_cover(part), path_bound(part))), deadline)
     shares, prices = found
     pricing.prices[part.row] = prices
     proof = None
@@ -73,7 +79,8 @@ def _priced_cover(part: Problem, liked: Bools | None, pricing: Pricing, deadline
         pricing.window[part.row] = proof.window
         return part.selection(proof.chosen)
 
-    known = proof.chosen if proof else _rounded(part, shares)
+    covers = [proof.chosen] if proof else [_rounded(part, shares), estimate[0] if estimate else path_cover(part)]
+    known = min(covers, key=lambda chosen: float(part.cost[chosen].sum()))
     margin = part.cost - part.column_sums(prices)
     by_prices, cost = float(prices @ part.need + np.minimum(margin, 0).sum()), float(part.cost[known].sum())
     # A column whose margin is more than the known cover exceeds the prices by is in no cheaper cover.
@@ -85,5 +92,4 @@ def _priced_cover(part: Problem, liked: Bools | None, pricing: Pricing, deadline
 def _rounded(part: Problem, shares: Floats) -> Bools:
     """A cover near the linear program's solution: a path on which a column is as cheap as it is taken."""
     discounted = replace(part, cost=part.cost * np.clip(1.001 - shares, 0.001, None))
-    covers = [part.without_needless(path_cover(discounted)), path_cover(part)]
-    return min(covers, key=lambda chosen: float(part.cost[chosen].sum()))
+    return part.without_needless(path_cover(discounted))

@@ -77,11 +77,19 @@ def path_cover(problem: Problem) -> Bools:
 
 
 def path_bound(problem: Problem) -> float:
-    """A lower bound: with each cost shared among the column's spans, no cover's path is dearer than it."""
+    """A lower bound on the least cost."""
+    return float(path_prices(problem) @ problem.need)
+
+
+def path_prices(problem: Problem) -> Floats:
+    """Prices for the rows that no column's cost falls short of.
+
+    With each cost shared among the column's spans, a row's price is what it adds to the shortest path.
+    """
     length = problem.stop - problem.first
     share = length / np.bincount(problem.column, length)[problem.column]
     network = _Network(problem.rows, problem.first, problem.stop, problem.cost[problem.column] * share)
-    return float(network.distances(0)[-1] * problem.need.min())
+    return np.diff(network.distances(0))
 
 
 def _ring_cover(problem: Problem, deadline: Deadline) -> Selection:
@@ -104,15 +112,16 @@ def _ring_cover(problem: Problem, deadline: Deadline) -> Selection:
     arcs = np.flatnonzero(starts < stops)
     network = _Network(rows, starts[arcs], stops[arcs], problem.cost[owner[arcs]])
 
-    total = np.full(len(over), np.inf)
-    finished = True
-    for tried, origin in enumerate(np.unique(head_stop)):
-        if tried and deadline.overdue():
-            finished = False
-            break
-        same = head_stop == origin
-        total[same] = problem.cost[over[same]] + network.distances(origin)[first[over[same]]]
-    best = int(total.argmin())
+    # One path's distances bound every other try, by the triangle inequality, so few need to be made.
+    bound, best, least = problem.cost[over].copy(), 0, np.inf
+    while bound.min() < least and (least == np.inf or not deadline.overdue()):
+        origin = head_stop[bound.argmin()]
+        distance = network.distances(origin)
+        total = problem.cost[over] + distance[first[over]] - distance[head_stop]
+        tried = np.flatnonzero(head_stop == origin)
+        if total[tried].min() < least:
+            best, least = int(tried[total[tried].argmin()]), total[tried].min()
+        bound = np.maximum(bound, total)
     chosen = column == over[best]
     chosen[owner[arcs[network.path(int(head_stop[best]), int(first[over[best]]))]]] = True
-    return problem.selection(problem.without_needless(chosen), None if finished else path_bound(problem))
+    return problem.selection(problem.without_needless(chosen), None if bound.min() >= least else bound.min())

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import atexit
 import math
 import queue
 import threading
@@ -14,6 +15,7 @@ from ..progress import Deadline
 _POLL_SECONDS = 0.05
 _Job = tuple[Callable[[], Any], "Future[Any]"]
 _idle_workers: queue.SimpleQueue[queue.SimpleQueue[_Job]] = queue.SimpleQueue()
+_under_way: set[Future[Any]] = set()
 
 
 def run_highs(solver: Callable[..., Any], deadline: Deadline, options: dict[str, Any], **problem: Any) -> Any:
@@ -27,11 +29,24 @@ def run_highs(solver: Callable[..., Any], deadline: Deadline, options: dict[str,
         return None
     limit = {"time_limit": seconds} if math.isfinite(seconds) else {}
     future: Future[Any] = Future()
+    _under_way.add(future)
+    future.add_done_callback(_under_way.discard)
     _worker().put((lambda: solver(**problem, options=options | limit), future))
     while not wait([future], _POLL_SECONDS).done:
         if deadline.overdue():
             return None
     return future.result()
+
+
+def is_searching() -> bool:
+    """Whether HiGHS is at work, perhaps on a search that was left behind."""
+    return bool(_under_way)
+
+
+@atexit.register
+def _let_searches_end() -> None:
+    """HiGHS aborts the process if it returns to an interpreter that is shutting down."""
+    wait(list(_under_way))
 
 
 def _worker() -> queue.SimpleQueue[_Job]:

@@ -13,7 +13,7 @@ from ..progress import Deadline
 from .highs import run_highs
 from .problem import Problem, Selection
 
-_LONGEST_MEAN_SPAN = 60
+_MOST_ROWS_A_COLUMN = 100
 _FEW_ENTRIES = 2_000_000
 _OPTIMAL = 0
 
@@ -77,7 +77,7 @@ def relaxation(problem: Problem, deadline: Deadline) -> tuple[Floats, Floats] | 
 
 def _covering_rows(problem: Problem) -> LinearConstraint:
     """Plain rows where spans are short. Long spans would fill the memory, so those get the flow form."""
-    if (problem.stop - problem.first).sum() <= max(_LONGEST_MEAN_SPAN * len(problem.first), _FEW_ENTRIES):
+    if (problem.stop - problem.first).sum() <= max(_MOST_ROWS_A_COLUMN * problem.columns, _FEW_ENTRIES):
         return LinearConstraint(problem.matrix(), lb=problem.need)
     surplus = sparse.eye(problem.rows, k=-1) - sparse.eye(problem.rows)
     rise = np.diff(problem.need, prepend=0)

@@ -12,6 +12,7 @@ from scipy.optimize import Bounds, LinearConstraint, milp
 
 from ..arrays import Bools, Floats
 from ..progress import Deadline
+from .estimate import ascended
 from .highs import run_highs
 from .lengths import Lengths
 from .problem import COST_TOLERANCE, Selection
@@ -19,6 +20,7 @@ from .program import cost_scale
 from .stretches import SMALLEST_GAP
 
 _OPTIMAL = 0
+_FEW_COLUMNS = 500
 _MOST_ENTRIES_FOR_PLAIN_ROWS = 2_000_000
 
 
@@ -26,7 +28,8 @@ def longest_within(lengths: Lengths, budget: float, start: Bools, deadline: Dead
     """Columns that watch the most for `budget`, and a bound on the metres that any can. `start` is any cover."""
     cost, allowed = lengths.problem.cost, budget * (1 + COST_TOLERANCE)
     best = _trimmed(lengths, start, lambda chosen: bool(cost[chosen].sum() > allowed), overshoot=True)
-    bound = lengths.free + min(float(lengths.weight.sum()), _knapsack(cost, _worth(lengths), allowed))
+    worth, unpriced = _worth(lengths, allowed, lengths.length(best), deadline)
+    bound = lengths.free + min(float(lengths.weight.sum()), unpriced + float(worth @ _knapsack(cost, worth, allowed)))
     if bound <= lengths.length(best) + SMALLEST_GAP:
         return best, lengths.length(best)
     scale = cost_scale(budget)
@@ -50,9 +53,10 @@ def cheapest_reaching(lengths: Lengths, metres: float, start: Bools, deadline: D
 
     best = _trimmed(lengths, start, enough, overshoot=False)
     known = float(problem.cost[best].sum())
-    worth = _worth(lengths)
+    worth, unpriced = _worth(lengths, known, wanted, deadline)
     # The least cost to gain a length is all the cost, less the most that can be saved on the rest.
-    bound = float(problem.cost.sum()) - _knapsack(worth, problem.cost, float(worth.sum()) + lengths.free - wanted)
+    saved = _knapsack(worth, problem.cost, float(worth.sum()) + unpriced + lengths.free - wanted)
+    bound = float(problem.cost @ (1 - saved))
     if known > 0:
         scale = cost_scale(known)
         program = _Program(lengths, problem.cost <= known)
@@ -65,20 +69,44 @@ def cheapest_reaching(lengths: Lengths, metres: float, start: Bools, deadline: D
     return problem.selection(best, None if bound >= cost * (1 - 1e-9) else max(bound, 0.0))
 
 
-def _worth(lengths: Lengths) -> Floats:
-    """For each column, its even share of the pieces that it helps to watch. Shares add up to any plan's length."""
-    need = lengths.problem.need.reshape(lengths.views, len(lengths.weight)).sum(axis=0)
-    return lengths.problem.column_sums(np.tile(lengths.weight / need, lengths.views) * (lengths.problem.need > 0))
+def _worth(lengths: Lengths, budget: float, known: float, deadline: Deadline) -> tuple[Floats, float]:
+    """Metres for each column, and some more for none, that add up to at least the length of any choice.
+
+    Each row pays a price to the columns in it, and a piece keeps what its rows do not pay out. The prices
+    are tuned to make the most that `budget` can collect come close to the `known` length.
+    """
+    problem, shape = lengths.problem, (lengths.views, len(lengths.weight))
+    # Prices are shares of their piece's length, scaled so that long and short pieces move at a like pace.
+    scale = np.sqrt(np.tile(lengths.weight, lengths.views))
+
+    def split(prices: Floats) -> tuple[Floats, Floats]:
+        paid = prices * scale
+        return problem.column_sums(paid), np.maximum(
+            lengths.weight - (paid * problem.need).reshape(shape).sum(axis=0), 0
+        )
+
+    def negated_bound(prices: Floats) -> tuple[float, Floats]:
+        worth, kept = split(prices)
+        taken = _knapsack(problem.cost, worth, budget)
+        slope: Floats = np.tile(kept > 0, lengths.views) * problem.need - problem.depth(taken > 0.5)
+        return -float(worth @ taken + kept.sum()), slope * scale
+
+    even = scale / np.tile(problem.need.reshape(shape).sum(axis=0), lengths.views) * (problem.need > 0)
+    large = problem.columns > _FEW_COLUMNS
+    worth, kept = split(
+        ascended(negated_bound, even, lengths.free - known, deadline.portion(0.2))[0] if large else even
+    )
+    return worth, float(kept.sum())
 
 
-def _knapsack(size: Floats, value: Floats, room: float) -> float:
-    """The most value that fits when items may be split, which bounds the most when they may not."""
-    order = np.argsort(size / np.maximum(value, 1e-300) * (value > 0) + np.where(value > 0, 0, np.inf))
-    sizes, values = np.append(0, np.cumsum(size[order])), np.append(0, np.cumsum(value[order]))
-    whole = max(int(np.searchsorted(sizes, room, side="right")) - 1, 0)
-    if whole == len(order) or room < 0:
-        return float(values[whole])
-    return float(values[whole] + value[order[whole]] * (room - sizes[whole]) / size[order[whole]])
+def _knapsack(size: Floats, value: Floats, room: float) -> Floats:
+    """How much of each item to take for the most value, when items may be split. No whole choice does better."""
+    with np.errstate(divide="ignore", invalid="ignore"):
+        order = np.argsort(np.where(value > 0, size / value, np.inf))
+        left = room - (np.cumsum(size[order]) - size[order])
+        taken = np.empty(len(size))
+        taken[order] = np.where(size[order] > 0, np.clip(left / size[order], 0, 1), 1)
+    return taken
 
 
 def _trimmed(lengths: Lengths, chosen: Bools, holds: Callable[[Bools], bool], overshoot: bool) -> Bools:
