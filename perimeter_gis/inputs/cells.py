@@ -31,6 +31,7 @@ _WITH_DECIMAL = {
     ".": re.compile(r"\d*\.\d*|[1-9]\d{0,2}(?:,\d{3})+(?:\.\d*)?"),
     ",": re.compile(r"\d*,\d+|[1-9]\d{0,2}(?:\.\d{3})+(?:,\d+)?"),
 }
+_CLEAR_DECIMAL_COMMA = re.compile(r",(?:\d\d?|\d{4,})$", re.MULTILINE)
 _LONGEST_NUMBER = 100
 
 
@@ -84,7 +85,7 @@ def parse_numbers(column: Any, *, thousands: bool = True, decimal_commas: bool =
     `thousands` the values are known to be small, so it has. `decimal_commas` says that other columns
     have them, which makes "1.200" as doubtful.
     """
-    plain = plain_numbers(column, text_too=not decimal_commas)
+    plain = plain_numbers(column, decimal_commas=decimal_commas)
     if plain is not None:
         return Parsed(plain)
     cells = as_cells(column)
@@ -115,18 +116,21 @@ def parse_measures(column: Any, units: Mapping[str, float], default: float = 1.0
     return Parsed(parsed.values * sizes, unknown | parsed.faults, parsed.units)
 
 
-def plain_numbers(column: Any, *, text_too: bool = True) -> Floats | None:
-    """The column as floats if it needs no interpreting, else None."""
+def plain_numbers(column: Any, *, decimal_commas: bool = False) -> Floats | None:
+    """The column as floats if that can be done in bulk and leaves no doubt, else None."""
     if isinstance(column, pandas.Series) and column.dtype.kind in "fiu":
         return np.array(column.to_numpy(dtype=float, na_value=np.nan))
     cells = as_cells(column)
-    kinds = set(map(type, cells)) - {type(None)}
-    if not kinds <= ({int, float, str} if text_too else {int, float}):
+    kinds = set(map(type, cells))
+    if not kinds <= {int, float, str, type(None)}:
         return None
+    text = "\n".join(cells if kinds == {str} else map(str, cells)) if str in kinds else ""
+    # Python would read 1_0 as ten.
+    if "_" in text or (decimal_commas and "." in text):
+        return None
+    if "." not in text and _CLEAR_DECIMAL_COMMA.search(text):
+        cells = np.array([cell.replace(",", ".") if type(cell) is str else cell for cell in cells], dtype=object)
     try:
-        # Python would read 1_0 as ten.
-        if str in kinds and "_" in "".join(cells if kinds == {str} and None not in cells else map(str, cells)):
-            return None
         return cells.astype(float)
     except (ValueError, OverflowError):
         return None

@@ -15,7 +15,7 @@ from .cells import parse_numbers
 from .headers import columns_meaning, columns_named, describe_columns, key_of, unit_within
 from .layer import Layer, attribute_names
 from .units import CURRENCIES, DEGREES, METRES, SHARES
-from .wording import listed, quoted
+from .wording import listed, mid_sentence, quoted
 
 
 @dataclass(frozen=True)
@@ -76,7 +76,7 @@ def find_property(layer: Layer, option: str, value: object, is_value: Callable[[
         columns = columns_named(names, value, loosely=not is_value(value))
         if not columns and not is_value(value):
             raise InputError(
-                f"`{option}` is {value!r}, but {layer.label} has no such column{_nor_a_value(option)}. "
+                f"`{option}` is {value!r}, but {mid_sentence(layer.label)} has no such column{_nor_a_value(option)}. "
                 + describe_columns(names, value)
             )
         found = {name: _unit_of(name, known) or _unit_of(value, known) for name in columns}

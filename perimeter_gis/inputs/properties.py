@@ -105,7 +105,7 @@ def _azimuth(
     cure = "A sector or an ellipse needs an `azimuth`, in degrees clockwise from true north."
     reader.refuse(azimuth, azimuth.empty & aimed, "has no value", cure)
     reader.refuse(azimuth, np.abs(azimuth.values) > _MOST_AZIMUTH, "is not a direction in degrees", cure)
-    if azimuth.given and not aimed.any() and not drawn.all():
+    if azimuth.given and not aimed.any() and not drawn.all() and azimuth.given.cells.notna().any():
         has_tilt = any(stem_of(name) in ("cameraangle", "cameraang") for name in attribute_names(layer.frame))
         warnings.append(
             f"{layer.label}: the sensors have a direction ({azimuth.given.where}) but no field of view, so they "

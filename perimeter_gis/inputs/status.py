@@ -6,6 +6,7 @@ import numpy as np
 import pandas
 
 from ..arrays import Bools
+from ..errors import InputError
 from ..options import Options
 from .cells import clean_text
 from .columns import Given, find_property
@@ -38,8 +39,9 @@ def read_status(layer: Layer, options: Options, faults: Faults, warnings: list[s
     codes, words = pandas.factorize(np.array(labels_in(given.cells), dtype=object))
     states = np.array([_state_of(word, meanings) for word in words])
     unknown, required, offline = (np.resize((states == one)[codes], count) for one in ("", "required", "offline"))
-    cells = given.cells if given.column else pandas.Series(np.resize(given.cells, count))
-    faults.add(given.where, cells, unknown, "is not a known status", _CURE)
+    if given.column is None and unknown.any():
+        raise InputError(f"`status` is {options.status!r}. Give a column's name, or available, required or offline.")
+    faults.add(given.where, given.cells, unknown, "is not a known status", _CURE)
     return required, offline
 
 

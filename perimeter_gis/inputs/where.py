@@ -18,6 +18,7 @@ from .formats.engines import FilterError, Opening, engine_for
 from .headers import describe_columns
 from .layer import Role, attribute_names, geometries_of, has_geometry
 from .sheets import with_numbers
+from .wording import mid_sentence
 
 _SQL_WORDS = re.compile(r"(?i)and|or|not|in|is|null|i?like|between|cast|as|fid|ogr_\w+")
 
@@ -58,7 +59,7 @@ def bad_filter(label: str, role: Role, where: str | None, columns: list[str]) ->
     unknown = [word for word in words if word.casefold() not in known and not _SQL_WORDS.fullmatch(word)]
     cause = f"it has no column {unknown[0]!r}" if unknown else "it is not valid SQL, or compares text with a number"
     return InputError(
-        f"`{role.where_option}` is {where!r}, which cannot be applied to {label}: {cause}. "
+        f"`{role.where_option}` is {where!r}, which cannot be applied to {mid_sentence(label)}: {cause}. "
         f"{describe_columns(columns, unknown[0] if unknown else '')} Text goes in single quotes: NAME = 'Ohio'."
     )
 

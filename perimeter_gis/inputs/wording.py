@@ -11,7 +11,7 @@ _LONGEST_QUOTE = 60
 
 
 def counted(count: int, noun: str) -> str:
-    """ "1 sensor", "1,200 sensors"."""
+    """A number and its noun: "1 sensor", "1,200 sensors"."""
     return f"{count:,} {noun}{'' if count == 1 else 's'}"
 
 
@@ -28,6 +28,11 @@ def quoted(value: object) -> str:
     if not isinstance(value, str):
         return str(value)[:_LONGEST_QUOTE]
     return repr(str(value) if len(value) <= _LONGEST_QUOTE else value[:_LONGEST_QUOTE] + "...")
+
+
+def mid_sentence(label: str) -> str:
+    """An input's label where it does not start the sentence."""
+    return f"t{label[1:]}" if label.startswith("The ") and label.endswith(" layer") else label
 
 
 def distance(metres: float) -> str:

@@ -262,6 +262,12 @@ def test_kml_with_sensors_in_several_folders(tmp_path):
     assert sensors_of(path, sensors_where="folder = 'North'")[0].range.tolist() == [120]
 
 
+@pytest.mark.parametrize(("own", "expected"), [("S7", "S7"), ("posts.1", "A"), ("ID_00000", "A")])
+def test_a_placemarks_id_is_used_unless_a_program_made_it_up(tmp_path, own, expected):
+    text = kml(WITH_DATA.replace("<Placemark>", f'<Placemark id="{own}">'))
+    assert sensors_of(written(tmp_path / "s.kml", text))[0].ids[0] == expected
+
+
 def test_kml_attributes_in_a_balloon(tmp_path):
     balloon = "<description><![CDATA[<table><tr><td>range</td>\n<td>45</td></tr></table>]]></description>"
     assert sensors_of(written(tmp_path / "s.kml", kml(placemark("A", extra=balloon))))[0].range[0] == 45

@@ -37,14 +37,15 @@ def test_too_many_vertices(monkeypatch):
 
 
 @pytest.mark.parametrize("suffix", ["zip", "kmz", "xlsx"])
-def test_an_archive_that_would_unpack_too_large(tmp_path, suffix):
+@pytest.mark.parametrize(("size", "words"), [(3 * 10**9, "1,000,000,000 bytes when unpacked"), (10**8, "200 times")])
+def test_an_archive_that_would_unpack_too_large(tmp_path, suffix, size, words):
     path = tmp_path / f"s.{suffix}"
     with zipfile.ZipFile(path, "w") as archive:
         archive.writestr("doc.kml", "x")
     data = bytearray(path.read_bytes())
-    struct.pack_into("<I", data, data.index(b"PK\1\2") + 24, 3_000_000_000)
+    struct.pack_into("<I", data, data.index(b"PK\1\2") + 24, size)
     path.write_bytes(data)
-    assert "1,000,000,000 bytes when unpacked" in refusal(sensors_of, path)
+    assert words in refusal(sensors_of, path)
 
 
 def test_a_member_is_not_unpacked_outside_its_folder(tmp_path):

@@ -109,6 +109,7 @@ def test_units_in_cells():
         ({"range": [9], "status": ["historic"]}, {}, ["'historic'", '`status` to "available"']),
         ({"range": [9], "status": ["n/a"]}, {}, ["'n/a'"]),
         ({"range": [9], "status": [0]}, {}, ["not a known status"]),
+        ({"range": [9]}, {"status": True}, ["`status` is True"]),
         ({"range": [9]}, {"status": "stat"}, ["no such column"]),
         ({"range": [9, 9], "tag": ["a", "a"]}, {"id": "tag"}, ["repeats 'a'"]),
         ({"range": [9, 9], "tag": ["a", None]}, {"id": "tag"}, ["1 empty cell"]),

@@ -76,6 +76,7 @@ def test_one_stray_byte_does_not_garble_the_rest(tmp_path):
         (f'{HEADER}\n007,50°30\'N,10°15\'W,120.5,3\nÉ8,"50°45\'00""N",W 10 30,80,4.5', ""),
         (f"Survey; range and cost, 2nd visit\nName:,north lot\n\n{CLEAN}", "above the header"),
         (f"{HEADER}\n,deg,deg,km,$\n{FIRST.replace('120.5', '0.1205')}\n{SECOND.replace('80', '0.08')}", "units"),
+        (f"All ranges in feet\n{CLEAN}", "mentions feet"),
         (f"{CLEAN}Total,101.25,-20.75,200.5,7.5\n", "total"),
         (f"{CLEAN}planned,,,50,1\n", "left out: planned"),
         (CLEAN.replace(HEADER, HEADER + ",note"), "line 2, 3"),
@@ -105,6 +106,7 @@ def test_ways_to_save_a_table(tmp_path, text, words):
         (CLEAN.replace("lat,lon", "y,x"), "`assume_crs`"),
         (HEADER, "no features"),
         (" \n", "is empty"),
+        ("PK\x03\x04", "extension"),
         ('wkt,range\n"POINT (1 2)",5\nPOINT (3),5', "'POINT (3)' is not well-known text"),
     ],
 )

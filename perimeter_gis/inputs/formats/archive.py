@@ -12,6 +12,8 @@ from ...errors import InputError
 from .. import limits
 
 _MOST_MEMBERS = 100_000
+_MOST_SWELLING = 200
+_SMALL_MEMBER_BYTES = 50_000_000
 _NOT_DATA = (".png", ".jpg", ".jpeg", ".gif", ".tif", ".tiff", ".pdf", ".dae", ".zip")
 
 
@@ -24,6 +26,10 @@ def opened_archive(path: Path, label: str) -> Iterator[zipfile.ZipFile]:
             limits.check_count(label, len(members), _MOST_MEMBERS, "members", cure)
             size = sum(member.file_size for member in members)
             limits.check_count(label, size, limits.MOST_BYTES, "bytes when unpacked", cure)
+            if any(map(_swells, members)):
+                raise InputError(
+                    f"{label} would unpack to over {_MOST_SWELLING} times its size, past the limit for map data. {cure}"
+                )
             if any(member.flag_bits & 1 for member in members):
                 raise InputError(f"{label} needs a password. {cure}")
             yield archive
@@ -32,6 +38,12 @@ def opened_archive(path: Path, label: str) -> Iterator[zipfile.ZipFile]:
             f"{label} cannot be unpacked ({error}). It is damaged, locked by a password or not a "
             f"{path.suffix.lower()} file; save it again."
         ) from error
+
+
+def _swells(member: zipfile.ZipInfo) -> bool:
+    """A .dbf may be nearly all padding, and is never held in memory whole."""
+    is_large = member.file_size > max(_SMALL_MEMBER_BYTES, _MOST_SWELLING * member.compress_size)
+    return is_large and not member.filename.lower().endswith(".dbf")
 
 
 def unpack(path: Path, label: str, folder: Path) -> None:

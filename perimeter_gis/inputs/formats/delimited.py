@@ -64,7 +64,7 @@ def _separator(sample: str, is_header: IsHeader) -> str:
             return -1, 0
         return known, len(rows[at]) * (separator != " ")
 
-    return max(_SEPARATORS, key=merit)
+    return max((one for one in _SEPARATORS if one in sample or one == ","), key=merit)
 
 
 def _check_quotes(text: str, separator: str, label: str) -> None:

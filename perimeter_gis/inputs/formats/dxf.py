@@ -24,7 +24,9 @@ def dxf_layers(path: Path, request: Request) -> list[Candidate]:
         settings["DXF_ENCODING"] = request.options.encoding.upper()
     notes = _unit_notes(path) if str(request.options.assume_crs).strip().lower() == "local" else []
     opening = Opening(path, request.label, "UTF-8", settings)
-    frame = engine_for(request.options.engine).read(opening, "entities", None, notes)
+    remarks: list[str] = []
+    frame = engine_for(request.options.engine).read(opening, "entities", None, remarks)
+    notes += [remark for remark in remarks if "Skipping field" not in remark]
     if frame.empty:
         return []
     frame.index = pandas.RangeIndex(len(frame))

@@ -14,7 +14,7 @@ import pandas
 from ...errors import InputError
 from .. import limits
 from ..cells import clean_text, says_nothing
-from ..headers import distinct_names, key_of
+from ..headers import distinct_names, key_of, words_of
 from ..units import CURRENCIES, DEGREES, METRES, unit_key
 from ..wording import counted, listed, quoted
 
@@ -39,6 +39,7 @@ _UNITS = {
     "unit",
     "units",
 }
+_NAME = re.compile(r"(?s)(?![-+\d]).{1,80}")
 _TOTAL = re.compile(r"(grand ?)?(totals?|totale|sum|summe|somme|gesamt|subtotal)\W*", re.IGNORECASE)
 
 
@@ -49,7 +50,7 @@ def find_header(rows: Sequence[Row], is_header: IsHeader) -> tuple[int, int]:
     """
     rows = rows[:HEADER_SEARCH_ROWS]
     known = [
-        len({cell for cell in row[:500] if isinstance(cell, str) and len(cell) < 80 and is_header(cell.strip())})
+        len({cell for cell in row[:500] if isinstance(cell, str) and _NAME.fullmatch(cell) and is_header(cell.strip())})
         for row in rows
     ]
     if max(known, default=0):
@@ -69,6 +70,8 @@ def table_of_rows(rows: Sequence[Row], is_header: IsHeader, label: str, notes: l
     above = [" ".join(clean_text(cell) for cell in row if _is_filled(cell)) for row in rows[:at]]
     if any(above):
         notes.append(f"the text above the header was skipped: {listed([quoted(one) for one in above if one], 3)}")
+    if foreign := [word for word in words_of(" ".join(above)[:2000]) if METRES.get(word, 1) != 1]:
+        notes.append(f"a title mentions {foreign[0]}, which was not applied; if lengths are in it, give `range_unit`")
     if not ragged:
         _check_widths(rows, at, label, notes)
     body = [row for row in rows[at + 1 :] if row and (_is_filled(row[0]) or any(map(_is_filled, row)))]

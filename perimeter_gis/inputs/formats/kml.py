@@ -30,6 +30,8 @@ _TABLE_ROW = re.compile(r"<t[dh][^<>]*>([^<>]*)</t[dh]>\s*<td[^<>]*>([^<>]*)</td
 
 @dataclass(slots=True, eq=False)
 class _Element:
+    """`name` is the attribute of that name, or else the `id` attribute."""
+
     tag: str
     name: str = ""
     text: list[str] = field(default_factory=list)
@@ -57,7 +59,7 @@ class _Placemarks:
     def start(self, tag: str, attributes: dict[str, str]) -> None:
         if len(self.open) > _DEEPEST:
             raise expat.ExpatError("its elements are nested too deeply")
-        self.open.append(_Element(tag.rpartition(":")[2], attributes.get("name", "")))
+        self.open.append(_Element(tag.rpartition(":")[2], attributes.get("name") or attributes.get("id", "")))
 
     def characters(self, text: str) -> None:
         if self.open[-1].tag not in _CONTAINERS:
@@ -128,7 +130,14 @@ def _properties(placemark: _Element) -> dict[str, Any]:
         rows = _TABLE_ROW.findall(description)
         data = {html.unescape(key).strip(): html.unescape(value).strip() or None for key, value in rows}
     taken = {key.lower() for key in data}
-    own = {"placemark" if "name" in taken else "name": name, "description": description}
+    is_generated = re.fullmatch(r".*\.\d+|(ID|kml)_\d+|[0-9A-F]{16,}", placemark.name) or (
+        name and placemark.name.isdecimal()
+    )
+    own = {
+        "id": "" if is_generated else placemark.name,
+        "placemark" if "name" in taken else "name": name,
+        "description": description,
+    }
     return {key: text for key, text in own.items() if text and key not in taken} | data
 
 

@@ -15,6 +15,7 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+_NOT_TEXT = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0", b"\x1f\x8b", b"SQLite format")
 _STRAY_BYTE = re.compile("[\udc80-\udcff]")
 _STRAYS_AS_WESTERN = {0xDC00 + byte: bytes([byte]).decode("cp1252", "replace") for byte in range(128, 256)}
 _FENCED = re.compile(r"\s*```\w*[ \t]*(?=[\r\n])")
@@ -27,6 +28,8 @@ def read_text(path: Path, label: str, encoding: str | None, notes: list[str], *,
     cure = "Keep only what belongs to the site, or save it as a GeoPackage."
     limits.check_count(label, path.stat().st_size, limits.MOST_BYTES, "bytes of text", cure)
     data = path.read_bytes()
+    if data.startswith(_NOT_TEXT):
+        raise InputError(f"{label} is not text, but a workbook, an archive or a database. Correct its extension.")
     marked = next((name for mark, name in _MARKS if data.startswith(mark)), None) or _unmarked_utf16(data)
     if data.startswith(codecs.BOM_UTF8) or (utf8_first and is_utf8(data)):
         data, encoding = data.removeprefix(codecs.BOM_UTF8), None
