@@ -2,7 +2,10 @@
 
 from __future__ import annotations
 
+import os
 import shutil
+import sys
+import threading
 import warnings
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
@@ -29,6 +32,7 @@ _ENGINES = ("pyogrio", "fiona")
 _FIONA_TYPES = {"b": "bool", "i": "int", "f": "float", "M": "datetime", "O": "str"}
 _MULTI = {"Point": shapely.multipoints, "LineString": shapely.multilinestrings, "Polygon": shapely.multipolygons}
 _URI_MARKS = frozenset("!?#;")
+_SYNCING = "OGR_SQLITE_SYNCHRONOUS"
 _FIRST_GDAL_WITH_NO_SRS = (3, 9)
 _UNDEFINED_CARTESIAN = 'LOCAL_CS["Undefined Cartesian SRS",UNIT["metre",1]]'
 
@@ -120,6 +124,15 @@ def _gdal_version(engine: str) -> tuple[int, ...]:
     return tuple(version[:2]) if engine == "pyogrio" else tuple(map(int, version.split(".")[:2]))
 
 
+def _draft_settings() -> dict[str, str]:
+    """A draft is synced once, when it is whole; syncing each layer too more than doubles the time.
+
+    GDAL's settings hold for the whole process, so they are left alone beside other threads, as in QGIS.
+    """
+    alone = threading.active_count() == 1 and "qgis" not in sys.modules
+    return {_SYNCING: "OFF"} if alone and _SYNCING not in os.environ else {}
+
+
 def _with_pyogrio(
     path: Path, driver: str, layer: OgrLayer, geometries: Objects | None, geometry_type: str | None, crs: CRS | None
 ) -> None:
@@ -130,7 +143,12 @@ def _with_pyogrio(
         # No column of a plain table has an empty name.
         frame[""] = geopandas.array.from_shapely(geometries, crs=crs)
         frame = geopandas.GeoDataFrame(frame, geometry="")
-    pyogrio.write_dataframe(frame, path, layer=layer.name, driver=driver, geometry_type=geometry_type, **layer.options)
+    settings = _draft_settings()
+    pyogrio.set_gdal_config_options(settings)
+    try:
+        pyogrio.write_dataframe(frame, path, layer.name, driver, geometry_type=geometry_type, **layer.options)
+    finally:
+        pyogrio.set_gdal_config_options(dict.fromkeys(settings))
 
 
 def _with_fiona(
@@ -149,5 +167,5 @@ def _with_fiona(
     )
     wkt = None if crs is None or geometries is None else crs.to_wkt()
     keywords = {"driver": driver, "layer": layer.name, "schema": schema, "crs_wkt": wkt, "encoding": "utf-8"}
-    with fiona.Env(), fiona.open(path, "w", **keywords, **layer.options) as collection:
+    with fiona.Env(**_draft_settings()), fiona.open(path, "w", **keywords, **layer.options) as collection:
         collection.writerecords(records)
