@@ -17,6 +17,13 @@ from collections.abc import Mapping
 FLOORS = {"geopandas": "0.14", "shapely": "2", "pyproj": "3.4", "scipy": "1.10", "pandas": "1.5", "numpy": "1.23"}
 PICTURE_FLOORS = {"matplotlib": "3.6"}
 
+# Debian 12's shapely is too old. A free hand would let pip bring a second PROJ, which fails inside QGIS.
+_ON_BOOKWORM = (
+    "sudo apt install python3-pip python3-scipy python3-matplotlib python3-tz && "
+    "/usr/bin/python3 -m pip install --user --break-system-packages --no-deps "
+    "'shapely==2.0.*' 'geopandas==0.14.*' 'pandas==2.0.*' tzdata"
+)
+
 
 def complaint(floors: Mapping[str, str] = FLOORS) -> str:
     """What is missing or too old, and the cure. Empty when all is well."""
@@ -36,7 +43,7 @@ def broken_import(error: ImportError) -> str:
 
 
 def system() -> str:
-    """Where QGIS runs: "flatpak", "conda", "windows", "macos", "old debian", "debian" or "other"."""
+    """Where QGIS runs: "flatpak", "conda", "windows", "macos", "bookworm", "jammy", "debian" or "other"."""
     if "FLATPAK_ID" in os.environ:
         return "flatpak"
     if sys.prefix == os.environ.get("CONDA_PREFIX"):
@@ -49,7 +56,8 @@ def system() -> str:
         return "other"
     if "debian" not in f"{release['ID']} {release.get('ID_LIKE', '')}":
         return "other"
-    return "old debian" if release.get("VERSION_CODENAME") in ("bookworm", "jammy") else "debian"
+    codename = release.get("UBUNTU_CODENAME") or release.get("DEBIAN_CODENAME") or release.get("VERSION_CODENAME")
+    return codename if codename in ("bookworm", "jammy") else "debian"
 
 
 def cure(wanted: Mapping[str, str], where: str) -> str:
@@ -64,9 +72,9 @@ def cure(wanted: Mapping[str, str], where: str) -> str:
         "windows": f"Run OSGeo4W Setup, choose Advanced Install and select {packaged}, or install the current QGIS.",
         "macos": "Install the current QGIS for macOS, which ships them.",
         "debian": f"Run: sudo apt install {packaged}",
-        # There apt's own shapely and geopandas are too old.
-        "old debian": f"Run: /usr/bin/python3 -m pip install --user --break-system-packages {pip}{same_numpy}",
-        "other": f"Use the package manager that installed QGIS, or run: python3 -m pip install --user {pip}",
+        "bookworm": f"Run: {_ON_BOOKWORM}",
+        "jammy": "Ubuntu 22.04's packages are too old. Upgrade it, or use QGIS from Flatpak or conda-forge.",
+        "other": f"Install {pip} with the package manager that installed QGIS.",
     }
     return f"{steps[where]}\nThen restart QGIS."
 

@@ -58,12 +58,17 @@ def test_the_floors_are_the_librarys():
     assert (FLOORS | PICTURE_FLOORS).items() <= declared.items()
 
 
+def test_the_cure_on_debian_12_is_what_these_tests_run_on():
+    pinned = re.findall(r"'\w+==[\d.*]+'", cure(FLOORS, "bookworm"))
+    assert len(pinned) == 3
+    assert all(pin in (ROOT / path).read_text() for pin in pinned for path in (".ci/install-qgis", "docs/qgis.md"))
+
+
 @pytest.mark.parametrize(
     ("system", "words"),
     [
         ("windows", "OSGeo4W Setup, choose Advanced Install and select python3-scipy"),
         ("debian", "sudo apt install python3-scipy"),
-        ("old debian", '/usr/bin/python3 -m pip install --user --break-system-packages "scipy>=1.10"'),
         ("flatpak", 'flatpak run --command=pip3 org.qgis.qgis install --user "scipy>=1.10"'),
     ],
 )
