@@ -22,6 +22,7 @@ PROPERTIES = ("RANGE", "COST", "STATUS", "RANGE_MINOR", "AZIMUTH", "FOV", "MIN_R
 POINTS = QgsProcessing.SourceType.TypeVectorPoint
 LINES = QgsProcessing.SourceType.TypeVectorLine
 POLYGONS = QgsProcessing.SourceType.TypeVectorPolygon
+TABLES = QgsProcessing.SourceType.TypeVector
 
 _DEFAULTS = options.Options()
 

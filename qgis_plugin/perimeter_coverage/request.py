@@ -57,6 +57,10 @@ class Request:
         """Whether the user named an optional layer, be it an input or a destination."""
         return not is_blank(self._values.get(name))
 
+    def file(self, name: str) -> str | None:
+        """Where to write an optional file, if anywhere."""
+        return self._algorithm.parameterAsFileOutput(self._values, name, self._context) if self.gives(name) else None
+
     def listed(self, name: str) -> list[Any]:
         """The items of a list, or of a text with commas, semicolons or spaces between them."""
         value = self._value(name)

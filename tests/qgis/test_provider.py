@@ -9,7 +9,7 @@ from perimeter_gis.options import Options
 from .harness import Qgis, RunFailed
 from .layers import ISLAND, TEMPORARY, fence, solve, three_sensors
 
-ALGORITHMS = ("solve", "normalise", "shrink", "footprints")
+ALGORITHMS = ("solve", "normalise", "shrink", "footprints", "replay", "stress")
 # QGIS has its own ways to pick, filter and decode a layer, and to show progress.
 QGIS_OWN = {"layer", "where", "sensors_layer", "sensors_where", "encoding", "engine", "progress"}
 
@@ -24,7 +24,7 @@ def test_every_algorithm_is_ready_and_explained(qgis):
         assert all(parameter["help"] for parameter in algorithm["parameters"].values())
 
 
-@pytest.mark.parametrize("algorithm", ["solve"])
+@pytest.mark.parametrize("algorithm", ["solve", "replay", "stress"])
 def test_every_option_of_the_library_is_a_parameter(qgis, algorithm):
     wanted = {field.name.upper() for field in fields(Options) if field.name not in QGIS_OWN}
     assert wanted - set(qgis.catalogue()[algorithm]["parameters"]) == set()

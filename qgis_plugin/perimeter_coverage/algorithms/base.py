@@ -39,6 +39,14 @@ class Findings:
     notes: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
 
+    @staticmethod
+    def from_text(values: dict[str, Any], text: str, warnings: list[str], all_is_well: bool) -> Findings:
+        """The library's own words for a result. Unless all is watched and proven, they are warnings too."""
+        for warning in warnings:
+            text = re.sub(rf"\nNote: +{re.escape(warning)}", "", text)
+        lines = [line for line in text.splitlines() if line]
+        return Findings(values, lines, warnings) if all_is_well else Findings(values, [], lines + warnings)
+
 
 class Algorithm(QgsProcessingAlgorithm):
     """A subclass declares its parameters and outputs, and makes the call."""

@@ -89,15 +89,12 @@ def planning_parameters() -> list[Any]:
     ]
 
 
-def plan_outputs() -> list[Any]:
+def plan_outputs(prefix: str = "") -> list[Any]:
     """A plan's figures, for the modeler."""
-    return [kind(name, label) for name, (kind, label) in _FIGURES.items()]
+    return [kind(name, prefix + label) for name, (kind, label) in _FIGURES.items()]
 
 
 def plan_findings(plan: Plan) -> Findings:
-    """A plan's figures, and the library's words for it. Anything short of a proven cover is a warning."""
+    """A plan's figures, and the library's words for it."""
     values = {name: getattr(plan, name.lower()) for name in _FIGURES}
-    lines = [line for line in str(plan).splitlines() if not line.endswith(tuple(plan.warnings))]
-    if plan.status == "covered" and plan.optimal:
-        return Findings(values, lines, plan.warnings)
-    return Findings(values, [], lines + plan.warnings)
+    return Findings.from_text(values, str(plan), plan.warnings, plan.status == "covered" and plan.optimal)

@@ -1,0 +1,67 @@
+"""perimeter:stress"""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import Any
+
+from qgis.core import QgsProcessingOutputNumber, QgsProcessingParameterFileDestination
+
+from .. import parameters
+from ..kinds import Text
+from ..library import pg
+from ..request import Request
+from ..requirements import PICTURE_FLOORS, complaint
+from ..sinks import Sink
+from .base import Algorithm, Findings
+from .solve import GAPS, SENSOR_HELP, plan_findings, plan_outputs, planning_parameters
+
+_PICTURE_FORMATS = "PNG files (*.png);;SVG files (*.svg);;PDF files (*.pdf)"
+
+
+class Stress(Algorithm):
+    """`pg.stress`."""
+
+    NAME = "stress"
+    TITLE = "Stress-test the plan"
+    PURPOSE = "Finds the cheapest plan, then asks what the loss of each chosen sensor, or another wind, would do."
+    HELP = (
+        "Each <b>scenario</b> is a point, at the lost sensor or, for a wind, at the middle of the site. It gives "
+        "what to switch on and off, the extra cost, the length exposed until then (<i>exposed_m</i>), and the "
+        "length that nothing can close (<i>gaps_m</i>). Every scenario guards the first plan's perimeter.",
+        SENSOR_HELP,
+    )
+    SINKS = (Sink("OUTPUT", "scenarios", "Scenarios", "Point"), replace(GAPS, title="Gaps in scenarios"))
+
+    def inputs(self) -> list[Any]:
+        meaning = "Each is tried on its own. A bare speed in m/s stands for that speed from eight directions."
+        rose = parameters.explained(Text("ROSE", "Winds to try, such as 10, 15@NE"), meaning)
+        return [parameters.perimeter(), parameters.sensors(), rose, *planning_parameters()]
+
+    def initAlgorithm(self, configuration: Any = None) -> None:
+        super().initAlgorithm(configuration)
+        self.addParameter(
+            QgsProcessingParameterFileDestination("PICTURE", "Picture", _PICTURE_FORMATS, None, True, False)
+        )
+
+    def values(self) -> list[Any]:
+        worst = QgsProcessingOutputNumber("WORST_GAPS_M", "Most length that nothing can close in any scenario (m)")
+        return [*plan_outputs("First plan. "), worst]
+
+    def keywords(self, request: Request) -> dict[str, Any]:
+        picture = request.file("PICTURE")
+        if picture and (reason := complaint(PICTURE_FLOORS)):
+            raise pg.InputError(f"`picture` cannot be drawn. {reason}")
+        return request.options() | {"rose": request.listed("ROSE"), "picture": picture}
+
+    def call(self, frames: Mapping[str, Any], keywords: dict[str, Any]) -> tuple[object, Findings]:
+        picture = keywords.pop("picture")
+        test = pg.stress(frames["INPUT"], frames["SENSORS"], **keywords)
+        plan, worst = test.plan, float(max(test.table["gaps_m"], default=0))
+        values = plan_findings(plan).values | {"WORST_GAPS_M": worst}
+        if picture:
+            test.to_file(picture)
+            values["PICTURE"] = picture
+        all_is_well = plan.status == "covered" and plan.optimal and not worst and bool(test.table["optimal"].all())
+        return test, Findings.from_text(values, str(test), plan.warnings, all_is_well)
