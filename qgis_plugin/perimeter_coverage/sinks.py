@@ -124,7 +124,8 @@ def _qt_value(value: Any, as_text: bool) -> Any:
     if isinstance(value, datetime.datetime):
         offset = value.utcoffset()
         zone = () if offset is None else (Qt.TimeSpec.OffsetFromUTC, int(offset.total_seconds()))
-        return QDateTime(QDate(value.date()), QTime(value.time()), *zone)
+        # The temporal controller compares in local time, and QGIS 3.22 writes no zone to files.
+        return QDateTime(QDate(value.date()), QTime(value.time()), *zone).toLocalTime()
     if isinstance(value, datetime.date):
         return QDate(value)
     if isinstance(value, datetime.time):

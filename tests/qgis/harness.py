@@ -54,6 +54,7 @@ class Profile:
             "XDG_RUNTIME_DIR": str(self.home),
             "PATH": "/usr/bin:/bin",
             "LANG": "C.UTF-8",
+            "TZ": "EST5",
             "QT_QPA_PLATFORM": "offscreen",
             "PYTHONPATH": os.pathsep.join(map(str, [*first_on_path, PACKAGES])),
             **{name: value for name, value in os.environ.items() if name.startswith("OPENBLAS_")},

@@ -43,10 +43,12 @@ def test_the_temporal_controller_shows_a_gap_only_while_it_is_open(qgis):
     assert all(layers["Sensors on over time"]["colours_at"])
 
 
-def test_times_with_a_zone_keep_their_instant(qgis, tmp_path):
+def test_times_with_a_zone_keep_their_instant(qgis):
+    """The gap opens at 9 in UTC, and the harness sets QGIS's clock 5 hours behind that."""
     times = ["2026-03-01T10:00+02:00", "2026-03-01T11:00+02:00", "2026-03-01T12:00+02:00"]
-    qgis.run("perimeter:replay", a_morning(time=times) | {"GAPS": str(tmp_path / "gaps.geojson")})
-    assert '"start_time": "2026-03-01T09:00:00Z"' in (tmp_path / "gaps.geojson").read_text()
+    gaps = qgis.run_and_load("perimeter:replay", a_morning(time=times), [at(4, 30), at(9, 30)])["Gaps over time"]
+    assert gaps["columns"]["start_time"] == [at(4)]
+    assert [bool(colours) for colours in gaps["colours_at"]] == [True, False]
 
 
 def test_the_sample_events_give_the_librarys_answers(qgis):

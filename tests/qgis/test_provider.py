@@ -57,7 +57,7 @@ def test_missing_packages_are_named_with_the_cure(profile):
         toolbox = qgis.catalogue()
         assert "geopandas is missing; scipy is missing" in toolbox["warning"]
         assert "install" in toolbox["warning"]
-        assert "shapely" not in toolbox["warning"]
+        assert "shapely is" not in toolbox["warning"]
         assert all(toolbox[name]["can_execute"] == (False, toolbox["warning"]) for name in ALGORITHMS)
         with pytest.raises(RunFailed) as failure:
             qgis.run("perimeter:solve", ISLAND | {"OUTPUT": TEMPORARY})

@@ -41,9 +41,8 @@ class Stress(Algorithm):
 
     def initAlgorithm(self, configuration: Any = None) -> None:
         super().initAlgorithm(configuration)
-        self.addParameter(
-            QgsProcessingParameterFileDestination("PICTURE", "Picture", _PICTURE_FORMATS, None, True, False)
-        )
+        picture = QgsProcessingParameterFileDestination("PICTURE", "Picture", _PICTURE_FORMATS, None, True, False)
+        self.addParameter(picture)
 
     def values(self) -> list[Any]:
         worst = QgsProcessingOutputNumber("WORST_GAPS_M", "Most length that nothing can close in any scenario (m)")
