@@ -3,6 +3,7 @@
 Arguments: the profile's plugin folder, then any packages to hide.
 """
 
+import faulthandler
 import os
 import pickle
 import sys
@@ -11,6 +12,8 @@ from pathlib import Path
 
 import qgis.utils
 from qgis.core import QgsApplication, QgsProcessingException, QgsProject
+
+SECONDS_UNTIL_STUCK = 240
 
 
 def start(plugins):
@@ -32,6 +35,8 @@ def serve(answers):
     functions = vars(loading) | vars(models) | vars(running)
     while sys.stdin.buffer.peek(1):
         name, arguments, keywords = pickle.load(sys.stdin.buffer)
+        # A deadlock has to end as a failure, with the stacks, and not hold up the whole run.
+        faulthandler.dump_traceback_later(SECONDS_UNTIL_STUCK, exit=True)
         try:
             answer = pickle.dumps(("done", functions[name](*arguments, **keywords)))
         except QgsProcessingException as error:
@@ -39,6 +44,7 @@ def serve(answers):
         except Exception:
             answer = pickle.dumps(("broke", traceback.format_exc()))
         QgsProject.instance().clear()
+        faulthandler.cancel_dump_traceback_later()
         answers.write(answer)
         answers.flush()
 
