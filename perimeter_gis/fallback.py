@@ -12,6 +12,7 @@ from .arrays import Objects
 from .errors import CoverageError
 from .geometry.boundary import Boundary
 from .geometry.lost import Reshaping, least_margin
+from .geometry.pockets import sensors_by
 from .geometry.shrink import Shrinker, encloses
 from .geometry.survey import Survey
 from .outputs.gaps import describe_gaps, gaps_layer, metres
@@ -75,14 +76,20 @@ def _pulled_in(scene: Scene, least_share: float, progress: Progress) -> tuple[Re
 
     largest = shrinker.largest(worth_refining=least_share * input_area)
     _check(scene, np.concatenate([shrinker.whole, largest.fields]), input_area, least_share)
-    staked, margin = shrinker.staked_out(largest)
-    fields = np.concatenate([shrinker.whole, staked])
+    staked = shrinker.staked_out(largest)
+    fields = np.concatenate([shrinker.whole, staked.fields])
     _check(scene, fields, input_area, least_share)
 
-    shape = scene.shape.then("shrunk", fields, margin / 2)
-    survey = Survey.of(shape.perimeter, Boundary.of(shape.perimeter, site.projection), scene.footprints, progress)
+    shape = scene.shape.then("shrunk", fields, staked.margin / 2)
+    # Only a sensor that saw the old fence, or stands by a new side, can see any of the new perimeter.
+    among = np.zeros(len(scene.usable), bool)
+    among[np.concatenate([view.owner for view in scene.asked.views])] = True
+    among[scene.sight.numbers[sensors_by(staked.new_sides, 0, scene.sight)]] = True
+    survey = Survey.of(
+        shape.perimeter, Boundary.of(shape.perimeter, site.projection), scene.footprints, progress, among
+    )
     # The new perimeter was drawn with polygons; only its exact stretches can vouch for it.
-    if len(survey.demand(scene.usable, scene.options.redundancy).gaps) or not shapely.is_valid(staked).all():
+    if len(survey.demand(scene.usable, scene.options.redundancy).gaps) or not shapely.is_valid(staked.fields).all():
         raise _CannotShrink("no smaller perimeter was found that is seen throughout")
     return shape, survey
 

@@ -94,4 +94,4 @@ def _with_holes_settled(
 
 def _sight_of(footprints: tuple[Footprints, ...], usable: Bools, options: Options) -> Sight:
     seeing = usable & np.any([one.sees_something for one in footprints], axis=0)
-    return Sight(footprints, options.redundancy).take(np.flatnonzero(seeing))
+    return Sight(footprints, options.redundancy, np.arange(len(usable))).take(np.flatnonzero(seeing))

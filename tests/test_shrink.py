@@ -83,7 +83,7 @@ def test_new_sides_are_few_and_seen_with_a_margin(kind, seed):
     result = pg.shrink_perimeter(layer(*fields, crs=None), sensors, wind=winds, **LOCAL).geometry.iloc[0]
     sides = new_sides(result, fields[0])
     area_comes_first = result.area < 0.98 * oracle.largest_guardable(fields[0], sensors, winds or [None]).area
-    assert len(sides) <= (shapely.length(sides).sum() / 25 if area_comes_first else 8)
+    assert len(sides) <= (shapely.length(sides).sum() / (25 if area_comes_first else 35))
     points = oracle.points_along(sides, 0.1)
     assert (oracle.depth(sensors, points, winds or [None], spare=0.1) > 0).mean() > 0.99
 

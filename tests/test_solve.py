@@ -83,7 +83,7 @@ def test_a_fence_along_a_sectors_edge_is_seen(azimuth, fov, seen):
 
 def test_a_viewshed_whose_edge_is_the_fence_sees_it():
     field = square(900).to_crs(4326)
-    assert pg.solve(field.boundary, field.segmentize(0.0007).assign(cost=2), fallback="error").cost == 2
+    assert pg.solve(field.boundary, field.segmentize(0.0007), cost=2, fallback="error").cost == 2
 
 
 def test_offline_sensors_stay_off_and_required_ones_on():

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ..arrays import Ints, expand_ranges
+from ..arrays import Bools, Ints, expand_ranges
 from ..cover.stretches import Stretches, merged, stacked
 from ..errors import InputError
 from ..progress import Progress
@@ -23,9 +23,11 @@ _PAIRS_AT_ONCE = 50_000
 _FIRST_BATCH = 256
 
 
-def stretches_seen(boundary: Boundary, footprints: Footprints, progress: Progress) -> Stretches:
+def stretches_seen(
+    boundary: Boundary, footprints: Footprints, progress: Progress, among: Bools | None = None
+) -> Stretches:
     """Every stretch that each footprint sees, however many there are."""
-    candidates = np.flatnonzero(footprints.sees_something)
+    candidates = np.flatnonzero(footprints.sees_something & (True if among is None else among))
     if not len(candidates) or not len(boundary.start):
         return Stretches(*stacked([]))
     height = boundary.index.level_for(float(np.median(footprints.major[candidates])))

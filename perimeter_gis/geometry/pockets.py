@@ -17,11 +17,12 @@ from .sight import Sight, polygonal, polygons_of
 _ON_THE_EDGE = 1e-5
 _MOST_PROBES = 250_000
 _FEW_SENSORS = 100
+_RIM_OF_REACH = 0.05
 
 
 @dataclass(frozen=True)
 class Pockets:
-    """Unseen polygons, which are a little larger than the true ones, and the sensors drawn to find them."""
+    """Unseen polygons, which are a little larger than the true ones, and the sensors around them."""
 
     polygons: Objects
     sensors: Ints
@@ -57,7 +58,7 @@ def pockets_at(
             waiting = np.setdiff1d(waiting, np.concatenate([np.setdiff1d(near, meeting), batch]), assume_unique=True)
             step *= 2
         if not len(batch):
-            return Pockets(unseen, drawn)
+            return Pockets(unseen, drawn[_meet(sight, drawn, unseen, beyond=_RIM_OF_REACH * sight.reach)])
 
 
 def likely_rim(fields: Objects, seeds: Points, sight: Sight) -> Ints:
@@ -121,10 +122,11 @@ def _in_the_boxes(sight: Sight, sensors: Ints, polygons: Objects) -> Ints:
     return np.asarray(sensors[outside <= sight.radius[sensors]])
 
 
-def _meet(sight: Sight, sensors: Ints, polygons: Objects) -> Ints:
+def _meet(sight: Sight, sensors: Ints, polygons: Objects, beyond: float = 0.0) -> Ints:
     ground = polygonal(polygons)
     shapely.prepare(ground)
-    return np.flatnonzero(shapely.dwithin(ground, shapely.points(as_xy(sight.centre[sensors])), sight.radius[sensors]))
+    centres = shapely.points(as_xy(sight.centre[sensors]))
+    return np.flatnonzero(shapely.dwithin(ground, centres, sight.radius[sensors] + beyond))
 
 
 def _spread_out(sight: Sight, sensors: Ints) -> Ints:

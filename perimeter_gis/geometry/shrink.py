@@ -8,15 +8,15 @@ from functools import cached_property
 import numpy as np
 import shapely
 
-from ..arrays import Bools, Floats, Ints, Objects, Points, as_xy
+from ..arrays import Bools, Floats, Ints, Objects, Points, as_points, as_xy
 from ..progress import Progress
 from .chain import Chain
 from .pockets import likely_rim, necks_between, pockets_at, sensors_by
 from .sight import Sight, polygonal
 from .straighten import Limits, straighten
 
-_SIDES = 48
-_MOST_SIDES = 768
+_SIDES = 32
+_MOST_SIDES = 2048
 
 # Shares of the largest area that may be spent. With the drawing error they stay under the 3% promised.
 _DRAWING_ERROR = 0.004
@@ -48,6 +48,15 @@ class Draft:
         return float(shapely.area(self.fields).sum())
 
 
+@dataclass(frozen=True)
+class Staked:
+    """The final fields, their new sides as lines, and the least margin with which any of those is seen."""
+
+    fields: Objects
+    new_sides: Objects
+    margin: float
+
+
 class Shrinker:
     """Shrinks the `fields` that have a gap at one of the `seeds`. The others are in `whole`."""
 
@@ -62,6 +71,7 @@ class Shrinker:
         self._least_margin, self._progress = least_margin, progress
         self._fence = shapely.multilinestrings(shapely.get_rings(self._broken))
         shapely.prepare(self._fence)
+        self._posts = np.sort(as_points(shapely.get_coordinates(self._fence)))
 
     def largest(self, worth_refining: float = 0.0) -> Draft:
         """The most that could be guarded of the broken fields, with rims as the footprints draw them.
@@ -75,12 +85,12 @@ class Shrinker:
             draft = self._draft(margin, 4 * draft.sides, draft.sensors)
         return draft
 
-    def staked_out(self, largest: Draft) -> tuple[Objects, float]:
-        """The `largest` fields with few, straight new sides, and the least margin of any of those sides."""
+    def staked_out(self, largest: Draft) -> Staked:
+        """The `largest` fields with few, straight new sides."""
         draft = self._with_margin(largest)
         fields = self._without_strays(draft.fields)
         if not len(fields):
-            return fields, self._least_margin
+            return Staked(fields, fields, self._least_margin)
         chain = Chain(fields)
         new = self._new_sides(chain)
         near = sensors_by(draft.pockets, self._sight.reach, self._sight)
@@ -92,7 +102,8 @@ class Shrinker:
             loss_in_all=float(shapely.area(fields).sum()) - (1 - _IN_ALL) * largest.area,
         )
         straighten(chain, new, limits, self._progress)
-        return chain.polygons(), 0.9 * float(draft.margin[near].min(initial=np.inf))
+        sides = chain.sides(np.flatnonzero(new & chain.alive))
+        return Staked(chain.polygons(), sides, 0.9 * float(draft.margin[near].min(initial=np.inf)))
 
     def _draft(self, margin: Floats, sides: int, first: Ints) -> Draft:
         pockets = pockets_at(self._broken, self._seeds, self._sight, margin, sides, first, self._progress)
@@ -163,10 +174,10 @@ class Shrinker:
         return float(np.abs(chain.at[chain.after] - chain.at)[~new].sum()), int((new != new[chain.after]).sum())
 
     def _new_sides(self, chain: Chain) -> Bools:
-        old = np.isin(chain.at, shapely.get_coordinates(self._fence) @ [1, 1j])
+        old = self._posts[np.searchsorted(self._posts[:-1], chain.at)] == chain.at
         new = ~(old & old[chain.after])
-        middle = (chain.at + chain.at[chain.after])[new] / 2
-        new[new] = ~shapely.dwithin(self._fence, shapely.points(as_xy(middle)), _ON_THE_FENCE)
+        middle = shapely.points(as_xy((chain.at + chain.at[chain.after])[new] / 2))
+        new[new] = ~shapely.dwithin(self._fence, middle, _ON_THE_FENCE)
         return np.asarray(new)
 
     def _without_strays(self, fields: Objects) -> Objects:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -20,21 +20,25 @@ _ROUNDING = 1e-7
 
 @dataclass(frozen=True)
 class Sight:
-    """Ground is seen where `depth` sensors see it under every wind. `winds` has the footprints for each."""
+    """Ground is seen where `depth` sensors see it under every wind.
+
+    `winds` has the footprints for each, and `numbers` the sensors that they belong to.
+    """
 
     winds: tuple[Footprints, ...]
     depth: int
+    numbers: Ints
 
     def __len__(self) -> int:
         return len(self.winds[0])
 
     def take(self, which: Ints | Bools) -> Sight:
-        """The sight of some of the sensors, numbered anew."""
-        return Sight(tuple(footprints.take(which) for footprints in self.winds), self.depth)
+        """The sight of some of the sensors."""
+        return Sight(tuple(footprints.take(which) for footprints in self.winds), self.depth, self.numbers[which])
 
     def eroded(self, margin: Floats, sides: int) -> Sight:
         """The sight of the ground that is at least `margin` inside each footprint."""
-        return Sight(tuple(footprints.eroded(margin, sides) for footprints in self.winds), self.depth)
+        return replace(self, winds=tuple(footprints.eroded(margin, sides) for footprints in self.winds))
 
     @cached_property
     def centre(self) -> Points:

@@ -18,16 +18,22 @@ from .footprints import Footprints
 
 @dataclass(frozen=True)
 class Survey:
-    """`views` has, for each wind, the stretches of every sensor, offline ones too."""
+    """`views` has, for each wind, the stretches that each sensor sees, whether it is usable or not."""
 
     perimeter: Perimeter
     boundary: Boundary
     views: tuple[Stretches, ...]
 
     @staticmethod
-    def of(perimeter: Perimeter, boundary: Boundary, footprints: Sequence[Footprints], progress: Progress) -> Survey:
-        """Work out the views."""
-        return Survey(perimeter, boundary, tuple(stretches_seen(boundary, one, progress) for one in footprints))
+    def of(
+        perimeter: Perimeter,
+        boundary: Boundary,
+        footprints: Sequence[Footprints],
+        progress: Progress,
+        among: Bools | None = None,
+    ) -> Survey:
+        """Work out the views, of all the sensors or only of those flagged in `among`."""
+        return Survey(perimeter, boundary, tuple(stretches_seen(boundary, one, progress, among) for one in footprints))
 
     def demand(self, sensors: Bools, depth: int) -> Demand:
         """The demand that the flagged sensors see all of it, `depth` deep."""

@@ -16,6 +16,7 @@ TITLES = {
     "perimeter": "Perimeter",
     "gaps": "Gaps",
     "lost": "Ground given up",
+    "scenarios": "What if",
 }
 
 GEOMETRIES = {name: rules[0].geometry for name, rules in RULES.items()}

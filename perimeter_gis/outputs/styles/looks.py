@@ -83,14 +83,24 @@ RULES: dict[str, tuple[Rule, ...]] = {
     # Much wider than an arc, since QGIS stacks a file's layers by name, and so puts arcs over gaps.
     "gaps": (Rule("LineString", "Gap", (stroke(palette.GAP, 2.4), on_line("CentralPoint", *_GAP_RING))),),
     "lost": (Rule("Polygon", "Given up", (wash(palette.LOST, 0.12, 1, 0.3, "dash"), hatch(palette.LOST))),),
+    # A wind has no place of its own, so its row is in the table and not on the map.
+    "scenarios": (
+        Rule("Point", "Replaceable", (_CHOSEN,), '"kind" = \'loss\' AND "gaps_m" = 0'),
+        Rule("Point", "A gap remains without it", (*_GAP_RING, _OFFLINE), '"kind" = \'loss\' AND "gaps_m" > 0'),
+    ),
 }
 
 _GAP_LENGTH = 'if("length_m" < 1, format_number("length_m", 3), format_number("length_m", 1))'
 _GAP_DEPTH = "if(attribute('depth') > 0, ', seen by only ' || attribute('depth'), '')"
+_VERDICT = (
+    "\"sensor_id\" || ': ' || if(\"gaps_m\" > 0, 'gap ' || format_number(\"gaps_m\", 1) || ' m', "
+    "if(\"extra_cost\" < 0, '', '+') || round(\"extra_cost\", 2))"
+)
 LABELS = {
     "selected": labelling(
         f'if({_SENSOR_HAS_ROOM}, "sensor_id", NULL)', "point_on_surface($geometry)", palette.SELECTED, 1.4, priority=5
     ),
+    "scenarios": labelling(_VERDICT, "$geometry", palette.SELECTED, 3.2, priority=5),
     "gaps": labelling(
         f"if({_GAP_HAS_ROOM}, 'gap ' || {_GAP_LENGTH} || ' m' || {_GAP_DEPTH}, NULL)",
         "line_interpolate_point($geometry, length($geometry) / 2)",
