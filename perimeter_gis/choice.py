@@ -16,7 +16,7 @@ from .cover.tradeoff import cheapest_reaching, longest_within
 from .errors import CoverageError
 from .fallback import coverage_error
 from .geometry.survey import Survey
-from .outputs.gaps import gaps_layer, metres
+from .outputs.gaps import gaps_layer, metres, share_text
 from .progress import Deadline
 from .scene import Scene
 
@@ -144,8 +144,7 @@ def _with_required(selection: Selection, required: Bools, cost: float) -> Select
 
 def _watched(demand: Demand) -> str:
     length = demand.axis.length - demand.uncovered
-    # Rounded down, so that the share can be asked for as it is printed.
-    return f"{metres(length)} ({np.floor(length / demand.axis.length * 1e4 + 1e-6) / 100:g}%)"
+    return f"{metres(length)} ({share_text(length / demand.axis.length)})"
 
 
 def _error(scene: Scene, demand: Demand, message: str) -> CoverageError:

@@ -15,7 +15,7 @@ from .geometry.lost import Reshaping, least_margin
 from .geometry.pockets import sensors_by
 from .geometry.shrink import Shrinker, encloses
 from .geometry.survey import Survey
-from .outputs.gaps import describe_gaps, gaps_layer, metres
+from .outputs.gaps import describe_gaps, gaps_layer, metres, share_text
 from .progress import Progress
 from .scene import Scene
 
@@ -45,7 +45,7 @@ def perimeter_to_guard(scene: Scene, progress: Progress) -> tuple[Reshaping, Sur
         note = f"Chose a partial plan and did not shrink the perimeter, because {reason}."
         return replace(scene.shape, warnings=(*scene.shape.warnings, note)), scene.asked
     if automatic:
-        kept = f"{shape.area_kept(scene.site.projection):.1%} of the area"
+        kept = f"{share_text(shape.area_kept(scene.site.projection))} of the area"
         also = " and every protected feature" if len(scene.site.protected.names) else ""
         note = f"Chose to shrink the perimeter, because that keeps {kept}{also}."
         shape = replace(shape, warnings=(*shape.warnings, note))

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import gc
 import io
 import os
 import sys
@@ -13,11 +14,15 @@ from ..errors import Cancelled, CoverageError, InputError, PerimeterError
 from .arguments import build_parser
 
 NOT_AS_ASKED, BAD_INPUT, FAILED = 3, 2, 1
+_OBJECTS_BETWEEN_COLLECTIONS = 200_000
 
 
 def run() -> NoReturn:
     """The installed command. It does not wait for a search that was cancelled or ran out of time."""
+    # Imports make many lasting objects and no garbage, and collecting among them is a tenth of a short run.
+    gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
     code = main()
+    gc.freeze()
     highs = sys.modules.get(f"{__package__.rpartition('.')[0]}.cover.highs")
     if highs is not None and highs.is_searching():
         sys.stdout.flush()

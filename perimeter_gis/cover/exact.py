@@ -15,10 +15,12 @@ from .problem import Problem, Selection
 from .program import relaxation, search_with_highs
 from .reduce import reduced
 from .split import independent_parts
+from .sweep import sweep_cover
 from .windows import Windows
 
 _TANGLED_SPANS_A_COLUMN = 5
 _FEW_SPANS = 10_000
+_TOO_SMALL_TO_SPLIT = 200
 
 LARGEST_REPAIR = 400
 """Beyond this many columns in one window, mending a plan takes longer than starting again."""
@@ -47,6 +49,9 @@ def exact_cover(problem: Problem, liked: Bools | None, deadline: Deadline) -> tu
     pricing = Pricing(np.zeros(problem.row.max(initial=-1) + 1), np.zeros(problem.row.max(initial=-1) + 1, bool))
     pricing.prices[reduction.rows] = reduction.prices
     covers, hard = [reduction.taken], []
+    if 0 < reduction.left.columns <= _TOO_SMALL_TO_SPLIT and (chosen := sweep_cover(reduction.left)) is not None:
+        pricing.unpriced.append(reduction.left)
+        return Selection.union([*covers, reduction.left.selection(chosen)]), pricing
     for part in independent_parts(reduction.left):
         if cover := quick_cover(part, deadline):
             covers.append(cover)

@@ -7,8 +7,7 @@ node is free, so a path from the first node to the last is a chain of spans that
 from __future__ import annotations
 
 import numpy as np
-from scipy import sparse
-from scipy.sparse.csgraph import dijkstra
+import scipy
 
 from ..arrays import Bools, Floats, Ints
 from ..progress import Deadline
@@ -28,15 +27,15 @@ class _Network:
         tail = np.concatenate([first[self._spans], np.arange(1, rows + 1)]).astype(np.int32)
         head = np.concatenate([stop[self._spans], np.arange(rows)]).astype(np.int32)
         weights = np.concatenate([weight[self._spans], np.zeros(rows)])
-        self._graph = sparse.csr_matrix((weights, (tail, head)), (self._nodes, self._nodes))
+        self._graph = scipy.sparse.csr_matrix((weights, (tail, head)), (self._nodes, self._nodes))
 
     def distances(self, origin: int) -> Floats:
         """The length of the shortest path from `origin` to every node."""
-        return np.asarray(dijkstra(self._graph, indices=origin))
+        return np.asarray(scipy.sparse.csgraph.dijkstra(self._graph, indices=origin))
 
     def path(self, origin: int, goal: int) -> Ints:
         """The spans on a shortest path."""
-        before = dijkstra(self._graph, indices=origin, return_predecessors=True)[1].tolist()
+        before = scipy.sparse.csgraph.dijkstra(self._graph, indices=origin, return_predecessors=True)[1].tolist()
         keys, node = [], goal
         while node != origin:
             if before[node] < 0:

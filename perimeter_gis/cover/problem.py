@@ -5,7 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass, replace
 
 import numpy as np
-from scipy import sparse
+import scipy
 
 from ..arrays import Bools, Floats, Ints, expand_ranges, run_edges
 
@@ -132,17 +132,17 @@ class Problem:
         """Which columns are among the named sensors."""
         return np.isin(self.sensor, sensors)
 
-    def matrix(self) -> sparse.csc_matrix:
+    def matrix(self) -> scipy.sparse.csc_matrix:
         """Rows by columns, with a one where a column holds a row."""
         span, row = expand_ranges(self.first, self.stop)
         pointers = np.append(0, np.cumsum(np.bincount(self.column[span], minlength=self.columns)))
-        return sparse.csc_matrix((np.ones(len(row)), row, pointers), (self.rows, self.columns))
+        return scipy.sparse.csc_matrix((np.ones(len(row)), row, pointers), (self.rows, self.columns))
 
-    def differenced_matrix(self) -> sparse.csc_matrix:
+    def differenced_matrix(self) -> scipy.sparse.csc_matrix:
         """Each row of `matrix` less the row before: two entries a span, however long it is."""
         values = np.repeat([1.0, -1.0], len(self.column))
         at = np.concatenate([self.first, self.stop]), np.tile(self.column, 2)
-        return sparse.csc_matrix((values, at), (self.rows + 1, self.columns))[:-1]
+        return scipy.sparse.csc_matrix((values, at), (self.rows + 1, self.columns))[:-1]
 
     def without_needless(self, chosen: Bools) -> Bools:
         """A cover less every column that it can spare, the dearest first."""

@@ -5,8 +5,7 @@ from __future__ import annotations
 import math
 
 import numpy as np
-from scipy import sparse
-from scipy.optimize import Bounds, LinearConstraint, linprog, milp
+import scipy
 
 from ..arrays import Bools, Floats
 from ..progress import Deadline
@@ -31,14 +30,14 @@ def search_with_highs(problem: Problem, known: Bools, bound: float, deadline: De
     slacks = constraint.A.shape[1] - problem.columns
     affordable = problem.cost <= incumbent.cost
     result = run_highs(
-        milp,
+        scipy.optimize.milp,
         deadline,
         # The default gap of 1e-4 is no proof. Presolve only repeats our reductions, and restarts the search.
         {"mip_rel_gap": 0, "presolve": False},
         c=np.append(np.where(affordable, problem.cost * scale, 0), np.zeros(slacks)),
         constraints=constraint,
         integrality=np.append(np.ones(problem.columns), np.zeros(slacks)),
-        bounds=Bounds(0, np.append(affordable, np.full(slacks, np.inf))),
+        bounds=scipy.optimize.Bounds(0, np.append(affordable, np.full(slacks, np.inf))),
     )
     if result is None or result.x is None:
         return incumbent
@@ -60,7 +59,7 @@ def relaxation(problem: Problem, deadline: Deadline) -> tuple[Floats, Floats] | 
     # With one column enough everywhere, an upper bound is never met, and would only take a share of the prices.
     most = np.append(np.full(problem.columns, np.inf if problem.need.max() == 1 else 1), np.full(slacks, np.inf))
     result = run_highs(
-        linprog,
+        scipy.optimize.linprog,
         deadline,
         # Its presolve finds little that our reductions have not, and takes longer than the solve.
         {"presolve": False},
@@ -75,10 +74,12 @@ def relaxation(problem: Problem, deadline: Deadline) -> tuple[Floats, Floats] | 
     return result.x[: problem.columns], np.maximum(prices, 0) / scale
 
 
-def _covering_rows(problem: Problem) -> LinearConstraint:
+def _covering_rows(problem: Problem) -> scipy.optimize.LinearConstraint:
     """Plain rows where spans are short. Long spans would fill the memory, so those get the flow form."""
     if (problem.stop - problem.first).sum() <= max(_MOST_ROWS_A_COLUMN * problem.columns, _FEW_ENTRIES):
-        return LinearConstraint(problem.matrix(), lb=problem.need)
-    surplus = sparse.eye(problem.rows, k=-1) - sparse.eye(problem.rows)
+        return scipy.optimize.LinearConstraint(problem.matrix(), lb=problem.need)
+    surplus = scipy.sparse.eye(problem.rows, k=-1) - scipy.sparse.eye(problem.rows)
     rise = np.diff(problem.need, prepend=0)
-    return LinearConstraint(sparse.hstack([problem.differenced_matrix(), surplus], format="csc"), rise, rise)
+    return scipy.optimize.LinearConstraint(
+        scipy.sparse.hstack([problem.differenced_matrix(), surplus], format="csc"), rise, rise
+    )

@@ -3,8 +3,7 @@
 from __future__ import annotations
 
 import numpy as np
-from scipy import sparse
-from scipy.sparse.csgraph import connected_components
+import scipy
 
 from .problem import Problem
 
@@ -18,8 +17,8 @@ def independent_parts(problem: Problem) -> list[Problem]:
     block = np.cumsum(crossing == 0) - 1
     linked = np.flatnonzero(problem.column[1:] == problem.column[:-1])
     ends = block[problem.first[linked]], block[problem.first[linked + 1]]
-    links = sparse.coo_matrix((np.ones(len(linked)), ends), (block[-1] + 1,) * 2)
-    count, part_of_block = connected_components(links, directed=False)
+    links = scipy.sparse.coo_matrix((np.ones(len(linked)), ends), (block[-1] + 1,) * 2)
+    count, part_of_block = scipy.sparse.csgraph.connected_components(links, directed=False)
     if count == 1:
         return [problem]
 

@@ -7,8 +7,7 @@ from collections.abc import Callable
 from typing import Any
 
 import numpy as np
-from scipy import sparse
-from scipy.optimize import Bounds, LinearConstraint, milp
+import scipy
 
 from ..arrays import Bools, Floats
 from ..progress import Deadline
@@ -136,23 +135,25 @@ class _Program:
 
     def __init__(self, lengths: Lengths, affordable: Bools) -> None:
         problem, pieces = lengths.problem, len(lengths.weight)
-        credit = -sparse.diags(problem.need.astype(float)) @ sparse.vstack([sparse.eye(pieces)] * lengths.views)
+        credit = -scipy.sparse.diags(problem.need.astype(float)) @ scipy.sparse.vstack(
+            [scipy.sparse.eye(pieces)] * lengths.views
+        )
         if (problem.stop - problem.first).sum() <= _MOST_ENTRIES_FOR_PLAIN_ROWS:
             self._sizes = (problem.columns, pieces, 0)
-            self._constraints = [LinearConstraint(sparse.hstack([problem.matrix(), credit]), lb=0)]
+            self._constraints = [scipy.optimize.LinearConstraint(scipy.sparse.hstack([problem.matrix(), credit]), lb=0)]
         else:
             self._sizes = (problem.columns, pieces, problem.rows)
-            depth = sparse.eye(problem.rows)
-            rise = sparse.eye(problem.rows, k=-1) - depth
-            rows = sparse.bmat([[problem.differenced_matrix(), None, rise], [None, credit, depth]])
-            self._constraints = [LinearConstraint(rows, 0, np.repeat([0, np.inf], problem.rows))]
-        self._bounds = Bounds(0, self._vector(affordable, 1, np.inf))
+            depth = scipy.sparse.eye(problem.rows)
+            rise = scipy.sparse.eye(problem.rows, k=-1) - depth
+            rows = scipy.sparse.bmat([[problem.differenced_matrix(), None, rise], [None, credit, depth]])
+            self._constraints = [scipy.optimize.LinearConstraint(rows, 0, np.repeat([0, np.inf], problem.rows))]
+        self._bounds = scipy.optimize.Bounds(0, self._vector(affordable, 1, np.inf))
         # A piece that needs one sensor is watched or not by itself; one that needs two could be half so.
         self._integrality = self._vector(1, problem.need.max() > 1)
 
     def constrain(self, columns: Any, pieces: Any, low: float = -math.inf, high: float = math.inf) -> None:
-        row = sparse.csr_matrix(self._vector(columns, pieces))
-        self._constraints.append(LinearConstraint(row, low, high))
+        row = scipy.sparse.csr_matrix(self._vector(columns, pieces))
+        self._constraints.append(scipy.optimize.LinearConstraint(row, low, high))
 
     def solve(
         self, columns: Any, pieces: Any, valid: Callable[[Bools], bool], deadline: Deadline
@@ -161,7 +162,7 @@ class _Program:
         bound = -math.inf
         while True:
             result = run_highs(
-                milp,
+                scipy.optimize.milp,
                 deadline,
                 {"mip_rel_gap": 0},
                 c=self._vector(columns, pieces),

@@ -10,10 +10,8 @@ from __future__ import annotations
 from dataclasses import dataclass
 
 import numpy as np
+import scipy
 import shapely
-from scipy import sparse
-from scipy.sparse.csgraph import dijkstra
-from scipy.spatial import cKDTree
 
 from ..arrays import Bools, Floats, Ints, Points, as_points, as_xy, cross, expand_ranges
 from ..progress import Progress
@@ -90,7 +88,7 @@ def _corners(ring: Points, free: shapely.Geometry, room: Room) -> tuple[Points, 
     edges = [room.old.buffer(share * room.tolerance, quad_segs=4).exterior for share in _OFFSETS]
     xy = shapely.get_coordinates(shapely.segmentize(edges, spacing))
     # A seeded draw that favours the ground near the present corners, where better ones are likely to be.
-    remoteness = 1 + cKDTree(as_xy(ring)).query(xy)[0] / room.tolerance
+    remoteness = 1 + scipy.spatial.KDTree(as_xy(ring)).query(xy)[0] / room.tolerance
     luck = np.random.default_rng(0).random(len(xy)) * remoteness**2
     affordable = int(min(np.sqrt(_MOST_CHORDS * sides / _SIDES_SKIPPED), _MOST_CORNERS_A_SIDE * sides))
     points = shapely.points(xy[np.argsort(luck)[:affordable]])
@@ -105,8 +103,8 @@ def _corners(ring: Points, free: shapely.Geometry, room: Room) -> tuple[Points, 
 
 def _path(tail: Ints, head: Ints, weight: Floats, corners: int) -> Ints:
     """The chords of the lightest path from the first corner to the last. Chords are sorted by tail and head."""
-    graph = sparse.csr_matrix((weight, (tail.astype(np.int32), head.astype(np.int32))), (corners, corners))
-    before = dijkstra(graph, indices=0, return_predecessors=True)[1]
+    graph = scipy.sparse.csr_matrix((weight, (tail.astype(np.int32), head.astype(np.int32))), (corners, corners))
+    before = scipy.sparse.csgraph.dijkstra(graph, indices=0, return_predecessors=True)[1]
     path = [corners - 1]
     while path[-1]:
         path.append(int(before[path[-1]]))

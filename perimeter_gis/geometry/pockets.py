@@ -5,9 +5,8 @@ from __future__ import annotations
 from dataclasses import dataclass
 
 import numpy as np
+import scipy
 import shapely
-from scipy import ndimage
-from scipy.spatial import cKDTree
 
 from ..arrays import Floats, Ints, Objects, Points, as_points, as_xy
 from ..progress import Progress
@@ -78,10 +77,12 @@ def likely_rim(fields: Objects, seeds: Points, sight: Sight) -> Ints:
     shapely.prepare(land)
     open_ground = ~occupied
     open_ground[open_ground] = shapely.intersects_xy(land, x[open_ground], y[open_ground])
-    patch = ndimage.label(open_ground)[0]
-    close = np.isfinite(cKDTree(as_xy(seeds)).query(as_xy(probes[open_ground]), distance_upper_bound=3 * spacing)[0])
+    patch = scipy.ndimage.label(open_ground)[0]
+    close = np.isfinite(
+        scipy.spatial.KDTree(as_xy(seeds)).query(as_xy(probes[open_ground]), distance_upper_bound=3 * spacing)[0]
+    )
     by_the_seeds = np.isin(patch, patch[open_ground][close])
-    shore = probes[by_the_seeds & ~ndimage.binary_erosion(by_the_seeds)]
+    shore = probes[by_the_seeds & ~scipy.ndimage.binary_erosion(by_the_seeds)]
     return _spread_out(sight, sight.within(spacing / 2, np.concatenate([seeds, shore]), everyone))
 
 

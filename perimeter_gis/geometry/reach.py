@@ -5,8 +5,8 @@ from __future__ import annotations
 from collections.abc import Sequence
 
 import numpy as np
+import scipy
 import shapely
-from scipy.spatial import cKDTree
 
 from ..arrays import Bools, Floats, Ints, Points, as_points, as_xy
 from ..cover.stretches import SMALLEST_GAP
@@ -28,7 +28,7 @@ class RangeFinder:
         self._drawn = ~shapely.is_missing(sensors.polygons)
         self._usable = np.flatnonzero(usable)
         self._gains = [eccentricities(sensors, wind) for wind in winds]
-        self._tree = cKDTree(as_xy(sensors.position[self._usable]))
+        self._tree = scipy.spatial.KDTree(as_xy(sensors.position[self._usable]))
         extent = np.where(self._drawn, 2 * shapely.minimum_bounding_radius(sensors.polygons), sensors.range)
         self._longest = float(extent[self._usable].max(initial=0))
         self._stretch = 1 + max(float(np.abs(gain).max()) for gain in self._gains)

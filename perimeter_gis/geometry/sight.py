@@ -6,8 +6,8 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
+import scipy
 import shapely
-from scipy.spatial import cKDTree
 
 from ..arrays import Bools, Floats, Ints, Objects, Points, as_xy
 from ..cover.stretches import Axis, Stretches, pieces_under
@@ -64,7 +64,7 @@ class Sight:
         low, high = as_xy(points).min(axis=0), as_xy(points).max(axis=0)
         xy = as_xy(centre)
         boxed = np.flatnonzero(np.all(np.maximum(low - xy, xy - high) <= limit[:, None], axis=1))
-        apart = cKDTree(as_xy(points)).query(xy[boxed], distance_upper_bound=limit.max() * 1.001)[0]
+        apart = scipy.spatial.KDTree(as_xy(points)).query(xy[boxed], distance_upper_bound=limit.max() * 1.001)[0]
         return np.asarray(among[boxed[apart <= limit[boxed]]])
 
     def sees(self, start: Points, end: Points) -> Bools:

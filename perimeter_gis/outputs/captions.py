@@ -8,7 +8,7 @@ import numpy as np
 
 from ..cover.stretches import SMALLEST_GAP
 from ..wind import COMPASS_POINTS, Wind
-from .gaps import metres
+from .gaps import metres, share_text
 from .layers import Layers
 from .outcome import Outcome
 from .text import cost_and_proof
@@ -26,7 +26,7 @@ def facts(layers: Layers) -> list[tuple[str, str]]:
         "Sensors on": f"{outcome.chosen.sum():,} of {len(outcome.chosen):,}",
         "Perimeter": metres(outcome.asked.boundary.axis.length),
         "Gaps": f"{gaps:,} ({metres(outcome.failure.uncovered)} in all)" if gaps else "none",
-        "Area kept": _share_rounded_down(outcome.area_kept) if outcome.lost and outcome.area_kept else None,
+        "Area kept": share_text(outcome.area_kept) if outcome.lost and outcome.area_kept else None,
         "Redundancy": f"{options.redundancy} sensors wanted" if options.redundancy > 1 else None,
         "Budget": None if options.budget is None else f"{options.budget:,.10g}",
         "Target": None if options.target is None else f"{options.target * 100:.10g}% of the length",
@@ -80,8 +80,3 @@ def _cure(sensor: object, extra: float) -> str:
     if math.isnan(extra):
         return "no sensor can close it by range alone"
     return f"sensor {sensor} " + ("would close it" if extra < SMALLEST_GAP / 2 else f"needs {metres(extra)} more range")
-
-
-def _share_rounded_down(share: float) -> str:
-    """So that a little loss never reads as 100%."""
-    return f"{math.floor(share * 1e4 + 1e-9) / 100:.2f}%"

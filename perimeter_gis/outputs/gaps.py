@@ -81,7 +81,14 @@ def describe_gaps(gaps: geopandas.GeoDataFrame, redundancy: int) -> list[str]:
 
 def metres(length: float) -> str:
     """A length for people, with enough digits that a small one does not read as nothing."""
+    if length >= 100_000:
+        return f"{length / 1000:,.1f} km"
     return f"{length:,.1f} m" if length >= 1 or length == 0 else f"{length:.2g} m"
+
+
+def share_text(share: float) -> str:
+    """A percentage, rounded down, so that it never claims more than there is."""
+    return f"{np.floor(share * 1e4 + 1e-6) / 100:g}%"
 
 
 def _gaps_by_depth(demand: Demand) -> tuple[Floats, Floats, Ints]:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from .gaps import describe_gaps, metres
+from .gaps import describe_gaps, metres, share_text
 from .layers import Layers
 from .outcome import Outcome
 
@@ -20,7 +20,7 @@ def describe_plan(layers: Layers) -> str:
         f"Sensors:  {len(ids):,} of {len(outcome.chosen):,} on" + (f": {listed}" if ids else ""),
     ]
     if outcome.lost:
-        lines.append(f"Area:     {outcome.area_kept:.2%} kept")
+        lines.append(f"Area:     {share_text(outcome.area_kept or 0)} kept")
     gaps = describe_gaps(layers.gaps, outcome.options.redundancy) if len(outcome.failure.gaps) else []
     lines += [f"{'Gaps:' if not number else '':<10}{gap}" for number, gap in enumerate(gaps)]
     lines.append(f"CRS:      {outcome.site.projection.name}")
@@ -37,7 +37,7 @@ def headline(outcome: Outcome) -> str:
         return f"Covered: all {whole} of the perimeter are {watched}."
     if outcome.status == "shrunk":
         guarded = metres(outcome.guarded.boundary.axis.length)
-        return f"Shrunk: {short} of {whole} cannot be {watched}, so a smaller perimeter of {guarded} is."
+        return f"Shrunk: {short} of {whole} cannot be {watched}, so the field is pulled in to {guarded} that are."
     return f"Partial: {short} of {whole} are NOT {watched}."
 
 

@@ -124,4 +124,4 @@ def test_a_temporal_style_follows_its_two_fields(in_qgis):
 def test_styles_need_only_the_standard_library():
     script = "from perimeter_gis.outputs.styles import TITLES, qml_for; print(*(qml_for(n, 'Point') for n in TITLES))"
     run = subprocess.run([sys.executable, "-S", "-c", script], cwd=ROOT, capture_output=True, text=True)
-    assert run.stdout.count("<qgis ") == len(TITLES) == len(plans.LAYERS)
+    assert run.stdout.count("<qgis ") == len(TITLES) == len([*plans.LAYERS, "scenarios"])

@@ -29,7 +29,7 @@ _ARC_COLOURS = ", ".join(f"'{colour}'" for colour in palette.ARCS)
 _ARC_COLOUR = f'array_get(array({_ARC_COLOURS}), array_find({_SENSORS_IN_ORDER}, "sensor_id") % {len(palette.ARCS)})'
 
 # Zoomed out on a large plan, labels, full-size markers and ticks would bury the perimeter.
-_FEW_OR_LONG = "(layer_property(@layer, 'feature_count') <= {few} OR attribute('{metres}') * 1000 / @map_scale > {mm})"
+_FEW_OR_LONG = "(count(1) <= {few} OR attribute('{metres}') * 1000 / @map_scale > {mm})"
 _SENSOR_HAS_ROOM = _FEW_OR_LONG.format(few=200, metres="covers_m", mm=3)
 _ARC_HAS_ROOM = _FEW_OR_LONG.format(few=200, metres="length_m", mm=3)
 _GAP_HAS_ROOM = _FEW_OR_LONG.format(few=30, metres="length_m", mm=0.1)
