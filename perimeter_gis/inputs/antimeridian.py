@@ -7,7 +7,7 @@ import shapely
 from shapely.affinity import translate
 
 from ..arrays import Floats, Objects
-from .parts import LINE, POLYGON, as_objects, parts_of
+from .parts import LINE, POLYGON, as_objects, mended, parts_of
 
 _ON_THE_SEAM = 1e-9
 """As a share of `half`: 2 cm. Files that were split at 180 degrees often miss it in the last digits."""
@@ -104,5 +104,5 @@ def _on_the_map(ring: Floats, half: float) -> shapely.Geometry:
         laps = [shapely.Polygon([*path, (path[-1, 0], pole), (path[0, 0], pole)])]
     else:
         laps = [translate(shapely.Polygon(ring), 2 * half * turn) for turn in (-1, 0, 1)]
-    ground = shapely.union_all(parts_of(shapely.make_valid(as_objects(laps)), POLYGON))
+    ground = shapely.union_all(parts_of(mended(as_objects(laps)), POLYGON))
     return shapely.union_all(parts_of(shapely.intersection(ground, shapely.box(-half, -half, half, half)), POLYGON))

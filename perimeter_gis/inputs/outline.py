@@ -13,7 +13,7 @@ from ..options import Options
 from .antimeridian import rims, side_by_side, turned_back
 from .crs import half_turn, parse_crs
 from .layer import Layer
-from .parts import POLYGON, single_parts
+from .parts import POLYGON, mended, single_parts
 from .perimeter import Perimeter, assemble_perimeter, perimeter_parts
 from .projection import Projection, choose_projection
 
@@ -82,7 +82,7 @@ def _projected(drawn: Perimeter, projection: Projection) -> Outline:
     fields, lines = (projection.to_metres(parts, projection.user_crs) for parts in (drawn.fields, drawn.lines))
     torn = ~shapely.is_valid(fields)
     if torn.any():
-        pieces, _ = single_parts(shapely.make_valid(fields[torn]))
+        pieces, _ = single_parts(mended(fields[torn]))
         pieces = pieces[shapely.length(pieces) > 0]
         is_field, back = shapely.get_dimensions(pieces) == POLYGON, projection.to_user(pieces)
         drawn = Perimeter(np.append(drawn.fields[~torn], back[is_field]), np.append(drawn.lines, back[~is_field]))

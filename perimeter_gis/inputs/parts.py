@@ -6,6 +6,7 @@ from collections.abc import Iterable
 
 import numpy as np
 import shapely
+from shapely.errors import GEOSException
 
 from ..arrays import Bools, Ints, Objects
 
@@ -39,7 +40,26 @@ def parts_of(geometries: Objects | shapely.Geometry, dimension: int) -> Objects:
     return np.asarray(parts[shapely.get_dimensions(parts) == dimension])
 
 
+def mended(geometries: Objects) -> Objects:
+    """Valid geometries with the same edges. An edge that encloses nothing becomes a line."""
+    return as_objects(map(_mended, geometries))
+
+
+def _mended(geometry: shapely.Geometry) -> shapely.Geometry:
+    try:
+        return shapely.make_valid(geometry)
+    except GEOSException:
+        # Some versions of GEOS give up on a polygon with a ring that has shrunk to a point.
+        rings = shapely.get_rings(parts_of(geometry, POLYGON))
+    edges = shapely.union_all([shapely.LineString(ring) for ring in rings if ring.length])
+    faces = parts_of(shapely.polygonize(parts_of(edges, LINE)), POLYGON)
+    xy = shapely.get_coordinates(shapely.point_on_surface(faces))
+    turns = sum(shapely.contains_xy(shapely.Polygon(ring), xy[:, 0], xy[:, 1]).astype(int) for ring in rings)
+    ground = shapely.union_all(faces[turns % 2 == 1])
+    return edges if ground.is_empty else shapely.GeometryCollection([ground, edges - ground.boundary])
+
+
 def valid_area(geometry: shapely.Geometry) -> shapely.Geometry:
     """The ground within a geometry's polygons. Each is mended alone, or overlaps would cancel."""
-    polygons = parts_of(shapely.make_valid(parts_of(geometry, POLYGON)), POLYGON)
+    polygons = parts_of(mended(parts_of(geometry, POLYGON)), POLYGON)
     return shapely.union_all(polygons) if len(polygons) else shapely.Polygon()

@@ -13,7 +13,7 @@ from ..errors import InputError
 from .enclosing import enclosed
 from .joining import joined
 from .layer import Layer
-from .parts import LINE, POINT, POLYGON, as_objects, parts_of, single_parts
+from .parts import LINE, POINT, POLYGON, as_objects, mended, parts_of, single_parts
 from .wording import counted
 
 
@@ -53,7 +53,7 @@ def perimeter_parts(layer: Layer, notes: list[str]) -> Objects:
             f"invalid polygons were repaired, keeping every edge: {layer.named(np.unique(owner[invalid]))} "
             f"({shapely.is_valid_reason(parts[invalid][0])})"
         )
-        parts[invalid] = shapely.make_valid(parts[invalid])
+        parts[invalid] = mended(parts[invalid])
         parts, _ = single_parts(parts)
     return _without_repeated_vertices(parts[shapely.get_dimensions(parts) != POINT], notes)
 

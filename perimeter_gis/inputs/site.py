@@ -15,7 +15,7 @@ from .ids import feature_names
 from .layer import PERIMETER, PROTECT, SENSORS, Layer
 from .nearness import check_near
 from .outline import Outline, outline_of, projection_for
-from .parts import single_parts
+from .parts import mended, single_parts
 from .perimeter import Perimeter
 from .projection import Projection, check_shared_ground
 from .reading import is_path, read_layer
@@ -127,7 +127,7 @@ def _protected(assets: Layer | None, projection: Projection, warnings: list[str]
     geometries = projection.to_metres(assets.geometries, assets.crs)
     invalid = ~shapely.is_valid(geometries)
     if invalid.any():
-        geometries[invalid] = shapely.make_valid(geometries[invalid])
+        geometries[invalid] = mended(geometries[invalid])
         warnings.append(f"{assets.label}: invalid geometries were repaired: {assets.named(invalid)}.")
     return Protected(geometries, tuple(feature_names(assets.frame, prefix="")))
 

@@ -151,6 +151,18 @@ def test_a_file_that_was_cut_off_loses_no_fence_quietly(tmp_path, driver, name):
     assert name in refusal(outline_of, path)
 
 
+def test_a_geopackage_with_a_damaged_list_of_tables(tmp_path):
+    path = saved(square(9), tmp_path / "p.gpkg")
+    path.write_bytes(path.read_bytes().replace(b"CREATE TABLE gpkg_contents", b"CREATE TA\xffLE gpkg_contents"))
+    assert "damaged" in refusal(outline_of, path)
+
+
+def test_a_garbled_prj_file(tmp_path):
+    path = saved(square(9), tmp_path / "p.shp")
+    written(path.with_suffix(".prj"), 'PROJCS["cut off",GEOGCS[')
+    assert "p.shp" in refusal(outline_of, path)
+
+
 def test_paths_that_lead_nowhere(tmp_path):
     assert "does not exist" in refusal(outline_of, tmp_path / "nothing.shp")
     assert "no map layer" in refusal(outline_of, tmp_path)

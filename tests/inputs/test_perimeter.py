@@ -48,6 +48,7 @@ def test_one_part_keeps_its_start_and_direction(kind, step):
         ([shapely.GeometryCollection([box(0, 0, 9, 9), shapely.Point(1, 1)])], (1, 81, 0, 36), "points"),
         ([box(0, 0, 10, 10), None, Polygon()], (1, 100, 0, 40), "row 2, row 3"),
         ([box(0, 0, 10, 10), LineString([(50, 0), (50, 0)])], (1, 100, 0, 40), "no length"),
+        ([Polygon([(0, 0)] * 4, [[(20, 0), (50, 0), (50, 40)]])], (1, 600, 0, 120), "repaired"),
         ([box(0, 0, 10, 10).exterior], (1, 100, 0, 40), ""),
         ([ring(0, 0, 50, 50), ring(10, 10, 40, 40)], (1, 1600, 0, 320), ""),
         ([ring(0, 0, 50, 50), ring(10, 10, 40, 40), ring(20, 20, 30, 30)], (2, 1700, 0, 360), ""),
@@ -132,3 +133,15 @@ def test_no_piece_of_line_is_lost_and_none_is_invented(paths, with_polygon):
         assert shapely.distance(probes, other).max() < 1e-9
     assert shapely.is_valid(perimeter.fields).all()
     assert shapely.union_all(perimeter.fields).area == pytest.approx(shapely.area(perimeter.fields).sum())
+
+
+def test_no_edge_of_a_tangled_polygon_is_lost():
+    random = np.random.default_rng(1)
+    for _ in range(300):
+        shell, hole = (random.integers(0, 4, (count, 2)) * 10.0 for count in (8, 4))
+        edges = shapely.MultiLineString([[*ring, ring[0]] for ring in (shell, hole) if np.ptp(ring, axis=0).any()])
+        perimeter, said = local(Polygon(shell, [hole]))
+        kept = shapely.GeometryCollection([*shapely.boundary(perimeter.fields), *perimeter.lines])
+        probes = shapely.points(shapely.get_coordinates(shapely.segmentize(edges, 1)))
+        assert shapely.distance(probes, kept).max() < 1e-9, said
+        assert shapely.is_valid(perimeter.fields).all()

@@ -14,6 +14,7 @@ from typing import Any
 import geopandas
 import pandas
 from pyproj import CRS
+from pyproj.exceptions import CRSError
 from shapely.errors import GEOSException
 
 from ...errors import InputError
@@ -86,6 +87,8 @@ class Pyogrio:
             with warnings.catch_warnings(record=True) as caught:
                 warnings.simplefilter("always")
                 yield pyogrio
+        except UnboundLocalError as error:  # How pyogrio fails on a garbled .prj file.
+            raise InputError(f"{opening.label}: its CRS cannot be read. Remove it, and give `assume_crs`.") from error
         except (ValueError, RuntimeError) as error:
             raise _failure(opening, error) from error
         finally:
@@ -136,7 +139,8 @@ class Fiona:
         log = _Log(logging.WARNING)
         logging.getLogger("fiona").addHandler(log)
         try:
-            with fiona.Env(**_ALWAYS, **opening.settings):
+            with fiona.Env(**_ALWAYS, **opening.settings), warnings.catch_warnings(record=True) as caught:
+                warnings.simplefilter("always", UserWarning)
                 yield fiona
         except InputError:
             raise
@@ -149,7 +153,8 @@ class Fiona:
         # Fiona only logs it when GDAL fails on a feature, and goes on without that feature.
         if log.errors:
             raise _failure(opening, log.errors[0])
-        notes += dict.fromkeys(f"GDAL says: {text}" for text in log.remarks[:3])
+        said = log.remarks + [str(one.message) for one in caught if issubclass(one.category, UserWarning)]
+        notes += dict.fromkeys(f"GDAL says: {text}" for text in said[:3])
 
 
 class _Log(logging.Handler):
@@ -181,9 +186,15 @@ def frame_of_collection(collection: Any, where: str | None, label: str, notes: l
         geometries.append(compact(feature.geometry))
         if len(fids) > limits.MOST_FEATURES:
             limits.check_features(label, len(fids))
-    crs = CRS.from_wkt(collection.crs_wkt) if collection.crs_wkt else None
-    frame = frame_of_features(properties, geometries, crs, label, notes).set_axis(fids)
+    frame = frame_of_features(properties, geometries, _crs_of(collection), label, notes).set_axis(fids)
     return pandas.DataFrame(frame.drop(columns="geometry")) if collection.schema["geometry"] == "None" else frame
+
+
+def _crs_of(collection: Any) -> CRS | None:
+    try:
+        return CRS.from_wkt(collection.crs_wkt) if collection.crs_wkt else None
+    except (UnboundLocalError, CRSError):  # The first is how Fiona fails on a garbled .prj file.
+        return None
 
 
 def _failure(opening: Opening, error: object) -> Exception:

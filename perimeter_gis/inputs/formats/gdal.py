@@ -30,6 +30,8 @@ _CURVES = "curves were replaced by chords, one for each quarter of a degree"
 def gdal_layers(path: Path, request: Request, encoding: str | None = None) -> list[Candidate]:
     """Every layer. Nothing is read until it is asked for."""
     opening = Opening(path, request.label, encoding)
+    if path.suffix.lower() in (".gpkg", ".sqlite"):
+        _check_database(path, request.label)
     return [
         Candidate(name, partial(_read, opening, name, request), partial(_dimensions, opening, name, request))
         for name in engine_for(request.options.engine).layers(opening)
@@ -84,9 +86,25 @@ def _read(opening: Opening, layer: str, request: Request, where: str | None) -> 
     return Table(frame, notes, filtered=True)
 
 
+def _database(path: Path) -> closing[sqlite3.Connection]:
+    """Opened so that nothing is written, not even a lock."""
+    return closing(sqlite3.connect(f"{path.resolve().as_uri()}?mode=ro&immutable=1", uri=True))
+
+
+def _check_database(path: Path, label: str) -> None:
+    """Fiona can crash the whole process on a database whose list of tables is damaged."""
+    if path.with_name(f"{path.name}-wal").exists():
+        return  # Another program has it open, and the file alone is not yet whole.
+    try:
+        with _database(path) as database:
+            database.execute("SELECT sql FROM sqlite_master").fetchall()
+    except (sqlite3.DatabaseError, UnicodeDecodeError) as error:
+        raise InputError(f"{label} cannot be read: it is damaged, or is no database. Export it again.") from error
+
+
 def _add_geopackage_details(path: Path, layer: str, frame: Any, notes: list[str]) -> None:
     """Neither engine returns a primary key that is the user's id column, or says that it straightened curves."""
-    with closing(sqlite3.connect(f"{path.resolve().as_uri()}?mode=ro&immutable=1", uri=True)) as database:
+    with _database(path) as database:
         try:
             keys = database.execute("SELECT name FROM pragma_table_info(?) WHERE pk", [layer]).fetchall()
             for (key,) in keys:
