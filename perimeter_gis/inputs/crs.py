@@ -58,6 +58,8 @@ def settled_crs(
     assumed = assumed_crs(options)
     if crs is not None and crs.name.lower().startswith(("undefined", "unknown engineering")):
         crs = None  # What a GeoPackage has in place of no CRS.
+    if crs is not None and not all(axis.unit_conversion_factor > 0 for axis in crs.axis_info):
+        crs = None  # A garbled definition, with no unit to measure in.
     if crs is None:
         if options.assume_crs is None:
             raise _no_crs(label, xy)

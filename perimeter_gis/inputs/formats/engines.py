@@ -146,7 +146,7 @@ class Fiona:
             raise
         except AttributeFilterError as error:
             raise FilterError from error
-        except (FionaError, CPLE_BaseError, ValueError, KeyError, OSError) as error:
+        except (FionaError, CPLE_BaseError, ValueError, KeyError, OSError, SystemError) as error:
             raise _failure(opening, error if isinstance(error, UnicodeError) else [*log.errors, error][0]) from error
         finally:
             logging.getLogger("fiona").removeHandler(log)
