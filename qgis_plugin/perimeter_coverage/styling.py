@@ -1,10 +1,11 @@
-"""Gives a result the library's style when QGIS loads it."""
+"""Gives a result the library's style, and its place in the drawing order, when QGIS loads it."""
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from typing import Any
 
-from qgis.core import QgsProcessingLayerPostProcessorInterface, QgsWkbTypes
+from qgis.core import QgsLayerTree, QgsProcessingLayerPostProcessorInterface, QgsWkbTypes
 from qgis.PyQt import sip
 from qgis.PyQt.QtXml import QDomDocument
 
@@ -15,11 +16,11 @@ _stylists: list[Stylist] = []
 
 
 class Stylist(QgsProcessingLayerPostProcessorInterface):
-    """Styles one layer."""
+    """Styles one layer. `heights` is shared by a run's stylists: each loaded layer's place in the drawing order."""
 
-    def __init__(self, style: str, temporal: bool) -> None:
+    def __init__(self, style: str, temporal: bool, heights: dict[str, int]) -> None:
         super().__init__()
-        self._style, self._temporal = style, temporal
+        self._style, self._temporal, self._heights = style, temporal, heights
 
     def postProcessLayer(self, layer: Any, context: Any, feedback: Any) -> None:
         geometry = QgsWkbTypes.displayString(QgsWkbTypes.singleType(QgsWkbTypes.flatType(layer.wkbType())))
@@ -28,17 +29,31 @@ class Stylist(QgsProcessingLayerPostProcessorInterface):
         applied, reason = layer.importNamedStyle(document)
         if not applied:
             feedback.pushWarning(f"{layer.name()} could not be styled: {reason}")
+        order = styles.DRAWING_ORDER
+        self._heights[layer.id()] = order.index(self._style) if self._style in order else len(order)
+        if context.project() and (node := context.project().layerTreeRoot().findLayer(layer.id())):
+            _move_into_order(node, self._heights)
         layer.triggerRepaint()
 
 
-def style_on_loading(destination: str, style: str, temporal: bool, context: Any) -> None:
-    """Arrange for a layer's style and its place in the drawing order, if QGIS is going to load it."""
-    if style not in styles.TITLES or not context.willLoadLayerOnCompletion(destination):
-        return
-    details = context.layerToLoadOnCompletionDetails(destination)
+def style_on_loading(destinations: Mapping[str, str], temporal: bool, context: Any) -> None:
+    """Arrange for the styles of those results that QGIS is going to load. `destinations` is by style."""
     _stylists[:] = [stylist for stylist in _stylists if not sip.isdeleted(stylist)]
-    _stylists.append(stylist := Stylist(style, temporal))
-    details.setPostProcessor(stylist)
-    if hasattr(details, "layerSortKey"):  # QGIS 3.32 and later
-        order = styles.DRAWING_ORDER
-        details.layerSortKey = order.index(style) if style in order else len(order)
+    heights: dict[str, int] = {}
+    for style, destination in destinations.items():
+        if style in styles.TITLES and context.willLoadLayerOnCompletion(destination):
+            _stylists.append(stylist := Stylist(style, temporal, heights))
+            context.layerToLoadOnCompletionDetails(destination).setPostProcessor(stylist)
+
+
+def _move_into_order(node: Any, heights: Mapping[str, int]) -> None:
+    """QGIS 3.22 has no `layerSortKey`, and 3.40 turns it upside down whenever a layer is selected."""
+    group, height = node.parent(), heights[node.layerId()]
+    ids = [child.layerId() if QgsLayerTree.isLayer(child) else "" for child in group.children()]
+    here = ids.index(node.layerId())
+    lower_above = [row for row in range(here) if heights.get(ids[row], height) < height]
+    higher_below = [row for row in range(here, len(ids)) if heights.get(ids[row], height) > height]
+    if lower_above or higher_below:
+        # The copy goes in first: a layer that leaves the tree leaves the project too.
+        group.insertChildNode(lower_above[0] if lower_above else higher_below[-1] + 1, node.clone())
+        group.removeChildNode(node)

@@ -16,8 +16,9 @@ def solid(colour):
     return (*bytes.fromhex(colour[1:]), 255)
 
 
-def test_layers_have_their_titles(loaded):
-    assert set(loaded) == {TITLES["selected" if name == "OUTPUT" else name.lower()] for name in EVERY_SINK}
+def test_layers_have_their_titles_and_gaps_lie_over_arcs(loaded):
+    from_the_top = ("selected", "gaps", "arcs", "spare", "perimeter", "lost", "footprints")
+    assert list(loaded) == [TITLES[name] for name in from_the_top]
 
 
 def test_chosen_sensors_are_labelled(loaded):

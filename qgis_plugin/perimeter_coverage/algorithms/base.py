@@ -151,7 +151,7 @@ class Algorithm(QgsProcessingAlgorithm):
             results[sink.name] = write_table(table, sink, open_sink, request.sensor_fields)
             if not crs.isValid() and (temporary := context.getMapLayer(results[sink.name])):
                 temporary.setCrs(crs)  # QGIS 3.22 takes a temporary layer without a CRS for longitude and latitude.
-            style_on_loading(results[sink.name], sink.layer, self.TEMPORAL, context)
+        style_on_loading({sink.layer: results[sink.name] for sink in sinks}, self.TEMPORAL, context)
         return results
 
     def _job(

@@ -17,7 +17,7 @@ from values import Log, described, made
 
 
 def run_and_load(algorithm, parameters, times=()):
-    """Each loaded layer by its name, with the colours that it paints: always, and at each of `times`.
+    """Each loaded layer by name, from the top, with the colours that it paints: always, and at each of `times`.
 
     Temporary outputs are loaded, and files given as "load:PATH".
     """
@@ -33,7 +33,8 @@ def run_and_load(algorithm, parameters, times=()):
         handleAlgorithmResults(*arguments)
 
     processing.run(algorithm, given, onFinish=load, feedback=Log())
-    return {layer.name(): _look(layer, times) for key, layer in project.mapLayers().items() if key not in before}
+    from_the_top = [node.layer() for node in project.layerTreeRoot().findLayers() if node.layerId() not in before]
+    return {layer.name(): _look(layer, times) for layer in from_the_top}
 
 
 def _look(layer, times):
