@@ -89,6 +89,11 @@ def test_a_bare_speed_is_a_rose_of_eight(qgis, rose, winds):
     assert "PICTURE" not in results
 
 
+def test_scenarios_load_styled(qgis):
+    layers = qgis.run_and_load("perimeter:stress", {"INPUT": fence(), "SENSORS": three_sensors(), "OUTPUT": TEMPORARY})
+    assert [layer["labelled"] for layer in layers.values()] == [True]
+
+
 def test_only_the_picture_needs_matplotlib(profile):
     parameters = {"INPUT": fence(), "SENSORS": three_sensors(), "OUTPUT": TEMPORARY}
     with Qgis(profile, without=["matplotlib", "networkx", "fiona", "pyogrio", "openpyxl"]) as qgis:

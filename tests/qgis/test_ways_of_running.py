@@ -35,6 +35,13 @@ def test_qgis_process(profile, archive, tmp_path):
     assert "Traceback" not in refused.stderr
 
 
+def test_the_script_in_the_manual(qgis):
+    script = (sites.ROOT / "docs/qgis.md").read_text().split("```python\n")[1].split("```")[0]
+    plan = pg.solve(ISLAND["INPUT"], ISLAND["SENSORS"], wind=pg.Wind(8, 270))
+    answer = qgis.run_script(script.replace("sample_data", str(sites.SAMPLES)))
+    assert answer == ("covered", pytest.approx(plan.cost), len(plan.selected))
+
+
 def test_the_batch_dialog(qgis, tmp_path):
     sites.fence(200).to_file(tmp_path / "fence.gpkg")
     sites.sensors_at([(40, 0), (160, 0)], id=["<i>A</i>", "B"], reach=[40, 40]).to_file(tmp_path / "sensors.gpkg")

@@ -10,7 +10,7 @@ from qgis.core import QgsProcessingOutputNumber, QgsProcessingParameterFileDesti
 
 from .. import parameters
 from ..kinds import Text
-from ..library import pg
+from ..library import pg, styles
 from ..request import Request
 from ..requirements import PICTURE_FLOORS, complaint
 from ..sinks import Sink
@@ -32,7 +32,7 @@ class Stress(Algorithm):
         "length that nothing can close (<i>gaps_m</i>). Every scenario guards the first plan's perimeter.",
         SENSOR_HELP,
     )
-    SINKS = (Sink("OUTPUT", "scenarios", "Scenarios", "Point"), replace(GAPS, title="Gaps in scenarios"))
+    SINKS = (Sink("OUTPUT", "scenarios", styles.TITLES["scenarios"], "Point"), replace(GAPS, title="Gaps in scenarios"))
 
     def inputs(self) -> list[Any]:
         meaning = "Each is tried on its own. A bare speed in m/s stands for that speed from eight directions."

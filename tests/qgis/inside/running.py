@@ -83,6 +83,14 @@ def run_batch(algorithm, rows):
     return dialog.findChild(QTextEdit, "txtLog").toPlainText()
 
 
+def run_script(source):
+    """Run lines as the Python console does, and return the value of the last."""
+    *statements, last = source.splitlines()
+    names = {"processing": processing}
+    exec("\n".join(statements), names)
+    return eval(last, names)
+
+
 def catalogue():
     """What the toolbox shows."""
     provider = QgsApplication.processingRegistry().providerById("perimeter")
