@@ -13,6 +13,7 @@ TABLES = {
     "peers": peers.beside_peers,
     "growth": peers.scaling,
     "shrinking": changes.shrinking,
+    "normalising": changes.normalising,
     "replanning": changes.replanning,
     "hard": limits.hard_inputs,
     "start-up": limits.start_up,

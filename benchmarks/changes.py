@@ -7,14 +7,16 @@ from collections.abc import Iterator, Sequence
 from functools import partial
 from statistics import median
 
+import geopandas
 import numpy as np
 import shapely
 
 import perimeter_gis as pg
 
 from .measure import in_new_process, megabytes_now, print_table, seconds_text, timed
-from .workloads import ORIGIN, Workload, around, over, shoreline, without_sensors_in
+from .workloads import ORIGIN, UTM, Workload, around, over, shoreline, without_sensors_in
 
+_RANGES = (100, 80, 60)
 _FAILURES = 50
 _EVENTS = 1_000
 _MOST_OFFLINE = 40
@@ -65,6 +67,21 @@ def _with_layer(plan: pg.Plan) -> pg.Plan:
     """A measurement runs until the selected sensors are there as a layer."""
     len(plan.selected)
     return plan
+
+
+def normalising(seeds: Sequence[int]) -> None:
+    """A shoreline as a hole, a sensor every 30 m along it, and a tolerance of a quarter of the range."""
+    header = ["shoreline", "vertices", *(f"range {reach} m" for reach in _RANGES)]
+    print_table("Vertices kept", header, map(_vertices_kept, ("governors_island", "staten_island", "queens")))
+
+
+def _vertices_kept(name: str) -> list[str]:
+    land = shoreline(name)
+    field = geopandas.GeoSeries([land.buffer(500).envelope.difference(land)], crs=UTM)
+    sensors = geopandas.GeoSeries(land.exterior.interpolate(np.arange(0, land.length, 30)), crs=UTM)
+    fields = (pg.normalise_holes(field, sensors, range=reach, tolerance=reach / 4).geometry[0] for reach in _RANGES)
+    before, after = len(land.exterior.coords) - 1, [len(one.interiors[0].coords) - 1 for one in fields]
+    return [name.replace("_", " ").title(), f"{before:,}", *(f"{kept:,} ({kept / before:.1%})" for kept in after)]
 
 
 def replanning(seeds: Sequence[int]) -> None:

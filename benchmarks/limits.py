@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import compileall
 import subprocess
 import sys
 import tempfile
@@ -94,10 +95,12 @@ def _cancel_hard(name: str) -> str:
 
 def start_up(seeds: Sequence[int]) -> None:
     """Whole processes, taken in turns so that both feel the same load."""
-    print_table("Start-up", ["command", "time", "times the imports"], _start_up_rows())
+    print_table("Start-up", ["command", "time", "times the first row"], _start_up_rows())
 
 
 def _start_up_rows() -> Iterator[list[str]]:
+    # As pip does when it installs, and has done for the libraries.
+    compileall.compile_dir(Path(pg.__file__).parent, quiet=1)
     with tempfile.TemporaryDirectory() as scratch:
         site = [str(_SAMPLES / "island.geojson"), str(_SAMPLES / "island_sensors.geojson")]
         commands = {
@@ -113,6 +116,6 @@ def _start_up_rows() -> Iterator[list[str]]:
                 call = partial(subprocess.run, [sys.executable, *command], check=True, capture_output=True)
                 seconds[name].append(timed(call)[0])
                 Path(scratch, "plan.gpkg").unlink(missing_ok=True)
-    bare, usable = (median(times) for times in list(seconds.values())[:2])
+    imports = median(next(iter(seconds.values())))
     for name, times in seconds.items():
-        yield [name, seconds_text(median(times)), f"{median(times) / bare:.2f}; {median(times) / usable:.2f}"]
+        yield [name, seconds_text(median(times)), f"{median(times) / imports:.2f}"]

@@ -67,7 +67,7 @@ def solve(
     sensors
         Points, or polygons that are their own footprints, given in the same ways.
     layer, where, sensors_layer, sensors_where
-        The layer to read from each file, and an OGR SQL filter on its features.
+        The layer to read from each file, or "*" for all that fit, and an OGR SQL filter on its features.
     encoding
         The text encoding of files that do not declare one.
     engine

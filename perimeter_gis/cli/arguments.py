@@ -17,9 +17,9 @@ _EXIT_CODES = "Exit codes: 0 covered; 3 not covered as asked; 2 bad input or usa
 
 _GROUPS: dict[str, dict[str, tuple[str, type, str]]] = {
     "reading": {
-        "layer": ("NAME", str, "the perimeter's layer, in a file of several"),
+        "layer": ("NAME", str, "the perimeter's layer in a file of several, or * for all that fit"),
         "where": ("SQL", str, "an OGR SQL filter on the perimeter's features"),
-        "sensors_layer": ("NAME", str, "the sensors' layer, in a file of several"),
+        "sensors_layer": ("NAME", str, "the sensors' layer in a file of several, or * for all that fit"),
         "sensors_where": ("SQL", str, "an OGR SQL filter on the sensors"),
         "encoding": ("NAME", str, "the text encoding of files that declare none, such as cp1252"),
         "engine": ("", str, "the library that reads and writes files (default: pyogrio if installed)"),

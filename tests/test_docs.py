@@ -1,0 +1,67 @@
+"""Every example in the README and the manual runs, and every link leads somewhere."""
+
+import doctest
+import os
+import re
+import shlex
+import shutil
+import subprocess
+import sys
+
+import pytest
+
+from .sites import ROOT, SAMPLES
+
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+
+
+def text_of(page):
+    return page.read_text(encoding="utf-8")
+
+
+COMMANDS = [
+    command
+    for page in PAGES
+    for block in re.findall(r"^```\w*\n(.*?)^```", text_of(page), re.DOTALL | re.MULTILINE)
+    for command in block.replace("\\\n", " ").splitlines()
+    if re.match(r"(echo .*\| )?perimeter-gis \w+ sample_data", command)
+]
+
+
+@pytest.fixture
+def beside_the_samples(tmp_path, monkeypatch):
+    shutil.copytree(SAMPLES, tmp_path / "sample_data")
+    monkeypatch.chdir(tmp_path)
+
+
+@pytest.mark.parametrize("page", [page for page in PAGES if ">>>" in text_of(page)], ids=lambda page: page.name)
+def test_python_examples_print_what_is_shown(page, beside_the_samples):
+    result = doctest.testfile(str(page), module_relative=False, encoding="utf-8", optionflags=doctest.ELLIPSIS)
+    assert (result.failed, result.attempted > 0) == (0, True)
+
+
+@pytest.mark.parametrize("command", COMMANDS, ids=lambda command: " ".join(command.split()[:3]))
+def test_commands_run_and_write_their_files(command, beside_the_samples, tmp_path):
+    piped, _, command = command.rpartition("| ")
+    words = shlex.split(command)[1:]
+    run = subprocess.run(
+        [sys.executable, "-m", "perimeter_gis", *words],
+        input=" ".join(shlex.split(piped)[1:]),
+        capture_output=True,
+        text=True,
+        env=os.environ | {"PYTHONPATH": str(ROOT)},
+    )
+    assert run.returncode == (3 if "dead_corner" in command else 0), run.stderr
+    assert run.stdout
+    assert '"error"' not in run.stdout
+    assert all((tmp_path / words[at + 1]).stat().st_size for at, word in enumerate(words) if word == "-o")
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_links_lead_somewhere(page):
+    for path, anchor in re.findall(r"\]\((?!https?:)([^)#]*)#?([^)]*)\)", text_of(page)):
+        target = page.parent / path if path else page
+        assert target.exists(), path
+        if anchor:
+            headings = re.findall(r"^#+ (.*)", text_of(target), re.MULTILINE)
+            assert anchor in [re.sub(r"[^\w -]", "", heading.lower()).replace(" ", "-") for heading in headings]
