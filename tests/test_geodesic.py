@@ -89,3 +89,19 @@ def test_a_shrunk_perimeter_is_seen_as_it_is_drawn(name):
     assert plan.status == "shrunk"
     assert seen_on_earth(plan.selected, lonlat_along(plan.perimeter), None, accuracy).all()
     assert plan.perimeter.geometry[0].difference(perimeter[0]).area < 1e-10 * perimeter[0].area
+
+
+@pytest.mark.parametrize(
+    "sides", [[(179.99, -179.99)], [(179.99, 180), (-180, -179.99)], [(-180.01, -179.99)]], ids=str
+)
+def test_no_layer_is_torn_at_the_antimeridian(sides):
+    lon, lat = (axis.ravel() for axis in np.meshgrid(np.linspace(179.99, 180.01, 7), np.linspace(-17, -16.98, 7)))
+    alive = (np.abs(lon - 180) > 0.004) | (lat < -16.985)
+    sensors = geopandas.GeoSeries(shapely.points((lon[alive] + 180) % 360 - 180, lat[alive]), crs=4326)
+    perimeter = geopandas.GeoSeries([shapely.box(west, -17, east, -16.98) for west, east in sides], crs=4326)
+    plan = pg.solve(perimeter, sensors, range=300)
+    assert plan.status == "shrunk"
+    for layer in (plan.perimeter, plan.arcs, plan.footprints, plan.gaps, plan.lost):
+        west, _, east, _ = layer.total_bounds
+        assert 0 < east - west < 0.03
+    assert seen_on_earth(plan.selected.assign(range=300), lonlat_along(plan.perimeter), None, 1e-4).all()

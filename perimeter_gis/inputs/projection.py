@@ -17,6 +17,7 @@ from pyproj.exceptions import ProjError
 from ..arrays import Floats, Objects, Points, as_points, as_xy
 from ..errors import InputError
 from .densify import moved_with_straight_edges
+from .longitudes import around, full_turn
 
 GRID_SCALE_TOLERANCE = 1e-3
 OFF_THE_MAP = 1e12
@@ -32,7 +33,8 @@ class Projection:
 
     `crs` is None for plain coordinates that have no place on the Earth. With `on_grid`, a grid metre
     counts as a metre; without it, ranges, lengths and areas are corrected to the ellipsoid. `tolerance`
-    is how far, in metres, a projected edge may lie from the true one.
+    is how far, in metres, a projected edge may lie from the true one. `middle` is the site's x in the
+    user's CRS.
     """
 
     user_crs: CRS | None
@@ -41,6 +43,7 @@ class Projection:
     on_grid: bool = True
     tolerance: float = 1e-4
     label: str | None = None
+    middle: float = 0.0
 
     @cached_property
     def name(self) -> str:
@@ -55,8 +58,12 @@ class Projection:
         return np.where(np.isfinite(moved), moved, OFF_THE_MAP) * self.metres_per_unit
 
     def points_to_user(self, points: Points) -> Points:
-        """Points of the working plane in the perimeter's CRS."""
-        return moved_points(points / self.metres_per_unit, self.crs, self.user_crs)
+        """Points of the working plane in the perimeter's CRS. Longitudes run on past 180, so no shape is torn."""
+        moved, turn = moved_points(points / self.metres_per_unit, self.crs, self.user_crs), full_turn(self.user_crs)
+        with np.errstate(invalid="ignore"):
+            return (
+                moved if turn is None else as_points(np.stack([around(moved.real, self.middle, turn), moved.imag], -1))
+            )
 
     def to_metres(self, geometries: Objects, source: CRS | None) -> Objects:
         """Geometries on the working plane, with vertices added where a straight edge bends."""
@@ -69,6 +76,17 @@ class Projection:
     def to_user(self, geometries: Objects) -> Objects:
         """Geometries in the perimeter's CRS, vertex for vertex."""
         return _moved(geometries, self.points_to_user)
+
+    def from_crs(self, geometries: Objects, source: CRS | None) -> Objects:
+        """Geometries of another layer in the perimeter's CRS, vertex for vertex and with their heights."""
+        if source is None or self.crs is None or source == self.user_crs:
+            return geometries.copy()
+        flat = ~shapely.has_z(geometries)
+        xyz = shapely.get_coordinates(geometries, include_z=True)
+        xyz[:, :2] = as_xy(moved_points(as_points(xyz[:, :2]), source, self.user_crs))
+        moved: Objects = shapely.set_coordinates(geometries.copy(), xyz)
+        moved[flat] = shapely.force_2d(moved[flat])
+        return moved
 
     def lengths(self, start: Points, end: Points) -> Floats:
         """The length in metres of each short segment of the working plane."""
@@ -159,7 +177,8 @@ def choose_projection(geometries: Objects, user_crs: CRS | None, forced: CRS | N
             f"The perimeter's coordinates do not fit its CRS ({user_crs.name}), or it spans the whole Earth. "
             "Correct the layer's CRS, or pick one site with `where`."
         )
-    return replace(projection, tolerance=max(projection.tolerance, 1e-8 * across))
+    middle = float(samples.real.min() + samples.real.max()) / 2
+    return replace(projection, tolerance=max(projection.tolerance, 1e-8 * across), middle=middle)
 
 
 def check_shared_ground(crs: CRS | None, perimeter_crs: CRS | None, label: str) -> list[str]:
@@ -269,7 +288,13 @@ def moved_points(points: Points, source: CRS | None, target: CRS | None) -> Poin
     """Points of one CRS in another. Those that it cannot show are infinite."""
     if source is None or target is None or source is target or source == target or not len(points):
         return points
-    return as_points(np.column_stack(_transformer(source, target).transform(*_columns(points))))
+    try:
+        transformer = _transformer(source, target)
+    except ProjError as error:
+        raise InputError(
+            f"PROJ has no way from {source.name} to {target.name}. Reproject both layers to one CRS, such as EPSG:4326."
+        ) from error
+    return as_points(np.column_stack(transformer.transform(*_columns(points))))
 
 
 @lru_cache(maxsize=32)

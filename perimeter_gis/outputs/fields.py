@@ -96,8 +96,5 @@ def _kept_within(land: shapely.Geometry, field: shapely.Polygon) -> shapely.Geom
         return field
     pieces = polygons_of(shapely.intersection(field, land))
     area = shapely.area(pieces)
-    if area.sum() < 0.999 * field.area:
-        # The two are written on different sides of the antimeridian.
-        return field
     pieces = pieces[area > 1e-9 * area.max()]
     return pieces[0] if len(pieces) == 1 else polygonal(pieces)

@@ -13,6 +13,7 @@ from shapely.affinity import translate
 
 from ..arrays import Floats, Objects, Points, as_points, as_xy
 from ..errors import InputError
+from ..inputs.longitudes import around
 from ..inputs.projection import OFF_THE_MAP
 from .layers import Layers
 from .plane import drawable, shapes_on_plane
@@ -118,12 +119,6 @@ def user_positions(layers: Layers, name: str) -> Points:
     exact = (shapely.get_type_id(own) == shapely.GeometryType.POINT) & ~shapely.is_empty(own)
     positions[exact] = as_points(shapely.get_coordinates(own[exact]))
     return positions
-
-
-def around(angles: Floats, centre: float, turn: float = 360.0) -> Floats:
-    """Angles moved by whole turns to within half a turn of `centre`."""
-    moved: Floats = angles - turn * np.round((angles - centre) / turn)
-    return moved
 
 
 def _is_in_range(shapes: Objects) -> bool:

@@ -63,6 +63,4 @@ def _says_the_same(sensors: Sensors, name: str) -> bool:
 
 
 def _in_user_crs(geometry: geopandas.GeoSeries, projection: Projection) -> Objects:
-    if geometry.crs is not None and projection.crs is not None and geometry.crs != projection.user_crs:
-        geometry = geometry.to_crs(projection.user_crs)
-    return np.array(geometry.array, dtype=object)
+    return projection.from_crs(np.asarray(geometry.array), geometry.crs)

@@ -8,11 +8,10 @@ from typing import Any
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
-from pyproj import CRS
 
 from ...arrays import Floats
+from ...inputs.longitudes import around, full_turn
 from ...inputs.projection import Projection
-from ..lonlat import around
 from ..styles.palette import PERIMETER
 
 _SAMPLES = 81
@@ -46,13 +45,6 @@ def draw_grid(axes: Axes, projection: Projection) -> None:
     axes.tick_params(labelsize=6.5, length=2.5, width=0.5, pad=2, colors=PERIMETER)
     for label in axes.get_yticklabels():
         label.set(rotation=90, verticalalignment="center")
-
-
-def full_turn(crs: CRS | None) -> float | None:
-    """360 for a CRS in degrees, 400 for one in grads, and None for one in lengths."""
-    if crs is None or not crs.is_geographic:
-        return None
-    return float(round(math.tau / crs.axis_info[0].unit_conversion_factor, 6))
 
 
 def _levels(low: float, high: float, span: float) -> Floats:

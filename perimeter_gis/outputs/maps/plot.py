@@ -4,22 +4,16 @@ from __future__ import annotations
 
 from typing import Any
 
-import numpy as np
-import shapely
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 
-from ...arrays import Points
-from ...inputs.site import Site
 from ..captions import wind_name
 from ..layers import Layers
-from ..lonlat import around
 from ..styles.palette import INK
 from ..text import headline
 from .drawing import Drawing
 from .furniture import arrow_marker
-from .grid import full_turn
 from .lettering import Pen
 from .sheet import draw_base
 from .view import View, size_in_points
@@ -29,7 +23,7 @@ def plot_plan(layers: Layers, axes: Axes | None, *, labels: bool, legend: bool) 
     """Draw on `axes`, or on a new pyplot figure."""
     outcome, drawing, pen = layers.outcome, Drawing(layers), Pen()
     axes = _new_axes() if axes is None else axes
-    view = View.of(outcome.site.projection, drawing.essential, lambda points: _in_user_crs(outcome.site, points))
+    view = View.of(outcome.site.projection, drawing.essential, outcome.site.projection.points_to_user)
     if legend:
         _add_legend(axes, [*drawing.legend(), *_wind_arrows(layers, view)])
     view.frame(axes, drawing.essential, drawing.on_plane["footprints"])
@@ -62,16 +56,6 @@ def _add_legend(axes: Axes, handles: list[Artist]) -> None:
         axes.set_position(box.shrunk(1, 1 - share).anchored("N", box))
     below = (0.5, -16 / size_in_points(axes)[1])
     axes.legend(handles=handles, loc="upper center", bbox_to_anchor=below, **style)
-
-
-def _in_user_crs(site: Site, points: Points) -> Points:
-    """Longitudes run on across the antimeridian, from where the user drew the perimeter."""
-    moved, turn = site.projection.points_to_user(points), full_turn(site.projection.user_crs)
-    if turn is None:
-        return moved
-    start = shapely.get_coordinates(site.as_drawn.parts[0])[0, 0]
-    with np.errstate(invalid="ignore"):
-        return np.asarray(around(moved.real, start, turn) + 1j * moved.imag)
 
 
 def _wind_arrows(layers: Layers, view: View) -> list[Artist]:

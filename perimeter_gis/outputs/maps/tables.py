@@ -10,12 +10,12 @@ from matplotlib.font_manager import FontProperties
 from matplotlib.patches import Rectangle
 
 from ...arrays import Points, as_points
+from ...inputs.longitudes import full_turn
 from ..captions import gap_cures
 from ..layers import Layers
 from ..lonlat import LonLat, user_positions
 from ..plane import shapes_on_plane
 from ..styles.palette import INK, PERIMETER
-from .grid import full_turn
 from .lettering import Pen
 from .shapes import middles
 from .sheet import crs_name
