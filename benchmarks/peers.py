@@ -26,6 +26,7 @@ class Site:
     field: Callable[[], shapely.Polygon]
     count: int
     reach: float
+    on_earth: bool = True
 
 
 @dataclass(frozen=True)
@@ -63,6 +64,7 @@ def run(solver: str, site: Site, equal_costs: bool, seed: int) -> Run:
     solve = SOLVERS[solver][0]
     solve(around(wavy_ring(400), 30, 90, equal_costs=True))
     workload = around(site.field(), site.count, site.reach, seed, equal_costs)
+    workload = workload if site.on_earth else workload.in_plain_metres()
     seconds, chosen = timed(lambda: solve(workload))
     megabytes = peak_megabytes()
     unseen = plain_milp.unseen(workload.ring, chosen)
@@ -101,7 +103,7 @@ def _cells(runs: list[Run], ours: list[Run] | None) -> list[str]:
 
 
 def scaling(seeds: Sequence[int]) -> None:
-    """Ten times the sensors on ten times the length."""
+    """Ten times the sensors on ten times the length, in plain metres: the largest rings fit no map grid."""
     header = ["ring", "sensors", "time", "times the row above", "peak MB", "times the row above", "unseen m (longest)"]
     print_table("Growth", header, _growth(seeds))
 
@@ -111,7 +113,7 @@ def _growth(seeds: Sequence[int]) -> Iterator[list[str]]:
         before = None
         for count in (10_000, 100_000, 1_000_000):
             field = partial(smooth_ring, 10 * count, count // 5) if shape == "smooth" else partial(wavy_ring, 5 * count)
-            site = Site(shape, field, count, 100 if shape == "smooth" else 60)
+            site = Site(shape, field, count, 100 if shape == "smooth" else 60, on_earth=False)
             runs = [in_new_process(run, OURS, site, equal_costs, seed) for seed in seeds]
             now = median(one.seconds for one in runs), max(one.megabytes for one in runs)
             growth = [f"{new / old:.1f}" for new, old in zip(now, before, strict=True)] if before else ["", ""]

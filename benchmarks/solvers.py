@@ -22,7 +22,7 @@ def ours(workload: Workload) -> geopandas.GeoDataFrame:
     """Perimeter GIS, with its default options."""
     import perimeter_gis as pg
 
-    plan = pg.solve(workload.perimeter, workload.sensors)
+    plan = pg.solve(workload.perimeter, workload.sensors, assume_crs=None if workload.sensors.crs else "local")
     if (plan.status, plan.optimal) != ("covered", True):
         raise RuntimeError(f"The benchmark needs a proven cover, and got {plan!r}.")
     return plan.selected

@@ -26,6 +26,10 @@ class Workload:
         """The outer ring."""
         return self.perimeter.geometry.iloc[0].exterior
 
+    def in_plain_metres(self) -> Workload:
+        """The same coordinates with no CRS."""
+        return Workload(*(frame.set_crs(None, allow_override=True) for frame in (self.perimeter, self.sensors)))
+
 
 def scatter(ring: shapely.LinearRing, count: int, reach: float, seed: int) -> geopandas.GeoDataFrame:
     """`count` sensors near `ring`, ranges within 50% of `reach`, dearer as range grows."""

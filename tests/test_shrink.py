@@ -206,3 +206,47 @@ def test_the_sample_with_a_dead_corner():
     plan = pg.solve(SAMPLES / "dead_corner.geojson", SAMPLES / "dead_corner_sensors.geojson")
     assert plan.status == "shrunk"
     assert plan.area_kept == pytest.approx(plan.perimeter.to_crs(32618).area.sum() / (1200 * 800), rel=1e-4)
+
+
+def rough_site(seed):
+    """A spiky field with holes, and sensors along its fence, on a grid with some missing, or anywhere."""
+    rng = np.random.default_rng(seed)
+    field = blob(rng, 300, rng.integers(5, 40), rng.uniform(0.1, 0.8))
+    for _ in range(rng.integers(0, 3)):
+        hole = blob(rng, rng.uniform(20, 70), rng.integers(4, 20), centre=rng.uniform(-120, 120, 2))
+        field = max(shapely.get_parts(field.difference(hole)), key=shapely.area)
+    count = rng.integers(8, 130)
+    reach = rng.uniform(0.5, 1.1) * 600 / np.sqrt(count)
+    if seed % 5 == 0:
+        xy = shapely.get_coordinates(field.exterior.interpolate(rng.random(count), normalized=True))
+        xy, ranges = xy + rng.normal(0, 10, (count, 2)), field.length / count * 1.5 * rng.uniform(0.6, 1.4, count)
+    elif seed % 5 == 1:
+        spacing = rng.choice([50, 60, 100])
+        xy = np.stack(np.meshgrid(*[np.arange(-300, 301, spacing)] * 2), -1).reshape(-1, 2)
+        xy, ranges = xy[rng.random(len(xy)) > 0.15], spacing * rng.choice([0.55, 0.6, 0.7071, 0.75, 1])
+    else:
+        xy, ranges = rng.uniform(-300, 300, (count, 2)), reach * rng.uniform(0.6, 1.4, count)
+    winds, redundancy = random_winds(rng, rng.choice([0, 0, 1, 2])), rng.choice([1, 1, 1, 2])
+    return field, sensors_at(xy, crs=None, range=ranges * (1.4 if redundancy == 2 else 1)), winds, redundancy
+
+
+# In the first, different sensors close a pocket under each wind. In the next three, a piece hangs by a thread.
+@pytest.mark.parametrize("seed", list(dict.fromkeys([156, 367, 442, 449, *seeds(10)])))
+def test_the_area_is_kept_on_rough_and_sparse_sites(seed):
+    field, sensors, winds, redundancy = rough_site(seed)
+    (result,) = pg.shrink_perimeter(
+        layer(field, crs=None), sensors, wind=winds, redundancy=redundancy, **LOCAL
+    ).geometry
+    winds = winds or [None]
+    assert result.is_valid
+    assert result.difference(field).area < 1e-6
+    assert result.area >= 0.97 * oracle.largest_guardable(field, sensors, winds, redundancy).area
+    assert oracle.depth(sensors, oracle.points_along([result], 0.25), winds, spare=-1e-3).min() >= redundancy
+
+
+def test_a_piece_that_hangs_on_a_hairline_overlap_is_kept():
+    """Two footprints overlap by 2 cm, with a pocket on either side."""
+    apart = 199.98 * np.array([np.cos(0.1), np.sin(0.1)])
+    sensors = sensors_at([(0, 0), apart], crs=None, range=100)
+    result = pg.shrink_perimeter(layer(shapely.box(-50, -60, 250, 80), crs=None), sensors, **LOCAL)
+    assert result.geometry[0].contains(shapely.multipoints([(0, 0), apart]))

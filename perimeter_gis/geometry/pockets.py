@@ -10,7 +10,6 @@ import shapely
 
 from ..arrays import Floats, Ints, Objects, Points, as_points, as_xy
 from ..progress import Progress
-from .runs import boxes_around
 from .sight import Sight, polygonal, polygons_of
 
 _ON_THE_EDGE = 1e-5
@@ -43,8 +42,8 @@ def pockets_at(
     while True:
         progress.tick()
         drawn = np.concatenate([drawn, batch])
-        # Depth adds up across batches, so beyond one the ground has to be drawn whole.
-        anew = batch if sight.depth == 1 else drawn
+        # Where it takes two sensors to see a point, or one for each wind, they may come from different batches.
+        anew = batch if sight.depth == len(sight.winds) == 1 else drawn
         seen = sight.take(anew).eroded(margin[anew], sides).ground(sides)
         unseen = polygons_of(shapely.difference(polygonal(unseen), seen))
         unseen = unseen[np.unique(marks.query(unseen, predicate="dwithin", distance=_ON_THE_EDGE)[0])]
@@ -93,26 +92,12 @@ def sensors_by(rim: Objects, distance: float, sight: Sight) -> Ints:
     return sight.within(distance + step / 2, points, np.arange(len(sight)))
 
 
-def necks_between(sight: Sight, sides: int, slack: Floats, pockets: Objects) -> Points:
-    """The points of the pockets that lie midway between two outlines which miss each other by under `slack`."""
-    ground = polygonal(pockets)
-    shapely.prepare(ground)
-    found = [np.empty((0, 2))]
-    for footprints in sight.winds if len(sight) else []:
-        discs = boxes_around(footprints.centre, footprints.major + slack)
-        first, second = shapely.STRtree(discs).query(discs)
-        apart = np.abs(footprints.centre[first] - footprints.centre[second])
-        inner = np.where(footprints.drawn | footprints.cut, 0, footprints.minor) - slack
-        outer = footprints.major + slack
-        close = (first < second) & (apart <= outer[first] + outer[second]) & (apart >= inner[first] + inner[second])
-        first, second, outlines = first[close], second[close], footprints.outlines(sides)
-        shapely.prepare(outlines[first])
-        parted = ~shapely.intersects(outlines[first], outlines[second])
-        links = shapely.shortest_line(outlines[first[parted]], outlines[second[parted]])
-        links = links[shapely.length(links) <= (slack[first] + slack[second])[parted]]
-        found.append(shapely.get_coordinates(links).reshape(-1, 2, 2).mean(axis=1))
-    middles = np.concatenate(found)
-    return as_points(middles[shapely.contains_xy(ground, *middles.T)])
+def beyond_necks(pockets: Objects, seeds: Points, width: float) -> Objects:
+    """The parts of pockets that are joined to the seeds only by necks narrower than `width`."""
+    cores = polygons_of(shapely.buffer(pockets, -width / 2, quad_segs=1))
+    # A core lies back from its seed by half the width, and by more in a corner of the fence.
+    seeded = shapely.STRtree(shapely.points(as_xy(seeds))).query(cores, predicate="dwithin", distance=2 * width)[0]
+    return np.delete(cores, seeded)
 
 
 def _in_the_boxes(sight: Sight, sensors: Ints, polygons: Objects) -> Ints:

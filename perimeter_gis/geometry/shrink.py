@@ -11,7 +11,7 @@ import shapely
 from ..arrays import Bools, Floats, Ints, Objects, Points, as_points, as_xy
 from ..progress import Progress
 from .chain import Chain
-from .pockets import likely_rim, necks_between, pockets_at, sensors_by
+from .pockets import beyond_necks, likely_rim, pockets_at, sensors_by
 from .sight import Sight, polygonal
 from .straighten import Limits, straighten
 
@@ -34,9 +34,13 @@ _HAIR = 5e-5
 
 @dataclass(frozen=True)
 class Draft:
-    """The fields that remain when footprints are drawn with `sides` sides and `margin` smaller."""
+    """The fields that remain when footprints are drawn with `sides` sides and `margin` smaller.
+
+    `scraps` are the other pieces that the `pockets` leave, which are given up.
+    """
 
     fields: Objects
+    scraps: Objects
     pockets: Objects
     sensors: Ints
     margin: Floats
@@ -117,19 +121,21 @@ class Shrinker:
         by_size = np.argsort(-area * real, kind="stable")
         keep[by_size[np.unique(part[by_size], return_index=True)[1]]] = True
         keep[shapely.STRtree(self._protected).query(pieces, predicate="intersects")[0]] = True
-        return Draft(pieces[keep & real], pockets.polygons, pockets.sensors, margin, sides)
+        return Draft(pieces[keep & real], pieces[~keep & real], pockets.polygons, pockets.sensors, margin, sides)
 
     def _may_miss_ground(self, draft: Draft, worth_refining: float) -> bool:
-        """Whether finer outlines could matter: by the slivers between chords and arcs, or by a thin overlap."""
-        sight, sag = self._sight, 1 - np.cos(np.pi / draft.sides)
-        slack = 2 * (sight.radius * sag + self._least_margin)
-        slivers = float(shapely.length(draft.pockets).sum()) * sight.reach * sag
+        """Whether finer outlines could matter: by the slivers between chords and arcs, or by a false neck."""
+        sag = 1 - np.cos(np.pi / draft.sides)
+        slivers = float(shapely.length(draft.pockets).sum()) * self._sight.reach * sag
         if slivers > _DRAWING_ERROR * draft.area and draft.area + 2 * slivers >= worth_refining:
             return True
-        # Two footprints that overlap by less than they were trimmed leave a false neck in the pocket.
-        drawn = sight.take(draft.sensors).eroded(draft.margin[draft.sensors], draft.sides)
-        necks = necks_between(drawn, draft.sides, slack[draft.sensors], draft.pockets)
-        return bool(len(necks)) and bool(sight.sees(necks, necks + self._least_margin * 1e-3).any())
+        # Footprints that overlap by less than they were trimmed let a pocket cut a piece off, or leak past them.
+        trimmed = float(self._sight.radius[draft.sensors].max(initial=0)) * sag + self._least_margin
+        pieces = np.concatenate([draft.fields, draft.scraps])
+        scrap, piece = shapely.STRtree(pieces).query(draft.scraps, predicate="dwithin", distance=2 * trimmed)
+        return bool(
+            np.any(piece != scrap + len(draft.fields)) or len(beyond_necks(draft.pockets, self._seeds, 2 * trimmed))
+        )
 
     def _with_margin(self, largest: Draft) -> Draft:
         """The draft with the widest margin that costs little area, little fence and no protected feature."""
