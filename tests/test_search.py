@@ -9,6 +9,7 @@ from perimeter_gis.cover.exact import exact_cover
 from perimeter_gis.cover.flow import is_network, network_cover, path_bound
 from perimeter_gis.cover.problem import Problem
 from perimeter_gis.cover.program import relaxation
+from perimeter_gis.cover.stages import _cuts, staged_relaxation
 from perimeter_gis.cover.sweep import sweep_cover
 from perimeter_gis.cover.windows import Windows
 from perimeter_gis.progress import Deadline
@@ -82,6 +83,20 @@ def test_windows_never_claim_more_than_is_true_even_with_poor_prices(seed):
     proof = Windows(problem, prices, shares).prove(Deadline())
     assert problem.is_covered_by(proof.chosen)
     assert problem.cost[proof.chosen].sum() - proof.gap <= least(problem, matrix, cost) * (1 + 1e-7)
+
+
+@pytest.mark.parametrize("seed", seeds(8))
+def test_a_linear_program_solved_in_stages_still_gives_a_proof(seed, monkeypatch):
+    monkeypatch.setattr("perimeter_gis.cover.stages._STAGE_ROWS", 300)
+    monkeypatch.setattr("perimeter_gis.cover.stages._LOOKAHEAD_ROWS", 120)
+    problem, matrix, cost = random_problem(np.random.default_rng(seed), 1500, 2500, 0.2, need=1 + seed % 2)
+    assert len(_cuts(problem)) > 3
+    shares, prices = staged_relaxation(problem, Deadline())
+    proof = Windows(problem, prices, shares).prove(Deadline())
+    found = exact_cover(problem, None, Deadline())[0]
+    assert found.proven
+    assert_is_the_cheapest(found.sensors, problem, matrix, cost)
+    assert proof is None or problem.cost[proof.chosen].sum() - proof.gap <= found.cost * (1 + 1e-9)
 
 
 @pytest.mark.parametrize("need", [1, 2])

@@ -12,9 +12,10 @@ from .direct import quick_cover
 from .estimate import estimated
 from .flow import path_bound, path_cover
 from .problem import Problem, Selection
-from .program import relaxation, search_with_highs
+from .program import search_with_highs
 from .reduce import reduced
 from .split import independent_parts
+from .stages import staged_relaxation
 from .sweep import sweep_cover
 from .windows import Windows
 
@@ -39,7 +40,7 @@ class Pricing:
 
     def complete(self, deadline: Deadline) -> None:
         """Price the parts that have no prices yet."""
-        while self.unpriced and (found := relaxation(self.unpriced[-1], deadline)):
+        while self.unpriced and (found := staged_relaxation(self.unpriced[-1], deadline)):
             self.prices[self.unpriced.pop().row] = found[1]
 
 
@@ -70,7 +71,7 @@ def _priced_cover(part: Problem, liked: Bools | None, pricing: Pricing, deadline
     """The linear program, then windows, then if need be HiGHS on all the columns that could still matter."""
     tangled = len(part.first) > max(_TANGLED_SPANS_A_COLUMN * part.columns, _FEW_SPANS)
     estimate = estimated(part, deadline.portion(0.4)) if tangled else None
-    found = relaxation(part, deadline)
+    found = staged_relaxation(part, deadline)
     if found is None:
         return search_with_highs(part, *(estimate or (path_cover(part), path_bound(part))), deadline)
     shares, prices = found
