@@ -7,9 +7,9 @@ from functools import cached_property
 
 import numpy as np
 
-from ..arrays import Bools, Floats, Ints
+from ..arrays import Bools, Floats
 from .problem import Problem
-from .stretches import Axis, Stretches, merged, pieces_under, shortfalls, stacked, widened
+from .stretches import Axis, Stretches, depth_at, merged, pieces_under, shortfalls, stacked, widened
 
 
 @dataclass(frozen=True)
@@ -61,7 +61,7 @@ class Demand:
             # Widened once more, so that no sensor is bought for the last millimetre before a gap.
             excused = widened(short, self.axis)
             at = _thinnest_pieces(view, excused, self.axis)
-            need = self.depth - _depth_at(excused, at)
+            need = self.depth - depth_at(excused, at)
             at = at[need > 0]
             needs.append(need[need > 0])
             owners.append(view.owner)
@@ -90,9 +90,3 @@ def _thinnest_pieces(view: Stretches, excused: Stretches, axis: Axis) -> Floats:
     edges = ends[next_start <= np.append(ends[1:], np.inf)]
     on_a_ring: Floats = edges[edges < axis.end[axis.ring_at(edges)]]
     return on_a_ring
-
-
-def _depth_at(stretches: Stretches, at: Floats) -> Ints:
-    begun = np.searchsorted(np.sort(stretches.start), at, side="right")
-    depth: Ints = begun - np.searchsorted(np.sort(stretches.end), at, side="right")
-    return depth

@@ -124,6 +124,8 @@ def shortfalls(padded: Stretches, axis: Axis, depth: int) -> Stretches:
     Owner j holds the ground where more than j are missing, so the number of shortfalls over a point is
     the number of sensors that it lacks.
     """
+    if _is_deep_throughout(padded, axis, depth):
+        return Stretches(*stacked([]))
     pieces = pieces_under(padded, axis)
     short = np.flatnonzero(pieces.depth < depth)
     start, end, missing = pieces.start[short], pieces.end[short], depth - pieces.depth[short]
@@ -132,6 +134,21 @@ def shortfalls(padded: Stretches, axis: Axis, depth: int) -> Stretches:
         for level in range(missing.max(initial=0))
     ]
     return widened(Stretches(*stacked(levels)), axis)
+
+
+def depth_at(stretches: Stretches, at: Floats) -> Ints:
+    """How many stretches lie just after each chainage."""
+    begun = np.searchsorted(np.sort(stretches.start), at, side="right")
+    depth: Ints = begun - np.searchsorted(np.sort(stretches.end), at, side="right")
+    return depth
+
+
+def _is_deep_throughout(stretches: Stretches, axis: Axis, depth: int) -> bool:
+    """Depth falls only at an end, and after the i-th end it is enough if i + `depth` stretches have begun."""
+    ends, starts = np.sort(stretches.end), np.append(np.sort(stretches.start), np.full(depth, np.inf))
+    weak = ends[starts[depth:] > ends]
+    begun = np.searchsorted(starts, axis.start, side="right") - np.searchsorted(ends, axis.start, side="right")
+    return bool(np.all(weak >= axis.end[axis.ring_at(weak)]) and np.all(begun >= depth))
 
 
 def rounded_over_seams(label: Ints, start: Floats, end: Floats, axis: Axis) -> tuple[Ints, Floats, Floats]:

@@ -57,7 +57,7 @@ class Windows:
         self.flaws = self._flawed_rows((reference > _WHOLE) & ~self._on)
 
     def prove(self, deadline: Deadline, largest: float = math.inf, earlier: Proof | None = None) -> Proof | None:
-        """Widen windows until the cover is proven, the time is up, or they hold most of the rows.
+        """Widen windows until the cover is proven, the time is up, or they cannot usefully grow.
 
         It also stops before searching a window with more than `largest` columns of no margin, and returns None
         if that leaves it with no cover. An `earlier` proof of the problem saves finding its windows again.
@@ -67,7 +67,10 @@ class Windows:
         unsettled, hops, proof = self.flaws & ~window, 1, None
         while True:
             worst = max((answer.gap for answer in known.values()), default=0.0)
-            window = window | self.widened(unsettled, hops, worst)
+            wider = window | self.widened(unsettled, hops, worst)
+            if proof and np.array_equal(wider, window):
+                return proof
+            window = wider
             if window.mean() > _MOST_ROWS_IN_WINDOWS or not (found := self._search(window, known, largest, deadline)):
                 return proof
             proof, unsettled = found
@@ -83,8 +86,11 @@ class Windows:
         problem = self._problem
         spans = np.flatnonzero((self._usable & (self._margin <= gap + self._noise))[problem.column])
         cheap = replace(problem, column=problem.column[spans], first=problem.first[spans], stop=problem.stop[spans])
-        for _ in range(hops if rows.any() else 0):
-            rows = rows | (cheap.depth(cheap.column_sums(rows) > 0) > 0)
+        for _ in range(hops):
+            reached = cheap.depth(cheap.column_sums(rows) > 0) > 0
+            if not np.any(reached & ~rows):
+                break
+            rows = rows | reached
         return rows
 
     def repriced(self, rows: Bools, deadline: Deadline) -> Floats:
