@@ -2,11 +2,6 @@
 
 from __future__ import annotations
 
-from dataclasses import replace
-
-import numpy as np
-
-from ..arrays import Bools
 from ..progress import Deadline
 from .flow import is_network, network_cover, path_bound, path_cover
 from .problem import Problem, Selection
@@ -14,9 +9,6 @@ from .program import search_with_highs
 from .reduce import reduced
 from .split import independent_parts
 from .sweep import sweep_cover
-
-NUDGE = 1e-10
-"""The share of the least cost by which a tie is tipped: too little to make a dearer plan win."""
 
 _TOO_SMALL_TO_REDUCE = 80
 
@@ -41,15 +33,3 @@ def direct_cover(problem: Problem, deadline: Deadline) -> Selection:
         for part in independent_parts(reduction.left)
     ]
     return Selection.union([reduction.taken, *covers])
-
-
-def favouring(problem: Problem, liked: Bools) -> Problem:
-    """The same problem with its ties tipped towards keeping the `liked` columns on, and the others off."""
-    nudge = NUDGE * least_cost(problem)
-    return replace(problem, cost=np.maximum(problem.cost + np.where(liked, -nudge, nudge), 0))
-
-
-def least_cost(problem: Problem) -> float:
-    """The least cost that is more than a nudge, or 1 if all are free."""
-    real = problem.cost[problem.cost > 10 * NUDGE * np.median(problem.cost)] if problem.columns else problem.cost
-    return float(real.min()) if len(real) else 1.0

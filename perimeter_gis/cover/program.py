@@ -9,6 +9,7 @@ import scipy
 
 from ..arrays import Bools, Floats
 from ..progress import Deadline
+from .costs import leaves_no_room
 from .highs import run_highs
 from .problem import Problem, Selection
 
@@ -25,6 +26,8 @@ def cost_scale(total: float) -> float:
 def search_with_highs(problem: Problem, known: Bools, bound: float, deadline: Deadline) -> Selection:
     """The cheapest cover, or at the deadline the better of HiGHS's best and the `known` cover."""
     incumbent = problem.selection(known, bound)
+    if leaves_no_room(incumbent.cost - bound, problem.cost):
+        return problem.selection(known)
     scale = cost_scale(incumbent.cost)
     constraint = _covering_rows(problem)
     slacks = constraint.A.shape[1] - problem.columns

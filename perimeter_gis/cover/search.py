@@ -9,8 +9,8 @@ import numpy as np
 
 from ..arrays import Bools, Floats
 from ..progress import Deadline
+from .costs import favouring
 from .demand import Demand
-from .direct import favouring
 from .exact import LARGEST_REPAIR, Pricing, exact_cover
 from .problem import COST_TOLERANCE, Problem, Selection
 from .windows import Proof, Windows

@@ -17,7 +17,8 @@ import numpy as np
 
 from ..arrays import Bools, Floats, Ints
 from ..progress import Deadline
-from .direct import NUDGE, direct_cover, favouring, least_cost
+from .costs import NUDGE, favouring, least_cost, leaves_no_room
+from .direct import direct_cover
 from .problem import Problem
 from .program import relaxation
 from .split import independent_parts
@@ -74,8 +75,7 @@ class Windows:
             if window.mean() > _MOST_ROWS_IN_WINDOWS or not (found := self._search(window, known, largest, deadline)):
                 return proof
             proof, unsettled = found
-            # Where all costs are multiples of a grain, no cover lies less than a grain below another.
-            if not proof.gap or proof.gap < _grain(self._problem.cost[self._usable]) * (1 - 1e-4):
+            if leaves_no_room(proof.gap, self._problem.cost[self._usable]):
                 return replace(proof, gap=0.0)
             if deadline.passed():
                 return proof
@@ -153,13 +153,3 @@ class Windows:
             chosen = min(chosen, other, key=lambda columns: float(self._problem.cost[columns].sum()))
             cost = float(self._problem.cost[chosen].sum())
         return _Answer(chosen, cost - bound if cost - bound > noise else 0.0)
-
-
-def _grain(cost: Floats) -> float:
-    """The largest amount of which every cost is a whole multiple, or zero if there is none to speak of."""
-    for unit in (float(cost.max(initial=0)), 1e-4):
-        units = cost / unit if unit else cost + 0.5
-        whole = np.round(units)
-        if units.max(initial=0) < 1e9 and np.all(np.abs(units - whole) <= 10 * NUDGE * units):
-            return unit * float(np.gcd.reduce(whole.astype(np.int64)))
-    return 0.0

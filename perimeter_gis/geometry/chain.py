@@ -37,7 +37,7 @@ class Moves:
 
     def take(self, which: Ints | Bools) -> Moves:
         """Some of the moves."""
-        return Moves(*(getattr(self, field.name)[which] for field in fields(self)))
+        return Moves(self.a[which], self.b[which], self.c[which], self.d[which], self.corner[which], self.loss[which])
 
 
 class Chain:

@@ -12,7 +12,7 @@ from dataclasses import dataclass, field
 import numpy as np
 import shapely
 
-from ..arrays import Bools, Ints, Objects
+from ..arrays import Bools, Ints, Objects, as_xy
 from ..progress import Progress
 from .chain import Chain, Moves
 from .sight import Sight
@@ -64,7 +64,13 @@ def bridge_unseen_bays(chain: Chain, movable: Bools, limits: Limits, progress: P
 class _Straightener:
     def __init__(self, chain: Chain, movable: Bools, limits: Limits, through_unseen: bool) -> None:
         self._chain, self._movable, self._limits, self._through_unseen = chain, movable, limits, through_unseen
-        self._fixed = np.flatnonzero(chain.alive & ~movable)
+        # New corners stay within a box, so that the fixed sides beyond it need no looking at.
+        ends = as_xy(chain.at[np.concatenate([np.flatnonzero(movable), chain.after[movable]])])
+        low, high = (ends.min(axis=0), ends.max(axis=0)) if len(ends) else (np.zeros(2), np.zeros(2))
+        self._low, self._high = low - (high - low).max() / 2, high + (high - low).max() / 2
+        start, end = as_xy(chain.at), as_xy(chain.at[chain.after])
+        near = ((np.maximum(start, end) >= self._low) & (np.minimum(start, end) <= self._high)).all(axis=1)
+        self._fixed = np.flatnonzero(chain.alive & ~movable & near)
         self._fixed_tree = shapely.STRtree(chain.sides(self._fixed))
         self._protected_tree = shapely.STRtree(limits.protected)
         self._refused = np.zeros((2, len(movable)), bool)
@@ -113,7 +119,7 @@ class _Straightener:
         chain, limits = self._chain, self._limits
         # The sides that only lead up to a move touch its region; their far ends must not.
         leading, trailing = chain.before[moves.a], moves.d
-        allowed = np.ones(len(moves), bool)
+        allowed: Bools = ((as_xy(moves.corner) >= self._low) & (as_xy(moves.corner) <= self._high)).all(axis=1)
         for far_end in (chain.at[leading], chain.at[chain.after[trailing]]):
             allowed &= ~shapely.intersects_xy(regions, far_end.real, far_end.imag)
         own = np.column_stack([leading, moves.a, moves.b, moves.c, trailing])
