@@ -31,7 +31,7 @@ class Planner:
     """Keeps a plan right as sensors fail, the wind turns or the perimeter moves.
 
     Takes the arguments of `solve`. After any `update` the plan costs what a cold solve would, with the
-    same proof. Whatever the change does not touch is kept, so it takes a fraction of the time.
+    same proof. Whatever the change does not touch is kept, which makes a sensor's failure quick to mend.
     """
 
     def __init__(self, perimeter: Source, sensors: Source, **options: Any) -> None:

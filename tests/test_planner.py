@@ -138,6 +138,17 @@ def test_a_change_that_does_not_matter_switches_nothing(equal_costs):
         assert (plan.switched_on, plan.switched_off) == ([], [])
 
 
+def test_a_failure_far_from_a_shrunk_side_does_not_move_it():
+    sensors = sensor_grid(np.random.default_rng(2), 600, 60, 55)
+    sensors = sensors[sensors.distance(shapely.Point(300, 300)) > 150]
+    planner = pg.Planner(layer(shapely.box(-280, -280, 280, 280), crs=None), sensors, **LOCAL)
+    first = planner.solve()
+    assert first.status == "shrunk"
+    for inland in sensors["id"][sensors.distance(shapely.Point(-50, -50)) < 90]:
+        plan = planner.update(offline=inland)
+        assert (plan.switched_on, plan.area_kept) == ([], pytest.approx(first.area_kept, abs=1e-9))
+
+
 def test_it_falls_back_and_returns_to_the_full_perimeter():
     xy = [(x, y) for x in range(0, 401, 100) for y in range(0, 401, 100)]
     planner = pg.Planner(square(400), sensors_at(xy, range=80))

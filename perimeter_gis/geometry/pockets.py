@@ -82,7 +82,7 @@ def likely_rim(fields: Objects, seeds: Points, sight: Sight) -> Ints:
     )
     by_the_seeds = np.isin(patch, patch[open_ground][close])
     shore = probes[by_the_seeds & ~scipy.ndimage.binary_erosion(by_the_seeds)]
-    return _spread_out(sight, sight.within(spacing / 2, np.concatenate([seeds, shore]), everyone))
+    return _spread_out(sight, sight.within(spacing, np.concatenate([seeds, shore]), everyone))
 
 
 def sensors_by(rim: Objects, distance: float, sight: Sight) -> Ints:

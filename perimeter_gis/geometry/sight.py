@@ -52,9 +52,11 @@ class Sight:
 
     @cached_property
     def reach(self) -> float:
-        """The size of a typical footprint."""
+        """The size of a typical footprint. It is rounded, so that a failure far away does not move a new side."""
         sizes = self.winds[0].minor[self.winds[0].sees_something]
-        return float(np.median(sizes)) if len(sizes) else 1.0
+        typical = float(np.median(sizes)) if len(sizes) else 1.0
+        step = 10 ** np.floor(np.log10(typical)) / 2
+        return float(round(typical / step) * step)
 
     def within(self, distance: float, points: Points, among: Ints) -> Ints:
         """Those sensors `among` whose disc comes within `distance` of one of the points."""
