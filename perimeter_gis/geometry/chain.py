@@ -8,6 +8,7 @@ import numpy as np
 import shapely
 
 from ..arrays import Bools, Floats, Ints, Objects, Points, as_points, as_xy, cross, run_edges
+from .segments import segment_lines
 
 ROUNDING_NUDGE = 1e-5
 
@@ -71,7 +72,7 @@ class Chain:
 
     def sides(self, which: Ints) -> Objects:
         """Some sides as LineStrings."""
-        return np.asarray(shapely.linestrings(as_xy(np.column_stack([self.at[which], self.at[self.after[which]]]))))
+        return segment_lines(self.at[which], self.at[self.after[which]])
 
     def moves(self, sides: Ints, movable: Bools, with_joins: bool) -> Moves:
         """Every move whose side b-c is among `sides` and that touches only `movable` sides."""

@@ -5,8 +5,9 @@ from __future__ import annotations
 import numpy as np
 import shapely
 
-from ..arrays import Floats, Ints, Points, as_points, as_xy, cross
+from ..arrays import Floats, Ints, Points, as_points, cross
 from .footprints import TOUCHING, Footprints
+from .segments import segment_lines
 
 Shares = tuple[Ints, Floats, Floats]
 """Which pair, and from what share of its segment to what share. A pair can have several, or none."""
@@ -77,7 +78,7 @@ def _without(shares: Shares, low: Floats, high: Floats) -> Shares:
 
 def _clip_polygons(footprints: Footprints, which: Ints, start: Points, end: Points) -> Shares:
     polygons = footprints.polygons[which]
-    segments = shapely.linestrings(as_xy(np.column_stack([start, end])))
+    segments = segment_lines(start, end)
     met = np.flatnonzero(shapely.intersects(polygons, segments))
     inside = shapely.contains_properly(polygons[met], segments[met])
     whole, crossing = met[inside], met[~inside]

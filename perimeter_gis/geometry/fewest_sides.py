@@ -15,6 +15,7 @@ import shapely
 
 from ..arrays import Bools, Floats, Ints, Points, as_points, as_xy, cross, expand_ranges
 from ..progress import Progress
+from .segments import segment_lines
 from .sight import Sight
 
 _OFFSETS = (0.02, 0.4, 0.75, 0.97)
@@ -63,7 +64,7 @@ def _shortest_ring(ring: Points, free: shapely.Geometry, room: Room) -> shapely.
     tail, head = tail[forward], head[forward]
     given = (place[tail] % 1 == 0) & (place[head] == place[tail] + 1)
     inset = _END_CLEARANCE * (at[head] - at[tail]) / np.abs(at[head] - at[tail])
-    open_ = given | shapely.contains_properly(free, _lines(at[tail] + inset, at[head] - inset))
+    open_ = given | shapely.contains_properly(free, segment_lines(at[tail] + inset, at[head] - inset))
     tail, head, given = tail[open_], head[open_], given[open_]
 
     # Each side counts one, and the area that it sweeps, a small fraction, settles ties.
@@ -93,7 +94,7 @@ def _corners(ring: Points, free: shapely.Geometry, room: Room) -> tuple[Points, 
     affordable = int(min(np.sqrt(_MOST_CHORDS * sides / _SIDES_SKIPPED), _MOST_CORNERS_A_SIDE * sides))
     points = shapely.points(xy[np.argsort(luck)[:affordable]])
     points = points[shapely.contains_properly(free, points)]
-    point, side = shapely.STRtree(_lines(ring[:-1], ring[1:])).query_nearest(points, all_matches=False)
+    point, side = shapely.STRtree(segment_lines(ring[:-1], ring[1:])).query_nearest(points, all_matches=False)
     at = as_points(shapely.get_coordinates(points[point]))
     share = np.clip(((at - ring[side]) / np.diff(ring)[side]).real, 1e-6, 1 - 1e-6)
     at, place = np.concatenate([ring, at]), np.concatenate([np.arange(sides + 1), side + share])
@@ -114,7 +115,7 @@ def _path(tail: Ints, head: Ints, weight: Floats, corners: int) -> Ints:
 
 def _faults(start: Points, end: Points, given: Bools, room: Room) -> Bools | None:
     """Which sides to blame if this ring will not do, or None if it will."""
-    lines = _lines(start, end)
+    lines = segment_lines(start, end)
     faulty = np.zeros(len(lines), bool) if room.sight is None else ~given & ~room.sight.sees(start, end)
     first, second = shapely.STRtree(lines).query(lines, predicate="intersects")
     faulty[first[~np.isin((first - second) % len(lines), [0, 1, len(lines) - 1])]] = True
@@ -129,7 +130,3 @@ def _faults(start: Points, end: Points, given: Bools, room: Room) -> Bools | Non
     new = np.flatnonzero(~given)
     faulty[new[shapely.STRtree(lines[new]).query_nearest(wrong)[1]]] = True
     return faulty
-
-
-def _lines(start: Points, end: Points) -> Points:
-    return np.asarray(shapely.linestrings(as_xy(np.column_stack([start, end]))))

@@ -14,6 +14,7 @@ from ..cover.stretches import Axis, Stretches, pieces_under
 from .clip import clip
 from .footprints import Footprints
 from .runs import boxes_around
+from .segments import segment_lines
 
 _ROUNDING = 1e-7
 
@@ -76,7 +77,7 @@ class Sight:
         if not len(real):
             return seen
         start, end = start[real], end[real]
-        segment, sensor = self._tree.query(shapely.linestrings(as_xy(np.column_stack([start, end]))))
+        segment, sensor = self._tree.query(segment_lines(start, end))
         length = np.abs(end - start)
         origin = np.append(0, np.cumsum(length + 1)[:-1])
         axis = Axis(origin, origin + length, np.zeros(len(start), bool))

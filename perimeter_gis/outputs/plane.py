@@ -20,9 +20,9 @@ def shapes_on_plane(layers: Layers, name: str, footprint_sides: int = 128) -> Ob
     if name == "footprints":
         return np.concatenate([one.take(outcome.chosen).outlines(footprint_sides) for one in outcome.footprints])
     if name == "arcs":
-        return _stretches(layers.arcs, outcome.guarded.boundary)
+        return stretches_on_plane(layers.arcs, outcome.guarded.boundary)
     if name == "gaps":
-        return _stretches(layers.gaps, outcome.asked.boundary)
+        return stretches_on_plane(layers.gaps, outcome.asked.boundary)
     if name == "lost":
         return np.concatenate([np.empty(0, object), *(one.pieces for one in outcome.lost)])
     return outcome.guarded.perimeter.parts
@@ -36,6 +36,7 @@ def drawable(shapes: Objects) -> Objects:
     return kept
 
 
-def _stretches(layer: geopandas.GeoDataFrame, boundary: Boundary) -> Objects:
+def stretches_on_plane(layer: geopandas.GeoDataFrame, boundary: Boundary) -> Objects:
+    """A line, in metres, for each row of a layer that has `ring`, `start_m` and `end_m`."""
     origin = boundary.axis.start[layer["ring"].to_numpy(dtype=int)]
     return boundary.lines(origin + layer["start_m"].to_numpy(), origin + layer["end_m"].to_numpy())

@@ -14,6 +14,7 @@ from matplotlib.lines import Line2D
 from ...arrays import Floats, as_xy
 from ..gaps import metres
 from ..outcome import Outcome
+from ..plane import stretches_on_plane
 from ..styles import palette
 from ..text import cost_and_proof
 from .labels import Labeller
@@ -30,13 +31,11 @@ _CRITICAL: dict[str, Any] = {"marker": "X", "color": palette.GAP}
 
 def write_stress_sheet(outcome: Outcome, table: pandas.DataFrame, gaps: geopandas.GeoDataFrame, path: Path) -> None:
     """Write a .png, an .svg or a .pdf."""
-    boundary = outcome.guarded.boundary
     already = outcome.watch.uncovered
     table = table.assign(opens=table["gaps_m"] > already + 1e-3)
     losses, winds = table[table["kind"] == "loss"], table[table["kind"] == "wind"]
     at = as_xy(outcome.site.sensors.position[outcome.chosen])
-    origin = boundary.axis.start[gaps["ring"].to_numpy(dtype=int)]
-    lines = boundary.lines(origin + gaps["start_m"].to_numpy(), origin + gaps["end_m"].to_numpy())
+    lines = stretches_on_plane(gaps, outcome.guarded.boundary)
     subtitle = f"{losses['opens'].sum():,} of {len(losses):,} chosen sensors cannot be replaced"
     subtitle += f", and {winds['opens'].sum()} of {len(winds)} winds open a gap." if len(winds) else "."
     parts = outcome.guarded.perimeter.parts
