@@ -100,7 +100,7 @@ def solve(
         A `Wind`, or several: the plan then holds under every one.
     fallback
         When the sensors do not suffice: "shrink" the perimeter, cover a "partial" one, raise an "error",
-        or "auto": shrink if that keeps half the area and all of `protect`, else partial.
+        or "auto": shrink if that gives up little and keeps all of `protect`, else partial.
     protect
         Features that a shrunk field has to contain.
     holes

@@ -148,5 +148,5 @@ def _watched(demand: Demand) -> str:
 
 
 def _error(scene: Scene, demand: Demand, message: str) -> CoverageError:
-    gaps = gaps_layer(demand, scene.asked.boundary, scene.site.sensors, scene.usable, scene.options)
+    gaps = gaps_layer(demand, scene.asked.boundary, scene.site.sensors, scene.usable, scene.footprints)
     return CoverageError(message, gaps)

@@ -8,18 +8,23 @@ import geopandas
 import numpy as np
 import shapely
 
-from .arrays import Objects
+from .arrays import Floats, Objects
 from .errors import CoverageError
 from .geometry.boundary import Boundary
 from .geometry.lost import Reshaping, least_margin
 from .geometry.pockets import sensors_by
-from .geometry.shrink import Shrinker, encloses
+from .geometry.segments import segments_of
+from .geometry.shrink import Shrinker, Staked, encloses
 from .geometry.survey import Survey
 from .outputs.gaps import describe_gaps, gaps_layer, metres, share_text
 from .progress import Progress
 from .scene import Scene
 
-_LEAST_SHARE_FOR_AUTO = 0.5
+# What `auto` asks of each part that it would shrink.
+_LEAST_SHARE_OF_AREA = 0.5
+_MOST_LENGTHENING = 1.25
+_SHARE_OF_FENCE_TO_SPARE = 0.02
+
 _NAMES_LISTED = 10
 
 
@@ -37,7 +42,7 @@ def perimeter_to_guard(scene: Scene, progress: Progress) -> tuple[Reshaping, Sur
     progress.stage(0.4, "Pulling the perimeter in")
     automatic = options.fallback == "auto"
     try:
-        shape, survey = _pulled_in(scene, _LEAST_SHARE_FOR_AUTO if automatic else 0.0, progress)
+        shape, survey = _pulled_in(scene, automatic, progress)
     except _CannotShrink as reason:
         if not automatic:
             cure = f"It cannot be shrunk, because {reason}. Set `fallback` to partial to cover what can be."
@@ -54,7 +59,7 @@ def perimeter_to_guard(scene: Scene, progress: Progress) -> tuple[Reshaping, Sur
 
 def gaps_of(scene: Scene) -> geopandas.GeoDataFrame:
     """The gaps that remain with every usable sensor on."""
-    return gaps_layer(scene.demand, scene.asked.boundary, scene.site.sensors, scene.usable, scene.options)
+    return gaps_layer(scene.demand, scene.asked.boundary, scene.site.sensors, scene.usable, scene.footprints)
 
 
 def coverage_error(scene: Scene, cure: str) -> CoverageError:
@@ -65,7 +70,8 @@ def coverage_error(scene: Scene, cure: str) -> CoverageError:
     return CoverageError(f"{short} of the {whole} perimeter cannot be watched:{lines}\n{cure}", gaps)
 
 
-def _pulled_in(scene: Scene, least_share: float, progress: Progress) -> tuple[Reshaping, Survey]:
+def _pulled_in(scene: Scene, automatic: bool, progress: Progress) -> tuple[Reshaping, Survey]:
+    least_share = _LEAST_SHARE_OF_AREA if automatic else 0.0
     site, boundary, gaps = scene.site, scene.asked.boundary, scene.demand.gaps
     if not boundary.axis.closed[boundary.axis.ring_at(gaps.start)].all():
         raise _CannotShrink("a gap lies on an open line, which encloses no field")
@@ -80,7 +86,11 @@ def _pulled_in(scene: Scene, least_share: float, progress: Progress) -> tuple[Re
     fields = np.concatenate([shrinker.whole, staked.fields])
     _check(scene, fields, input_area, least_share)
 
-    shape = scene.shape.then("shrunk", fields, staked.margin / 2)
+    if automatic:
+        _check_each_part(scene, shrinker.broken, staked)
+
+    new_length = float(site.projection.lengths(*segments_of(staked.new_sides)[:2]).sum())
+    shape = replace(scene.shape.then("shrunk", fields, staked.margin / 2), new_length=new_length)
     # Only a sensor that saw the old fence, or stands by a new side, can see any of the new perimeter.
     among = np.zeros(len(scene.usable), bool)
     among[np.concatenate([view.owner for view in scene.asked.views])] = True
@@ -106,3 +116,28 @@ def _check(scene: Scene, fields: Objects, input_area: float, least_share: float)
     share = float(shapely.area(fields).sum()) / input_area
     if share < least_share:
         raise _CannotShrink(f"shrinking would keep only {np.floor(share * 100):.0f}% of the area")
+
+
+def _check_each_part(scene: Scene, broken: Objects, staked: Staked) -> None:
+    """Refuse a cure that is worse than the gaps."""
+    parts, gaps = shapely.STRtree(broken), scene.demand.gaps
+
+    def by_part(shapes: Objects, amounts: Floats) -> Floats:
+        shape, part = parts.query_nearest(shapely.point_on_surface(shapes), all_matches=False)
+        return np.bincount(part, amounts[shape], len(broken))
+
+    fence, area = shapely.length(broken), by_part(staked.fields, shapely.area(staked.fields))
+    unseen = scene.asked.boundary.lines(gaps.start, gaps.end)
+    length, new, short = (by_part(lines, shapely.length(lines)) for lines in (staked.fields, staked.new_sides, unseen))
+    wasted = fence - short - (length - new)
+    of_what = "" if len(scene.shape.perimeter.fields) == 1 else " of one part"
+    for part in range(len(broken)):
+        if (share := area[part] / broken[part].area) < _LEAST_SHARE_OF_AREA:
+            raise _CannotShrink(f"shrinking would keep only {np.floor(share * 100):.0f}% of the area{of_what}")
+        if length[part] > _MOST_LENGTHENING * fence[part]:
+            raise _CannotShrink(f"shrinking would make {metres(fence[part])} of fence into {metres(length[part])}")
+        if wasted[part] > max(short[part], _SHARE_OF_FENCE_TO_SPARE * fence[part]):
+            raise _CannotShrink(
+                f"shrinking would give up {metres(wasted[part])} of fence that can be watched, "
+                f"for gaps of {metres(short[part])}"
+            )

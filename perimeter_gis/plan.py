@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -22,7 +23,8 @@ if TYPE_CHECKING:
 class Plan:
     """Which sensors to switch on, the proof, and the map layers. Made by `solve` or a `Planner`.
 
-    Layers are in the perimeter's CRS and are built on first use. Lengths are in metres.
+    Layers are in the perimeter's CRS and are built on first use. They are yours to change: files and maps
+    are always made from the plan as it was solved. Lengths are in metres.
     """
 
     def __init__(self, outcome: Outcome, was_on: Bools | None = None) -> None:
@@ -61,6 +63,11 @@ class Plan:
         return self._outcome.failure.uncovered
 
     @property
+    def given_up_m(self) -> float:
+        """How much of the perimeter asked for a shrunk plan no longer guards, its gaps included. Otherwise 0."""
+        return self._outcome.given_up
+
+    @property
     def length_bound_m(self) -> float | None:
         """Under a budget, no plan within it watches more than this. Otherwise None."""
         return self._outcome.length_bound
@@ -90,40 +97,40 @@ class Plan:
         """The ids that were on in the planner's previous plan and are not now, failed ones too."""
         return list(self._outcome.site.sensors.ids[self._was_on & ~self._outcome.chosen])
 
-    @property
+    @cached_property
     def selected(self) -> GeoDataFrame:
         """The chosen sensors: `sensor_id`, `cost`, `covers_m`, `sole_m` and the user's columns."""
-        return self._layers.selected
+        return self._layers.selected.copy()
 
-    @property
+    @cached_property
     def spare(self) -> GeoDataFrame:
         """The other sensors: `sensor_id`, `role` ("tracking" or "offline") and the user's columns."""
-        return self._layers.spare
+        return self._layers.spare.copy()
 
-    @property
+    @cached_property
     def arcs(self) -> GeoDataFrame:
         """What each chosen sensor sees: `sensor_id`, `ring`, `start_m`, `end_m`, `length_m`."""
-        return self._layers.arcs
+        return self._layers.arcs.copy()
 
-    @property
+    @cached_property
     def footprints(self) -> GeoDataFrame:
         """Each chosen sensor's detection area: `sensor_id`."""
-        return self._layers.footprints
+        return self._layers.footprints.copy()
 
-    @property
+    @cached_property
     def perimeter(self) -> GeoDataFrame:
         """The parts of the perimeter that the plan guards."""
-        return self._layers.perimeter
+        return self._layers.perimeter.copy()
 
-    @property
+    @cached_property
     def gaps(self) -> GeoDataFrame:
         """What stays short of cover: `length_m`, `nearest_id`, `extra_m`, `depth` and its place on a ring."""
-        return self._layers.gaps
+        return self._layers.gaps.copy()
 
-    @property
+    @cached_property
     def lost(self) -> GeoDataFrame:
         """The ground given up: `reason` and `area_m2`."""
-        return self._layers.lost
+        return self._layers.lost.copy()
 
     def summary(self) -> dict[str, Any]:
         """The headline figures as plain values, as `--json` prints them."""

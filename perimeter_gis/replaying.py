@@ -12,6 +12,7 @@ import geopandas
 import pandas
 
 from .inputs.events import Event, read_events
+from .inputs.wording import without_folders
 from .options import Source, checked_options
 from .outputs.formats.spreadsheet import write_csv
 from .outputs.studies import TABLES, check_study_destination, joined, write_study
@@ -20,7 +21,7 @@ from .plan import Plan
 from .planner import Planner
 from .progress import Progress
 
-_FIGURES = ("status", "cost", "lower_bound", "optimal", "uncovered_m", "area_kept")
+_FIGURES = ("status", "cost", "lower_bound", "optimal", "uncovered_m", "area_kept", "given_up_m")
 _LONE_STEP = pandas.Timedelta(hours=1)
 
 
@@ -67,7 +68,7 @@ class Replay:
 
     def __init__(self, first: Plan, warnings: Sequence[str], paths: Sequence[Path]) -> None:
         self.plan = first
-        self.warnings = [*first._outcome.site.warnings, *warnings]
+        self.warnings = [*first._outcome.site.warnings, *without_folders(warnings, paths)]
         self._paths = [*first._outcome.site.paths, *paths]
         self._options = first._outcome.options
         self._timeline = Timeline()
@@ -136,6 +137,7 @@ class Replay:
         for time, step in zip(self._edges()[:-1], self._steps, strict=True):
             proof = "" if step["optimal"] else " (not proven)"
             gaps = f", {step['uncovered_m']:,.1f} m in gaps" if step["uncovered_m"] else ""
+            gaps += f", {step['given_up_m']:,.1f} m of fence given up" if step["given_up_m"] else ""
             lines.append(f"{time}  {joined(step['events'])}: {step['status']}, cost {step['cost']:,.10g}{proof}{gaps}")
             lines += [f"    {way:<4}{', '.join(ids)}" for way in ("on", "off") if (ids := step[f"switched_{way}"])]
         return "\n".join([*lines, *(f"Note: {warning}" for warning in self.warnings)])

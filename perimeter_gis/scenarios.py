@@ -12,6 +12,7 @@ import numpy as np
 
 from .arrays import Bools
 from .cover.search import Search
+from .fallback import gaps_of
 from .outputs.studies import joined
 from .plan import Plan
 from .planner import decide
@@ -66,12 +67,13 @@ class Baseline:
             "cost": plan.cost,
             "extra_cost": float(f"{plan.cost - self.cost:.10g}"),
             "optimal": plan.optimal,
-            "gaps_m": plan.uncovered_m,
+            "gaps_m": scene.demand.uncovered,
             "exposed_m": scene.asked.demand(self.on & usable, options.redundancy).uncovered,
             "switch_on": joined(plan.switched_on),
             "switch_off": joined([name for name in plan.switched_off if name != about["sensor_id"]]),
+            "left_out_m": max(plan.uncovered_m - scene.demand.uncovered, 0.0) if options.settles_for_less else 0.0,
         }
-        return Finding(row, plan.gaps if plan.uncovered_m else None)
+        return Finding(row, gaps_of(scene) if len(scene.demand.gaps) else None)
 
     def packed(self) -> bytes:
         """For a worker. Each unpacks its own copy, so threads share no geometry and no projection."""

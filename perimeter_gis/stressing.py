@@ -36,6 +36,7 @@ _COLUMNS: dict[str, type] = {
     "optimal": bool,
     **dict.fromkeys(["gaps_m", "exposed_m"], float),
     **dict.fromkeys(["switch_on", "switch_off"], object),
+    "left_out_m": float,
 }
 
 
@@ -102,7 +103,8 @@ class StressTest:
         The plan that was tried.
     table
         A row for each scenario: its `status`, `cost`, `extra_cost` and `optimal`; `gaps_m`, which nothing can
-        close; `exposed_m`, unwatched until the plan is changed; and what to `switch_on` and `switch_off`.
+        close; `exposed_m`, unwatched until the plan is changed; what to `switch_on` and `switch_off`; and
+        `left_out_m`, which could be watched but is beyond the budget or the target.
     scenarios
         The table as a layer, with a point at the lost sensor or, for a wind, at the middle of the site.
     gaps
@@ -124,6 +126,7 @@ class StressTest:
         whole = pandas.concat(gaps or [no_gaps(site.projection).assign(scenario="")], ignore_index=True)
         self.gaps: geopandas.GeoDataFrame = whole[["scenario", *whole.columns.drop("scenario")]]
         self._rows = [one.row for one in findings]
+        self._table, self._scenarios, self._gaps = self.table.copy(), self.scenarios.copy(), self.gaps.copy()
 
     def summary(self) -> dict[str, Any]:
         """The plan's summary, and every row under "scenarios", as `--json` prints it."""
@@ -135,21 +138,22 @@ class StressTest:
         path, outcome = Path(path).expanduser(), self.plan._outcome
         extension = check_study_destination(path, outcome.site.paths, TABLES + PICTURES)
         if extension == ".csv":
-            write_csv(path, self.table, outcome.site.paths)
+            write_csv(path, self._table, outcome.site.paths)
         elif extension == ".gpkg":
-            frames = {"scenarios": self.scenarios, "gaps": self.gaps, "perimeter": self.plan.perimeter}
-            summary = self.plan.summary() | {"scenarios": len(self.table)}
+            frames = {"scenarios": self._scenarios, "gaps": self._gaps, "perimeter": self.plan._layers.perimeter}
+            summary = self.plan.summary() | {"scenarios": len(self._table)}
             write_study(path, frames, summary, outcome.options, outcome.site.paths, engine)
         else:
             from .outputs.maps.stress_sheet import write_stress_sheet
 
-            write_stress_sheet(outcome, self.table, self.gaps, path)
+            write_stress_sheet(outcome, self._table, self._gaps, path)
 
     def __str__(self) -> str:
-        worst = self.table.sort_values(["gaps_m", "extra_cost"], ascending=False, kind="stable")
+        worst = self._table.sort_values(["gaps_m", "extra_cost"], ascending=False, kind="stable")
         lines = [str(self.plan), "", "What if, the worst first:"]
         for row in worst.head(_ROWS_PRINTED).itertuples():
             gap = f"{metres(row.gaps_m)} that nothing can close; " if row.gaps_m else ""
+            gap += f"{metres(row.left_out_m)} left out; " if row.left_out_m else ""
             changes = [f"{way} {ids}" for way, ids in (("on", row.switch_on), ("off", row.switch_off)) if ids]
             switches = ", switch " + " and ".join(changes).replace("; ", ", ") if changes else ""
             proof = "" if row.optimal else " (not proven)"

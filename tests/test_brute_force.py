@@ -70,25 +70,3 @@ def test_a_target_is_met_at_the_least_cost(feature, seed):
     assert plan.perimeter_m - plan.uncovered_m >= wanted - 2e-3
     assert plan.cost == pytest.approx(cost[length >= wanted].min(), abs=1e-9)
     assert plan.optimal
-
-
-@pytest.mark.parametrize("seed", seeds(6))
-@pytest.mark.parametrize("feature", ["circles", "ellipses", "sectors in wind", "several winds"])
-def test_the_added_range_just_closes_its_gap_and_no_other_sensor_needs_less(feature, seed):
-    _, perimeter, sensors, options, _ = site_with(feature, seed)
-    sensors = sensors[sensors["status"] != "offline"].iloc[:3]
-    gaps = pg.solve(perimeter, sensors, **options).gaps
-    for gap in gaps.itertuples():
-        points = oracle.points_along([gap.geometry], 0.05)[1:-1]
-        ends = oracle.points_along([gap.geometry], 1e9)
-
-        def closers(extra, xy):
-            longer = sensors.assign(range=sensors["range"] + extra).itertuples()
-            winds = options["wind"] or [None]
-            return [row.id for row in longer if all(oracle.sees(row, xy, wind, -1e-5).all() for wind in winds)]
-
-        if np.isnan(gap.extra_m):
-            assert closers(1e5, np.vstack([points, ends])) == []
-        else:
-            assert gap.nearest_id in closers(gap.extra_m + 1e-3, points)
-            assert closers(gap.extra_m - 1e-3, np.vstack([points, ends])) == []

@@ -3,6 +3,7 @@
 import dataclasses
 import inspect
 import json
+import re
 import subprocess
 import sys
 
@@ -35,11 +36,36 @@ def test_json_stands_alone_on_standard_output(site, tmp_path):
         "selected": ["S1", "S2"],
         "perimeter_m": 130,
         "uncovered_m": 0,
+        "given_up_m": 0,
         "area_kept": None,
         "crs": "EPSG:32618",
         "warnings": [],
     }
     assert geopandas.read_file(tmp_path / "plan.gpkg", layer="selected")["sensor_id"].tolist() == ["S1", "S2"]
+
+
+CHATTY_SOLVER = """
+import ctypes, os, perimeter_gis.planner, perimeter_gis.cli
+solve = perimeter_gis.planner.Planner.update
+
+def chatty(*arguments, **keywords):
+    os.write(1, b"at once\\n")
+    ctypes.CDLL(None).puts(b"from a buffer, at exit")
+    return solve(*arguments, **keywords)
+
+perimeter_gis.planner.Planner.update = chatty
+perimeter_gis.cli.run()
+"""
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="needs the C library of a POSIX system")
+@pytest.mark.parametrize("verb", [["solve", "--json"], ["replay", "-"]])
+def test_what_a_native_library_prints_stays_out_of_the_json(site, verb):
+    command = [sys.executable, "-c", CHATTY_SOLVER, verb[0], *site, verb[1], "--range", "100"]
+    run = subprocess.run(command, input='{"event": "plan"}', capture_output=True, text=True, cwd=ROOT)
+    assert json.loads(run.stdout)["cost"] == 3
+    assert "at once" in run.stderr
+    assert "from a buffer" in run.stderr
 
 
 @pytest.mark.parametrize(
@@ -106,4 +132,4 @@ def test_every_option_is_in_python_on_the_command_line_and_in_the_docs(capsys):
         assert keywords[field.name].default == (field.default or None)
         assert field.name in pg.solve.__doc__
         assert f"`{field.name}`" in manual
-        assert field.name == "progress" or f"--{field.name.replace('_', '-')} " in usage
+        assert field.name == "progress" or re.search(rf"--{field.name.replace('_', '-')}[ ,]", usage)

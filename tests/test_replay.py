@@ -1,6 +1,7 @@
 """Events from a table, and from a pipe."""
 
 import json
+import signal
 import sqlite3
 import subprocess
 import sys
@@ -12,6 +13,7 @@ import pytest
 
 import perimeter_gis as pg
 
+from .outputs.checks import program
 from .sites import ROOT, SAMPLES, fence, run_cli, sensors_at
 
 HEADER = "time,event,sensor_id,wind_speed,wind_from\n"
@@ -39,7 +41,7 @@ def events(tmp_path, text):
 
 
 def showing(layer, hour):
-    moment = pandas.Timestamp(f"2026-03-01 {hour}")
+    moment = pandas.Timestamp(f"2026-03-01 {hour}", tz="UTC")
     return layer[(layer["start_time"] <= moment) & (moment < layer["end_time"])]
 
 
@@ -133,6 +135,38 @@ def test_a_pipe_gets_each_answer_before_it_sends_the_next_line(site, tmp_path):
         process.stdin.close()
         assert process.wait() == 0
     assert geopandas.read_file(tmp_path / "run.gpkg", layer="log")["cost"].tolist() == [3, 9, 2]
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="Windows ends a process without a signal that it can catch")
+@pytest.mark.parametrize("name", ["SIGTERM", "SIGHUP", "SIGINT"])
+def test_a_pipe_that_is_stopped_keeps_its_record(site, tmp_path, name):
+    command = [sys.executable, "-m", "perimeter_gis", "replay", *site, "-", "-o", tmp_path / "run.gpkg"]
+    number = getattr(signal, name)
+    pipes = dict.fromkeys(("stdin", "stdout", "stderr"), subprocess.PIPE)
+    with subprocess.Popen(
+        command, **pipes, cwd=ROOT, preexec_fn=lambda: signal.signal(number, signal.SIG_DFL)
+    ) as process:
+        process.stdin.write(b'{"event": "fail", "sensor_id": "S1"}\n')
+        process.stdin.flush()
+        assert json.loads(process.stdout.readline())["cost"] == 9
+        process.send_signal(number)
+        process.send_signal(number)
+        assert process.wait() == 1
+    assert geopandas.read_file(tmp_path / "run.gpkg", layer="log")["cost"].tolist() == [3, 9]
+
+
+@pytest.mark.parametrize("zone", ["", "+02:00"])
+def test_the_geopackage_passes_gdals_validator(site, tmp_path, zone):
+    sensors = geopandas.read_file(site[1]).assign(installed=pandas.Timestamp("2020-05-06 07:08"))
+    replay = pg.replay(site[0], sensors, events(tmp_path, DAY.replace(":00,", f":00{zone},")))
+    replay.to_file(tmp_path / "day.gpkg")
+    replay.plan.to_file(tmp_path / "plan.gpkg")
+    validator = ["/usr/bin/python3", "-m", "osgeo_utils.samples.validate_gpkg", "--extra", "--warning-as-error"]
+    program("gdalinfo")
+    for name in ("day.gpkg", "plan.gpkg"):
+        run = subprocess.run([*validator, tmp_path / name], capture_output=True, text=True)
+        assert (run.returncode, run.stdout) == (0, ""), run.stderr
+    assert geopandas.read_file(tmp_path / "plan.gpkg", layer="selected")["installed"][0] == "2020-05-06T07:08:00"
 
 
 def test_the_sample_day_ends_as_it_began():

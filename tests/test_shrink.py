@@ -71,6 +71,7 @@ def test_the_guarantees_hold_on_random_fields(kind, seed):
     fence_band = original.boundary.buffer(1e-4)
     possible, kept = (shape.boundary.intersection(fence_band).length for shape in (largest, result))
     assert kept >= possible - 15 * len(plan.gaps)
+    assert plan.given_up_m == pytest.approx(original.length - kept, abs=0.01)
     points = oracle.points_along([original], 0.1)
     unseen = (oracle.depth(sensors, points, winds) < redundancy).mean() * original.length
     assert plan.uncovered_m == pytest.approx(unseen, abs=1 + 0.01 * unseen)
@@ -168,9 +169,10 @@ def test_a_lone_disc_in_a_dead_part_is_not_kept():
     perimeter, sensors = yard(lambda x, y: x < 0)
     parts = layer(perimeter.geometry[0], shapely.box(2000, 0, 2200, 200), crs=None)
     xy = [*shapely.get_coordinates(sensors.geometry), (2100, 100)]
-    plan = pg.solve(parts, sensors_at(xy, crs=None, range=[80] * len(sensors) + [20]), **LOCAL)
+    plan = pg.solve(parts, sensors_at(xy, crs=None, range=[80] * len(sensors) + [20]), fallback="shrink", **LOCAL)
     assert plan.perimeter.geometry.tolist() == [perimeter.geometry[0]]
     assert plan.lost["area_m2"].tolist() == pytest.approx([40_000])
+    assert plan.given_up_m == pytest.approx(800)
 
 
 def test_an_open_line_cannot_be_shrunk():
@@ -250,3 +252,17 @@ def test_a_piece_that_hangs_on_a_hairline_overlap_is_kept():
     sensors = sensors_at([(0, 0), apart], crs=None, range=100)
     result = pg.shrink_perimeter(layer(shapely.box(-50, -60, 250, 80), crs=None), sensors, **LOCAL)
     assert result.geometry[0].contains(shapely.multipoints([(0, 0), apart]))
+
+
+@pytest.mark.parametrize("seed", seeds(12))
+def test_a_site_that_can_be_shrunk_still_can_with_its_holes_detected(seed):
+    """Far from the origin, rounding leaves a pocket's corners just inside the fence."""
+    field, sensors, winds, redundancy = rough_site(seed)
+    perimeter, sensors = layer(field), layer(*sensors.geometry, range=sensors["range"])
+    plan = pg.solve(perimeter, sensors, wind=winds, redundancy=redundancy, holes="detect", fallback="shrink")
+    assert plan.status == "shrunk"
+    points = oracle.points_along(plan.perimeter.geometry, 0.25)
+    assert oracle.depth(sensors, points, winds or [None], spare=-0.05).min() >= redundancy
+    assert plan.uncovered_m == pytest.approx(
+        pg.solve(perimeter, sensors, wind=winds, redundancy=redundancy, fallback="partial").uncovered_m
+    )

@@ -152,10 +152,9 @@ def test_a_stretch_short_of_the_redundancy_gets_every_sensor_and_tells_its_depth
     )
     assert chosen(plan) == ["S1", "S2"]
     assert plan.gaps[["depth", "length_m"]].to_numpy() == pytest.approx(np.array([[1, 30], [0, 30]]))
-    assert plan.gaps[["nearest_id", "extra_m"]].to_numpy().tolist() == [
-        ["S2", pytest.approx(30)],
-        ["S1", pytest.approx(30)],
-    ]
+    assert (plan.gaps["nearest_id"][0], plan.gaps["extra_m"][0]) == ("S2", pytest.approx(30))
+    assert plan.gaps.loc[1, ["nearest_id", "extra_m"]].isna().all()
+    assert "it takes 2 more sensors" in str(plan)
 
 
 def test_requests_that_cannot_be_met_say_what_can():

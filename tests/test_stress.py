@@ -74,6 +74,47 @@ def test_an_executor_gives_the_same_table(pool):
     assert spread.gaps.geometry.tolist() == alone.gaps.geometry.tolist()
 
 
+AFTER_A_FORK = """
+import json, multiprocessing, numpy, threading
+from concurrent.futures import ProcessPoolExecutor
+import perimeter_gis as pg
+from tests.random_sites import LOCAL, shore
+
+site = shore(numpy.random.default_rng(1), 1500, 1200, 40)
+with ProcessPoolExecutor(1, multiprocessing.get_context("fork")) as pool:
+    first = pg.solve(*site, **LOCAL)
+    again = pool.submit(pg.solve, *site, time_limit=5, **LOCAL).result()
+print(json.dumps([first.cost, again.cost, again.optimal, "perimeter-gis HiGHS" in str(threading.enumerate())]))
+"""
+
+
+@pytest.mark.skipif("fork" not in multiprocessing.get_all_start_methods(), reason="needs fork")
+def test_a_forked_worker_has_a_solver_of_its_own():
+    run = subprocess.run([sys.executable, "-c", AFTER_A_FORK], capture_output=True, text=True, cwd=ROOT)
+    first, again, optimal, parent_used_highs = json.loads(run.stdout)
+    assert (again, optimal, parent_used_highs) == (first, True, True)
+
+
+@pytest.mark.parametrize("limit", [{"budget": 2}, {"target": 0.6}], ids=str)
+def test_what_a_budget_leaves_out_is_no_gap_that_nothing_can_close(limit):
+    """The plan is S2. Without it, S1 sees 0 to 80 m, and the spare S3, which adds nothing, 0 to 70 m."""
+    study = pg.stress(*line_site(), rose="0@0", **limit)
+    assert study.table["gaps_m"].tolist() == pytest.approx([120, 0])
+    assert study.table["left_out_m"].tolist() == pytest.approx([0, 60])
+    assert study.gaps["scenario"].tolist() == ["loss of S2"]
+    assert "60.0 m left out" in str(study)
+
+
+def test_editing_the_table_does_not_change_the_files(tmp_path):
+    study = pg.stress(*line_site())
+    study.table["gaps_m"] = 0.0
+    study.gaps["length_m"] = 0.0
+    study.to_file(tmp_path / "study.csv")
+    study.to_file(tmp_path / "study.gpkg")
+    assert pandas.read_csv(tmp_path / "study.csv")["gaps_m"].tolist() == pytest.approx([0, 120])
+    assert geopandas.read_file(tmp_path / "study.gpkg", layer="gaps")["length_m"].tolist() == pytest.approx([120])
+
+
 ON_DASK = """
 import json, sys
 import perimeter_gis as pg

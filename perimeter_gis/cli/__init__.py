@@ -8,6 +8,7 @@ import os
 import sys
 import traceback
 from collections.abc import Sequence
+from contextlib import suppress
 from typing import NoReturn
 
 from ..errors import Cancelled, CoverageError, InputError, PerimeterError
@@ -21,6 +22,7 @@ def run() -> NoReturn:
     """The installed command. It does not wait for a search that was cancelled or ran out of time."""
     # Imports make many lasting objects and no garbage, and collecting among them is a tenth of a short run.
     gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
+    _keep_standard_output()
     code = main()
     gc.freeze()
     highs = sys.modules.get(f"{__package__.rpartition('.')[0]}.cover.highs")
@@ -41,7 +43,9 @@ def main(arguments: Sequence[str] | None = None) -> int:
     try:
         from .commands import COMMANDS
 
-        return 0 if COMMANDS[parsed.command](parsed) else NOT_AS_ASKED
+        covered = COMMANDS[parsed.command](parsed)
+        sys.stdout.flush()
+        return 0 if covered else NOT_AS_ASKED
     except InputError as error:
         return _fail(str(error), BAD_INPUT)
     except CoverageError as error:
@@ -60,6 +64,16 @@ def main(arguments: Sequence[str] | None = None) -> int:
         if parsed.debug:
             traceback.print_exc()
         return _fail(f"Unexpected {type(error).__name__}: {error}. Run with --debug for details.", FAILED)
+
+
+def _keep_standard_output() -> None:
+    """HiGHS and GDAL print to descriptor 1 themselves. That now leads to standard error, and we write to a copy."""
+    ours = sys.stdout
+    if not isinstance(ours, io.TextIOWrapper):
+        return
+    with suppress(OSError):
+        sys.stdout = open(os.dup(1), "w", 1 if ours.line_buffering else -1, ours.encoding, closefd=False)  # noqa: SIM115
+        os.dup2(2, 1)
 
 
 def _fail(message: str, code: int) -> int:

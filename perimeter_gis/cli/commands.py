@@ -55,18 +55,21 @@ def run_replay(parsed: argparse.Namespace) -> bool:
 
 def _run_stream(parsed: argparse.Namespace) -> bool:
     from ..replaying import Replay
-    from .stream import answer_lines
+    from .stream import Interruptions, answer_lines
 
     planner = Planner(parsed.perimeter, parsed.sensors, **options_of(parsed, None))
     first = planner.solve()
     record = Replay(first, [], []) if parsed.output else None
-    try:
-        answer_lines(planner, sys.stdin.buffer, record)
-    finally:
-        # A run that is interrupted after days still leaves its record.
-        for path in parsed.output:
-            if record:
-                record.to_file(path)
+    stops = Interruptions()
+    with stops.caught():
+        try:
+            answer_lines(planner, sys.stdin.buffer, record, stops)
+        finally:
+            # A run that is stopped after days still leaves its record.
+            with stops.held():
+                for path in parsed.output:
+                    if record:
+                        record.to_file(path)
     return planner.solve().status == "covered"
 
 

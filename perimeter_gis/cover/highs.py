@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import atexit
 import math
+import os
 import queue
 import threading
 from collections.abc import Callable
@@ -47,6 +48,17 @@ def is_searching() -> bool:
 def _let_searches_end() -> None:
     """HiGHS aborts the process if it returns to an interpreter that is shutting down."""
     wait(list(_under_way))
+
+
+def _forget_workers() -> None:
+    """A forked process has none of its parent's threads."""
+    global _idle_workers
+    _idle_workers = queue.SimpleQueue()
+    _under_way.clear()
+
+
+if hasattr(os, "register_at_fork"):
+    os.register_at_fork(after_in_child=_forget_workers)
 
 
 def _worker() -> queue.SimpleQueue[_Job]:

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..arrays import Bools, Floats, Ints, run_edges
+from ..arrays import Bools, Floats, Ints, expand_ranges, run_edges
 
 SMALLEST_GAP = 1e-3
 """Metres. A shorter gap is no gap."""
@@ -49,6 +49,10 @@ class Stretches:
         """Some of the stretches."""
         return Stretches(self.owner[keep], self.start[keep], self.end[keep])
 
+    def unowned(self) -> Stretches:
+        """The same intervals, all with the owner 0."""
+        return Stretches(np.zeros(len(self), int), self.start, self.end)
+
     def of(self, owners: Bools) -> Stretches:
         """The stretches whose owner is flagged."""
         return self.where(np.flatnonzero(owners[self.owner]))
@@ -84,6 +88,14 @@ def stacked(several: Sequence[Stretches]) -> tuple[Ints, Floats, Floats]:
         np.concatenate([np.empty(0), *(one.start for one in several)]),
         np.concatenate([np.empty(0), *(one.end for one in several)]),
     )
+
+
+def overlaps(first: Stretches, second: Stretches) -> tuple[Ints, Ints, Floats, Floats]:
+    """Each pair of stretches of one owner that overlap, and the overlap's start and end. `first` may be unsorted."""
+    low = np.searchsorted(second.owner + 1j * second.end, first.owner + 1j * first.start, side="right")
+    high = np.searchsorted(second.owner + 1j * second.start, first.owner + 1j * first.end)
+    one, other = expand_ranges(low, np.maximum(high, low))
+    return one, other, np.maximum(first.start[one], second.start[other]), np.minimum(first.end[one], second.end[other])
 
 
 def widened(stretches: Stretches, axis: Axis) -> Stretches:
@@ -165,3 +177,12 @@ def rounded_over_seams(label: Ints, start: Floats, end: Floats, axis: Axis) -> t
     end[last[joined]] += (end[first] - origin)[joined]
     kept = np.delete(np.arange(len(label)), first[joined])
     return kept, start[kept], end[kept]
+
+
+def cut_at_seams(start: Floats, end: Floats, axis: Axis) -> Stretches:
+    """Intervals that may end past their ring's end, as pieces that do not. The owners are their numbers."""
+    ring = axis.ring_at(start)
+    origin, finish = axis.start[ring], axis.end[ring]
+    over = np.flatnonzero(end > finish)
+    lapped = Stretches(over, origin[over], (end - finish + origin)[over])
+    return merged(*stacked([Stretches(np.arange(len(start)), start, np.minimum(end, finish)), lapped]))

@@ -11,7 +11,6 @@ from ..cover.stretches import Stretches, merged, stacked
 from ..errors import InputError
 from ..progress import Progress
 from .boundary import Boundary
-from .clip import clip
 from .footprints import Footprints
 
 MOST_PAIRS = 100_000_000
@@ -30,13 +29,13 @@ def stretches_seen(
     candidates = np.flatnonzero(footprints.sees_something & (True if among is None else among))
     if not len(candidates) or not len(boundary.start):
         return Stretches(*stacked([]))
-    height = boundary.index.level_for(float(np.median(footprints.major[candidates])))
+    height = boundary.index.level_for(float(np.median(footprints.radius[candidates])))
     found: list[Stretches] = []
     done = pairs = stretches = 0
     size = _FIRST_BATCH
     while done < len(candidates):
         batch = candidates[done : done + size]
-        disc, run = boundary.index.near(height, footprints.centre[batch], footprints.major[batch])
+        disc, run = boundary.index.near(height, footprints.centre[batch], footprints.radius[batch])
         pieces, batch_pairs = [], 0
         for piece, clipped in _descend(boundary, footprints, height, batch[disc], run):
             progress.tick()
@@ -59,7 +58,7 @@ def _descend(
         for half in (slice(len(run) // 2), slice(len(run) // 2, None)):
             yield from _descend(boundary, footprints, height, sensor[half], run[half])
     elif height == 0:
-        pair, low, high = clip(footprints, sensor, boundary.start[run], boundary.end[run])
+        pair, low, high = footprints.clip(sensor, boundary.start[run], boundary.end[run])
         segment = run[pair]
         yield (
             Stretches(sensor[pair], boundary.chainage(segment, low), boundary.chainage(segment, high)),
@@ -67,14 +66,13 @@ def _descend(
         )
     else:
         level = boundary.index.levels[height]
-        clearance, radius = footprints.clearance(sensor, level.centre[run]), level.radius[run]
-        inside = (clearance >= radius) & ~footprints.drawn[sensor]
+        inside, meets = footprints.against_discs(sensor, level.centre[run], level.radius[run])
         whole = run[inside]
         yield (
             Stretches(sensor[inside], boundary.at[level.edges[whole]], boundary.until[level.edges[whole + 1] - 1]),
             0,
         )
-        unsure = np.flatnonzero(~inside & (clearance > -radius))
+        unsure = np.flatnonzero(meets & ~inside)
         parent, child = expand_ranges(level.children[run[unsure]], level.children[run[unsure] + 1])
         yield from _descend(boundary, footprints, height - 1, sensor[unsure][parent], child)
 

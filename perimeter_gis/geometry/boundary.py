@@ -8,11 +8,12 @@ from functools import cached_property
 import numpy as np
 import shapely
 
-from ..arrays import Floats, Ints, Objects, Points, as_points, as_xy, expand_ranges, run_edges
+from ..arrays import Floats, Ints, Objects, Points, as_xy, expand_ranges, run_edges
 from ..cover.stretches import Axis
 from ..inputs.perimeter import Perimeter
 from ..inputs.projection import Projection
 from .runs import RunIndex
+from .segments import segments_of
 
 _SPACE_BETWEEN_RINGS = 1.0
 
@@ -35,10 +36,7 @@ class Boundary:
     def of(perimeter: Perimeter, projection: Projection) -> Boundary:
         """The boundary of every field, and every open line."""
         rings = shapely.get_rings(perimeter.fields)
-        xy, ring = shapely.get_coordinates(np.concatenate([rings, perimeter.lines]), return_index=True)
-        vertices = as_points(xy)
-        real = np.flatnonzero((ring[1:] == ring[:-1]) & (vertices[1:] != vertices[:-1]))
-        start, end, ring = vertices[real], vertices[real + 1], ring[real]
+        start, end, ring = segments_of(np.concatenate([rings, perimeter.lines]))
         first, last = run_edges(np.diff(ring, prepend=-1) == 0)
         closed = ring[first] < len(rings)
         ring = np.repeat(np.arange(len(first)), last + 1 - first)

@@ -7,8 +7,8 @@ from dataclasses import dataclass, fields
 import numpy as np
 import shapely
 
-from ..arrays import Bools, Floats, Ints, Objects, Points, as_points, as_xy, cross, run_edges
-from .segments import segment_lines
+from ..arrays import Bools, Floats, Ints, Objects, Points, as_xy, cross, run_edges
+from .segments import segment_lines, segments_of
 
 ROUNDING_NUDGE = 1e-5
 
@@ -52,14 +52,10 @@ class Chain:
         rings, self._polygon_of_ring = shapely.get_rings(polygons, return_index=True)
         self.is_hole: Bools = np.diff(self._polygon_of_ring, prepend=-1) == 0
         self._turned = shapely.is_ccw(rings) == self.is_hole
-        xy, ring = shapely.get_coordinates(np.where(self._turned, shapely.reverse(rings), rings), return_index=True)
-        at = as_points(xy)
-        real = np.flatnonzero((ring[1:] == ring[:-1]) & (at[1:] != at[:-1]))
-        self.at: Points = at[real]
-        self.ring: Ints = ring[real]
-        self.alive: Bools = np.ones(len(real), bool)
-        self.before: Ints = np.arange(len(real))
-        self.after: Ints = np.arange(len(real))
+        self.at, _, self.ring = segments_of(np.where(self._turned, shapely.reverse(rings), rings))
+        self.alive: Bools = np.ones(len(self.at), bool)
+        self.before: Ints = np.arange(len(self.at))
+        self.after: Ints = np.arange(len(self.at))
         self.relink()
 
     def relink(self) -> None:

@@ -52,7 +52,8 @@ def with_sparse_holes(
         unseen = polygons_of(shapely.difference(ground, near.eroded(np.full(len(near), margin), sides).ground(sides)))
         unseen = unseen[shapely.area(unseen) >= min_area]
     # An area that reaches an edge is no hole: it leaves a gap there, which is the fallback's business.
-    reaches_edge = shapely.intersects(edge, unseen)
+    # Its corners there are rounded, and may fall just short of the edge.
+    reaches_edge = shapely.dwithin(edge, unseen, margin / 2)
     holes = unseen[~reaches_edge]
     result = fields.copy()
     islands: list[shapely.Polygon] = []

@@ -43,13 +43,14 @@ class Reshaping:
     """A perimeter with the ground that was given up for it.
 
     A new side may be moved by `slack` metres and is still seen, which matters when it is drawn in
-    another CRS, where it is not quite straight.
+    another CRS, where it is not quite straight. `new_length` is the metres of side that shrinking added.
     """
 
     perimeter: Perimeter
     lost: tuple[LostGround, ...] = ()
     slack: float = np.inf
     warnings: tuple[str, ...] = ()
+    new_length: float = 0.0
 
     def area_kept(self, projection: Projection) -> float:
         """The area of the fields now, over their area before any step."""

@@ -1,122 +1,98 @@
-"""Which sensor could close a gap with the least added range."""
+"""What a sensor would have to see to close each gap, and which one needs the least added range for it."""
 
 from __future__ import annotations
 
 from collections.abc import Sequence
+from dataclasses import dataclass
 
 import numpy as np
 import scipy
-import shapely
 
-from ..arrays import Bools, Floats, Ints, Points, as_points, as_xy
-from ..cover.stretches import SMALLEST_GAP
-from ..inputs.sensors import Sensors
-from ..wind import Wind
-from .clip import clip
-from .footprints import Footprints, eccentricities
+from ..arrays import Bools, Floats, Ints, Points, as_xy
+from ..cover.demand import Demand
+from ..cover.stretches import SMALLEST_GAP, Stretches, overlaps
+from .boundary import Boundary
+from .footprints import Footprints
 
-_FIRST_GUESSES = 16
+_FIRST_TRIED = 2
 _PAIRS_AT_ONCE = 1_000_000
-_SAMPLES_FOR_A_POLYGON = 200
+_MOST_GROWTH = 2.1
+
+
+@dataclass(frozen=True)
+class Need:
+    """A sensor closes a gap by seeing each of `paths` under the wind of its number, unless it is among `present`.
+
+    Those already see some of it, so they would add no depth there.
+    """
+
+    paths: list[tuple[int, Points]]
+    present: list[int]
+
+
+def needs_of(demand: Demand, boundary: Boundary, gaps: Stretches, count: int) -> list[Need]:
+    """The need of each of `count` gaps, whose pieces are `gaps` and whose numbers are the owners."""
+    needs = [Need([], []) for _ in range(count)]
+    for wind, (view, short) in enumerate(zip(demand.views, demand.shortfall_by_view, strict=True)):
+        piece, _, start, end = overlaps(gaps.unowned(), short.where(short.owner == 0))
+        order = np.argsort(start)
+        wanted = Stretches(gaps.owner[piece], start, end).where(order[(end - start)[order] > SMALLEST_GAP / 4])
+        vertices, path = boundary.paths(wanted.start, wanted.end)
+        for gap, points in zip(
+            wanted.owner.tolist(), np.split(vertices, np.flatnonzero(np.diff(path)) + 1), strict=False
+        ):
+            needs[gap].paths.append((wind, points))
+        seeing, seen, start, end = overlaps(view.unowned(), wanted.unowned())
+        real = end - start > SMALLEST_GAP / 2
+        for gap, sensor in zip(wanted.owner[seen[real]].tolist(), view.owner[seeing[real]].tolist(), strict=True):
+            needs[gap].present.append(sensor)
+    return needs
 
 
 class RangeFinder:
-    """Answers for one gap after another. A polygon's added range is a buffer around it."""
+    """Answers for one gap after another. `footprints` has those of each wind."""
 
-    def __init__(self, sensors: Sensors, usable: Bools, winds: Sequence[Wind | None]) -> None:
-        self._sensors, self._winds = sensors, winds
-        self._drawn = ~shapely.is_missing(sensors.polygons)
-        self._usable = np.flatnonzero(usable)
-        self._gains = [eccentricities(sensors, wind) for wind in winds]
-        self._tree = scipy.spatial.KDTree(as_xy(sensors.position[self._usable]))
-        extent = np.where(self._drawn, 2 * shapely.minimum_bounding_radius(sensors.polygons), sensors.range)
-        self._longest = float(extent[self._usable].max(initial=0))
-        self._stretch = 1 + max(float(np.abs(gain).max()) for gain in self._gains)
+    def __init__(self, footprints: Sequence[Footprints], usable: Bools, cost: Floats) -> None:
+        self._footprints, self._cost, self._count = footprints, cost, int(usable.sum())
+        extent = np.max([np.abs(one.centre - one.position) + one.radius for one in footprints], axis=0)
+        # A tree for each size, so that one large viewshed does not bring every small sensor into every search.
+        size = np.where(usable, np.ceil(np.log2(np.maximum(extent, 1)) / 2), -1)
+        groups = [np.flatnonzero(size == one) for one in np.unique(size[usable])]
+        self._trees = [
+            (rows, scipy.spatial.KDTree(as_xy(footprints[0].position[rows])), extent[rows].max()) for rows in groups
+        ]
 
-    def closest(self, path: Points, excluded: Ints) -> tuple[int, float]:
-        """The sensor, not among the `excluded`, that sees all of `path` soonest, and the metres it needs.
+    def closest(self, need: Need) -> tuple[int, float]:
+        """The sensor that meets a need with the least added range, and the metres; the cheapest among equals.
 
         Returns (-1, NaN) if range alone cannot do it, as when every camera looks away.
         """
-        if not len(self._usable):
+        if not need.paths or not self._count:
             return -1, np.nan
-        middle = as_xy(path[len(path) // 2])
-        near = np.atleast_1d(self._tree.query(middle, min(_FIRST_GUESSES, len(self._usable)))[1])
-        guess = self._added_range(np.setdiff1d(self._usable[near], excluded), path).min(initial=np.inf)
-        # No sensor farther off can beat the guess. The tenth more allows for the projection's scale.
-        radius = 1.1 * self._stretch * (self._longest + guess)
-        within = self._tree.query_ball_point(middle, radius) if np.isfinite(radius) else slice(None)
-        rivals = np.setdiff1d(np.union1d(self._usable[within], self._usable[near]), excluded)
-        extra = self._added_range(rivals, path)
-        if not np.isfinite(extra).any():
-            return -1, np.nan
-        best = np.lexsort((self._sensors.cost[rivals], extra))[0]
-        return int(rivals[best]), float(extra[best])
+        best, tried, allowed = (np.inf, np.inf, -1), np.array(need.present, int), 1.0
+        while True:
+            near = self._within(need.paths[0][1][0], allowed)
+            best = self._best_of(np.setdiff1d(near, tried), need, best)
+            if best[0] <= allowed or len(near) == self._count:
+                return (best[2], best[0]) if np.isfinite(best[0]) else (-1, np.nan)
+            tried, allowed = np.append(near, need.present), min(best[0], 16 * allowed)
 
-    def _added_range(self, which: Ints, path: Points) -> Floats:
-        extra = np.empty(len(which))
-        drawn = self._drawn[which]
-        if drawn.any():
-            line = shapely.LineString(as_xy(path))
-            samples = shapely.get_coordinates(line.segmentize(max(line.length, 1) / _SAMPLES_FOR_A_POLYGON))
-            polygons = self._sensors.polygons[which[drawn], None]
-            extra[drawn] = shapely.distance(polygons, shapely.points(samples)).max(axis=1)
-        conics = np.flatnonzero(~drawn)
-        # An ellipse is convex, so it holds a path when it holds the corners of the path's hull.
-        corners = as_points(shapely.get_coordinates(shapely.convex_hull(shapely.linestrings(as_xy(path)))))
-        for batch in np.array_split(conics, 1 + len(conics) * len(path) // _PAIRS_AT_ONCE):
-            needed = self._range_to_reach(which[batch], corners) - self._sensors.range[which[batch]]
-            extra[batch] = np.where(self._looks_at(which[batch], path), np.maximum(needed, 0), np.inf)
-        return extra
+    def _within(self, point: complex, extra: float) -> Ints:
+        """Every sensor that could reach a point with `extra` metres more, and some others."""
+        xy, beyond = (point.real, point.imag), _MOST_GROWTH * extra
+        return np.concatenate([rows[tree.query_ball_point(xy, extent + beyond)] for rows, tree, extent in self._trees])
 
-    def _range_to_reach(self, which: Ints, corners: Points) -> Floats:
-        sensors = self._sensors
-        east, bend = (axis[which, None] for axis in sensors.local_axes)
-        offset = corners - sensors.position[which, None]
-        ground = offset / (east + bend * offset)
-        needed = np.zeros(ground.shape)
-        for wind, gains in zip(self._winds, self._gains, strict=True):
-            gain = gains[which, None]
-            downwind = (ground * 1j * np.exp(1j * np.radians(wind.from_deg if wind else 0))).real
-            needed = np.maximum(needed, (np.abs(ground) - gain * downwind) / (1 - gain**2))
-        explicit = np.flatnonzero(~np.isnan(sensors.range_minor[which]))
-        along = ground[explicit] * -1j * np.exp(1j * np.radians(np.nan_to_num(sensors.azimuth[which[explicit], None])))
-        with np.errstate(divide="ignore", invalid="ignore"):
-            room = 1 - (along.imag / sensors.range_minor[which[explicit], None]) ** 2
-            needed[explicit] = np.where(room > 0, np.abs(along.real) / np.sqrt(room), np.inf)
-        farthest: Floats = needed.max(axis=1, initial=0)
-        return farthest
-
-    def _looks_at(self, which: Ints, path: Points) -> Bools:
-        """Whether the whole path is in each sensor's sector and outside its blind disc."""
-        sensors, looks = self._sensors, np.ones(len(which), bool)
-        cut = np.flatnonzero((sensors.fov[which] < 360) | (sensors.min_range[which] > 0))
-        real = np.flatnonzero(path[1:] != path[:-1])
-        if not len(cut) or not len(real):
-            return looks
-        reach = np.abs(path[:, None] - sensors.position[which[cut]]).max(axis=0) + 1
-        endless = _endless_sectors(sensors, which[cut], reach)
-        sector, segment = np.repeat(np.arange(len(cut)), len(real)), np.tile(real, len(cut))
-        pair, low, high = clip(endless, sector, path[segment], path[segment + 1])
-        length = np.abs(np.diff(path))
-        seen = np.bincount(sector[pair], (high - low) * length[segment[pair]], len(cut))
-        looks[cut] = seen > length.sum() - SMALLEST_GAP
-        return looks
-
-
-def _endless_sectors(sensors: Sensors, which: Ints, reach: Floats) -> Footprints:
-    """The sensors' sectors and blind discs, with a range that is no limit."""
-    east = sensors.local_axes[0][which]
-    facing = 1j * np.exp(-1j * np.radians(np.nan_to_num(sensors.azimuth[which]))) * east / np.abs(east)
-    return Footprints(
-        centre=sensors.position[which],
-        heading=facing,
-        major=reach,
-        minor=reach,
-        apex=sensors.position[which],
-        facing=facing,
-        half_fov=np.pi * (sensors.fov[which] / 360),
-        blind=sensors.min_range[which] * np.abs(east),
-        drawn=np.zeros(len(which), bool),
-        polygons=np.empty(len(which), object),
-    )
+    def _best_of(self, sensors: Ints, need: Need, best: tuple[float, float, int]) -> tuple[float, float, int]:
+        """Exact answers can be slow, so they are worked out in the order of a quick lower bound, while they may win."""
+        least = np.zeros(len(sensors))
+        for wind, path in need.paths:
+            one = self._footprints[wind]
+            apart = np.abs(path[[0, len(path) // 2, -1], None] - one.centre[sensors]).max(axis=0)
+            least = np.maximum(least, (apart - one.radius[sensors]) / one.growth[sensors])
+        order, size = np.argsort(least), _FIRST_TRIED
+        most = max(_FIRST_TRIED, _PAIRS_AT_ONCE // max(len(path) for _, path in need.paths))
+        while len(order := order[least[order] <= best[0]]):
+            batch, order, size = sensors[order[:size]], order[size:], min(4 * size, most)
+            extra = np.max([self._footprints[wind].added_range(batch, path) for wind, path in need.paths], axis=0)
+            best = min(best, *zip(extra.tolist(), self._cost[batch].tolist(), batch.tolist(), strict=True))
+        return best

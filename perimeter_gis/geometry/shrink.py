@@ -70,10 +70,10 @@ class Shrinker:
         marks = shapely.points(as_xy(seeds))
         broken = np.zeros(len(fields), bool)
         broken[shapely.STRtree(fields).query(marks, predicate="dwithin", distance=10 * _ON_THE_FENCE)[1]] = True
-        self.whole, self._broken = fields[~broken], fields[broken]
+        self.whole, self.broken = fields[~broken], fields[broken]
         self._seeds, self._sight, self._protected = seeds, sight, protected
         self._least_margin, self._progress = least_margin, progress
-        self._fence = shapely.multilinestrings(shapely.get_rings(self._broken))
+        self._fence = shapely.multilinestrings(shapely.get_rings(self.broken))
         shapely.prepare(self._fence)
         self._posts = np.sort(as_points(shapely.get_coordinates(self._fence)))
 
@@ -84,7 +84,7 @@ class Shrinker:
         """
         worth_refining -= float(shapely.area(self.whole).sum())
         margin = np.full(len(self._sight), self._least_margin)
-        draft = self._draft(margin, _SIDES, likely_rim(self._broken, self._seeds, self._sight))
+        draft = self._draft(margin, _SIDES, likely_rim(self.broken, self._seeds, self._sight))
         while draft.sides < _MOST_SIDES and self._may_miss_ground(draft, worth_refining):
             draft = self._draft(margin, 4 * draft.sides, draft.sensors)
         return draft
@@ -110,10 +110,10 @@ class Shrinker:
         return Staked(chain.polygons(), sides, 0.9 * float(draft.margin[near].min(initial=np.inf)))
 
     def _draft(self, margin: Floats, sides: int, first: Ints) -> Draft:
-        pockets = pockets_at(self._broken, self._seeds, self._sight, margin, sides, first, self._progress)
+        pockets = pockets_at(self.broken, self._seeds, self._sight, margin, sides, first, self._progress)
         # Where a pocket meets the fence its corner is rounded off the line, and would leave a hair of field behind.
         grown = shapely.union_all(shapely.buffer(pockets.polygons, _HAIR, join_style="mitre"))
-        pieces, part = shapely.get_parts(shapely.difference(self._broken, grown), return_index=True)
+        pieces, part = shapely.get_parts(shapely.difference(self.broken, grown), return_index=True)
         area = shapely.area(pieces)
         # Ground narrower than a survey peg is rounding, left where a pocket runs along the fence.
         real = area > self._least_margin * shapely.length(pieces)

@@ -11,7 +11,6 @@ import shapely
 
 from ..arrays import Bools, Floats, Ints, Objects, Points, as_xy
 from ..cover.stretches import Axis, Stretches, pieces_under
-from .clip import clip
 from .footprints import Footprints
 from .runs import boxes_around
 from .segments import segment_lines
@@ -49,12 +48,12 @@ class Sight:
     @cached_property
     def radius(self) -> Floats:
         """The radius of that disc."""
-        return np.asarray(np.max([np.abs(one.centre - self.centre) + one.major for one in self.winds], axis=0))
+        return np.asarray(np.max([np.abs(one.centre - self.centre) + one.radius for one in self.winds], axis=0))
 
     @cached_property
     def reach(self) -> float:
         """The size of a typical footprint. It is rounded, so that a failure far away does not move a new side."""
-        sizes = self.winds[0].minor[self.winds[0].sees_something]
+        sizes = self.winds[0].width[self.winds[0].sees_something]
         typical = float(np.median(sizes)) if len(sizes) else 1.0
         step = 10 ** np.floor(np.log10(typical)) / 2
         return float(round(typical / step) * step)
@@ -83,7 +82,7 @@ class Sight:
         axis = Axis(origin, origin + length, np.zeros(len(start), bool))
         for footprints in self.winds:
             live = np.flatnonzero(footprints.sees_something[sensor])
-            pair, low, high = clip(footprints, sensor[live], start[segment[live]], end[segment[live]])
+            pair, low, high = footprints.clip(sensor[live], start[segment[live]], end[segment[live]])
             on = segment[live[pair]]
             pieces = pieces_under(Stretches(on, origin[on] + low * length[on], origin[on] + high * length[on]), axis)
             blind = (pieces.depth < self.depth) & (pieces.end - pieces.start > _ROUNDING)

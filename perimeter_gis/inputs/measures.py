@@ -55,8 +55,8 @@ class MeasureReader:
         metres = Parsed(parsed.values * sizes, faults | parsed.faults)
         return self._measure(given, metres, rows, metric=bool(np.all(sizes == 1)))
 
-    def direction(self, rows: Bools) -> Measure:
-        """The azimuth in degrees."""
+    def direction(self, rows: Bools, if_given: Bools) -> Measure:
+        """The azimuth in degrees, for the `rows` that need one and for some that can use one."""
         given = find_property(self._layer, "azimuth", self._options.azimuth, is_direction)
         if given is None:
             return self._absent()
@@ -67,7 +67,7 @@ class MeasureReader:
                 f"{self._layer.label}: {given.where} is not a direction for {self._layer.named(np.array(unused))}, "
                 "but only sectors and ellipses need one."
             )
-        return self._measure(given, parsed, rows)
+        return self._measure(given, parsed, rows | (if_given & np.isfinite(parsed.values)))
 
     def small(self, option: str, rows: Bools) -> Measure:
         """An angle in degrees, or a share."""

@@ -11,9 +11,10 @@ from pyproj import CRS, Geod
 from ..arrays import Bools, Points, as_points, as_xy
 from ..errors import InputError
 from .crs import SWAP_CURE, is_lon_lat, wgs84
+from .datums import moved_points
 from .layer import geometries_of
 from .outline import Outline
-from .projection import OFF_THE_MAP, moved_points
+from .projection import OFF_THE_MAP
 from .sensors import Sensors
 from .wording import distance
 

@@ -9,13 +9,14 @@ from functools import cached_property, lru_cache
 
 import numpy as np
 import shapely
-from pyproj import CRS, Geod, Transformer
+from pyproj import CRS, Geod
 from pyproj.crs import ProjectedCRS
 from pyproj.crs.coordinate_operation import LambertAzimuthalEqualAreaConversion, StereographicConversion
-from pyproj.exceptions import ProjError
 
 from ..arrays import Floats, Objects, Points, as_points, as_xy
 from ..errors import InputError
+from .crs import wgs84
+from .datums import ROUGH_BETWEEN_LAYERS_M, ROUGH_FOR_NAVIGATION_M, for_pyproj, moved_points, rough_shift
 from .densify import moved_with_straight_edges
 from .longitudes import around, full_turn
 
@@ -54,7 +55,11 @@ class Projection:
 
     def points_to_metres(self, points: Points, source: CRS | None) -> Points:
         """Points of the CRS `source` on the working plane."""
-        moved = moved_points(points, source, self.crs)
+        # By way of the perimeter's CRS, since the working CRS may have no datum to shift the layers to.
+        moved = moved_points(moved_points(points, source, self.user_crs), self.user_crs, self.crs)
+        if source is not self.user_crs and (beyond := ~np.isfinite(moved)).any():
+            moved = moved.copy()
+            moved[beyond] = moved_points(points[beyond], source, self.crs)
         return np.where(np.isfinite(moved), moved, OFF_THE_MAP) * self.metres_per_unit
 
     def points_to_user(self, points: Points) -> Points:
@@ -144,7 +149,7 @@ class Projection:
         origin = _columns(self._to_degrees(points))
         steps = []
         for bearing in bearings:
-            lon, lat, _ = self._geod.fwd(*origin, *_plain(np.full(len(points), bearing), metres))
+            lon, lat, _ = self._geod.fwd(*origin, *for_pyproj(np.full(len(points), bearing), metres))
             there = (np.asarray(lon) + 1j * np.asarray(lat)) / _degrees_per_unit(self._geographic)
             steps.append(moved_points(there, self._geographic, self.crs) * self.metres_per_unit - points)
         return steps
@@ -181,7 +186,7 @@ def choose_projection(geometries: Objects, user_crs: CRS | None, forced: CRS | N
     return replace(projection, tolerance=max(projection.tolerance, 1e-8 * across), middle=middle)
 
 
-def check_shared_ground(crs: CRS | None, perimeter_crs: CRS | None, label: str) -> list[str]:
+def check_shared_ground(geometries: Objects, crs: CRS | None, perimeter_crs: CRS | None, label: str) -> list[str]:
     """Refuse a layer that cannot be placed beside the perimeter. Returns a warning if that is only rough."""
     if crs is perimeter_crs or crs == perimeter_crs:
         return []
@@ -197,12 +202,26 @@ def check_shared_ground(crs: CRS | None, perimeter_crs: CRS | None, label: str) 
     if crs is None or perimeter_crs is None or any(is_local) or crs.is_geocentric:
         raise refusal
     try:
-        way = _transformer(crs, perimeter_crs).description
-    except ProjError as error:
+        fault = rough_shift(_some_vertices(geometries), crs, perimeter_crs, ROUGH_BETWEEN_LAYERS_M)
+    except InputError as error:
         raise refusal from error
-    if "ballpark geographic" not in way.lower():
+    return [f"{label}: {fault}. Reproject one layer with a shift that you trust."] if fault else []
+
+
+def check_way_out(geometries: Objects, crs: CRS | None) -> list[str]:
+    """A warning if the perimeter can be placed only roughly in WGS 84."""
+    if crs is None or crs.geodetic_crs is None:
         return []
-    return [f"{label}: no shift is known between the datums of {ours} and {theirs}, so positions may be metres off."]
+    try:
+        fault = rough_shift(_some_vertices(geometries), crs, wgs84(), ROUGH_FOR_NAVIGATION_M)
+    except InputError:
+        return []  # The formats that need WGS 84 refuse such a plan.
+    formats = "This concerns only GeoJSON, KMZ, GPX, basemaps and the longitudes and latitudes in tables"
+    return [f"For outputs in WGS 84, {fault}. {formats}."] if fault else []
+
+
+def _some_vertices(geometries: Objects) -> Points:
+    return as_points(shapely.get_coordinates(geometries[:: 1 + len(geometries) // _SCALE_SAMPLES]))
 
 
 def _on_grid_if_true(samples: Points, user_crs: CRS, forced: CRS | None, warnings: list[str]) -> Projection | None:
@@ -284,28 +303,5 @@ def _moved(geometries: Objects, move: Callable[[Points], Points]) -> Objects:
     return np.asarray(shapely.transform(geometries, lambda xy: as_xy(move(as_points(xy)))), dtype=object)
 
 
-def moved_points(points: Points, source: CRS | None, target: CRS | None) -> Points:
-    """Points of one CRS in another. Those that it cannot show are infinite."""
-    if source is None or target is None or source is target or source == target or not len(points):
-        return points
-    try:
-        transformer = _transformer(source, target)
-    except ProjError as error:
-        raise InputError(
-            f"PROJ has no way from {source.name} to {target.name}. Reproject both layers to one CRS, such as EPSG:4326."
-        ) from error
-    return as_points(np.column_stack(transformer.transform(*_columns(points))))
-
-
-@lru_cache(maxsize=32)
-def _transformer(source: CRS, target: CRS) -> Transformer:
-    return Transformer.from_crs(source, target, always_xy=True)
-
-
 def _columns(points: Points) -> tuple[Floats, Floats]:
-    return _plain(points.real, points.imag)
-
-
-def _plain(first: Floats, second: Floats) -> tuple[Floats, Floats]:
-    """pyproj takes an array of one for a scalar, which numpy deprecates; a list it takes as it is."""
-    return (first.tolist(), second.tolist()) if len(first) == 1 else (first, second)
+    return for_pyproj(points.real, points.imag)

@@ -31,7 +31,7 @@ def read_properties(
     minor, blind = (reader.length(option, ~drawn, reach) for option in ("range_minor", "min_range"))
     fov = reader.small("fov", ~drawn)
     _check_shapes(reader, reach, minor, blind, fov)
-    azimuth = _azimuth(reader, layer, ids, drawn, (fov.values < 360) | (minor.values < reach.values), warnings)
+    azimuth = _azimuth(reader, layer, ids, drawn, (fov.values < 360) | (minor.values < reach.values), minor, warnings)
     sensitivity = reader.small("wind_sensitivity", ~drawn)
     cost = reader.cost()
     reader.refuse(cost, cost.empty, "has no value", "Give every sensor a cost, or one for all with `cost`.")
@@ -92,10 +92,10 @@ def _check_shapes(reader: MeasureReader, reach: Measure, minor: Measure, blind: 
 
 
 def _azimuth(
-    reader: MeasureReader, layer: Layer, ids: Objects, drawn: Bools, aimed: Bools, warnings: list[str]
+    reader: MeasureReader, layer: Layer, ids: Objects, drawn: Bools, aimed: Bools, minor: Measure, warnings: list[str]
 ) -> Measure:
-    """`aimed` marks the sectors and ellipses. Nothing else has a use for its azimuth, so may have any."""
-    azimuth = reader.direction(aimed)
+    """`aimed` marks the sectors and ellipses. Nothing else needs its azimuth, so it may have any."""
+    azimuth = reader.direction(aimed, ~minor.empty)
     if azimuth.given is None and aimed.any():
         raise InputError(
             f"{layer.label} has no azimuth, which {counted(aimed.sum(), 'sensor')} with a `fov` or a `range_minor` "
@@ -104,7 +104,7 @@ def _azimuth(
         )
     cure = "A sector or an ellipse needs an `azimuth`, in degrees clockwise from true north."
     reader.refuse(azimuth, azimuth.empty & aimed, "has no value", cure)
-    reader.refuse(azimuth, np.abs(azimuth.values) > _MOST_AZIMUTH, "is not a direction in degrees", cure)
+    reader.refuse(azimuth, aimed & (np.abs(azimuth.values) > _MOST_AZIMUTH), "is not a direction in degrees", cure)
     if azimuth.given and not aimed.any() and not drawn.all() and azimuth.given.cells.notna().any():
         has_tilt = any(stem_of(name) in ("cameraangle", "cameraang") for name in attribute_names(layer.frame))
         warnings.append(

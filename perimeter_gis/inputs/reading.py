@@ -120,6 +120,7 @@ def _from_collection(collection: Any, role: Role, options: Options) -> tuple[Tab
     if collection.closed or collection.mode != "r":
         raise InputError(f"The Fiona collection {label} is not open for reading. Solve within its `with` block.")
     path = Path(label) if Path(label).is_file() else None
+    label = label if path else Path(label).name
     if path and collection.driver == "GeoJSON":
         return geojson_layers(path, Request(label, role, options))[0].read(None), label, path
     notes: list[str] = []

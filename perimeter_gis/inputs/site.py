@@ -12,15 +12,16 @@ import shapely
 from ..arrays import Objects
 from ..options import Options, Source
 from .ids import feature_names
-from .layer import PERIMETER, PROTECT, SENSORS, Layer
+from .layer import PERIMETER, PROTECT, SENSORS, Layer, geometries_of
 from .nearness import check_near
 from .outline import Outline, outline_of, projection_for
 from .parts import mended, single_parts
 from .perimeter import Perimeter
-from .projection import Projection, check_shared_ground
+from .projection import Projection, check_shared_ground, check_way_out
 from .reading import is_path, read_layer
 from .sensors import Sensors, build_sensors, on_plane
 from .where import columns_in
+from .wording import without_folders
 
 
 @dataclass(frozen=True)
@@ -65,7 +66,7 @@ def read_site(perimeter: Source, sensors: Source, options: Options) -> Site:
     drawn = read_layer(perimeter, PERIMETER, options, own)
     outline = outline_of(drawn, options, own)
     layer = read_layer(sensors, SENSORS, options, others)
-    own += check_shared_ground(layer.crs, drawn.crs, layer.label)
+    own += check_shared_ground(layer.geometries, layer.crs, drawn.crs, layer.label)
     placed = build_sensors(layer, drawn, outline.projection, options, others)
     assets = None if options.protect is None else read_layer(options.protect, PROTECT, options, others)
     paths = (drawn.path, layer.path, assets.path if assets else None)
@@ -86,7 +87,8 @@ def with_perimeter(site: Site, perimeter: Source, options: Options) -> Site:
         options = replace(options, layer=None)
     drawn = read_layer(perimeter, PERIMETER, options, own)
     outline = outline_of(drawn, options, own)
-    own += check_shared_ground(site.sensors.table.crs, drawn.crs, site.kept.sensors_label)
+    table = site.sensors.table
+    own += check_shared_ground(geometries_of(table), table.crs, drawn.crs, site.kept.sensors_label)
     return _site(outline, on_plane(site.sensors, outline.projection), site.kept, own, (*site.paths, drawn.path))
 
 
@@ -108,14 +110,16 @@ def read_sensors(sensors: Source, options: Options) -> tuple[Sensors, tuple[str,
 def _site(outline: Outline, sensors: Sensors, kept: Kept, own: list[str], paths: tuple[Path | None, ...]) -> Site:
     check_near(outline, sensors, kept.sensors_label)
     protected = _protected(kept.assets, outline.projection, own)
+    own += check_way_out(outline.as_drawn.parts, outline.projection.user_crs)
+    files = tuple(dict.fromkeys(path for path in paths if path))
     return Site(
         projection=outline.projection,
         perimeter=outline.metres,
         as_drawn=outline.as_drawn,
         sensors=sensors,
         protected=protected,
-        warnings=tuple(dict.fromkeys([*own, *kept.warnings])),
-        paths=tuple(dict.fromkeys(path for path in paths if path)),
+        warnings=without_folders([*own, *kept.warnings], files),
+        paths=files,
         kept=kept,
     )
 
@@ -123,7 +127,7 @@ def _site(outline: Outline, sensors: Sensors, kept: Kept, own: list[str], paths:
 def _protected(assets: Layer | None, projection: Projection, warnings: list[str]) -> Protected:
     if assets is None:
         return Protected(np.empty(0, object), ())
-    warnings += check_shared_ground(assets.crs, projection.user_crs, assets.label)
+    warnings += check_shared_ground(assets.geometries, assets.crs, projection.user_crs, assets.label)
     geometries = projection.to_metres(assets.geometries, assets.crs)
     invalid = ~shapely.is_valid(geometries)
     if invalid.any():

@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+import re
+from collections.abc import Iterable, Sequence
+from pathlib import Path
 from typing import Any
 
 from ..arrays import Objects
@@ -40,3 +42,11 @@ def distance(metres: float) -> str:
     if metres >= 10_000:
         return f"{metres / 1000:,.0f} km"
     return f"{metres:,.0f} m" if metres >= 100 else f"{metres:.3g} m"
+
+
+def without_folders(warnings: Iterable[str], paths: Iterable[Path]) -> tuple[str, ...]:
+    """Distinct warnings that give each input's name alone, since they go into files that are handed on."""
+    names = {str(form): path.resolve().name for path in paths for form in (path, path.absolute(), path.resolve())}
+    forms = sorted((form for form in names if Path(form).name not in (form, "")), key=len, reverse=True)
+    pattern = re.compile("|".join(map(re.escape, forms)) or "(?!)")
+    return tuple(dict.fromkeys(pattern.sub(lambda found: names[found[0]], warning) for warning in warnings))

@@ -2,13 +2,10 @@
 
 from __future__ import annotations
 
-import math
-
 import numpy as np
 
-from ..cover.stretches import SMALLEST_GAP
 from ..wind import COMPASS_POINTS, Wind
-from .gaps import metres, share_text
+from .gaps import cure, metres, share_text
 from .layers import Layers
 from .outcome import Outcome
 from .text import cost_and_proof
@@ -26,6 +23,7 @@ def facts(layers: Layers) -> list[tuple[str, str]]:
         "Sensors on": f"{outcome.chosen.sum():,} of {len(outcome.chosen):,}",
         "Perimeter": metres(outcome.asked.boundary.axis.length),
         "Gaps": f"{gaps:,} ({metres(outcome.failure.uncovered)} in all)" if gaps else "none",
+        "Given up": f"{metres(outcome.given_up)} of fence" if outcome.status == "shrunk" else None,
         "Area kept": share_text(outcome.area_kept) if outcome.lost and outcome.area_kept else None,
         "Redundancy": f"{options.redundancy} sensors wanted" if options.redundancy > 1 else None,
         "Budget": None if options.budget is None else f"{options.budget:,.10g}",
@@ -52,7 +50,7 @@ def gap_names(layers: Layers, *, with_depth: bool = True) -> list[str]:
 
 def gap_cures(layers: Layers) -> list[str]:
     """What would mend each gap."""
-    return [_cure(*gap) for gap in zip(layers.gaps["nearest_id"], layers.gaps["extra_m"], strict=True)]
+    return [cure(gap, layers.outcome.options.redundancy) for gap in layers.gaps.itertuples()]
 
 
 def longest_gaps(layers: Layers) -> list[tuple[int, str]]:
@@ -63,20 +61,11 @@ def longest_gaps(layers: Layers) -> list[tuple[int, str]]:
 
 
 def notes(outcome: Outcome) -> list[str]:
-    """The plan's warnings, less the folders of its inputs and the marks around options' names."""
-    warnings = [warning.replace("`", "") for warning in outcome.warnings]
-    for path in outcome.site.paths:
-        warnings = [warning.replace(str(path), path.name) for warning in warnings]
-    return warnings
+    """The plan's warnings, less the marks around options' names."""
+    return [warning.replace("`", "") for warning in outcome.warnings]
 
 
 def wind_name(wind: Wind) -> str:
     """A wind as a forecast gives it."""
     point = list(COMPASS_POINTS)[round(wind.from_deg / 22.5) % 16]
     return f"{wind.speed:g} m/s from {wind.from_deg:g}° ({point})" if wind.speed else "calm"
-
-
-def _cure(sensor: object, extra: float) -> str:
-    if math.isnan(extra):
-        return "no sensor can close it by range alone"
-    return f"sensor {sensor} " + ("would close it" if extra < SMALLEST_GAP / 2 else f"needs {metres(extra)} more range")

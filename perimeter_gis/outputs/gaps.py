@@ -2,17 +2,20 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+from typing import Any
+
 import geopandas
 import numpy as np
 
 from ..arrays import Bools, Floats, Ints
 from ..cover.demand import Demand
-from ..cover.stretches import SMALLEST_GAP, merged, pieces_under, rounded_over_seams
+from ..cover.stretches import SMALLEST_GAP, cut_at_seams, merged, pieces_under, rounded_over_seams
 from ..geometry.boundary import Boundary
-from ..geometry.reach import RangeFinder
+from ..geometry.footprints import Footprints
+from ..geometry.reach import RangeFinder, needs_of
 from ..inputs.projection import Projection
 from ..inputs.sensors import Sensors
-from ..options import Options
 from .shapes import frame_of
 
 _GAPS_DESCRIBED = 5
@@ -28,19 +31,18 @@ _COLUMNS: dict[str, type] = {
 
 
 def gaps_layer(
-    demand: Demand, boundary: Boundary, sensors: Sensors, usable: Bools, options: Options
+    demand: Demand, boundary: Boundary, sensors: Sensors, usable: Bools, footprints: Sequence[Footprints]
 ) -> geopandas.GeoDataFrame:
     """One row for each stretch of one `depth` that is short of the demand, in order along the perimeter."""
     start, end, depth = _gaps_by_depth(demand)
     if not len(start):
         return no_gaps(sensors.projection)
     nearest, extra = np.full(len(start), -1), np.full(len(start), np.nan)
-    finder = RangeFinder(sensors, usable, options.wind or [None])
-    vertices, gap = boundary.paths(start, end)
-    for row, path in enumerate(np.split(vertices, np.flatnonzero(np.diff(gap)) + 1)):
-        # More range for a sensor that already looks at the stretch adds no depth there.
-        present = _sensors_over(demand, start[row], end[row]) if depth[row] else np.empty(0, int)
-        nearest[row], extra[row] = finder.closest(path, present)
+    finder = RangeFinder(footprints, usable, sensors.cost)
+    needs = needs_of(demand, boundary, cut_at_seams(start, end, demand.axis), len(start))
+    # Where two sensors are missing, no single one can close the gap.
+    for row in np.flatnonzero(depth == demand.depth - 1):
+        nearest[row], extra[row] = finder.closest(needs[row])
     ring = boundary.axis.ring_at(start)
     columns = {
         "length_m": end - start,
@@ -67,16 +69,20 @@ def describe_gaps(gaps: geopandas.GeoDataFrame, redundancy: int) -> list[str]:
     for gap in longest.itertuples():
         x, y = gap.geometry.coords[0] if gap.geometry.geom_type == "LineString" else gap.geometry.bounds[:2]
         depth = f", seen by {gap.depth} of {redundancy}" if redundancy > 1 else ""
-        if np.isnan(gap.extra_m):
-            cure = "no sensor can close it by range alone"
-        elif gap.extra_m < SMALLEST_GAP / 2:
-            cure = f"sensor {gap.nearest_id} would close it"
-        else:
-            cure = f"sensor {gap.nearest_id} needs {metres(gap.extra_m)} more range"
-        lines.append(f"{metres(gap.length_m)} from ({x:.{digits}f}, {y:.{digits}f}){depth}: {cure}")
+        lines.append(f"{metres(gap.length_m)} from ({x:.{digits}f}, {y:.{digits}f}){depth}: {cure(gap, redundancy)}")
     if len(gaps) > len(longest):
         lines.append(f"and {len(gaps) - len(longest):,} shorter ones, in the gaps layer")
     return lines
+
+
+def cure(gap: Any, redundancy: int) -> str:
+    """What would mend the gap in a row of the layer."""
+    if gap.depth < redundancy - 1:
+        return f"it takes {redundancy - gap.depth} more sensors to close it"
+    if np.isnan(gap.extra_m):
+        return "no sensor can close it by range alone"
+    enough = gap.extra_m < SMALLEST_GAP / 2
+    return f"sensor {gap.nearest_id} " + ("would close it" if enough else f"needs {metres(gap.extra_m)} more range")
 
 
 def metres(length: float) -> str:
@@ -100,17 +106,3 @@ def _gaps_by_depth(demand: Demand) -> tuple[Floats, Floats, Ints]:
     real = np.flatnonzero(end - start > SMALLEST_GAP / 2)
     order = real[np.argsort(start[real])]
     return start[order], end[order], runs.owner[kept][order]
-
-
-def _sensors_over(demand: Demand, start: float, end: float) -> Ints:
-    """The sensors that see some of a gap in every view."""
-    ring = demand.axis.ring_at(np.array([start]))[0]
-    origin, finish = demand.axis.start[ring], demand.axis.end[ring]
-    lap = finish - origin
-    seeing = []
-    for view in demand.views:
-        direct = np.minimum(view.end, min(end, finish)) - np.maximum(view.start, start)
-        lapped = np.minimum(view.end, end - lap) - np.maximum(view.start, origin)
-        seeing.append(np.unique(view.owner[np.maximum(direct, lapped) > SMALLEST_GAP / 2]))
-    sensors, views = np.unique(np.concatenate(seeing), return_counts=True)
-    return np.asarray(sensors[views == len(seeing)])

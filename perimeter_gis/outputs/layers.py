@@ -89,7 +89,7 @@ class Layers:
     def gaps(self) -> geopandas.GeoDataFrame:
         """Where the perimeter asked for stays short of cover."""
         outcome = self.outcome
-        return gaps_layer(outcome.failure, outcome.asked.boundary, self._sensors, outcome.usable, outcome.options)
+        return gaps_layer(outcome.failure, outcome.asked.boundary, self._sensors, outcome.usable, outcome.footprints)
 
     @cached_property
     def lost(self) -> geopandas.GeoDataFrame:

@@ -64,6 +64,13 @@ class Outcome:
         return self.asked.demand(self.usable, self.options.redundancy)
 
     @property
+    def given_up(self) -> float:
+        """The metres of the perimeter asked for that a shrunk plan no longer guards."""
+        if self.guarded is self.asked:
+            return 0.0
+        return self.asked.boundary.axis.length - (self.guarded.boundary.axis.length - self.shape.new_length)
+
+    @property
     def status(self) -> str:
         """Judged afresh from the chosen sensors' stretches, whatever the search believed."""
         if len(self.watch.gaps):
@@ -95,6 +102,7 @@ class Outcome:
             "selected": self.site.sensors.ids[self.chosen].tolist(),
             "perimeter_m": self.asked.boundary.axis.length,
             "uncovered_m": self.failure.uncovered,
+            "given_up_m": self.given_up,
             "area_kept": self.area_kept,
             "crs": self.site.projection.name,
             "warnings": list(self.warnings),

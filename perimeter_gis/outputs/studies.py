@@ -16,6 +16,7 @@ from .formats.guards import check_file
 from .formats.ogr import kind_of
 from .formats.record import provenance, record_table
 from .styles import GEOMETRIES, qml_for
+from .timeline import TIMES
 
 TABLES = (".gpkg", ".csv")
 PICTURES = (".png", ".svg", ".pdf")
@@ -45,8 +46,16 @@ def write_study(
         for name, frame in frames.items()
         if name in GEOMETRIES
     }
+    if temporal:
+        frames = {name: _with_zones(frame) for name, frame in frames.items()}
     record = record_table({**summary, **provenance(options)})
     write_geopackage(path.expanduser(), {**frames, "summary": record}, styles, inputs, engine or options.engine)
+
+
+def _with_zones(frame: pandas.DataFrame) -> pandas.DataFrame:
+    """A GeoPackage has no time without a zone, so the steps' times keep their digits and are marked as UTC."""
+    ours = TIMES if TIMES[0] in frame else ("time",)
+    return frame.assign(**{name: frame[name].dt.tz_localize("UTC") for name in ours if frame[name].dt.tz is None})
 
 
 def joined(ids: Sequence[str]) -> str:

@@ -19,6 +19,8 @@ def describe_plan(layers: Layers) -> str:
         f"Cost:     {cost_and_proof(outcome)}",
         f"Sensors:  {len(ids):,} of {len(outcome.chosen):,} on" + (f": {listed}" if ids else ""),
     ]
+    if outcome.status == "shrunk":
+        lines.append(f"Given up: {metres(outcome.given_up)} of the fence, its gaps included")
     if outcome.lost:
         lines.append(f"Area:     {share_text(outcome.area_kept or 0)} kept")
     gaps = describe_gaps(layers.gaps, outcome.options.redundancy) if len(outcome.failure.gaps) else []

@@ -98,7 +98,7 @@ def fallback() -> Any:
     """What to do when the sensors do not suffice."""
     meaning = (
         "shrink: pull the perimeter in. partial: watch all that can be watched. error: stop. "
-        "auto: shrink if that keeps half the area and all that is protected, else partial."
+        "auto: shrink if that gives up little and keeps all that is protected, else partial."
     )
     return _choice("FALLBACK", "If the sensors do not suffice", meaning)
 

@@ -13,9 +13,12 @@ import platform
 import re
 import sys
 from collections.abc import Mapping
+from importlib.machinery import PathFinder
 
 FLOORS = {"geopandas": "0.14", "shapely": "2", "pyproj": "3.4", "scipy": "1.10", "pandas": "1.5", "numpy": "1.23"}
 PICTURE_FLOORS = {"matplotlib": "3.6"}
+_NEEDED_PARTS = {"shapely": "lib"}
+"""A module that came with the oldest usable release. Where there is one, it counts and the version does not."""
 
 # Debian 12's shapely is too old. A free hand would let pip bring a second PROJ, which fails inside QGIS.
 _ON_BOOKWORM = (
@@ -81,15 +84,18 @@ def cure(wanted: Mapping[str, str], where: str) -> str:
 
 def _fault(name: str, floor: str) -> str | None:
     try:
-        present = importlib.util.find_spec(name) is not None
+        found = importlib.util.find_spec(name)
     except (ImportError, ValueError):
-        present = False
-    if not present:
+        found = None
+    if found is None:
         return f"{name} is missing"
     version = _version(name)
-    if version and _numbers(version) < _numbers(floor):
-        return f"{name} is {version}, older than {floor}"
-    return None
+    if name in _NEEDED_PARTS:
+        is_old = PathFinder.find_spec(_NEEDED_PARTS[name], list(found.submodule_search_locations or ())) is None
+    else:
+        # A package that was built without its history gives its version as 0+unknown, or as 0.0.0.
+        is_old = any(_numbers(version or "")) and _numbers(version or "") < _numbers(floor)
+    return f"{name} is {version or 'of no known version'}, older than {floor}" if is_old else None
 
 
 def _version(name: str) -> str | None:
@@ -103,4 +109,4 @@ def _version(name: str) -> str | None:
 
 
 def _numbers(version: str) -> tuple[int, ...]:
-    return tuple(int(number) for number in re.findall(r"\d+", version)[:2])
+    return tuple(int(number) for number in re.findall(r"\d+", version.partition("+")[0])[:2])

@@ -6,11 +6,13 @@ import sqlite3
 import struct
 import zipfile
 from contextlib import closing
+from pathlib import PureWindowsPath
 
 import pytest
 import shapely
 from shapely import LineString, Point
 
+from perimeter_gis.inputs.formats.gdal import sqlite_uri
 from perimeter_gis.inputs.formats.shapes import mapping_of_wkb, shape_of
 
 from ..sites import fence, layer, sensors_at, square
@@ -342,3 +344,18 @@ def test_dxf_layers_blocks_and_labels(tmp_path):
     assert "in feet" in site.warnings[0]
     tank = outline_of(path, where="Layer = 'TANK'", assume_crs="local")[0]
     assert tank.fields[0].length == pytest.approx(100 * math.pi, rel=2e-6)
+
+
+@pytest.mark.parametrize(
+    ("path", "uri"),
+    [
+        (r"\\server\share\site #1.gpkg", "file:////server/share/site%20%231.gpkg"),
+        (r"\\?\UNC\server\share\a.gpkg", "file:////server/share/a.gpkg"),
+        (r"Z:\plans\100%.gpkg", "file:///Z:/plans/100%25.gpkg"),
+        (r"\\?\C:\Zoë.gpkg", "file:///C:/Zo%C3%AB.gpkg"),
+    ],
+)
+def test_sqlite_is_given_a_windows_path_with_no_authority(path, uri):
+    assert sqlite_uri(PureWindowsPath(path)) == uri
+    with pytest.raises(sqlite3.OperationalError, match="unable to open"):
+        sqlite3.connect(f"{uri}?mode=ro", uri=True)

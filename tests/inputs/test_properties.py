@@ -233,3 +233,20 @@ def test_a_us_state_is_no_status():
 def test_ids(columns, ids, is_mentioned):
     sensors, said = with_columns({"range": [1, 1], **columns})
     assert (sensors.ids.tolist(), "column 'id'" in said) == (ids, is_mentioned)
+
+
+@pytest.mark.parametrize(
+    ("unit", "metres"),
+    [
+        ("yd", 36 * 0.0254),
+        ("ft", 12 * 0.0254),
+        ("mi", 5280 * 12 * 0.0254),
+        ("nmi", 1852),
+        ("km", 1e3),
+        ("cm", 0.01),
+        ("mm", 1e-3),
+    ],
+)
+def test_each_unit_of_length_has_its_defined_size(unit, metres):
+    for columns in ({"range": [f"7 {unit}"]}, {f"range_{unit}": [7]}):
+        assert with_columns(columns)[0].range[0] == pytest.approx(7 * metres, rel=1e-12)

@@ -2,6 +2,8 @@
 
 import os
 import stat
+import subprocess
+import sys
 from contextlib import contextmanager
 from pathlib import Path
 
@@ -13,7 +15,7 @@ from perimeter_gis.outputs.files import EXTENSIONS, check_destination
 from perimeter_gis.outputs.formats.atomic import atomic_write
 from tests.outputs import plans
 from tests.outputs.checks import contents
-from tests.sites import fence, run_cli, sensors_at
+from tests.sites import SAMPLES, fence, run_cli, sensors_at
 
 EVERY_OUTPUT = ["plan", *(f"plan{extension}" for extension in EXTENSIONS)]
 posix_only = pytest.mark.skipif(os.name != "posix", reason="needs POSIX permissions, links or limits")
@@ -184,3 +186,54 @@ def test_the_same_plan_gives_the_same_bytes(name, tmp_path):
     first = contents(tmp_path)
     plans.twice().to_file(tmp_path / name)
     assert contents(tmp_path) == first
+
+
+def test_editing_a_layer_changes_neither_the_files_nor_a_later_plan(tmp_path):
+    planner = pg.Planner(fence(100), sensors_at([(20, 0)], range=60, note="as given"))
+    plan = planner.solve()
+    plan.selected.loc[0, ["sensor_id", "note"]] = "edited"
+    plan.gaps["length_m"] = 0.0
+    plan.to_file(tmp_path / "plan.gpkg")
+    assert plan.selected["note"][0] == "edited"
+    for layer in (geopandas.read_file(tmp_path / "plan.gpkg", layer="selected"), planner.update().selected):
+        assert layer.loc[0, ["sensor_id", "note"]].tolist() == ["S1", "as given"]
+    assert geopandas.read_file(tmp_path / "plan.gpkg", layer="gaps")["length_m"].tolist() == pytest.approx([20])
+
+
+@pytest.mark.parametrize("name", EVERY_OUTPUT)
+def test_no_file_tells_of_its_makers_folders(name, tmp_path):
+    (private := tmp_path / "private client").mkdir()
+    fence(100).to_file(private / "fence.gpkg")
+    sensors_at([(50, 0)], range_ft=200).to_file(private / "posts.gpkg")
+    plan = pg.solve(private / "fence.gpkg", private / "posts.gpkg", protect=private / "posts.gpkg")
+    assert plan.warnings[0].startswith("posts.gpkg: ")
+    (out := tmp_path / "out").mkdir()
+    plan.to_file(out / name)
+    assert not any(content and b"private client" in content for content in contents(out).values())
+
+
+def test_drafts_are_made_in_folders_that_windows_does_not_lock_to_their_owner(tmp_path):
+    """There, `mkdir` with the mode 0o700 gives an access list that a file keeps when it is moved out."""
+    script = (
+        "import sys, perimeter_gis as pg; plan = pg.solve(*sys.argv[1:3]); made = []\n"
+        "sys.addaudithook(lambda event, given: event in ('os.mkdir', 'tempfile.mkstemp') and made.append(given[1:2]))\n"
+        "for name in ('a.gpkg', 'a.gpkg', 'a#b.gpkg', 'a.shp', 'a.shp', 'a', 'a', 'a.csv'): plan.to_file(name)\n"
+        "print(set(made))"
+    )
+    site = SAMPLES / "island.geojson", SAMPLES / "island_sensors.geojson"
+    (folder := tmp_path / "team#1").mkdir()
+    run = subprocess.run([sys.executable, "-B", "-c", script, *site], cwd=folder, capture_output=True, text=True)
+    assert run.stdout.strip() == str({(0o777,)}), run.stderr
+
+
+def test_a_folder_that_denies_access_is_tried_once(tmp_path, monkeypatch):
+    plan, tries = plans.twice(), []
+
+    def as_on_windows(path, *_, **__):
+        tries.append(path)
+        raise PermissionError(13, "Access is denied")
+
+    monkeypatch.setattr(os, "mkdir", as_on_windows)
+    with pytest.raises(pg.InputError, match="Access is denied"):
+        plan.to_file(tmp_path / "plan.csv")
+    assert len(tries) == 1

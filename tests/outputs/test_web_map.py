@@ -159,32 +159,59 @@ def test_a_large_plan_is_painted_on_a_canvas_with_its_gap(show):
 
 @pytest.fixture
 def tile_server():
-    """A server on this machine, its address for Leaflet, and the paths that it was asked for."""
-    asked = []
+    """A server on this machine, its address for Leaflet, each tile's path and Referer, and pages to serve."""
+    asked, pages = [], {}
 
     class Tiles(BaseHTTPRequestHandler):
         def do_GET(self):
-            asked.append(self.path)
-            self.send_response(200)
+            is_page = self.path in pages
+            asked.extend([] if is_page else [(self.path, self.headers["Referer"])])
+            self.send_response(404 if "lacking" in self.path else 200)
+            if is_page:
+                self.send_header("Content-Type", "text/html; charset=utf-8")
+                self.send_header("Referrer-Policy", "no-referrer")
             self.end_headers()
-            self.wfile.write(icon_png("disc"))
+            self.wfile.write(
+                pages[self.path].encode() if is_page else b"" if "lacking" in self.path else icon_png("disc")
+            )
 
         def log_message(self, *_):
             pass
 
     with ThreadingHTTPServer(("127.0.0.1", 0), Tiles) as server:
         threading.Thread(target=server.serve_forever, args=(0.01,)).start()
-        yield f"http://127.0.0.1:{server.server_port}/{{z}}/{{x}}/{{y}}", asked
+        yield f"http://127.0.0.1:{server.server_port}/{{z}}/{{x}}/{{y}}", asked, pages
         server.shutdown()
 
 
 def test_tiles_come_from_the_server_that_was_named(tile_server, show):
-    address, asked = tile_server
+    address, asked, _ = tile_server
     show(plans.covered(), tiles=address)
     assert asked
-    for path in asked:
+    for path, _ in asked:
         zoom, x, _ = map(int, path.split("/")[1:])
         assert x / 2**zoom * 360 - 180 == pytest.approx(-74.02, abs=0.05)
+
+
+def test_a_notebook_tells_the_tile_server_where_it_is(tile_server, browser):
+    address, asked, pages = tile_server
+    home = address.partition("/{")[0]
+    pages["/notebook"] = f'<link rel="icon" href="data:,">{plans.covered().explore(tiles=address)._repr_html_()}'
+    browser.get(f"{home}/notebook")
+    assert {referer for _, referer in asked} == {f"{home}/"}
+
+
+def test_the_page_says_why_tiles_are_missing(tile_server, browser, tmp_path):
+    plans.covered().to_file(tmp_path / "plan.html", tiles=f"{tile_server[0]}/lacking")
+    browser.get((tmp_path / "plan.html").as_uri())
+    assert "did not load" in texts(browser, ".notice")[0]
+    browser.get_log("browser")
+
+
+def test_a_file_does_not_ask_openstreetmap_and_says_why(show):
+    page = show(plans.covered(), tiles="osm")
+    assert "web address" in texts(page, ".notice")[0]
+    assert not find(page, "img.leaflet-tile")
 
 
 def test_tiles_are_only_there_on_request():

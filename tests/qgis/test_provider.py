@@ -1,5 +1,6 @@
 """The provider: what it offers, and how it behaves when a package is missing."""
 
+import ast
 from dataclasses import fields
 
 import pytest
@@ -75,3 +76,28 @@ def test_a_package_that_does_not_load_is_a_plain_message(profile):
     with Qgis(profile, without=["pyproj._crs"]) as qgis, pytest.raises(RunFailed, match="could not load") as failure:
         qgis.run("perimeter:solve", ISLAND | {"OUTPUT": TEMPORARY})
     assert "Traceback" not in str(failure.value)
+
+
+def test_a_package_of_unknown_version_is_judged_by_what_it_has(profile, tmp_path):
+    for name in ("shapely", "geopandas"):
+        (tmp_path / f"{name}-0.dist-info").mkdir()
+        (tmp_path / f"{name}-0.dist-info/METADATA").write_text(f"Name: {name}\nVersion: 0+unknown\n")
+    with Qgis(profile, tmp_path) as qgis:
+        assert qgis.catalogue()["warning"] == ""
+        assert solve(qgis, fence(), three_sensors())["COST"] == 5
+    (tmp_path / "shapely").mkdir()
+    (tmp_path / "shapely/__init__.py").touch()
+    with Qgis(profile, tmp_path) as qgis:
+        assert "shapely is 0+unknown, older than 2" in qgis.catalogue()["warning"]
+
+
+def test_on_an_older_python_the_plugin_says_what_it_needs(profile):
+    """QGIS is built for one Python, so the plugin is told of another, and its files are parsed as that one would."""
+    for name in ("__init__.py", "old_python.py"):
+        ast.parse((profile.plugins / "perimeter_coverage" / name).read_text(encoding="utf-8"), feature_version=(3, 9))
+    with Qgis(profile) as qgis:
+        qgis.restart_plugin(python=(3, 9, 18))
+        toolbox = qgis.catalogue()
+        assert "needs Python 3.10 or later, and this QGIS has Python 3.9" in toolbox["warning"]
+        assert toolbox["solve"]["can_execute"] == (False, toolbox["warning"])
+        assert "perimeter_coverage.perimeter_gis" not in qgis.loaded_modules()

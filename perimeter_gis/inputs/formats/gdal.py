@@ -2,13 +2,15 @@
 
 from __future__ import annotations
 
+import os
 import re
 import sqlite3
 from contextlib import closing
 from dataclasses import replace
 from functools import partial
-from pathlib import Path
+from pathlib import Path, PurePath
 from typing import Any
+from urllib.parse import quote
 
 import pandas
 
@@ -86,9 +88,15 @@ def _read(opening: Opening, layer: str, request: Request, where: str | None) -> 
     return Table(frame, notes, filtered=True)
 
 
+def sqlite_uri(path: PurePath) -> str:
+    """An absolute path as SQLite takes it. It refuses a server's name in the place where `as_uri` puts one."""
+    text = re.sub(r"^//\?/(UNC(?=/))?", lambda prefix: "/" if prefix[1] else "", path.as_posix())
+    return f"file://{'' if text.startswith('/') else '/'}{quote(os.fsencode(text), safe='/:')}"
+
+
 def _database(path: Path) -> closing[sqlite3.Connection]:
     """Opened so that nothing is written, not even a lock."""
-    return closing(sqlite3.connect(f"{path.resolve().as_uri()}?mode=ro&immutable=1", uri=True))
+    return closing(sqlite3.connect(f"{sqlite_uri(path.absolute())}?mode=ro&immutable=1", uri=True))
 
 
 def _check_database(path: Path, label: str) -> None:
@@ -99,6 +107,8 @@ def _check_database(path: Path, label: str) -> None:
         with _database(path) as database:
             database.execute("SELECT sql FROM sqlite_master").fetchall()
     except (sqlite3.DatabaseError, UnicodeDecodeError) as error:
+        if "unable to open" in str(error):
+            raise OSError(str(error)) from error
         raise InputError(f"{label} cannot be read: it is damaged, or is no database. Export it again.") from error
 
 

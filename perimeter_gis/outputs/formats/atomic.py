@@ -4,15 +4,12 @@ from __future__ import annotations
 
 import os
 import shutil
-import tempfile
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from ...errors import OutputError, PerimeterError
-from .guards import check_file, check_files
-
-_PREFIX = ".perimeter-gis-"
+from .guards import check_file, check_files, hidden_folder
 
 
 @contextmanager
@@ -66,10 +63,13 @@ def failures_explained(path: Path) -> Iterator[None]:
 
 
 @contextmanager
-def scratch_folder(within: Path | None) -> Iterator[Path]:
-    """A hidden folder that goes when the block ends. With None, it is among the system's temporary files."""
-    with tempfile.TemporaryDirectory(prefix=_PREFIX, dir=within, ignore_cleanup_errors=True) as scratch:
-        yield Path(scratch).absolute()
+def scratch_folder(within: Path) -> Iterator[Path]:
+    """A hidden folder that goes when the block ends."""
+    scratch = hidden_folder(within)
+    try:
+        yield scratch
+    finally:
+        shutil.rmtree(scratch, ignore_errors=True)
 
 
 def _finish(draft: Path, target: Path) -> None:
@@ -83,7 +83,7 @@ def _finish(draft: Path, target: Path) -> None:
 
 def _swap(drafts: Path, folder: Path, names: Sequence[str]) -> None:
     # Not in the scratch folder: should even the undoing fail, the earlier files have to outlive it.
-    earlier = Path(tempfile.mkdtemp(prefix=f"{_PREFIX}earlier-", dir=folder))
+    earlier = hidden_folder(folder, "earlier-")
     moves = [(folder / name, earlier / name) for name in names if os.path.lexists(folder / name)]
     moves += [(draft, folder / draft.name) for draft in sorted(drafts.iterdir())]
     done = []

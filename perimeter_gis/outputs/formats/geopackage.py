@@ -14,7 +14,7 @@ import pandas
 from ...errors import InputError
 from ..styles import GEOMETRIES, TITLES, qml_for
 from .atomic import atomic_write, failures_explained, scratch_folder
-from .columns import distinct_names, plain_table
+from .columns import distinct_names, plain_table, text_column
 from .guards import check_file
 from .ogr import OgrLayer, chosen_engine, kind_of, within_gdals_reach, write_layer
 
@@ -77,6 +77,9 @@ def write_geopackage(
 
 def _as_layer(name: str, frame: pandas.DataFrame) -> OgrLayer:
     table = plain_table(frame)
+    # A GeoPackage's times are in UTC. One with no zone stays as it was written, as text.
+    for column in table.select_dtypes("datetime").columns:
+        table[column] = text_column(table[column])
     # The user's own `fid` or `geom` keeps its name and its values; the file's key takes another.
     *_, key, geometry = distinct_names([*table.columns, "fid", "geom"])
     # The GDAL of QGIS 3.22 warns of every version after 1.3.

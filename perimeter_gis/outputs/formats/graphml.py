@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from pathlib import Path
 
 import networkx
@@ -11,14 +12,18 @@ from ..markup import printable
 from ..network import sensor_network
 from .atomic import atomic_write
 
+# An id is an XML name token. An underscore that could pass for the start of an escape is escaped too.
+_NOT_IN_AN_ID = re.compile(r"[^A-Za-z0-9._:-]|_(?=x[0-9A-F]{4})")
+
 
 def write_graphml(layers: Layers, path: Path) -> None:
-    """Write `plan.network()`."""
+    """Write `plan.network()`. A node's own name is its `label`."""
     graph = sensor_network(layers.outcome)
-    # networkx would write control characters as they are, and no reader would take the file.
-    for _, node in graph.nodes(data=True):
-        node.update({key: printable(value) for key, value in node.items() if isinstance(value, str)})
-    if any(name != printable(name) for name in graph):
-        graph = networkx.relabel_nodes(graph, printable)
+    for name, node in graph.nodes(data=True):
+        # networkx would write control characters as they are, and no reader would take the file.
+        node.update(
+            {key: printable(value) for key, value in (node | {"label": name}).items() if isinstance(value, str)}
+        )
+    graph = networkx.relabel_nodes(graph, lambda name: _NOT_IN_AN_ID.sub(lambda sign: f"_x{ord(sign[0]):04X}_", name))
     with atomic_write(path, layers.outcome.site.paths) as draft, draft.open("wb") as file:
         networkx.write_graphml_xml(graph, file, named_key_ids=True)

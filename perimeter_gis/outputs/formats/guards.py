@@ -3,9 +3,9 @@
 from __future__ import annotations
 
 import os
-import tempfile
+import secrets
 from collections.abc import Iterable, Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from ...errors import InputError
@@ -29,6 +29,20 @@ def check_files(folder: Path, names: Iterable[str], inputs: Sequence[Path], show
         _check_folder(folder.parent if folder == shown and not folder.exists() else folder, shown)
         for name in names:
             _check_target(folder / name, inputs)
+
+
+def hidden_folder(within: Path, purpose: str = "") -> Path:
+    """A new folder whose files get the access rights that they would get in `within`.
+
+    On Windows `tempfile` will not do. A file that is moved out of its folders stays readable by its owner
+    alone, and it takes "access denied" for a name that is in use, and tries two billion others.
+    """
+    folder = within.absolute() / f".perimeter-gis-{purpose}{secrets.token_hex(6)}"
+    folder.mkdir()
+    # This hides drafts from other users where there are mode bits, and changes nothing on Windows.
+    with suppress(OSError):
+        folder.chmod(folder.stat().st_mode & ~0o077)
+    return folder
 
 
 @contextmanager
@@ -62,7 +76,7 @@ def _check_folder(folder: Path, shown: Path) -> None:
         cause = "is not a folder" if folder.exists() else "does not exist"
         raise InputError(f"{shown} cannot be written: {folder} {cause}. Make the folder, or choose another output.")
     # Permissions alone do not tell of a read-only disk or share.
-    tempfile.TemporaryFile(dir=folder).close()
+    hidden_folder(folder).rmdir()
 
 
 def _belongs_to(path: Path, source: Path) -> bool:

@@ -5,6 +5,7 @@ from __future__ import annotations
 import os
 import shutil
 import sys
+import tempfile
 import threading
 import warnings
 from collections.abc import Iterator, Mapping
@@ -78,10 +79,11 @@ def within_gdals_reach(folder: Path) -> Iterator[Path]:
     if _URI_MARKS.isdisjoint(str(folder)):
         yield folder
         return
-    with scratch_folder(None) as elsewhere:
+    with scratch_folder(Path(tempfile.gettempdir())) as elsewhere:
         yield elsewhere
         for file in elsewhere.iterdir():
-            shutil.move(file, folder / file.name)
+            # A copy takes the access rights of its new folder. On Windows a moved file would not.
+            shutil.copyfile(file, folder / file.name)
 
 
 def write_layer(path: Path, driver: str, layer: OgrLayer, engine: str) -> None:

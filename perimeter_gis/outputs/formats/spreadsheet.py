@@ -13,6 +13,7 @@ from .atomic import atomic_write
 from .columns import plain_table, rows_of
 
 _FORMULA = re.compile(r"[\t\r\n]|\s*[=+\-@\uff1d\uff0b\uff0d\uff20]")
+_AFTER_A_SEPARATOR = re.compile(r"(?<=[;\t\r\n])(?=[ \"]*[=+\-@\uff1d\uff0b\uff0d\uff20])")
 _NUMBER = re.compile(r"[+-]?[0-9]+(\.[0-9]+)?")
 
 
@@ -27,6 +28,7 @@ def write_csv(path: Path, frame: pandas.DataFrame, inputs: Sequence[Path] = ()) 
 
 
 def _inert(value: object) -> object:
-    if isinstance(value, str) and _FORMULA.match(value) and not _NUMBER.fullmatch(value):
-        return f"'{value}"
-    return value
+    if not isinstance(value, str) or _NUMBER.fullmatch(value):
+        return value
+    # Where lists are separated by semicolons, a spreadsheet cuts a row at each one, even between our quotes.
+    return _AFTER_A_SEPARATOR.sub("'", f"'{value}" if _FORMULA.match(value) else value)

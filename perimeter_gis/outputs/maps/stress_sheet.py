@@ -31,7 +31,7 @@ _CRITICAL: dict[str, Any] = {"marker": "X", "color": palette.GAP}
 
 def write_stress_sheet(outcome: Outcome, table: pandas.DataFrame, gaps: geopandas.GeoDataFrame, path: Path) -> None:
     """Write a .png, an .svg or a .pdf."""
-    already = outcome.watch.uncovered
+    already = outcome.guarded.demand(outcome.usable, outcome.options.redundancy).uncovered
     table = table.assign(opens=table["gaps_m"] > already + 1e-3)
     losses, winds = table[table["kind"] == "loss"], table[table["kind"] == "wind"]
     at = as_xy(outcome.site.sensors.position[outcome.chosen])

@@ -19,6 +19,11 @@ class Basemap:
     address: str
     credit: str
 
+    @property
+    def needs_referer(self) -> bool:
+        """Whether the server's policy forbids a request that does not say which site it comes from."""
+        return re.match(r"https?://[^/]*tile\.openstreetmap\.org/", self.address) is not None
+
 
 _OPENSTREETMAP = Basemap(
     "https://tile.openstreetmap.org/{z}/{x}/{y}.png",

@@ -27,6 +27,7 @@ class WebMap:
 
     html: str = field(repr=False)
     _inputs: tuple[Path, ...] = field(default=(), repr=False)
+    _has_tiles: bool = field(default=False, repr=False)
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write the page, wholly or not at all."""
@@ -35,7 +36,9 @@ class WebMap:
 
     def _repr_html_(self) -> str:
         style = "width:100%;height:600px;border:0"
-        return str(tag("iframe", srcdoc=self.html, sandbox="allow-scripts", title=TITLE, style=style))
+        # A frame with no origin sends no Referer. The page's own policy still lets no script but ours run.
+        sandbox = "allow-scripts allow-same-origin" if self._has_tiles else "allow-scripts"
+        return str(tag("iframe", srcdoc=self.html, sandbox=sandbox, title=TITLE, style=style))
 
 
 def web_map(layers: Layers, tiles: str | None) -> WebMap:
@@ -60,7 +63,9 @@ def web_map(layers: Layers, tiles: str | None) -> WebMap:
         tag("script", Markup(data), type="application/json", id="plan"),
         *(tag("script", Markup(script)) for script in scripts),
     )
-    return WebMap(f"<!DOCTYPE html>\n{tag('html', head, body, lang='en')}\n", layers.outcome.site.paths)
+    return WebMap(
+        f"<!DOCTYPE html>\n{tag('html', head, body, lang='en')}\n", layers.outcome.site.paths, basemap is not None
+    )
 
 
 def _asset(name: str) -> str:

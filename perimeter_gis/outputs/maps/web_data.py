@@ -49,7 +49,8 @@ def web_data(layers: Layers, basemap: Basemap | None) -> dict[str, Any]:
     data["gaps"] |= {"title": gap_meaning(outcome), "names": gap_names(layers), "middles": placed(middles)}
     return {
         "inDegrees": in_degrees,
-        "basemap": basemap and {"address": basemap.address, "credit": basemap.credit},
+        "basemap": basemap
+        and {"address": basemap.address, "credit": basemap.credit, "needsReferer": basemap.needs_referer},
         "north": north,
         "winds": [
             {"key": str(wind), "name": wind_name(wind), "towards": north + wind.from_deg + 180 if wind.speed else None}

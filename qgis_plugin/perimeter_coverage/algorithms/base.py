@@ -12,6 +12,7 @@ from typing import Any, ClassVar
 from qgis.core import QgsCoordinateReferenceSystem, QgsProcessingAlgorithm, QgsProcessingException
 from qgis.PyQt.QtGui import QIcon
 
+from ..destinations import kept_apart
 from ..kinds import is_blank
 from ..library import pg
 from ..request import Request
@@ -137,6 +138,7 @@ class Algorithm(QgsProcessingAlgorithm):
                 feedback.pushWarning(f"{self.id()} has no parameter {name}, so it was ignored.")
         request = Request(self, parameters, context, self.SENSORS)
         sinks = self.sinks(request)
+        parameters = kept_apart(self, parameters, sinks, context)
         job = partial(self._job, self.keywords(request), request.tables(feedback), sinks)
         tables, findings = run_on_worker(job, feedback)
         for note in findings.notes:

@@ -36,6 +36,7 @@ _FIGURES = {
     "OPTIMAL": (QgsProcessingOutputBoolean, "Proven optimal"),
     "PERIMETER_M": (QgsProcessingOutputNumber, "Length of the perimeter asked for (m)"),
     "UNCOVERED_M": (QgsProcessingOutputNumber, "Uncovered length (m)"),
+    "GIVEN_UP_M": (QgsProcessingOutputNumber, "Length given up by shrinking (m)"),
     "AREA_KEPT": (QgsProcessingOutputNumber, "Share of the area kept"),
     "LENGTH_BOUND_M": (QgsProcessingOutputNumber, "Most length that the budget could watch (m)"),
 }

@@ -127,10 +127,12 @@ def loaded_modules():
     }
 
 
-def restart_plugin():
+def restart_plugin(python=None):
     """Switch the plugin off and on, as the plugin manager does. Returns the toolbox in between."""
     assert qgis.utils.unloadPlugin("perimeter_coverage")
     between = catalogue()
+    true, sys.version_info = sys.version_info, python or sys.version_info
     assert qgis.utils.loadPlugin("perimeter_coverage")
     assert qgis.utils.startProcessingPlugin("perimeter_coverage")
+    sys.version_info = true
     return between

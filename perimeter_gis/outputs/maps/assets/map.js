@@ -172,6 +172,21 @@ function fitToView() {
   for (const marker of named) placeName(marker, layers.selected.rows[marker.row][0], "name", palette.selected, 5, taken);
 }
 
+// A refusal can arrive as a picture, which is no error to a browser. So a request that would be refused is not made.
+function addBasemap(control) {
+  const notice = element("p", "notice");
+  const say = (why) => key.before(Object.assign(notice, { textContent: `${why} The plan itself is complete.` }));
+  if (plan.basemap.needsReferer && !/^https?:/.test(window.origin)) {
+    say("There is no basemap: OpenStreetMap serves tiles only to a page that has a web address, and this one has none. " +
+      "Run “python -m http.server” in this file’s folder and open it from there, or choose another tile server.");
+    return;
+  }
+  const options = { attribution: plan.basemap.credit, maxNativeZoom: 19, maxZoom: 25, opacity: 0.7, referrerPolicy: "origin" };
+  const tiles = L.tileLayer(plan.basemap.address, options).on("tileerror", () =>
+    say("Some of the basemap did not load: there is no network, or the tile server refused this page or lacks these tiles."));
+  control.addOverlay(tiles.addTo(map), "Basemap");
+}
+
 function addSwitches() {
   const control = L.control.layers(null, null, { collapsed: false });
   for (const { title, swatch, group } of [...switches].reverse()) {
@@ -179,10 +194,7 @@ function addSwitches() {
     control.addOverlay(group.addTo(map), label);
   }
   control.addOverlay(names.addTo(map), "Labels");
-  if (plan.basemap) {
-    const options = { attribution: plan.basemap.credit, maxNativeZoom: 19, maxZoom: 25, opacity: 0.7 };
-    control.addOverlay(L.tileLayer(plan.basemap.address, options).addTo(map), "Basemap");
-  }
+  if (plan.basemap) addBasemap(control);
   key.append(control.addTo(map).getContainer());
 }
 
