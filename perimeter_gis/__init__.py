@@ -1,6 +1,7 @@
 """The cheapest set of sensors that watches every metre of a perimeter.
 
-The names in `__all__` are the public interface. The modules beneath them are internal.
+The names in `__all__` are the public interface. The packages beneath them are internal, and data flows
+through them one way: `read`, `coverage`, `reshape` and `solver` as `pipeline` calls them, then `results` and `export`.
 """
 
 import logging
@@ -12,12 +13,12 @@ from .version import __version__
 from .wind import Wind
 
 if TYPE_CHECKING:
-    from .api import footprints, solve
+    from .api import footprints, read_plan, solve
     from .plan import Plan
     from .planner import Planner
-    from .replaying import Replay, replay
-    from .reshaping import normalise_holes, normalize_holes, shrink_perimeter
-    from .stressing import StressTest, stress
+    from .studies.replaying import Replay, replay
+    from .studies.reshaping import normalise_holes, normalize_holes, shrink_perimeter
+    from .studies.stressing import StressTest, stress
 
 __all__ = [
     "Cancelled",
@@ -34,6 +35,7 @@ __all__ = [
     "footprints",
     "normalise_holes",
     "normalize_holes",
+    "read_plan",
     "replay",
     "shrink_perimeter",
     "solve",
@@ -42,17 +44,12 @@ __all__ = [
 
 # Loaded on first use, so that `--help` and the QGIS provider start without geopandas or scipy.
 _HOMES = {
-    "Plan": "plan",
-    "Planner": "planner",
-    "footprints": "api",
-    "normalise_holes": "reshaping",
-    "normalize_holes": "reshaping",
-    "shrink_perimeter": "reshaping",
-    "solve": "api",
-    "Replay": "replaying",
-    "replay": "replaying",
-    "StressTest": "stressing",
-    "stress": "stressing",
+    "api": ("footprints", "read_plan", "solve"),
+    "plan": ("Plan",),
+    "planner": ("Planner",),
+    "studies.replaying": ("Replay", "replay"),
+    "studies.reshaping": ("normalise_holes", "normalize_holes", "shrink_perimeter"),
+    "studies.stressing": ("StressTest", "stress"),
 }
 
 logging.getLogger(__name__).addHandler(logging.NullHandler())
@@ -65,6 +62,6 @@ def __dir__() -> list[str]:
 if not TYPE_CHECKING:
 
     def __getattr__(name: str) -> Any:
-        if name not in _HOMES:
-            raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-        return getattr(import_module(f".{_HOMES[name]}", __name__), name)
+        for home in (home for home, names in _HOMES.items() if name in names):
+            return getattr(import_module(f".{home}", __name__), name)
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")

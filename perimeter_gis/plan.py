@@ -2,139 +2,112 @@
 
 from __future__ import annotations
 
+import copy
 import os
 from functools import cached_property
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Generic, TypeVar
 
-from .arrays import Bools
-from .outputs.layers import Layers
-from .outputs.outcome import Outcome
-from .outputs.text import describe_plan
+import numpy as np
+import pandas
+
+from .errors import InputError
+from .model.captions import describe_plan
+from .model.layers import LAYERS
+from .model.record import Record
+from .pipeline.outcome import Outcome
 
 if TYPE_CHECKING:
     from geopandas import GeoDataFrame
     from matplotlib.axes import Axes
     from networkx import DiGraph
 
-    from .outputs.maps.web import WebMap
+    from .export.web.web_map import WebMap
+
+Value = TypeVar("Value")
+
+
+class _Figure(Generic[Value]):
+    """A key of the summary as an attribute."""
+
+    def __init__(self, meaning: str) -> None:
+        self.__doc__ = meaning
+
+    def __set_name__(self, owner: type, name: str) -> None:
+        self._key = name
+
+    def __get__(self, plan: Plan | None, owner: type) -> Value:
+        value: Value = self if plan is None else copy.copy(plan._record.summary.get(self._key))  # type: ignore[assignment]
+        return value
+
+    def __set__(self, plan: Plan, value: Value) -> None:
+        raise AttributeError(f"A plan's {self._key} cannot be changed.")
+
+
+def _layer(name: str) -> cached_property[GeoDataFrame]:
+    layer = cached_property(lambda plan: plan._record.layers[name].copy())
+    layer.__doc__ = f"{LAYERS[name].help}. Columns: {', '.join([*LAYERS[name].columns, 'geometry'])}."
+    return layer
 
 
 class Plan:
-    """Which sensors to switch on, the proof, and the map layers. Made by `solve` or a `Planner`.
+    """Which sensors to switch on, the proof, and the map layers. Made by `solve`, a `Planner` or `read_plan`.
 
     Layers are in the perimeter's CRS and are built on first use. They are yours to change: files and maps
     are always made from the plan as it was solved. Lengths are in metres.
+
+    Examples
+    --------
+    >>> sensors = geopandas.read_file("sample_data/island_sensors.geojson")
+    >>> plan = pg.solve("sample_data/island.geojson", sensors)
+    >>> plan.status, len(sensors[plan.chosen]), len(plan.gaps)
+    ('covered', 12, 0)
     """
 
-    def __init__(self, outcome: Outcome, was_on: Bools | None = None) -> None:
-        self._outcome = outcome
-        self._layers = Layers(outcome)
-        self._was_on = outcome.chosen & False if was_on is None else was_on
+    status = _Figure[str]('One of "covered", "shrunk" (a smaller perimeter, fully) and "partial".')
+    cost = _Figure[float]("The total cost of the chosen sensors.")
+    lower_bound = _Figure[float]("No plan that does as much costs less.")
+    optimal = _Figure[bool]("True only when proven, for the perimeter that the plan guards.")
+    perimeter_m = _Figure[float]("The length of the perimeter asked for.")
+    uncovered_m = _Figure[float]("How much of the perimeter asked for is in `gaps`.")
+    given_up_m = _Figure[float]("How much of the perimeter asked for a shrunk plan no longer guards, gaps included.")
+    length_bound_m = _Figure[float | None]("Under a budget, no plan within it watches more. Otherwise None.")
+    area_kept = _Figure[float | None]("The guarded area over the input area; None for an open line.")
+    crs = _Figure[str]("The working CRS, in which distances were measured.")
+    warnings = _Figure[list[str]]("What was assumed, repaired or decided on the way.")
+
+    selected = _layer("selected")
+    spare = _layer("spare")
+    arcs = _layer("arcs")
+    footprints = _layer("footprints")
+    perimeter = _layer("perimeter")
+    gaps = _layer("gaps")
+    lost = _layer("lost")
+
+    def __init__(self, record: Record, outcome: Outcome | None = None) -> None:
+        self._record, self._outcome = record, outcome
 
     @property
-    def status(self) -> str:
-        """One of "covered", "shrunk" (a smaller perimeter, fully) and "partial"."""
-        return self._outcome.status
-
-    @property
-    def cost(self) -> float:
-        """The total cost of the chosen sensors."""
-        return self._outcome.cost
-
-    @property
-    def lower_bound(self) -> float:
-        """No plan that does as much costs less."""
-        return self._outcome.lower_bound
-
-    @property
-    def optimal(self) -> bool:
-        """True only when proven, for the perimeter that the plan guards."""
-        return self._outcome.optimal
-
-    @property
-    def perimeter_m(self) -> float:
-        """The length of the perimeter asked for."""
-        return self._outcome.asked.boundary.axis.length
-
-    @property
-    def uncovered_m(self) -> float:
-        """How much of the perimeter asked for is in `gaps`."""
-        return self._outcome.failure.uncovered
-
-    @property
-    def given_up_m(self) -> float:
-        """How much of the perimeter asked for a shrunk plan no longer guards, its gaps included. Otherwise 0."""
-        return self._outcome.given_up
-
-    @property
-    def length_bound_m(self) -> float | None:
-        """Under a budget, no plan within it watches more than this. Otherwise None."""
-        return self._outcome.length_bound
-
-    @property
-    def area_kept(self) -> float | None:
-        """The guarded area over the input area; None for an open line."""
-        return self._outcome.area_kept
-
-    @property
-    def crs(self) -> str:
-        """The working CRS, in which distances were measured."""
-        return self._outcome.site.projection.name
-
-    @property
-    def warnings(self) -> list[str]:
-        """What was assumed, repaired or decided on the way."""
-        return list(self._outcome.warnings)
+    def chosen(self) -> pandas.Series:
+        """Whether each sensor is on, with the index of the sensors as given, so that `sensors[plan.chosen]` works."""
+        outcome = self._solved("`chosen`, which needs the sensors as they were given")
+        on = np.zeros(len(outcome.sensors.source_index), bool)
+        on[outcome.sensors.table.index[outcome.chosen]] = True
+        return pandas.Series(on, outcome.sensors.source_index, name="chosen")
 
     @property
     def switched_on(self) -> list[str]:
         """The ids that are on now and were not in the planner's previous plan. In a first plan, all."""
-        return list(self._outcome.site.sensors.ids[self._outcome.chosen & ~self._was_on])
+        return self._outcome.switched_on if self._outcome else list(self._record.summary["selected"])
 
     @property
     def switched_off(self) -> list[str]:
         """The ids that were on in the planner's previous plan and are not now, failed ones too."""
-        return list(self._outcome.site.sensors.ids[self._was_on & ~self._outcome.chosen])
-
-    @cached_property
-    def selected(self) -> GeoDataFrame:
-        """The chosen sensors: `sensor_id`, `cost`, `covers_m`, `sole_m` and the user's columns."""
-        return self._layers.selected.copy()
-
-    @cached_property
-    def spare(self) -> GeoDataFrame:
-        """The other sensors: `sensor_id`, `role` ("tracking" or "offline") and the user's columns."""
-        return self._layers.spare.copy()
-
-    @cached_property
-    def arcs(self) -> GeoDataFrame:
-        """What each chosen sensor sees: `sensor_id`, `ring`, `start_m`, `end_m`, `length_m`."""
-        return self._layers.arcs.copy()
-
-    @cached_property
-    def footprints(self) -> GeoDataFrame:
-        """Each chosen sensor's detection area: `sensor_id`."""
-        return self._layers.footprints.copy()
-
-    @cached_property
-    def perimeter(self) -> GeoDataFrame:
-        """The parts of the perimeter that the plan guards."""
-        return self._layers.perimeter.copy()
-
-    @cached_property
-    def gaps(self) -> GeoDataFrame:
-        """What stays short of cover: `length_m`, `nearest_id`, `extra_m`, `depth` and its place on a ring."""
-        return self._layers.gaps.copy()
-
-    @cached_property
-    def lost(self) -> GeoDataFrame:
-        """The ground given up: `reason` and `area_m2`."""
-        return self._layers.lost.copy()
+        return self._outcome.switched_off if self._outcome else []
 
     def summary(self) -> dict[str, Any]:
         """The headline figures as plain values, as `--json` prints them."""
-        return self._outcome.summary()
+        return {key: copy.copy(value) for key, value in self._record.summary.items()}
 
     def network(self) -> DiGraph:
         """The paper's sensor network over the guarded perimeter, built anew on each call.
@@ -143,9 +116,9 @@ class Plan:
         "S1#2"). An arc's `weight` is the cost of its head. A shortest path is the plan only where each
         sensor sees one stretch of one open line; elsewhere it pays for some sensors twice.
         """
-        from .outputs.network import sensor_network
+        from .results.network import sensor_network
 
-        return sensor_network(self._outcome)
+        return sensor_network(self._solved("network, which needs what every spare sensor sees"))
 
     def to_file(self, path: str | os.PathLike[str], *, engine: str | None = None, tiles: str | None = None) -> None:
         """Write the plan, wholly or not at all, in the format that the extension names.
@@ -167,15 +140,15 @@ class Plan:
         OutputError
             The write failed. Any earlier file is left whole.
         """
-        from .outputs.files import write_plan
+        from .export.plan_files import write_plan
 
-        write_plan(self._layers, Path(path), engine=engine or self._outcome.options.engine, tiles=tiles)
+        write_plan(self._record, Path(path), engine=engine, tiles=tiles, network=self.network)
 
     def plot(self, ax: Axes | None = None, *, labels: bool = True, legend: bool = True) -> Axes:
         """Draw the plan with matplotlib, in the perimeter's CRS, on `ax` or a new figure. Returns the axes."""
-        from .outputs.maps.plot import plot_plan
+        from .export.sheet.plot import plot_plan
 
-        return plot_plan(self._layers, ax, labels=labels, legend=legend)
+        return plot_plan(self._record, ax, labels=labels, legend=legend)
 
     def explore(self, *, tiles: str | None = None) -> WebMap:
         """An interactive map that needs no network. It shows in a notebook, and has `save(path)`.
@@ -186,18 +159,23 @@ class Plan:
             A basemap: "osm" for OpenStreetMap, or an address with {z}, {x} and {y} in it. There is none by
             default, because fetching tiles tells their server where the site is.
         """
-        from .outputs.maps.web import web_map
+        from .export.web.web_map import web_map
 
-        return web_map(self._layers, tiles)
+        return web_map(self._record, tiles)
 
     def _repr_html_(self) -> str:
-        from .outputs.maps.digest import notebook_summary
+        from .export.web.digest import notebook_summary
 
-        return notebook_summary(self._layers)
+        return notebook_summary(self._record)
 
     def __str__(self) -> str:
-        return describe_plan(self._layers)
+        return describe_plan(self._record)
 
     def __repr__(self) -> str:
-        sensors = int(self._outcome.chosen.sum())
+        sensors = len(self._record.summary["selected"])
         return f"<Plan {self.status}: {sensors} sensors, cost {self.cost:.10g}, optimal={self.optimal}>"
+
+    def _solved(self, wanted: str) -> Outcome:
+        if self._outcome is None:
+            raise InputError(f"A saved plan has no {wanted}. Solve it again from its inputs.")
+        return self._outcome

@@ -22,6 +22,11 @@ class Wind:
         Metres a second, zero or more.
     from_deg
         Where it blows from, in degrees clockwise from true north, or a compass point such as "WNW".
+
+    Examples
+    --------
+    >>> pg.Wind(8, "WNW")
+    Wind(speed=8.0, from_deg=292.5)
     """
 
     speed: float

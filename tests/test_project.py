@@ -6,30 +6,24 @@ import sys
 import zipfile
 
 import geopandas
-import pytest
 from geopandas.testing import assert_geodataframe_equal
 
 from .sites import ROOT, SAMPLES
 
-MAY_IMPORT = {
-    "cover": set(),
-    "inputs": set(),
-    "geometry": {"inputs", "cover"},
-    "outputs": {"inputs", "cover", "geometry"},
-}
-SHARED = {"arrays", "errors", "options", "progress", "version", "wind"}
+
+def test_no_folder_is_crowded_and_no_name_is_used_twice():
+    package = ROOT / "perimeter_gis"
+    names = [path.name for path in package.rglob("*.py") if path.stem != "__init__"]
+    assert len(names) == len(set(names))
+    for init in package.rglob("__init__.py"):
+        assert len(list(init.parent.glob("*.py"))) <= (8 if init.parent == package else 15), init.parent
+        assert init.parent == package or "May import" in ast.get_docstring(ast.parse(init.read_text(encoding="utf-8")))
 
 
-@pytest.mark.parametrize("package", MAY_IMPORT)
-def test_data_flows_one_way(package):
-    imported = set()
-    for path in (ROOT / "perimeter_gis" / package).rglob("*.py"):
-        depth = len(path.relative_to(ROOT / "perimeter_gis").parts)
-        for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
-            if isinstance(node, ast.ImportFrom) and node.level == depth:
-                imported.add(node.module.partition(".")[0])
-    assert imported
-    assert imported <= MAY_IMPORT[package] | SHARED
+def test_data_flows_one_way():
+    program = "from importlinter.cli import lint_imports; raise SystemExit(lint_imports(no_cache=True))"
+    run = subprocess.run([sys.executable, "-c", program], cwd=ROOT, capture_output=True, text=True)
+    assert run.returncode == 0, run.stdout + run.stderr
 
 
 def test_the_script_makes_the_samples_that_are_shipped(tmp_path):

@@ -1,4 +1,7 @@
-"""The `perimeter-gis` command."""
+"""The `perimeter-gis` command: arguments in; text, files and an exit code out.
+
+May import: any other package.
+"""
 
 from __future__ import annotations
 
@@ -25,7 +28,7 @@ def run() -> NoReturn:
     _keep_standard_output()
     code = main()
     gc.freeze()
-    highs = sys.modules.get(f"{__package__.rpartition('.')[0]}.cover.highs")
+    highs = sys.modules.get(f"{__package__.rpartition('.')[0]}.solver.methods.highs")
     if highs is not None and highs.is_searching():
         sys.stdout.flush()
         sys.stderr.flush()

@@ -10,8 +10,11 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-from ..outputs.files import as_written, check_destination
-from ..outputs.studies import PICTURES, TABLES, check_study_destination
+from ..api import read_plan
+from ..export.plan_files import as_written, check_destination
+from ..export.study_files import PICTURES, TABLES, check_study_destination
+from ..model.options import OPTIONS, checked_options
+from ..pipeline.session import Session
 from ..planner import Planner
 from .arguments import options_of
 from .terminal import ProgressLine, with_flags
@@ -27,9 +30,19 @@ def run_solve(parsed: argparse.Namespace) -> bool:
     return plan.status == "covered"
 
 
+def run_export(parsed: argparse.Namespace) -> bool:
+    """Write a saved plan again. The exit code is the plan's, as it was when it was solved."""
+    _check_outputs(parsed, partial(check_destination, tiles=parsed.tiles))
+    with ProgressLine() as progress:
+        plan = read_plan(parsed.plan, engine=parsed.engine)
+        _write(parsed, partial(plan.to_file, engine=parsed.engine, tiles=parsed.tiles), progress)
+    _report(parsed, plan)
+    return plan.status == "covered"
+
+
 def run_stress(parsed: argparse.Namespace) -> bool:
     """Try every scenario. The exit code is that of the plan itself."""
-    from ..stressing import stress
+    from ..studies.stressing import stress
 
     _check_outputs(parsed, partial(check_study_destination, extensions=TABLES + PICTURES))
     with ProgressLine() as progress:
@@ -41,7 +54,7 @@ def run_stress(parsed: argparse.Namespace) -> bool:
 
 def run_replay(parsed: argparse.Namespace) -> bool:
     """Run a table of events, or those of standard input. The exit code is that of the last plan."""
-    from ..replaying import replay
+    from ..studies.replaying import replay
 
     _check_outputs(parsed, partial(check_study_destination, extensions=TABLES))
     if parsed.events == "-":
@@ -54,27 +67,28 @@ def run_replay(parsed: argparse.Namespace) -> bool:
 
 
 def _run_stream(parsed: argparse.Namespace) -> bool:
-    from ..replaying import Replay
+    from ..studies.replaying import History, Replay, apply_events
     from .stream import Interruptions, answer_lines
 
-    planner = Planner(parsed.perimeter, parsed.sensors, **options_of(parsed, None))
-    first = planner.solve()
-    record = Replay(first, [], []) if parsed.output else None
+    session = Session(parsed.perimeter, parsed.sensors, checked_options(options_of(parsed, None)))
+    first = apply_events(session, [])
+    history = History(first, [], []) if parsed.output else None
     stops = Interruptions()
     with stops.caught():
         try:
-            answer_lines(planner, sys.stdin.buffer, record, stops)
+            last = answer_lines(session, first, sys.stdin.buffer, history, stops)
         finally:
             # A run that is stopped after days still leaves its record.
             with stops.held():
                 for path in parsed.output:
-                    if record:
-                        record.to_file(path)
-    return planner.solve().status == "covered"
+                    if history:
+                        Replay(history).to_file(path)
+    return last.status == "covered"
 
 
 def _check_outputs(parsed: argparse.Namespace, check: Callable[[Path, list[Path]], object]) -> None:
-    named = (parsed.perimeter, parsed.sensors, parsed.protect, getattr(parsed, "events", None))
+    layers = [name for name, option in OPTIONS.items() if option.kind == "layer"]
+    named = [getattr(parsed, name, None) for name in ("perimeter", "sensors", "events", "plan", *layers)]
     for path in parsed.output:
         check(path, [Path(name) for name in named if name])
 
@@ -96,4 +110,5 @@ COMMANDS: dict[str, Callable[[argparse.Namespace], bool]] = {
     "solve": run_solve,
     "replay": run_replay,
     "stress": run_stress,
+    "export": run_export,
 }

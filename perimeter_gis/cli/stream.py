@@ -7,15 +7,16 @@ import signal
 import threading
 from collections.abc import Iterable, Iterator
 from contextlib import ExitStack, contextmanager
-from typing import Any
 
 import pandas
 
 from ..errors import InputError, PerimeterError
-from ..inputs.events import COLUMNS, Event, events_in
-from ..inputs.ids import label_of
-from ..planner import Planner
-from ..replaying import Replay, apply_events
+from ..pipeline.outcome import Outcome
+from ..pipeline.session import Session
+from ..read.events import COLUMNS, Event, events_in
+from ..read.feature_names import label_of
+from ..results.plan_layers import record_of
+from ..studies.replaying import History, apply_events
 from .terminal import with_flags
 
 _ASK = "plan"
@@ -55,17 +56,34 @@ class Interruptions:
             raise KeyboardInterrupt
 
 
-def answer_lines(planner: Planner, lines: Iterable[bytes], record: Replay | None, stops: Interruptions) -> None:
-    """Answer each line at once. A bad one changes nothing. Without a `record`, nothing is kept."""
+def answer_lines(
+    session: Session, plan: Outcome, lines: Iterable[bytes], history: History | None, stops: Interruptions
+) -> Outcome:
+    """Answer each line at once, and return the last plan. A bad line changes nothing."""
     for number, line in enumerate(lines, 1):
         try:
-            answer = _answer(planner, _parsed(line), record, stops)
+            cells = _parsed(line)
+            if cells["event"].casefold() == _ASK:
+                answer = {"event": _ASK, **record_of(plan).summary, "switched_on": [], "switched_off": []}
+            else:
+                event = _event(cells, session, history)
+                plan = apply_events(session, [event])
+                if history:
+                    with stops.held():
+                        history.add([event], plan)
+                answer = {
+                    "time": cells["time"] or event.time.isoformat(),
+                    "event": event.kind,
+                    **record_of(plan).summary,
+                }
+                answer |= {"switched_on": plan.switched_on, "switched_off": plan.switched_off}
         except PerimeterError as error:
             answer = {"error": with_flags(str(error))}
         print(json.dumps({"line": number, **answer}), flush=True)
+    return plan
 
 
-def _parsed(line: bytes) -> dict[str, Any]:
+def _parsed(line: bytes) -> dict[str, str]:
     try:
         given = json.loads(line.decode("utf-8-sig"))
     except (ValueError, RecursionError) as error:
@@ -74,27 +92,14 @@ def _parsed(line: bytes) -> dict[str, Any]:
         raise InputError('Send one object a line, such as {"event": "fail", "sensor_id": "S17"}.')
     if nested := [name for name in COLUMNS if isinstance(given.get(name), list | dict)]:
         raise InputError(f"{nested[0]} has to be one value. Send one event a line.")
-    return given
+    return {name: label_of(given.get(name)) for name in COLUMNS}
 
 
-def _answer(planner: Planner, given: dict[str, Any], record: Replay | None, stops: Interruptions) -> dict[str, Any]:
-    cells = {name: label_of(given.get(name)) for name in COLUMNS}
-    if cells["event"].casefold() == _ASK:
-        return {"event": _ASK, **planner.solve().summary(), "switched_on": [], "switched_off": []}
-    event = _event(cells, planner, record)
-    plan = apply_events(planner, [event])
-    if record:
-        with stops.held():
-            record._add([event], plan)
-    changes = {"switched_on": plan.switched_on, "switched_off": plan.switched_off}
-    return {"time": cells["time"] or event.time.isoformat(), "event": event.kind, **plan.summary(), **changes}
-
-
-def _event(cells: dict[str, str], planner: Planner, record: Replay | None) -> Event:
+def _event(cells: dict[str, str], session: Session, history: History | None) -> Event:
     """A time matters only to the layers. Without them it is the sender's own label, and is just echoed."""
-    time = (record and cells["time"]) or pandas.Timestamp.now("UTC").isoformat()
-    (event,) = events_in(pandas.DataFrame([cells | {"time": time}], dtype=object), "The line", planner._numbers, [])
-    for last in record._times[-1:] if record else []:
+    time = (history and cells["time"]) or pandas.Timestamp.now("UTC").isoformat()
+    (event,) = events_in(pandas.DataFrame([cells | {"time": time}], dtype=object), "The line", session.numbers, [])
+    for last in history.times[-1:] if history else []:
         if (last.tzinfo is None) != (event.time.tzinfo is None) or event.time < last:
             raise InputError(
                 f"The time {event.time} does not follow {last}. Give times in order, all with a zone or none."

@@ -5,13 +5,12 @@ from __future__ import annotations
 import re
 import sys
 import time
-from dataclasses import fields
 
-from ..options import Options
+from ..model.options import OPTIONS
 
 _QUIET_SECONDS = 2.0
 _SECONDS_BETWEEN_LOG_LINES = 15
-_OPTION_NAME = re.compile(r"`({})`".format("|".join(field.name for field in fields(Options))))
+_OPTION_NAME = re.compile(r"`({})`".format("|".join(OPTIONS)))
 
 
 def with_flags(message: str) -> str:

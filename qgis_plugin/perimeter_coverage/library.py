@@ -8,16 +8,16 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     import perimeter_gis as pg
-    from perimeter_gis import options
-    from perimeter_gis.outputs import styles
+    from perimeter_gis.export import styles
+    from perimeter_gis.model import layers, options, properties
 else:
     from . import perimeter_gis as pg
-    from .perimeter_gis import options
-    from .perimeter_gis.outputs import styles
+    from .perimeter_gis.export import styles
+    from .perimeter_gis.model import layers, options, properties
 
-__all__ = ["options", "pg", "reshaping", "styles"]
+__all__ = ["layers", "options", "pg", "properties", "reshaping", "styles"]
 
 
 def reshaping() -> Any:
     """The library's module of that name. It loads geopandas, so ask for it on the worker thread."""
-    return import_module(f"{pg.__name__}.reshaping")
+    return import_module(f"{pg.__name__}.studies.reshaping")

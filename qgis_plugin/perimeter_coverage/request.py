@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import re
 from collections.abc import Callable, Mapping
-from dataclasses import fields
 from typing import Any
 
 from qgis.core import (
@@ -50,8 +49,8 @@ class Request:
 
     def options(self) -> dict[str, Any]:
         """The library's keywords, except those that are layers. None stands for the default."""
-        names = [field.name for field in fields(options.Options) if self._has(field.name.upper())]
-        return {name: self._option(name.upper()) for name in names if name != "protect"}
+        names = [name for name, option in options.OPTIONS.items() if option.kind != "layer"]
+        return {name: self._option(name.upper()) for name in names if self._has(name.upper())}
 
     def gives(self, name: str) -> bool:
         """Whether the user named an optional layer, be it an input or a destination."""

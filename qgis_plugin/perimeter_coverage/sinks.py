@@ -23,6 +23,7 @@ from qgis.core import (
 from qgis.PyQt import QtCore
 from qgis.PyQt.QtCore import QByteArray, QDate, QDateTime, Qt, QTime
 
+from .library import layers
 from .table import Table, free_name
 
 # Each Python type's field: as QMetaType names it, for QGIS 3.38 and later, and as QVariant does.
@@ -56,6 +57,12 @@ class Sink:
     title: str
     geometry: str
     varies: bool = False
+
+    @staticmethod
+    def of(layer: str, name: str | None = None, title: str | None = None) -> Sink:
+        """The output for a layer of the library's table. By default it has that layer's name and title."""
+        kind = layers.LAYERS[layer]
+        return Sink(name or layer.upper(), layer, title or kind.title, kind.geometry, kind.or_else is not None)
 
     def parameter(self) -> Any:
         """The destination to ask the user for. Only OUTPUT has to be given."""

@@ -9,7 +9,7 @@ from qgis.core import QgsLayerTree, QgsProcessingLayerPostProcessorInterface, Qg
 from qgis.PyQt import sip
 from qgis.PyQt.QtXml import QDomDocument
 
-from .library import styles
+from .library import layers, styles
 
 # QGIS silently skips a post-processor that Python has let go of, and a model outlives the algorithm.
 _stylists: list[Stylist] = []
@@ -29,8 +29,7 @@ class Stylist(QgsProcessingLayerPostProcessorInterface):
         applied, reason = layer.importNamedStyle(document)
         if not applied:
             feedback.pushWarning(f"{layer.name()} could not be styled: {reason}")
-        order = styles.DRAWING_ORDER
-        self._heights[layer.id()] = order.index(self._style) if self._style in order else len(order)
+        self._heights[layer.id()] = layers.LAYERS[self._style].height
         if context.project() and (node := context.project().layerTreeRoot().findLayer(layer.id())):
             _move_into_order(node, self._heights)
         layer.triggerRepaint()
@@ -41,7 +40,7 @@ def style_on_loading(destinations: Mapping[str, str], temporal: bool, context: A
     _stylists[:] = [stylist for stylist in _stylists if not sip.isdeleted(stylist)]
     heights: dict[str, int] = {}
     for style, destination in destinations.items():
-        if style in styles.TITLES and context.willLoadLayerOnCompletion(destination):
+        if style in layers.LAYERS and context.willLoadLayerOnCompletion(destination):
             _stylists.append(stylist := Stylist(style, temporal, heights))
             context.layerToLoadOnCompletionDetails(destination).setPostProcessor(stylist)
 

@@ -4,7 +4,7 @@ import os
 
 import pytest
 
-from .harness import Profile, Qgis, build_zip, why_absent
+from tests.qgis.harness import Profile, Qgis, build_zip, why_absent
 
 
 @pytest.fixture(scope="session")

@@ -6,10 +6,9 @@ import pytest
 from matplotlib.image import imread
 
 import perimeter_gis as pg
+from tests.qgis.harness import Qgis, RunFailed
+from tests.qgis.layers import ISLAND, TEMPORARY, fence, memory, points, shapes_of, three_sensors
 from tests.sites import SAMPLES
-
-from .harness import Qgis, RunFailed
-from .layers import ISLAND, TEMPORARY, fence, memory, points, shapes_of, three_sensors
 
 EVERY_SINK = dict.fromkeys(("OUTPUT", "GAPS", "ARCS", "FOOTPRINTS", "PERIMETER", "LOST", "LOG"), TEMPORARY)
 

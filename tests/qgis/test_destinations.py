@@ -3,8 +3,8 @@
 import geopandas
 import pytest
 
-from .harness import RunFailed
-from .layers import EVERY_SINK, fence, solve, three_sensors
+from tests.qgis.harness import RunFailed
+from tests.qgis.layers import EVERY_SINK, fence, solve, three_sensors
 
 ROWS = {"selected": 1, "gaps": 2, "spare": 2, "arcs": 1, "footprints": 1, "perimeter": 1, "lost": 0}
 SHORT = {"RANGE": 20, "BUDGET": 2}

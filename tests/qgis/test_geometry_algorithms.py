@@ -6,8 +6,8 @@ import geopandas
 import pytest
 import shapely
 
-from .harness import RunFailed
-from .layers import DEAD_CORNER, TEMPORARY, memory, points, shapes_of
+from tests.qgis.harness import RunFailed
+from tests.qgis.layers import DEAD_CORNER, TEMPORARY, memory, points, shapes_of
 
 RESHAPED = dict.fromkeys(("OUTPUT", "LOST", "GAPS"), TEMPORARY)
 

@@ -7,10 +7,9 @@ import geopandas
 import pytest
 import shapely
 
+from tests.qgis.harness import RunFailed
+from tests.qgis.layers import TEMPORARY, chosen, fence, memory, points, shapes_of, solve, three_sensors
 from tests.sites import SAMPLES
-
-from .harness import RunFailed
-from .layers import TEMPORARY, chosen, fence, memory, points, shapes_of, solve, three_sensors
 
 CUSTOM = "PROJ:+proj=tmerc +lat_0=41.3 +lon_0=-73.1 +k=1 +x_0=0 +y_0=0 +ellps=WGS84 +units=ft +no_defs"
 

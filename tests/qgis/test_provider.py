@@ -1,14 +1,13 @@
 """The provider: what it offers, and how it behaves when a package is missing."""
 
 import ast
-from dataclasses import fields
 
 import pytest
 
-from perimeter_gis.options import Options
-
-from .harness import Qgis, RunFailed
-from .layers import ISLAND, TEMPORARY, fence, solve, three_sensors
+from perimeter_gis.model.options import OPTIONS
+from tests.qgis.harness import Qgis, RunFailed
+from tests.qgis.layers import ISLAND, TEMPORARY, fence, solve, three_sensors
+from tests.released.test_surface import SURFACE
 
 ALGORITHMS = ("solve", "normalise", "shrink", "footprints", "replay", "stress")
 # QGIS has its own ways to pick, filter and decode a layer, and to show progress.
@@ -27,7 +26,7 @@ def test_every_algorithm_is_ready_and_explained(qgis):
 
 @pytest.mark.parametrize("algorithm", ["solve", "replay", "stress"])
 def test_every_option_of_the_library_is_a_parameter(qgis, algorithm):
-    wanted = {field.name.upper() for field in fields(Options) if field.name not in QGIS_OWN}
+    wanted = {name.upper() for name in OPTIONS if name not in QGIS_OWN}
     assert wanted - set(qgis.catalogue()[algorithm]["parameters"]) == set()
 
 
@@ -101,3 +100,10 @@ def test_on_an_older_python_the_plugin_says_what_it_needs(profile):
         assert "needs Python 3.10 or later, and this QGIS has Python 3.9" in toolbox["warning"]
         assert toolbox["solve"]["can_execute"] == (False, toolbox["warning"])
         assert "perimeter_coverage.perimeter_gis" not in qgis.loaded_modules()
+
+
+def test_every_released_parameter_and_output_is_still_there(qgis):
+    toolbox = qgis.catalogue()
+    for name, released in SURFACE["algorithms"].items():
+        assert set(released["parameters"].split()) <= set(toolbox[name]["parameters"]), name
+        assert set(released["outputs"].split()) <= set(toolbox[name]["outputs"]), name

@@ -6,9 +6,8 @@ import pytest
 import shapely
 
 import perimeter_gis as pg
-
-from .harness import RunFailed
-from .layers import (
+from tests.qgis.harness import RunFailed
+from tests.qgis.layers import (
     DEAD_CORNER,
     EVERY_SINK,
     ISLAND,

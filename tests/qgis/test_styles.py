@@ -2,9 +2,9 @@
 
 import pytest
 
-from perimeter_gis.outputs.styles import TITLES, palette
-
-from .layers import DEAD_CORNER, EVERY_SINK, TEMPORARY
+from perimeter_gis.export.styles import palette
+from perimeter_gis.model.layers import LAYERS
+from tests.qgis.layers import DEAD_CORNER, EVERY_SINK, TEMPORARY
 
 
 @pytest.fixture(scope="module")
@@ -18,26 +18,26 @@ def solid(colour):
 
 def test_layers_have_their_titles_and_gaps_lie_over_arcs(loaded):
     from_the_top = ("selected", "gaps", "arcs", "spare", "perimeter", "lost", "footprints")
-    assert list(loaded) == [TITLES[name] for name in from_the_top]
+    assert list(loaded) == [LAYERS[name].title for name in from_the_top]
 
 
 def test_chosen_sensors_are_labelled(loaded):
-    assert loaded[TITLES["selected"]]["labelled"]
-    assert solid(palette.SELECTED) in loaded[TITLES["selected"]]["colours"]
+    assert loaded[LAYERS["selected"].title]["labelled"]
+    assert solid(palette.SELECTED) in loaded[LAYERS["selected"].title]["colours"]
 
 
 def test_arcs_come_in_every_colour(loaded):
-    assert {solid(colour) for colour in palette.ARCS} <= set(loaded[TITLES["arcs"]]["colours"])
+    assert {solid(colour) for colour in palette.ARCS} <= set(loaded[LAYERS["arcs"].title]["colours"])
 
 
 def test_gaps_are_mostly_the_warning_colour(loaded):
-    colours = loaded[TITLES["gaps"]]["colours"]
+    colours = loaded[LAYERS["gaps"].title]["colours"]
     assert max(colours, key=colours.get) == solid(palette.GAP)
 
 
 @pytest.mark.parametrize("layer", ["footprints", "lost"])
 def test_areas_let_the_map_show_through(loaded, layer):
-    colours = loaded[TITLES[layer]]["colours"]
+    colours = loaded[LAYERS[layer].title]["colours"]
     assert max(colours, key=colours.get)[3] < 128
 
 

@@ -9,9 +9,8 @@ import shapely
 
 import perimeter_gis as pg
 from tests import sites
-
-from .harness import DESKTOP_PYPROJ, Profile, Qgis
-from .layers import ISLAND, TEMPORARY, chosen, fence, shapes_of, three_sensors
+from tests.qgis.harness import DESKTOP_PYPROJ, Profile, Qgis
+from tests.qgis.layers import ISLAND, TEMPORARY, chosen, fence, shapes_of, three_sensors
 
 
 def test_qgis_process(profile, archive, tmp_path):

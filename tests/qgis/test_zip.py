@@ -10,9 +10,8 @@ import pytest
 
 import perimeter_gis as pg
 from qgis_plugin.perimeter_coverage.requirements import FLOORS, PICTURE_FLOORS, cure
+from tests.qgis.harness import build_zip
 from tests.sites import ROOT
-
-from .harness import build_zip
 
 
 def contents(path):

@@ -14,7 +14,7 @@ from qgis.PyQt.QtGui import QIcon
 
 from ..destinations import kept_apart
 from ..kinds import is_blank
-from ..library import pg
+from ..library import options, pg
 from ..request import Request
 from ..requirements import broken_import, complaint
 from ..sinks import Sink, write_table
@@ -162,8 +162,8 @@ class Algorithm(QgsProcessingAlgorithm):
         from ..frames import frame_of, table_of
 
         frames = {name: frame_of(table) for name, table in inputs.items()}
-        protect = {"protect": frames["PROTECT"]} if "PROTECT" in frames else {}
-        result, findings = self.call(frames, keywords | protect | {"progress": progress})
+        layers = {name.lower(): frame for name, frame in frames.items() if name.lower() in options.OPTIONS}
+        result, findings = self.call(frames, keywords | layers | {"progress": progress})
         return [table_of(getattr(result, sink.layer)) for sink in sinks], findings
 
     def _without_aliases(self, parameters: dict[str, Any]) -> dict[str, Any]:

@@ -7,10 +7,10 @@ from types import SimpleNamespace
 from typing import Any, ClassVar
 
 from .. import parameters
-from ..library import pg, styles
+from ..library import options, pg
 from ..sinks import Sink
 from .base import Algorithm, Findings
-from .solve import SENSOR_HELP
+from .solve import ONE_WIND, REACH, SENSOR_HELP
 
 
 class Footprints(Algorithm):
@@ -24,21 +24,14 @@ class Footprints(Algorithm):
         "<b>Wind</b> stretches a circle into an ellipse with the sensor at its upwind focus. Under several winds "
         "there is a feature for each sensor and wind. Offline sensors are drawn too: see the <i>state</i> field.",
     )
-    SINKS = (Sink("OUTPUT", "footprints", styles.TITLES["footprints"], "Polygon"),)
+    SINKS = (Sink.of("footprints", "OUTPUT"),)
     SENSORS = "INPUT"
     ALIASES: ClassVar[Mapping[str, str]] = {**Algorithm.ALIASES, "SENSORS": "INPUT"}
 
     def inputs(self) -> list[Any]:
         return [
             parameters.sensors("INPUT"),
-            *parameters.reach("INPUT"),
-            *parameters.wind(),
-            *parameters.advanced(
-                parameters.winds(),
-                *parameters.sensor_details("INPUT"),
-                *parameters.cost("INPUT"),
-                *parameters.projection(),
-            ),
+            *parameters.for_options(options.SENSOR_TOPICS, (*REACH, *ONE_WIND), "INPUT"),
         ]
 
     def call(self, frames: Mapping[str, Any], keywords: dict[str, Any]) -> tuple[object, Findings]:

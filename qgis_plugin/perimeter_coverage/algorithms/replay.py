@@ -9,23 +9,10 @@ from typing import Any
 from qgis.core import QgsProcessingOutputNumber
 
 from .. import parameters
-from ..library import pg
+from ..library import layers, pg
 from ..sinks import Sink
 from .base import Algorithm, Findings
-from .solve import (
-    ARCS,
-    FOOTPRINTS,
-    GAPS,
-    LOST,
-    PERIMETER,
-    SELECTED,
-    SENSOR_HELP,
-    plan_findings,
-    plan_outputs,
-    planning_parameters,
-)
-
-_TIMED = (SELECTED, GAPS, ARCS, FOOTPRINTS, PERIMETER, LOST)
+from .solve import PLAN_SINKS, SENSOR_HELP, plan_findings, plan_outputs, planning_parameters
 
 
 class Replay(Algorithm):
@@ -43,7 +30,7 @@ class Replay(Algorithm):
         SENSOR_HELP,
     )
     SINKS = (
-        *(replace(sink, title=f"{sink.title} over time") for sink in _TIMED),
+        *(replace(sink, title=f"{sink.title} over time") for sink in PLAN_SINKS if sink.layer in layers.TIMED_LAYERS),
         Sink("LOG", "log", "Switches", "NoGeometry"),
     )
     TEMPORAL = True

@@ -3,20 +3,19 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from dataclasses import replace
 from typing import TYPE_CHECKING, Any, ClassVar
 
 from qgis.core import QgsProcessingOutputNumber
 
 from .. import parameters
-from ..library import reshaping
+from ..library import options, reshaping
 from ..request import Request
 from ..sinks import Sink
 from .base import Algorithm, Findings
-from .solve import GAPS, LOST, PERIMETER, SENSOR_HELP
+from .solve import ONE_WIND, REACH, SENSOR_HELP
 
 if TYPE_CHECKING:
-    from perimeter_gis.reshaping import Reshaped
+    from perimeter_gis.studies.reshaping import Reshaped
 
 
 class Normalise(Algorithm):
@@ -30,25 +29,21 @@ class Normalise(Algorithm):
         "areas that they do not. Without sensors only the tolerance limits the new sides, and no gaps are looked for.",
         SENSOR_HELP,
     )
-    SINKS = (replace(PERIMETER, name="OUTPUT", title="Normalised perimeter"), LOST, GAPS)
+    SINKS = (Sink.of("perimeter", "OUTPUT", "Normalised perimeter"), Sink.of("lost"), Sink.of("gaps"))
     ALIASES: ClassVar[Mapping[str, str]] = {**Algorithm.ALIASES, "TOLERANCE": "NORMALISE"}
 
     def inputs(self) -> list[Any]:
-        return [
-            parameters.perimeter(),
-            parameters.normalise(),
-            parameters.sensors(optional=True),
-            *parameters.reach(),
-            *parameters.holes(),
-            *parameters.advanced(*parameters.wind(), parameters.protect(), *_rarer_parameters()),
-        ]
+        tolerance, *others = parameters.for_options(
+            options.SHAPE_TOPICS, ("NORMALISE", *REACH, "HOLES", "MIN_HOLE_AREA")
+        )
+        return [parameters.perimeter(), tolerance, parameters.sensors(optional=True), *others]
 
     def values(self) -> list[Any]:
         return _outputs()
 
     def sinks(self, request: Request) -> list[Sink]:
         # With no sensors, an empty layer of gaps would pass for "all is watched".
-        return [sink for sink in super().sinks(request) if sink != GAPS or request.gives("SENSORS")]
+        return [sink for sink in super().sinks(request) if sink.name != "GAPS" or request.gives("SENSORS")]
 
     def call(self, frames: Mapping[str, Any], keywords: dict[str, Any]) -> tuple[object, Findings]:
         result = reshaping().normalised(frames["INPUT"], frames.get("SENSORS"), **keywords)
@@ -66,17 +61,11 @@ class Shrink(Algorithm):
         "The run stops if nothing is left, or if a protected feature would be given up.",
         SENSOR_HELP,
     )
-    SINKS = (replace(PERIMETER, name="OUTPUT", title="Shrunk perimeter"), LOST, GAPS)
+    SINKS = (Sink.of("perimeter", "OUTPUT", "Shrunk perimeter"), Sink.of("lost"), Sink.of("gaps"))
 
     def inputs(self) -> list[Any]:
-        return [
-            parameters.perimeter(),
-            parameters.sensors(),
-            *parameters.reach(),
-            *parameters.wind(),
-            parameters.protect(),
-            *parameters.advanced(*parameters.holes(), parameters.normalise(), *_rarer_parameters()),
-        ]
+        others = parameters.for_options(options.SHAPE_TOPICS, (*REACH, *ONE_WIND, "PROTECT"))
+        return [parameters.perimeter(), parameters.sensors(), *others]
 
     def values(self) -> list[Any]:
         return _outputs()
@@ -84,17 +73,6 @@ class Shrink(Algorithm):
     def call(self, frames: Mapping[str, Any], keywords: dict[str, Any]) -> tuple[object, Findings]:
         result = reshaping().shrunk(frames["INPUT"], frames["SENSORS"], **keywords)
         return result, _findings(result)
-
-
-def _rarer_parameters() -> list[Any]:
-    return [
-        parameters.redundancy(),
-        parameters.winds(),
-        *parameters.sensor_details(),
-        *parameters.cost(),
-        parameters.snap(),
-        *parameters.projection(),
-    ]
 
 
 def _outputs() -> list[Any]:

@@ -8,20 +8,16 @@ from typing import TYPE_CHECKING, Any
 from qgis.core import QgsProcessingOutputBoolean, QgsProcessingOutputNumber, QgsProcessingOutputString
 
 from .. import parameters
-from ..library import pg, styles
+from ..library import layers, options, pg
 from ..sinks import Sink
 from .base import Algorithm, Findings
 
 if TYPE_CHECKING:
     from perimeter_gis import Plan
 
-SELECTED = Sink("OUTPUT", "selected", styles.TITLES["selected"], "Point", varies=True)
-GAPS = Sink("GAPS", "gaps", styles.TITLES["gaps"], "LineString")
-ARCS = Sink("ARCS", "arcs", styles.TITLES["arcs"], "LineString")
-FOOTPRINTS = Sink("FOOTPRINTS", "footprints", styles.TITLES["footprints"], "Polygon")
-PERIMETER = Sink("PERIMETER", "perimeter", styles.TITLES["perimeter"], "Polygon", varies=True)
-LOST = Sink("LOST", "lost", styles.TITLES["lost"], "Polygon")
-SPARE = Sink("SPARE", "spare", styles.TITLES["spare"], "Point", varies=True)
+PLAN_SINKS = tuple(Sink.of(name, "OUTPUT" if name == "selected" else None) for name in layers.PLAN_LAYERS)
+REACH = ("RANGE_FIELD", "RANGE", "RANGE_UNIT")
+ONE_WIND = ("WIND_SPEED", "WIND_FROM")
 
 SENSOR_HELP = (
     "<b>Sensors.</b> Each property is a field, one value for all, or an expression. Left empty, it comes from the "
@@ -56,7 +52,7 @@ class Solve(Algorithm):
         "<b>Proof.</b> A plan is called optimal only when that is proven. If the time limit comes first, the log "
         "gives the best plan so far and a lower bound on the cost.",
     )
-    SINKS = (SELECTED, GAPS, ARCS, FOOTPRINTS, PERIMETER, LOST, SPARE)
+    SINKS = PLAN_SINKS
 
     def inputs(self) -> list[Any]:
         return [parameters.perimeter(), parameters.sensors(), *planning_parameters()]
@@ -71,23 +67,7 @@ class Solve(Algorithm):
 
 def planning_parameters() -> list[Any]:
     """Every option of `pg.solve`."""
-    return [
-        *parameters.reach(),
-        *parameters.cost(),
-        *parameters.wind(),
-        parameters.fallback(),
-        *parameters.advanced(
-            parameters.redundancy(),
-            *parameters.limits(),
-            parameters.winds(),
-            parameters.protect(),
-            *parameters.holes(),
-            parameters.normalise(),
-            *parameters.sensor_details(),
-            parameters.snap(),
-            *parameters.projection(),
-        ),
-    ]
+    return parameters.for_options(options.TOPICS, (*REACH, "COST_FIELD", "COST", *ONE_WIND, "FALLBACK"))
 
 
 def plan_outputs(prefix: str = "") -> list[Any]:

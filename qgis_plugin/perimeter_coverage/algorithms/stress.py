@@ -3,19 +3,18 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from dataclasses import replace
 from typing import Any
 
 from qgis.core import QgsProcessingOutputNumber, QgsProcessingParameterFileDestination
 
 from .. import parameters
 from ..kinds import Text
-from ..library import pg, styles
+from ..library import pg
 from ..request import Request
 from ..requirements import PICTURE_FLOORS, complaint
 from ..sinks import Sink
 from .base import Algorithm, Findings
-from .solve import GAPS, SENSOR_HELP, plan_findings, plan_outputs, planning_parameters
+from .solve import SENSOR_HELP, plan_findings, plan_outputs, planning_parameters
 
 _PICTURE_FORMATS = "PNG files (*.png);;SVG files (*.svg);;PDF files (*.pdf)"
 
@@ -32,7 +31,7 @@ class Stress(Algorithm):
         "length that nothing can close (<i>gaps_m</i>). Every scenario guards the first plan's perimeter.",
         SENSOR_HELP,
     )
-    SINKS = (Sink("OUTPUT", "scenarios", styles.TITLES["scenarios"], "Point"), replace(GAPS, title="Gaps in scenarios"))
+    SINKS = (Sink.of("scenarios", "OUTPUT"), Sink.of("gaps", title="Gaps in scenarios"))
 
     def inputs(self) -> list[Any]:
         meaning = "Each is tried on its own. A bare speed in m/s stands for that speed from eight directions."

@@ -14,7 +14,7 @@ from qgis.core import (
     QgsProcessingAlgRunnerTask,
     QgsProcessingUtils,
 )
-from qgis.PyQt.QtCore import QEventLoop, Qt, QThreadPool
+from qgis.PyQt.QtCore import QEvent, QEventLoop, Qt, QThreadPool
 from qgis.PyQt.QtWidgets import QTextEdit
 from values import Log, described, made
 
@@ -80,7 +80,11 @@ def run_batch(algorithm, rows):
     dialog.runAlgorithm()
     while not dialog.runButton().isEnabled():
         QgsApplication.processEvents()
-    return dialog.findChild(QTextEdit, "txtLog").toPlainText()
+    log = dialog.findChild(QTextEdit, "txtLog").toPlainText()
+    # Left to Python's collector, the dialog goes in pieces while the project still signals to it.
+    dialog.deleteLater()
+    QgsApplication.sendPostedEvents(None, QEvent.Type.DeferredDelete)
+    return log
 
 
 def run_script(source):

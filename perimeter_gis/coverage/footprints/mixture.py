@@ -1,0 +1,153 @@
+"""Every sensor's footprint, of whatever kind, behind one face."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+import shapely
+
+from ...basics.arrays import Bools, Floats, Ints, Objects, Points, as_points, as_xy
+from ...model.sensors import Sensors
+from ...wind import Wind
+from .ellipses import Ellipses
+from .kind import Kind, Shares, together
+from .polygons import Polygons, Traced
+from .sectors import Sectors
+
+_LARGEST_IGNORED_BEND = 3e-5
+_SIDES_OF_A_TRACING = 720
+
+
+@dataclass(frozen=True)
+class Footprints:
+    """Sensor i stands at `position[i]`, and its footprint is one of `kinds[kind[i]]`, which are in the same order.
+
+    Whatever is not described here means what it does in `Kind`.
+    """
+
+    position: Points
+    kinds: tuple[Kind, ...]
+    kind: Ints
+
+    def __len__(self) -> int:
+        return len(self.kind)
+
+    def take(self, which: Ints | Bools) -> Footprints:
+        """Some of the footprints, numbered anew."""
+        kind, slot = self.kind[which], self._slot[which]
+        kinds = tuple(shapes[slot[kind == number]] for number, shapes in enumerate(self.kinds))
+        return replace(self, position=self.position[which], kinds=kinds, kind=kind)
+
+    @cached_property
+    def centre(self) -> Points:
+        return self._gathered(lambda shapes: shapes.centre)
+
+    @cached_property
+    def radius(self) -> Floats:
+        return self._gathered(lambda shapes: shapes.radius)
+
+    @cached_property
+    def width(self) -> Floats:
+        return self._gathered(lambda shapes: shapes.width)
+
+    @cached_property
+    def growth(self) -> Floats:
+        return self._gathered(lambda shapes: shapes.growth)
+
+    @cached_property
+    def sees_something(self) -> Bools:
+        return self._gathered(lambda shapes: shapes.sees_something)
+
+    def clip(self, which: Ints, start: Points, end: Points) -> Shares:
+        if len(self.kinds) == 1:
+            return self.kinds[0].clip(which, start, end)
+        parts = [(which[:0], np.empty(0), np.empty(0))]
+        for shapes, pairs, slot in self._by_kind(which):
+            pair, low, high = shapes.clip(slot, start[pairs], end[pairs])
+            parts.append((pairs[pair], low, high))
+        return together(*parts)
+
+    def against_discs(self, which: Ints, centre: Points, radius: Floats) -> tuple[Bools, Bools]:
+        if len(self.kinds) == 1:
+            return self.kinds[0].against_discs(which, centre, radius)
+        holds, meets = np.empty((2, len(which)), bool)
+        for shapes, pairs, slot in self._by_kind(which):
+            holds[pairs], meets[pairs] = shapes.against_discs(slot, centre[pairs], radius[pairs])
+        return holds, meets
+
+    def added_range(self, which: Ints, path: Points) -> Floats:
+        extra = np.empty(len(which))
+        for shapes, pairs, slot in self._by_kind(which):
+            extra[pairs] = shapes.added_range(slot, path)
+        return extra
+
+    def outlines(self, sides: int) -> Objects:
+        outlines, real = np.full(len(self), shapely.Polygon()), np.flatnonzero(self.sees_something)
+        for shapes, rows, slot in self._by_kind(real):
+            outlines[real[rows]] = shapes[slot].outlines(sides)
+        return outlines
+
+    def eroded(self, margin: Floats, sides: int) -> Footprints:
+        kinds = (shapes.eroded(margin[self.kind == number], sides) for number, shapes in enumerate(self.kinds))
+        return replace(self, kinds=tuple(kinds))
+
+    @cached_property
+    def _slot(self) -> Ints:
+        return self._gathered(lambda shapes: np.arange(len(shapes.radius)))
+
+    def _gathered(self, measure: Callable[[Kind], Floats]) -> Floats:
+        """One measure of every footprint, in the order of the sensors."""
+        if len(self.kinds) == 1:
+            return measure(self.kinds[0])
+        by_kind = np.concatenate([measure(shapes) for shapes in self.kinds])
+        values = np.empty_like(by_kind)
+        values[np.argsort(self.kind, kind="stable")] = by_kind
+        return values
+
+    def _by_kind(self, which: Ints) -> Iterator[tuple[Kind, Ints, Ints]]:
+        """Each kind, the places in `which` that are of it, and their numbers within the kind."""
+        kind = self.kind[which]
+        for number, shapes in enumerate(self.kinds):
+            if len(places := np.flatnonzero(kind == number)):
+                yield shapes, places, self._slot[which[places]]
+
+
+def footprints_of(sensors: Sensors, wind: Wind | None) -> Footprints:
+    """Every sensor's footprint on the working plane."""
+    drawn = ~shapely.is_missing(sensors.polygons)
+    cut = ((sensors.fov < 360) | (sensors.min_range > 0)) & ~drawn
+    # An edge that was drawn along the fence still is, after both were reprojected.
+    grown = shapely.buffer(sensors.polygons[drawn], 2 * sensors.projection.tolerance, quad_segs=1)
+    parts: list[tuple[Ints, Kind]] = [(np.flatnonzero(drawn), Polygons.of(grown))]
+    for flags, family in ((~drawn & ~cut, Ellipses), (cut, Sectors)):
+        if len(rows := np.flatnonzero(flags)):
+            parts += _on_the_plane(
+                family.on_the_ground(sensors, slice(None) if flags.all() else rows, wind), sensors, rows
+            )
+    parts = [part for part in parts if len(part[0])] or parts
+    kind = np.zeros(len(sensors), np.int8)
+    for number, (rows, _) in enumerate(parts):
+        kind[rows] = number
+    return Footprints(sensors.position, tuple(shapes for _, shapes in parts), kind)
+
+
+def _on_the_plane(ground: Ellipses, sensors: Sensors, rows: Ints) -> list[tuple[Ints, Kind]]:
+    """Turned to true north and scaled to the projection. Shapes that it bends measurably are traced as polygons."""
+    position = sensors.position[rows]
+    if sensors.projection.on_grid and ground.is_circle.all() and not (ground.rigid.any() or ground.gain.any()):
+        return [(rows, replace(ground, centre=position, position=position))]
+    east, bend = (axis[rows] for axis in sensors.local_axes)
+    placed = ground.placed(position, east, bend)
+    farthest = np.abs(ground.centre) + ground.radius
+    bent = ~ground.is_circle & ground.sees_something & (np.abs(bend) * farthest > _LARGEST_IGNORED_BEND)
+    if not bent.any():
+        return [(rows, placed)]
+    outlines = shapely.segmentize(ground[bent].outlines(_SIDES_OF_A_TRACING), ground.radius[bent] / 50)
+    xy, outline = shapely.get_coordinates(outlines, return_index=True)
+    owner, offset = np.flatnonzero(bent)[outline], as_points(xy)
+    moved = position[owner] + east[owner] * offset / (1 - bend[owner] * offset)
+    traced = Polygons.of(shapely.set_coordinates(outlines, as_xy(moved)))
+    return [(rows[~bent], placed[~bent]), (rows[bent], Traced(**vars(traced), true=placed[bent]))]

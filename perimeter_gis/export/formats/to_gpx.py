@@ -1,0 +1,68 @@
+"""GPX for hand-held receivers: the chosen sensors as waypoints, and the perimeter and its gaps as tracks."""
+
+from __future__ import annotations
+
+from pathlib import Path
+
+import shapely
+
+from ...basics.wording import metres
+from ...model.captions import TITLE, cost_and_proof, gap_cures, gap_names, headline
+from ...model.record import Record
+from ...version import __version__
+from ..atomic import atomic_write
+from ..lonlat import LonLat
+from ..markup import XML_DECLARATION, Markup, tag
+
+_NAMESPACE = "http://www.topografix.com/GPX/1/1"
+_LAST_LONGITUDE = 179.999999999
+"""The schema stops short of 180."""
+
+
+def write_gpx(record: Record, path: Path) -> None:
+    """Write GPX 1.1."""
+    lonlat = LonLat(record)
+    waypoints = [
+        _point(
+            "wpt",
+            at.real,
+            at.imag,
+            tag("name", sensor.sensor_id),
+            tag("desc", f"Cost {sensor.cost:.10g}; sees {metres(sensor.covers_m)} of the perimeter"),
+        )
+        for sensor, at in zip(
+            record.layers["selected"][["sensor_id", "cost", "covers_m"]].itertuples(),
+            lonlat.positions("selected"),
+            strict=True,
+        )
+    ]
+    tracks = [_track("Perimeter", headline(record), *lonlat.shapes("perimeter"))]
+    tracks += [_track(*gap) for gap in zip(gap_names(record), gap_cures(record), lonlat.shapes("gaps"), strict=True)]
+    about = tag("metadata", tag("name", TITLE), tag("desc", f"{headline(record)} Cost {cost_and_proof(record)}."))
+    gpx = tag(
+        "gpx", about, *waypoints, *tracks, version="1.1", creator=f"perimeter-gis {__version__}", xmlns=_NAMESPACE
+    )
+    with atomic_write(path, record.inputs) as draft:
+        draft.write_text(f"{XML_DECLARATION}{gpx}\n", encoding="utf-8")
+
+
+def _track(name: str, description: str, *shapes: shapely.Geometry) -> Markup:
+    segments = [
+        tag("trkseg", *(_point("trkpt", lon, lat) for lon, lat in line.coords))
+        for part in shapely.get_parts(shapes)
+        for line in (_outline(part) if isinstance(part, shapely.Polygon) else [part])
+    ]
+    return tag("trk", tag("name", name), tag("desc", description), *segments)
+
+
+def _outline(field: shapely.Polygon) -> list[shapely.LineString]:
+    """A field's rings, less the cut along the antimeridian, where there is no fence to walk."""
+    west, _, east, _ = field.bounds
+    if west > -180 and east < 180:
+        return list(shapely.get_rings(field))
+    seam = shapely.MultiLineString([[(lon, -90), (lon, 90)] for lon in (-180, 180)])
+    return list(shapely.get_parts(shapely.line_merge(field.boundary - seam)))
+
+
+def _point(name: str, lon: float, lat: float, *children: Markup) -> Markup:
+    return tag(name, *children, lat=f"{lat:.9f}", lon=f"{min(lon, _LAST_LONGITUDE):.9f}")

@@ -1,0 +1,48 @@
+"""Shapely geometry as matplotlib collections."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+import shapely
+from matplotlib.axes import Axes
+from matplotlib.collections import LineCollection, PathCollection
+from matplotlib.path import Path
+
+from ...basics.arrays import Floats, Objects
+
+
+def draw_areas(axes: Axes, shapes: Objects, **style: Any) -> None:
+    """Polygons, with their holes left empty."""
+    parts = shapely.get_parts(shapely.get_parts(shapes))
+    # A hole is empty only if it winds against its shell, which normalising sees to.
+    polygons = shapely.normalize(parts[(shapely.get_dimensions(parts) == 2) & ~shapely.is_empty(parts)])
+    paths = [
+        Path.make_compound_path(*(Path(ring, closed=True) for ring in _vertices(shapely.get_rings(polygon))))
+        for polygon in polygons
+    ]
+    if paths:
+        axes.add_collection(PathCollection(paths, transform=axes.transData, **style), autolim=False)
+
+
+def draw_lines(axes: Axes, lines: Objects, colours: str | Sequence[str], **style: Any) -> None:
+    """LineStrings with flat ends, so that each shows no more than its own length."""
+    if len(lines):
+        collection = LineCollection(_vertices(lines), colors=colours, capstyle="butt", joinstyle="round", **style)
+        axes.add_collection(collection, autolim=False)
+
+
+def outlines(parts: Objects) -> Objects:
+    """The rings of the polygons, and the lines as they are."""
+    return np.concatenate([shapely.get_rings(parts), parts[shapely.get_dimensions(parts) == 1]])
+
+
+def middles(lines: Objects) -> Floats:
+    """The coordinates half-way along each line."""
+    return np.asarray(shapely.get_coordinates(shapely.line_interpolate_point(lines, 0.5, normalized=True)))
+
+
+def _vertices(lines: Objects) -> list[Floats]:
+    return np.split(shapely.get_coordinates(lines), np.cumsum(shapely.get_num_coordinates(lines))[:-1])

@@ -1,0 +1,199 @@
+"""Draws a plan's layers on matplotlib axes."""
+
+from __future__ import annotations
+
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import shapely
+from matplotlib.artist import Artist
+from matplotlib.axes import Axes
+from matplotlib.colors import to_rgba
+from matplotlib.lines import Line2D
+from matplotlib.patches import Patch
+from matplotlib.patheffects import withStroke
+from scipy.spatial import KDTree
+
+from ...basics.arrays import Bools, Floats, Objects
+from ...model.captions import gap_meaning, gap_names, longest_gaps
+from ...model.layers import PLAN_LAYERS
+from ...model.record import Record
+from ..colours import footprint_opacity, sensor_colours
+from ..styles import palette
+from .artists import draw_areas, draw_lines, middles, outlines
+from .labels import Labeller
+from .lettering import Pen
+from .view import View, on_page
+
+WIND_DASHES: tuple[Any, ...] = ("solid", (0, (5, 2.5)), (0, (1.2, 2)), (0, (7, 2, 1.2, 2)), (0, (12, 3)))
+"""The rims of the footprints under each wind, while there are no more winds than styles."""
+
+_ARC_WIDTH, _GAP_WIDTH, _RING_SIZE = 2.4, 4.6, 17.0
+_RINGED_BELOW_PT = 30.0
+_MOST_SENSORS_TOLD_APART, _MOST_GAP_LABELS, _MOST_SPARES_ON_TOP = 250, 15, 1000
+_LOST_STYLE: dict[str, Any] = {
+    "facecolor": to_rgba(palette.LOST, 0.12),
+    "edgecolor": palette.LOST,
+    "linewidth": 0.6,
+    "hatch": "////",
+}
+
+
+class Drawing:
+    """One plan. Whatever falls short is drawn over whatever is watched."""
+
+    def __init__(self, record: Record) -> None:
+        self._record = record
+        self.on_plane = {name: record.on_plane(name) for name in PLAN_LAYERS}
+        self._offline = (record.layers["spare"]["role"] == "offline").to_numpy(dtype=bool)
+        self._crowded = len(record.layers["selected"]) > _MOST_SENSORS_TOLD_APART
+
+    @property
+    def essential(self) -> Objects:
+        """What the map has to show: the site, and the chosen sensors that do not reduce it to a speck."""
+        site = np.concatenate([self.on_plane[name] for name in ("perimeter", "gaps", "lost")])
+        diagonal, sensors = shapely.LineString(shapely.total_bounds(site).reshape(2, 2)), self.on_plane["selected"]
+        return np.concatenate([site, sensors[shapely.distance(sensors, diagonal.centroid) <= 2 * diagonal.length]])
+
+    def draw(self, axes: Axes, view: View) -> None:
+        """Everything but the perimeter's own line, on axes that `view.frame` has set."""
+        shapes = {name: view.shapes(on_plane) for name, on_plane in self.on_plane.items()}
+        self._draw_footprints(axes, shapes["footprints"])
+        draw_areas(axes, shapes["lost"], zorder=2, gid="lost", **_LOST_STYLE)
+        self._draw_spares(axes, shapely.get_coordinates(shapes["spare"]))
+        colours = [self._colours[sensor] for sensor in self._record.layers["arcs"]["sensor_id"]]
+        draw_lines(axes, shapes["arcs"], colours, linewidths=_ARC_WIDTH, zorder=5, gid="arcs")
+        self._draw_selected(axes, shapely.get_coordinates(shapes["selected"]))
+        self._draw_gaps(axes, shapes["gaps"])
+
+    def label(self, axes: Axes, view: View, pen: Pen) -> int:
+        """Name the longest gaps, and then the sensors that stand apart. Returns how many sensors were named."""
+        gaps = view.shapes(self.on_plane["gaps"])
+        sensors = shapely.get_coordinates(view.shapes(self.on_plane["selected"]))
+        labeller, names, places = Labeller(axes, pen), gap_names(self._record, with_depth=False), middles(gaps)
+        labeller.avoid(outlines(view.shapes(self.on_plane["perimeter"])))
+        labeller.avoid(gaps, always=True)
+        labeller.keep_clear(_rings(axes, gaps), _RING_SIZE / 2)
+        labeller.keep_clear(sensors, 2.5)
+        for row, _ in longest_gaps(self._record)[:_MOST_GAP_LABELS]:
+            labeller.place(names[row], places[row], (6, 10, 17, 26), 7.5, palette.GAP, bold=True, leader=True)
+        return (
+            0 if self._crowded or not len(sensors) else self._label_sensors(labeller, sensors, on_page(axes, sensors))
+        )
+
+    def legend(self) -> list[Artist]:
+        """A handle for each kind of thing that is drawn."""
+        present = {name: len(shapes) > 0 for name, shapes in self.on_plane.items()}
+        blue = palette.FOOTPRINT
+        wash: dict[str, Any] = {"facecolor": to_rgba(blue, palette.FOOTPRINT_OPACITY), "edgecolor": to_rgba(blue, 0.45)}
+        several = max(len(self._record.winds), 1) > 1
+        whose = "a sensor" if self._crowded else "this colour's sensor"
+        seen = f"Seen by {whose}" + (" in some wind" if several else "")
+        on = {"ms": 2, "mfc": palette.SELECTED} if self._crowded else {"ms": 5.5, "mfc": blue}
+        entries: list[tuple[object, Artist]] = [
+            (present["selected"], _symbol("Sensor on", marker="o", mec=palette.SELECTED, mew=0.9, **on)),
+            (not self._offline.all(), _symbol("Spare sensor", marker="o", ms=3, mfc=palette.PAPER, mec=palette.SPARE)),
+            (self._offline.any(), _symbol("Offline sensor", marker="x", ms=4, mec=palette.PERIMETER, mew=0.9)),
+            (present["arcs"], Line2D([], [], color=blue, lw=_ARC_WIDTH, solid_capstyle="butt", label=seen)),
+            (present["footprints"], Patch(label="Detection area", linewidth=0.5, **wash)),
+            (present["gaps"], _gap_symbol(gap_meaning(self._record))),
+            (self._partly_seen.any(), _partly_seen_symbol()),
+            (present["lost"], Patch(label="Ground given up", **_LOST_STYLE)),
+        ]
+        return [handle for shown, handle in entries if shown]
+
+    def _label_sensors(self, labeller: Labeller, xy: Floats, page: Floats) -> int:
+        to_nearest = KDTree(page).query(page, k=2)[0][:, 1]
+        ids, size = self._record.layers["selected"]["sensor_id"].to_numpy(), 7 if len(xy) <= 80 else 5.5
+        # Beside a huddle of markers a label could be any one's, so it needs a leader or is left out.
+        return sum(
+            labeller.place(ids[row], xy[row], (5 if near else 3.2, 10), size, palette.SELECTED, leader=near)
+            for row, near in enumerate((to_nearest < 16).tolist())
+            if to_nearest[row] > 2
+        )
+
+    @cached_property
+    def _colours(self) -> dict[str, str]:
+        return sensor_colours(self._record.layers["arcs"])
+
+    @property
+    def _partly_seen(self) -> Bools:
+        return np.asarray(self._record.layers["gaps"]["depth"].to_numpy() > 0)
+
+    def _draw_footprints(self, axes: Axes, shapes: Objects) -> None:
+        winds = max(len(self._record.winds), 1)
+        fill = to_rgba(palette.FOOTPRINT, footprint_opacity(self._record))
+        rim = to_rgba(palette.FOOTPRINT, palette.FOOTPRINT_RIM_OPACITY if winds == 1 else 0.65)
+        for number, under_one in enumerate(np.split(shapes, winds)):
+            dashes = WIND_DASHES[number if winds <= len(WIND_DASHES) else 0]
+            style = {"facecolor": fill, "edgecolor": rim, "linewidth": 0.45, "linestyle": [dashes]}
+            draw_areas(axes, under_one, zorder=1, gid=f"footprints{number or ''}", **style)
+
+    def _draw_spares(self, axes: Axes, xy: Floats) -> None:
+        size = float(np.clip(60 / np.sqrt(len(xy) + 1), 0.7, 3))
+        # Thousands would bury the arcs, and a few that stand on the fence would be buried by them.
+        style: dict[str, Any] = {
+            "ls": "none",
+            "zorder": 5.2 if len(xy) <= _MOST_SPARES_ON_TOP else 4,
+            "scalex": False,
+            "scaley": False,
+        }
+        free, offline = xy[~self._offline].T, xy[self._offline].T
+        axes.plot(*free, marker="o", ms=size, mfc=palette.PAPER, mec=palette.SPARE, mew=size / 6, gid="spare", **style)
+        axes.plot(*offline, marker="x", ms=size + 1, mec=palette.PERIMETER, mew=size / 3.3, gid="offline", **style)
+
+    def _draw_selected(self, axes: Axes, xy: Floats) -> None:
+        if self._crowded:
+            size = max(0.5, 30 / np.sqrt(len(xy)))
+            axes.scatter(xy[:, 0], xy[:, 1], s=size**2, c=palette.SELECTED, linewidths=0, zorder=5.5, gid="selected")
+        elif len(xy):
+            size = min(5.5, 55 / np.sqrt(len(xy)))
+            colours = [self._colours[sensor] for sensor in self._record.layers["selected"]["sensor_id"]]
+            style: dict[str, Any] = {"s": size**2, "edgecolors": palette.SELECTED, "linewidths": size / 6}
+            axes.scatter(xy[:, 0], xy[:, 1], c=colours, zorder=5.5, gid="selected", **style)
+            if size > _GAP_WIDTH:
+                # A sensor that stands on a gap shows as a rim, and the gap shows through it.
+                axes.scatter(xy[:, 0], xy[:, 1], facecolors="none", zorder=8, **style)
+
+    def _draw_gaps(self, axes: Axes, gaps: Objects) -> None:
+        draw_lines(axes, gaps, palette.GAP, linewidths=_GAP_WIDTH, zorder=6, gid="gaps")
+        draw_lines(axes, gaps[self._partly_seen], palette.PAPER, linewidths=1, zorder=7, gid="partly_seen")
+        style: dict[str, Any] = {"ls": "none", "marker": "o", "zorder": 9, "scalex": False, "scaley": False}
+        # A gap may be far thinner than any printer's dot.
+        specks = middles(gaps[_lengths_on_page(axes, gaps) < _GAP_WIDTH]).T
+        axes.plot(*specks, ms=_GAP_WIDTH, mfc=palette.GAP, mew=0, gid="gap_dots", **style)
+        rings = _rings(axes, gaps).T
+        axes.plot(*rings, ms=_RING_SIZE, mfc="none", mec=palette.GAP, mew=1.5, gid="gap_rings", **style)
+
+
+def _lengths_on_page(axes: Axes, lines: Objects) -> Floats:
+    """From corner to corner, since a crumpled line may be long and still small."""
+    bounds = shapely.bounds(lines).reshape(-1, 4)
+    return np.asarray(np.hypot(*(on_page(axes, bounds[:, 2:]) - on_page(axes, bounds[:, :2])).T))
+
+
+def _rings(axes: Axes, gaps: Objects) -> Floats:
+    """Where to ring the gaps that are too short to catch the eye. Close neighbours share a ring."""
+    places = middles(gaps[_lengths_on_page(axes, gaps) < _RINGED_BELOW_PT])
+    page, ringed, kept = on_page(axes, places), np.zeros(len(places), bool), []
+    for row in range(len(places)):
+        if not ringed[row]:
+            kept.append(row)
+            ringed |= np.hypot(*(page - page[row]).T) < _RING_SIZE
+    return places[kept]
+
+
+def _symbol(label: str, **style: Any) -> Line2D:
+    return Line2D([], [], ls="none", label=label, **{"mew": 0.5, **style})
+
+
+def _gap_symbol(label: str) -> Line2D:
+    ring: dict[str, Any] = {"marker": "o", "ms": 10, "mfc": "none", "mew": 1.2}
+    return Line2D([], [], color=palette.GAP, lw=_GAP_WIDTH, solid_capstyle="butt", label=label, **ring)
+
+
+def _partly_seen_symbol() -> Line2D:
+    casing = [withStroke(linewidth=_GAP_WIDTH, foreground=palette.GAP)]
+    label = "Gap that at least one sensor sees"
+    return Line2D([], [], color=palette.PAPER, lw=1, solid_capstyle="butt", path_effects=casing, label=label)

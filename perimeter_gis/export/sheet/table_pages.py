@@ -1,0 +1,112 @@
+"""The pages of a PDF that follow the map: the chosen sensors, and the gaps."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator, Mapping, Sequence
+
+from matplotlib.figure import Figure
+from matplotlib.font_manager import FontProperties
+from matplotlib.patches import Rectangle
+
+from ...basics.arrays import Points, as_points
+from ...crs.systems import full_turn
+from ...model.captions import gap_cures
+from ...model.record import Record
+from ..lonlat import LonLat
+from ..styles.palette import INK, PERIMETER
+from .artists import middles
+from .lettering import Pen
+from .page import crs_name
+
+_WIDTH_PT, _HEIGHT_PT, _MARGIN_PT = 841.89, 595.28, 40.0
+_SIZE, _ROW_PT, _ROWS_A_PAGE = 8.0, 12.0, 39
+_DIGIT_PT = 0.602 * _SIZE
+_STRIPE = "#f0f2f5"
+
+
+def table_pages(record: Record, pen: Pen) -> Iterator[Figure]:
+    """Each page in turn, so that a long table is never all in memory."""
+    selected, gaps, lonlat = record.layers["selected"], record.layers["gaps"], LonLat(record)
+    figures = {
+        "Cost": _aligned(selected["cost"].tolist()),
+        "Sees (m)": [f"{length:,.1f}" for length in selected["covers_m"]],
+        "Alone (m)": [f"{length:,.1f}" for length in selected["sole_m"]],
+        **_places(record, record.positions("selected"), lonlat),
+    }
+    yield from _pages(record, pen, "Sensors to switch on", "Sensor", selected["sensor_id"].tolist(), figures)
+    centres = as_points(middles(record.on_plane("gaps")))
+    figures = {
+        "Length (m)": [f"{length:,.3f}" for length in gaps["length_m"]],
+        "Seen by": [str(depth) for depth in gaps["depth"]],
+        **_places(record, record.projection.points_to_user(centres), lonlat),
+    }
+    names = [f"Gap {number}: {cure}" for number, cure in enumerate(gap_cures(record), 1)]
+    yield from _pages(record, pen, "Gaps, and where their middles lie", "Gap", names, figures)
+
+
+def _places(record: Record, at: Points, lonlat: LonLat) -> dict[str, list[str]]:
+    in_angles = full_turn(record.projection.user_crs) is not None
+    columns: dict[str, list[str]] = {}
+    if not (in_angles and lonlat.is_wgs84):
+        digits = 6 if in_angles else 2
+        columns |= {"x": [f"{x:.{digits}f}" for x in at.real], "y": [f"{y:.{digits}f}" for y in at.imag]}
+    if lonlat.exists:
+        degrees = lonlat.from_user(at)
+        columns |= {"Longitude": [f"{x:.6f}" for x in degrees.real], "Latitude": [f"{y:.6f}" for y in degrees.imag]}
+    return columns
+
+
+def _aligned(costs: Sequence[float]) -> list[str]:
+    """With as many decimals as the longest needs, so that the points line up."""
+    decimals = max((len(f"{cost:.6f}".rstrip("0").partition(".")[2]) for cost in costs), default=0)
+    return [f"{cost:,.{decimals}f}" for cost in costs]
+
+
+def _pages(
+    record: Record, pen: Pen, title: str, heading: str, names: Sequence[str], figures: Mapping[str, list[str]]
+) -> Iterator[Figure]:
+    # A row's figures are one text in a fixed pitch: a text for each cell takes several times as long.
+    widths = [max(map(len, [name, *cells])) + 3 for name, cells in figures.items()]
+    header, *rows = (
+        "".join(cell.rjust(width) for cell, width in zip(cells, widths, strict=True))
+        for cells in [tuple(figures), *zip(*figures.values(), strict=True)]
+    )
+    longest = max(len(pen.legible(name)) for name in [heading, *names])
+    room = min(longest * _SIZE, _WIDTH_PT - 2 * _MARGIN_PT - sum(widths) * _DIGIT_PT)
+    note = f"x and y: {crs_name(record.projection)}. " if "x" in figures else ""
+    note += "Longitude and latitude: WGS 84." if "Latitude" in figures else ""
+    count = math.ceil(len(rows) / _ROWS_A_PAGE)
+    for number in range(count):
+        page = _Page(pen, room)
+        page.write(45, title + (f" ({number + 1} of {count})" if count > 1 else ""), 13, bold=True)
+        page.write(_HEIGHT_PT - 26, pen.legible(note), 6.5, colour=PERIMETER)
+        page.row(0, heading, header)
+        for line, row in enumerate(range(len(rows))[number * _ROWS_A_PAGE :][:_ROWS_A_PAGE], 1):
+            page.row(line, names[row], rows[row])
+        yield page.figure
+
+
+class _Page:
+    """Heights are points from the top. `room` is the width of the names."""
+
+    def __init__(self, pen: Pen, room: float) -> None:
+        self.figure = Figure(figsize=(_WIDTH_PT / 72, _HEIGHT_PT / 72))
+        self._pen, self._room = pen, room
+
+    def row(self, line: int, name: str, figures: str) -> None:
+        baseline, is_header = 70 + line * _ROW_PT, line == 0
+        if line % 2:
+            width = (self._room + len(figures) * _DIGIT_PT + 6) / _WIDTH_PT
+            stripe = Rectangle(_at(-3, baseline + 3), width, _ROW_PT / _HEIGHT_PT, facecolor=_STRIPE, linewidth=0)
+            self.figure.add_artist(stripe)
+        self.write(baseline, self._pen.shortened(name, _SIZE, self._room), _SIZE, bold=is_header)
+        font = FontProperties(family=["DejaVu Sans Mono"], size=_SIZE, weight="bold" if is_header else "normal")
+        self.figure.text(*_at(self._room, baseline), figures, fontproperties=font, color=INK)
+
+    def write(self, baseline: float, text: str, size: float, *, bold: bool = False, colour: str = INK) -> None:
+        self.figure.text(*_at(0, baseline), text, **self._pen.style(text, size, bold=bold, colour=colour))
+
+
+def _at(indent: float, height: float) -> tuple[float, float]:
+    return (_MARGIN_PT + indent) / _WIDTH_PT, 1 - height / _HEIGHT_PT

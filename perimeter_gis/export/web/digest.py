@@ -1,0 +1,40 @@
+"""A plan's summary as HTML, for a notebook and for the side of the web map."""
+
+from __future__ import annotations
+
+from ...model.captions import facts, headline, longest_gaps, notes, wind_name
+from ...model.record import Record
+from ..markup import Markup, joined, tag
+from ..styles import palette
+
+_IDS_LISTED = 30
+_LEFT = "text-align:left;vertical-align:top"
+
+
+def notebook_summary(record: Record) -> str:
+    """The digest, with the first of the chosen ids."""
+    ids = record.layers["selected"]["sensor_id"].tolist()
+    rest = f" and {len(ids) - _IDS_LISTED:,} more" if len(ids) > _IDS_LISTED else ""
+    switch_on = [("Switch on", ", ".join(ids[:_IDS_LISTED]) + rest)] if ids else []
+    winds = [("Wind", wind_name(wind)) for wind in record.winds]
+    # These classes keep MathJax from reading an id such as $a$ as a formula.
+    return str(tag("div", digest(record, 5, winds + switch_on), **{"class": "tex2jax_ignore mathjax_ignore"}))
+
+
+def digest(record: Record, most_gaps: int, more_facts: list[tuple[str, str]]) -> Markup:
+    """The headline, the figures, the longest gaps and the notes."""
+    rows = [*facts(record), *more_facts]
+    gaps = [tag("li", sentence, **{"data-gap": row}) for row, sentence in longest_gaps(record)[:most_gaps]]
+    if len(record.layers["gaps"]) > most_gaps:
+        gaps.append(tag("li", f"{len(record.layers['gaps']) - most_gaps:,} more: see the gaps layer."))
+    colour = palette.FOOTPRINT if record.status == "covered" else palette.GAP
+    return joined(
+        tag("p", tag("strong", headline(record)), style=f"border-left:4px solid {colour};padding-left:8px"),
+        tag("table", *(tag("tr", tag("th", name, style=_LEFT), tag("td", text, style=_LEFT)) for name, text in rows)),
+        _section("Gaps, longest first", gaps),
+        _section("Notes", [tag("li", note) for note in [*notes(record), f"Working CRS: {record.summary['crs']}"]]),
+    )
+
+
+def _section(heading: str, items: list[Markup]) -> Markup | None:
+    return joined(tag("h4", heading), tag("ul", *items)) if items else None

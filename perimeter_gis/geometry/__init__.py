@@ -1,1 +1,0 @@
-"""Footprints, the stretches that they see, and the reshaping of fields. All in metres."""

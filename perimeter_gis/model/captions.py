@@ -1,0 +1,146 @@
+"""A plan in words, for the terminal and for every kind of map."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import geopandas
+import numpy as np
+import shapely
+
+from ..basics.wording import metres, share_text
+from ..wind import COMPASS_POINTS, Wind
+from .record import Record
+
+TITLE = "Perimeter watch plan"
+
+_IDS_LISTED = 20
+_GAPS_DESCRIBED = 5
+_NO_RANGE_M = 5e-4
+
+
+def describe_plan(record: Record) -> str:
+    """The summary for a terminal."""
+    summary, ids = record.summary, record.summary["selected"]
+    listed = ", ".join(ids[:_IDS_LISTED]) + (", ..." if len(ids) > _IDS_LISTED else "")
+    lines = [
+        headline(record),
+        f"Cost:     {cost_and_proof(record)}",
+        f"Sensors:  {len(ids):,} of {record.sensor_count:,} on" + (f": {listed}" if ids else ""),
+    ]
+    if record.status == "shrunk":
+        lines.append(f"Given up: {metres(summary['given_up_m'])} of the fence, its gaps included")
+    if kept := _area_kept(record):
+        lines.append(f"Area:     {kept} kept")
+    gaps = describe_gaps(record.layers["gaps"], record.redundancy) if summary["uncovered_m"] else []
+    lines += [f"{'Gaps:' if not number else '':<10}{gap}" for number, gap in enumerate(gaps)]
+    lines.append(f"CRS:      {summary['crs']}")
+    lines += [f"Note:     {warning}" for warning in summary["warnings"]]
+    return "\n".join(lines)
+
+
+def headline(record: Record) -> str:
+    """One sentence on the plan's status."""
+    whole, short = metres(record.summary["perimeter_m"]), metres(record.summary["uncovered_m"])
+    watched = "watched" if record.redundancy == 1 else f"watched by {record.redundancy} sensors"
+    if record.status == "covered":
+        return f"Covered: all {whole} of the perimeter are {watched}."
+    if record.status == "shrunk":
+        guarded = metres(record.length_of(record.on_plane("perimeter")))
+        return f"Shrunk: {short} of {whole} cannot be {watched}, so the field is pulled in to {guarded} that are."
+    return f"Partial: {short} of {whole} are NOT {watched}."
+
+
+def cost_and_proof(record: Record) -> str:
+    """The cost, and what is proven of it."""
+    summary = record.summary
+    proof = (
+        "proven optimal" if summary["optimal"] else f"not proven optimal (lower bound {summary['lower_bound']:,.8g})"
+    )
+    return f"{summary['cost']:,.10g}, {proof}"
+
+
+def facts(record: Record) -> list[tuple[str, str]]:
+    """The headline figures, each with its name."""
+    summary, options, gaps = record.summary, record.options, len(record.layers["gaps"])
+    listed = {
+        "Status": record.status,
+        "Cost": cost_and_proof(record),
+        "Sensors on": f"{len(summary['selected']):,} of {record.sensor_count:,}",
+        "Perimeter": metres(summary["perimeter_m"]),
+        "Gaps": f"{gaps:,} ({metres(summary['uncovered_m'])} in all)" if gaps else "none",
+        "Given up": f"{metres(summary['given_up_m'])} of fence" if record.status == "shrunk" else None,
+        "Area kept": _area_kept(record),
+        "Redundancy": f"{record.redundancy} sensors wanted" if record.redundancy > 1 else None,
+        "Budget": f"{options['budget']:,.10g}" if "budget" in options else None,
+        "Target": f"{options['target'] * 100:.10g}% of the length" if "target" in options else None,
+    }
+    return [(name, value) for name, value in listed.items() if value is not None]
+
+
+def notes(record: Record) -> list[str]:
+    """The plan's warnings, less the marks around options' names."""
+    return [warning.replace("`", "") for warning in record.summary["warnings"]]
+
+
+def wind_name(wind: Wind) -> str:
+    """A wind as a forecast gives it."""
+    point = list(COMPASS_POINTS)[round(wind.from_deg / 22.5) % 16]
+    return f"{wind.speed:g} m/s from {wind.from_deg:g}° ({point})" if wind.speed else "calm"
+
+
+def gap_meaning(record: Record) -> str:
+    """What a gap is, for a legend."""
+    short = "not watched" if record.redundancy == 1 else f"seen by fewer than {record.redundancy}"
+    return f"Gap: {short}" + (" in some wind" if len(record.winds) > 1 else "")
+
+
+def gap_names(record: Record, *, with_depth: bool = True) -> list[str]:
+    """A name for each gap, numbered as in the layer."""
+    wanted = record.redundancy if with_depth else 1
+    gaps = enumerate(record.layers["gaps"].itertuples(), 1)
+    return [f"Gap {number}: {metres(gap.length_m)}{_depth(gap, wanted)}" for number, gap in gaps]
+
+
+def gap_cures(record: Record) -> list[str]:
+    """What would mend each gap."""
+    return [_cure(gap, record.redundancy) for gap in record.layers["gaps"].itertuples()]
+
+
+def longest_gaps(record: Record) -> list[tuple[int, str]]:
+    """The row of each gap and a sentence on it, longest first."""
+    names, cures = gap_names(record), gap_cures(record)
+    rows = np.argsort(-record.layers["gaps"]["length_m"].to_numpy(), kind="stable").tolist()
+    return [(row, f"{names[row]}; {cures[row]}.") for row in rows]
+
+
+def describe_gaps(gaps: geopandas.GeoDataFrame, redundancy: int) -> list[str]:
+    """A line for each of the longest gaps, with its place, and one for the rest."""
+    longest = gaps.sort_values("length_m", ascending=False, kind="stable").head(_GAPS_DESCRIBED)
+    digits = 6 if gaps.crs is not None and gaps.crs.is_geographic else 1
+    lines = []
+    for gap in longest.itertuples():
+        x, y = shapely.get_coordinates(gap.geometry)[0]
+        place = f"({x:.{digits}f}, {y:.{digits}f})"
+        lines.append(f"{metres(gap.length_m)} from {place}{_depth(gap, redundancy)}: {_cure(gap, redundancy)}")
+    if len(gaps) > len(longest):
+        lines.append(f"and {len(gaps) - len(longest):,} shorter ones, in the gaps layer")
+    return lines
+
+
+def _area_kept(record: Record) -> str | None:
+    kept = record.summary["area_kept"]
+    return None if kept in (None, 1) else share_text(kept)
+
+
+def _depth(gap: Any, redundancy: int) -> str:
+    return f", seen by {gap.depth} of {redundancy}" if redundancy > 1 else ""
+
+
+def _cure(gap: Any, redundancy: int) -> str:
+    if gap.depth < redundancy - 1:
+        return f"it takes {redundancy - gap.depth} more sensors to close it"
+    if np.isnan(gap.extra_m):
+        return "no sensor can close it by range alone"
+    enough = gap.extra_m < _NO_RANGE_M
+    return f"sensor {gap.nearest_id} " + ("would close it" if enough else f"needs {metres(gap.extra_m)} more range")

@@ -1,0 +1,86 @@
+"""The options as the public functions show them: to editors and type checkers, and to `help()`."""
+
+from __future__ import annotations
+
+import inspect
+from collections.abc import Callable, Sequence
+from typing import Any, TypeAlias, TypedDict, TypeVar
+
+from ..basics.progress import ProgressCallback
+from ..wind import Wind
+from .options import OPTIONS, Source
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+ColumnOrValue: TypeAlias = str | float | None
+Winds: TypeAlias = Wind | str | Sequence[Wind | str] | None
+
+
+class SensorKeywords(TypedDict, total=False):
+    """The options that describe sensors."""
+
+    encoding: str | None
+    engine: str | None
+    crs: Any
+    assume_crs: Any
+    progress: ProgressCallback | None
+    sensors_layer: str | int | None
+    sensors_where: str | None
+    range_unit: str | None
+    id: str | None
+    range: ColumnOrValue
+    cost: ColumnOrValue
+    status: str | None
+    azimuth: ColumnOrValue
+    fov: ColumnOrValue
+    min_range: ColumnOrValue
+    range_minor: ColumnOrValue
+    wind_sensitivity: ColumnOrValue
+    wind: Winds
+
+
+class ShapeKeywords(SensorKeywords, total=False):
+    """Those, and the options that shape a perimeter."""
+
+    layer: str | int | None
+    where: str | None
+    snap: float | None
+    protect: Source
+    holes: str
+    min_hole_area: float
+    normalise: float | None
+    normalize: float | None
+    redundancy: int
+
+
+class PlanKeywords(ShapeKeywords, total=False):
+    """Every option."""
+
+    fallback: str
+    budget: float | None
+    target: float | None
+    time_limit: float
+
+
+def shows(keywords: Any) -> Callable[[Function], Function]:
+    """Spells out a function's `**options`, in its signature and in place of OPTIONS in its docstring."""
+
+    def decorate(function: Function) -> Function:
+        signature, kinds = inspect.signature(function), keywords.__annotations__
+        parameters = [one for one in signature.parameters.values() if one.kind != one.VAR_KEYWORD]
+        lines = []
+        for option in (option for option in OPTIONS.values() if option.name in kinds):
+            names = list(filter(None, [option.name, option.alias]))
+            default, kind = option.default or None, kinds[option.name].__forward_arg__
+            parameters += [
+                inspect.Parameter(name, inspect.Parameter.KEYWORD_ONLY, default=default, annotation=kind)
+                for name in names
+            ]
+            detail = (
+                ", ".join(option.choices) or option.unit or ("column or value" if option.kind == "property" else "")
+            )
+            lines += [", ".join(names) + (f" : {detail}" if detail else ""), f"    {option.meaning}"]
+        function.__signature__ = signature.replace(parameters=parameters)  # type: ignore[attr-defined]
+        function.__doc__ = inspect.cleandoc(function.__doc__ or "").replace("OPTIONS", "\n".join(lines))
+        return function
+
+    return decorate

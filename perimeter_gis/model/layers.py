@@ -1,0 +1,56 @@
+"""The table of the layers that results have."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class LayerKind:
+    """`geometry` is what the layer usually holds, and `or_else` what it holds for some inputs.
+
+    `columns` are ours; a layer of sensors has the user's too. `height` is its place in the drawing order,
+    from the bottom. A replay shows the `timed` layers over time.
+    """
+
+    name: str
+    title: str
+    help: str
+    geometry: str
+    columns: Mapping[str, type]
+    height: int
+    or_else: str | None = None
+    timed: bool = True
+
+    @property
+    def shapefiles(self) -> list[str]:
+        """A shapefile has one kind of geometry, so a layer that has two gets a second file."""
+        endings = {"Polygon": "polygons", "LineString": "lines"}
+        return [self.name, *([f"{self.name}_{endings[self.or_else]}"] if self.or_else else [])]
+
+
+_ID = {"sensor_id": object}
+_PLACE = {"ring": int, "start_m": float, "end_m": float}
+_GAP = {"length_m": float, "nearest_id": object, "extra_m": float, "depth": int, **_PLACE}
+
+# Gaps lie over arcs, since a stretch that is seen once, or in one wind, may still be a gap.
+_OF_A_PLAN = [
+    LayerKind("selected", "Sensors on", "The chosen sensors", "Point",
+        {**_ID, "cost": float, "covers_m": float, "sole_m": float}, 90, "Polygon"),
+    LayerKind("spare", "Spare sensors", "The other sensors", "Point", {**_ID, "role": object}, 50, "Polygon",
+        timed=False),
+    LayerKind("arcs", "Stretches seen", "What each chosen sensor sees", "LineString",
+        {**_ID, **_PLACE, "length_m": float}, 60),
+    LayerKind("footprints", "Detection areas", "Each chosen sensor's detection area", "Polygon", _ID, 10),
+    LayerKind("perimeter", "Perimeter", "The parts that the plan guards", "Polygon", {}, 40, "LineString"),
+    LayerKind("gaps", "Gaps", "What stays short of cover", "LineString", _GAP, 70),
+    LayerKind("lost", "Ground given up", "The ground given up", "Polygon", {"reason": object, "area_m2": float}, 20),
+]  # fmt: skip
+PLAN_LAYERS = {kind.name: kind for kind in _OF_A_PLAN}
+LAYERS = PLAN_LAYERS | {
+    "scenarios": LayerKind("scenarios", "What if", "The scenarios of a stress test", "Point", {}, 95)
+}
+DRAWING_ORDER = tuple(sorted(PLAN_LAYERS, key=lambda name: LAYERS[name].height))
+TIMED_LAYERS = tuple(kind.name for kind in _OF_A_PLAN if kind.timed)
+TIMES = ("start_time", "end_time")

@@ -1,0 +1,200 @@
+"""The table of options, checked once for Python, the command line and the QGIS plugin."""
+
+from __future__ import annotations
+
+import difflib
+import math
+import numbers
+import os
+from collections.abc import Collection, Mapping
+from dataclasses import dataclass, field, fields
+from pathlib import Path
+from typing import Any, TypeAlias
+
+from ..basics.progress import ProgressCallback
+from ..errors import InputError
+from ..wind import Wind, as_winds
+from .properties import PROPERTIES
+from .units import METRES_PER_UNIT
+
+Source: TypeAlias = Any
+"""A path, a GeoDataFrame, a GeoSeries or an open Fiona collection."""
+
+# Each option has a topic, and each entry point has a use for some of the topics.
+SENSOR_TOPICS = ("files", "sensors", "wind")
+SHAPE_TOPICS = ("perimeter", *SENSOR_TOPICS, "reshaping")
+TOPICS = (*SHAPE_TOPICS, "planning")
+
+_MOST_COUNT = 1000
+
+
+@dataclass(frozen=True)
+class Option:
+    """`kind` is "text", "amount", "count", "choice", "crs", "layer", "property", "winds" or "function".
+
+    `label` is for a dialog. Options that pick from a file have none, since QGIS has its own ways.
+    """
+
+    name: str
+    kind: str
+    topic: str
+    label: str
+    help: str
+    default: Any = None
+    unit: str = ""
+    choices: tuple[str, ...] = ()
+    alias: str | None = None
+
+    @property
+    def meaning(self) -> str:
+        """The help, with the default."""
+        default = PROPERTIES[self.name].default or None if self.kind == "property" else self.default
+        if default in (None, ()) or default != default:
+            return self.help
+        return f"{self.help} Default: {default if isinstance(default, str) else format(default, 'g')}."
+
+
+def _option(kind: str, topic: str, label: str, help: str, default: Any = None, **more: Any) -> Any:
+    return field(default=default, metadata={"kind": kind, "topic": topic, "label": label, "help": help, **more})
+
+
+@dataclass(frozen=True, kw_only=True)
+class Options:
+    """One run's options. `properties` has the column or the value that was given for each sensor property."""
+
+    # fmt: off
+    layer: str | int | None = _option("text", "perimeter", "",
+        "The perimeter's layer in a file of several, or * for all that fit.")
+    where: str | None = _option("text", "perimeter", "", "An OGR SQL filter on the perimeter's features.")
+    snap: float | None = _option("amount", "perimeter", "Join line ends within",
+        "Join line ends that are this near each other.", unit="m")
+    sensors_layer: str | int | None = _option("text", "sensors", "",
+        "The sensors' layer in a file of several, or * for all that fit.")
+    sensors_where: str | None = _option("text", "sensors", "", "An OGR SQL filter on the sensors.")
+    range_unit: str | None = _option("choice", "sensors", "Unit of ranges",
+        "The unit of ranges: metres unless the data say otherwise, whatever the CRS.", choices=tuple(METRES_PER_UNIT))
+    encoding: str | None = _option("text", "files", "", "The text encoding of files that declare none, such as cp1252.")
+    engine: str | None = _option("choice", "files", "",
+        "The library that reads and writes files: pyogrio if it is installed.", choices=("pyogrio", "fiona"))
+    crs: Any = _option("crs", "files", "CRS to measure in",
+        "The projected CRS to measure in: by default the perimeter's if that is true to 0.1%, else a local one.")
+    assume_crs: Any = _option("text", "files", "CRS of layers that have none",
+        "The CRS of inputs that have none, such as EPSG:32618, or local for plain metres.")
+    wind: tuple[Wind, ...] = _option("winds", "wind", "Several winds, such as 8@270, 12@NE",
+        "A wind as SPEED@FROM, or several: the result then holds under every one.", ())
+    protect: Source = _option("layer", "reshaping", "Features to protect",
+        "Features that a shrunk field has to contain.")
+    holes: str = _option("choice", "reshaping", "Holes",
+        "Whether to guard the holes' rings, ignore them, or also detect unseen areas as holes.", "guard",
+        choices=("guard", "ignore", "detect"))
+    min_hole_area: float = _option("amount", "reshaping", "Smallest hole to detect",
+        "The smallest unseen area to detect.", 1.0, unit="m²")
+    normalise: float | None = _option("amount", "reshaping", "Straighten holes by up to",
+        "Straighten holes, outward only, by up to this distance.", unit="m", alias="normalize")
+    redundancy: int = _option("count", "reshaping", "Sensors wanted at every point",
+        "How many distinct sensors have to see every point.", 1)
+    fallback: str = _option("choice", "planning", "If the sensors do not suffice",
+        "When the sensors do not suffice: shrink the perimeter, cover a partial one, or raise an error. "
+        "With auto it is shrunk only if that gives up little and nothing protected.", "auto",
+        choices=("auto", "shrink", "partial", "error"))
+    budget: float | None = _option("amount", "planning", "Budget", "Watch the most length that this cost allows.")
+    target: float | None = _option("amount", "planning", "Target share of the length",
+        "Watch this share of the length at least cost.", unit="0 to 1")
+    time_limit: float = _option("amount", "planning", "Time limit",
+        "After this much search, return the best plan so far with its bound.", 60.0, unit="s")
+    progress: ProgressCallback | None = _option("function", "files", "",
+        "Called with the share done and a message. Returning False cancels.")
+    # fmt: on
+    properties: Mapping[str, Any] = field(default_factory=dict)
+
+    @property
+    def settles_for_less(self) -> bool:
+        """Whether a budget or a target replaces the demand to watch everything."""
+        return self.budget is not None or self.target is not None
+
+    def value(self, name: str) -> Any:
+        """The value of any option."""
+        return self.properties.get(name) if name in PROPERTIES else getattr(self, name)
+
+    def plain(self) -> dict[str, Any]:
+        """Every option that has a value, as JSON can hold it."""
+        given = {name: self.value(name) for name, option in OPTIONS.items() if option.kind != "function"}
+        return {name: _plain(OPTIONS[name], value) for name, value in given.items() if value is not None}
+
+    def idle(self, topics: Collection[str], where: str) -> list[str]:
+        """A warning for each option that was given, though `where` it was given only has a use for some `topics`."""
+        idle = [one for one in OPTIONS.values() if one.topic not in topics and self.value(one.name) is not None]
+        given = [one.name for one in idle if one.default is None or self.value(one.name) != one.default]
+        return [f"`{name}` has no effect on {where}, and was ignored." for name in given]
+
+
+_TABLE = [Option(one.name, default=one.default, **one.metadata) for one in fields(Options) if one.metadata]
+_TABLE += [Option(one.name, "property", "sensors", one.label, one.help) for one in PROPERTIES.values()]
+OPTIONS = {option.name: option for topic in TOPICS for option in _TABLE if option.topic == topic}
+
+
+class UnknownOption(InputError, TypeError):
+    """Also a TypeError, as for any unknown keyword in Python."""
+
+
+def checked_options(given: Mapping[str, Any]) -> Options:
+    """Options from keywords. None stands for the default."""
+    names = {option.alias: name for name, option in OPTIONS.items() if option.alias} | {name: name for name in OPTIONS}
+    values: dict[str, Any] = {}
+    for keyword, value in given.items():
+        if keyword not in names:
+            closest = difflib.get_close_matches(keyword, names, n=1)
+            hint = f"Did you mean `{closest[0]}`?" if closest else f"The options are {', '.join(OPTIONS)}."
+            raise UnknownOption(f"There is no option `{keyword}`. {hint}")
+        option = OPTIONS[names[keyword]]
+        if value is not None and option.name in values and values[option.name] != value:
+            raise InputError(f"`{option.name}` and `{option.alias}` are one option, and they differ. Give one.")
+        if value is not None:
+            values[option.name] = _checked(option, value)
+    properties = {name: values.pop(name) for name in PROPERTIES if name in values}
+    options = Options(properties=properties, **values)
+    _refuse_clashes(options)
+    return options
+
+
+def _checked(option: Option, value: Any) -> Any:
+    if option.kind == "choice":
+        if (word := str(value).strip().lower()) not in option.choices:
+            raise InputError(f"`{option.name}` is {value!r}. Choose from {', '.join(option.choices)}.")
+        return word
+    if option.kind == "function" and not callable(value):
+        raise InputError(f"`{option.name}` has to be a function of the share done and a message.")
+    if option.kind not in ("amount", "count"):
+        return as_winds(value) if option.kind == "winds" else value
+    amount = float(value) if isinstance(value, numbers.Real) and not isinstance(value, bool) else math.nan
+    if not amount >= 0 or (math.isinf(amount) and option.name != "time_limit"):
+        raise InputError(f"`{option.name}` is {value!r}. Give a finite number, zero or more.")
+    if option.kind == "count" and not (amount.is_integer() and 1 <= amount <= _MOST_COUNT):
+        raise InputError(f"`{option.name}` is {value!r}. Give a whole number from 1 to {_MOST_COUNT}.")
+    return int(amount) if option.kind == "count" else amount
+
+
+def _refuse_clashes(options: Options) -> None:
+    if options.target is not None and options.target > 1:
+        raise InputError(
+            f"`target` is {options.target:g}. Give a share of the length from 0 to 1, such as 0.9 for 90%."
+        )
+    if options.budget is not None and options.target is not None:
+        raise InputError("`budget` and `target` cannot be combined: each fixes what the other finds. Give one.")
+    if options.settles_for_less and options.fallback == "shrink":
+        name = "budget" if options.target is None else "target"
+        raise InputError(
+            f"`{name}` cannot be combined with `fallback` shrink: it is measured on the perimeter as given. "
+            "Leave one out."
+        )
+
+
+def _plain(option: Option, value: Any) -> object:
+    if option.kind == "layer":
+        # A plan is handed on, and the folders of its maker's machine are nobody's business.
+        return Path(value).name if isinstance(value, str | os.PathLike) else "a layer in memory"
+    if isinstance(value, tuple):
+        return [str(item) for item in value]
+    if isinstance(value, str | int) or (isinstance(value, float) and math.isfinite(value)):
+        return value
+    return str(value.to_string() if hasattr(value, "to_wkt") else value)

@@ -1,0 +1,109 @@
+"""The plain record of a plan. It is all that an export needs, and all that a saved plan holds."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+import geopandas
+import numpy as np
+import shapely
+
+from ..basics.arrays import Objects, Points, as_points, as_xy
+from ..basics.geometries import LINE, drawable, only, parts_of, segments_of
+from ..crs.projection import Projection
+from ..crs.systems import full_turn
+from ..version import __version__
+from ..wind import Wind, as_winds
+from .layers import LAYERS
+
+FORMAT_VERSION = 1
+
+
+@dataclass(frozen=True)
+class Record:
+    """`summary` and `options` are as JSON holds them, and `layers` are in the user's CRS.
+
+    `inputs` are the files that the plan came from, which no output may overwrite.
+    """
+
+    summary: Mapping[str, Any]
+    layers: Mapping[str, geopandas.GeoDataFrame]
+    options: Mapping[str, Any]
+    projection: Projection
+    sensor_count: int
+    inputs: tuple[Path, ...]
+    made_with: str = f"perimeter-gis {__version__}"
+
+    @property
+    def status(self) -> str:
+        """One of "covered", "shrunk" and "partial"."""
+        return str(self.summary["status"])
+
+    @property
+    def winds(self) -> tuple[Wind, ...]:
+        """The winds that the plan holds under."""
+        return as_winds(self.options.get("wind"))
+
+    @property
+    def redundancy(self) -> int:
+        """How many sensors were wanted at every point."""
+        return int(self.options.get("redundancy", 1))
+
+    @cached_property
+    def asked(self) -> Objects:
+        """The perimeter as it was asked for, on the working plane: what is guarded, and what shrinking gave up."""
+        given_up = self.on_plane("lost")[(self.layers["lost"]["reason"] == "shrunk").to_numpy(dtype=bool)]
+        return np.concatenate([self.on_plane("perimeter"), given_up])
+
+    def stored(self, **more: Any) -> dict[str, Any]:
+        """The summary as files hold it, with what it takes to tell how it came about."""
+        return {
+            **self.summary,
+            **more,
+            "format_version": FORMAT_VERSION,
+            "made_with": self.made_with,
+            "options": self.options,
+        }
+
+    def on_plane(self, name: str) -> Objects:
+        """A layer's geometry in metres, where no antimeridian or pole tears it. Each sensor is a point."""
+        if LAYERS[name].geometry == "Point":
+            at = self.projection.points_to_metres(self.positions(name), self.projection.user_crs)
+            return np.asarray(shapely.points(as_xy(at)))
+        return self.to_plane(self.layers[name])
+
+    def to_plane(self, layer: geopandas.GeoDataFrame) -> Objects:
+        """The geometry of any layer of the plan, in metres."""
+        shapes, projection = drawable(shapely.force_2d(np.asarray(layer.geometry.array))), self.projection
+        west, _, east, _ = shapely.bounds(shapes).T
+        # A shape that goes round a pole jumps in longitude, and only its vertices can be trusted.
+        jumps = east - west > (full_turn(projection.user_crs) or np.inf) / 2
+        moved = projection.to_metres(only(shapes, ~jumps), projection.user_crs)
+        moved[jumps] = shapely.transform(
+            shapes[jumps], lambda xy: as_xy(projection.points_to_metres(as_points(xy), projection.user_crs))
+        )
+        return np.where(shapely.is_missing(moved), shapely.Polygon(), moved)
+
+    def positions(self, name: str) -> Points:
+        """Where each sensor of a layer stands, in the user's CRS; for a drawn footprint, a point within it."""
+        shapes = drawable(np.asarray(self.layers[name].geometry.array))
+        drawn = shapely.get_type_id(shapes) > shapely.GeometryType.POINT
+        shapes[drawn] = shapely.point_on_surface(shapes[drawn])
+        at = np.full(len(shapes), complex(np.inf, np.inf))
+        at[~shapely.is_missing(shapes)] = as_points(shapely.get_coordinates(shapes))
+        return at
+
+    def length_of(self, shapes: Objects) -> float:
+        """The metres of all rings and lines of some shapes of the working plane."""
+        lines = np.concatenate([shapely.get_rings(shapely.get_parts(shapes)), parts_of(shapes, LINE)])
+        return float(self.projection.lengths(*segments_of(lines)[:2]).sum())
+
+
+def empty_layer(name: str, crs: Any) -> geopandas.GeoDataFrame:
+    """A layer with its columns and no rows."""
+    columns: dict[str, Objects] = {column: np.empty(0, kind) for column, kind in LAYERS[name].columns.items()}
+    return geopandas.GeoDataFrame({**columns, "geometry": geopandas.array.from_shapely([], crs=crs)})

@@ -1,0 +1,62 @@
+"""The sensors: one checked array for each property, in metres and degrees."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import geopandas
+import numpy as np
+import pandas
+import shapely
+
+from ..basics.arrays import Bools, Floats, Objects, Points, as_xy
+from ..crs.projection import Projection
+from .properties import NUMBERS
+
+
+@dataclass(frozen=True)
+class Sensors:
+    """Row i of `table` and item i of each array describe sensor i.
+
+    `values` has every numeric property, and each is an attribute too. `table` is our own copy of the user's
+    columns and geometry. Its index gives each sensor's row in the source, whose own index is `source_index`.
+    A sensor whose footprint was drawn has that in `polygons`, where the others have None.
+    """
+
+    projection: Projection
+    table: geopandas.GeoDataFrame
+    source_index: pandas.Index
+    ids: Objects
+    position: Points
+    polygons: Objects
+    values: Mapping[str, Floats]
+    required: Bools
+    offline: Bools
+
+    @staticmethod
+    def at(position: Points, projection: Projection, polygons: Objects | None = None, **values: Any) -> Sensors:
+        """Available sensors at points of the working plane, named from 1. Each property is an array or one value."""
+        count, nobody = len(position), np.zeros(len(position), bool)
+        points = shapely.points(as_xy(projection.points_to_user(position)))
+        table = geopandas.GeoDataFrame(geometry=geopandas.array.from_shapely(points, crs=projection.user_crs))
+        ids = np.array([str(number + 1) for number in range(count)], dtype=object)
+        polygons = np.full(count, None, object) if polygons is None else polygons
+        defaults = {name: one.default for name, one in NUMBERS.items()}
+        arrays = {name: np.full(count, value, float) for name, value in (defaults | values).items()}
+        return Sensors(projection, table, table.index, ids, position, polygons, arrays, nobody, nobody)
+
+    def __len__(self) -> int:
+        return len(self.ids)
+
+    def __getattr__(self, name: str) -> Floats:
+        if name not in NUMBERS:
+            raise AttributeError(name)
+        return self.values[name]
+
+    @cached_property
+    def local_axes(self) -> tuple[Points, Points]:
+        """`Projection.local_axes` at each sensor."""
+        return self.projection.local_axes(self.position, self.range)

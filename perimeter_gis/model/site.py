@@ -1,0 +1,63 @@
+"""The checked inputs of a run, on their working plane."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+
+from ..basics.arrays import Objects
+from ..crs.projection import Projection
+from .sensors import Sensors
+
+
+@dataclass(frozen=True)
+class Perimeter:
+    """Valid Polygons that do not overlap, and LineStrings that are no field's edge."""
+
+    fields: Objects
+    lines: Objects
+
+    @property
+    def parts(self) -> Objects:
+        """The fields, then the lines."""
+        return np.concatenate([self.fields, self.lines])
+
+
+@dataclass(frozen=True)
+class Outline:
+    """A perimeter in `metres` on its working plane, and the same parts `as_drawn` in the user's CRS."""
+
+    projection: Projection
+    metres: Perimeter
+    as_drawn: Perimeter
+
+
+@dataclass(frozen=True)
+class Protected:
+    """Features that a shrunk field has to contain, in metres, and what to call each."""
+
+    geometries: Objects
+    names: tuple[str, ...]
+
+
+@dataclass(frozen=True)
+class Site:
+    """`warnings` lists what was assumed or repaired, and `paths` the input files, which no output may overwrite."""
+
+    outline: Outline
+    sensors: Sensors
+    protected: Protected
+    warnings: tuple[str, ...]
+    paths: tuple[Path, ...]
+
+    @property
+    def projection(self) -> Projection:
+        """The working plane."""
+        return self.outline.projection
+
+    @property
+    def perimeter(self) -> Perimeter:
+        """The perimeter as it was given, in metres."""
+        return self.outline.metres

@@ -1,1 +1,0 @@
-"""A solved plan as layers, files, styles and maps."""

@@ -1,1 +1,0 @@
-"""One writer for each data format, and the safety that they share."""

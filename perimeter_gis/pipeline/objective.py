@@ -1,0 +1,146 @@
+"""Chooses the sensors: for full cover, within a budget, or for a target."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from ..basics.arrays import Bools
+from ..basics.progress import Deadline
+from ..basics.wording import metres, share_text
+from ..coverage.survey import Survey
+from ..solver.budgets import cheapest_reaching, longest_within
+from ..solver.demand import Demand
+from ..solver.lengths import Lengths
+from ..solver.problem import COST_TOLERANCE, Selection
+from ..solver.search import Search, Task
+from ..solver.stretches import SMALLEST_GAP
+from .scene import Scene, Shortfall
+
+
+@dataclass(frozen=True)
+class Choice:
+    """A selection, whether all that was asked of it is proven, and what the user should know."""
+
+    selection: Selection
+    optimal: bool
+    length_bound: float | None = None
+    notes: tuple[str, ...] = ()
+
+
+def choose_sensors(scene: Scene, guarded: Survey, search: Search, was_on: Bools | None, deadline: Deadline) -> Choice:
+    """The cheapest sensors for the guarded perimeter; among equals, those most like the ones that `was_on`."""
+    options, sensors = scene.options, scene.site.sensors
+    demand = scene.demand if guarded is scene.asked else guarded.demand(scene.usable, options.redundancy)
+    task = Task(guarded, demand, sensors.cost, scene.usable, sensors.required & scene.usable)
+    if not options.settles_for_less:
+        cover = search.cheapest_cover(task, was_on, deadline)
+        choice = Choice(cover, cover.proven)
+    else:
+        cover = search.cheapest_cover(task, was_on, deadline.portion(1 / 3))
+        if options.budget is not None:
+            choice = _within_budget(scene, options.budget, cover, deadline)
+        else:
+            choice = _for_target(scene, options.target or 0.0, cover, deadline)
+        choice = _unchanged_if_as_good(scene, choice, was_on)
+    if choice.optimal:
+        return choice
+    note = f"The search stopped at the `time_limit` of {options.time_limit:g} s, before the plan was proven the best."
+    return replace(choice, notes=(*choice.notes, note))
+
+
+def _within_budget(scene: Scene, budget: float, cover: Selection, deadline: Deadline) -> Choice:
+    demand, sensors = scene.demand, scene.site.sensors
+    required = sensors.required & scene.usable
+    fixed = float(sensors.cost[required].sum())
+    if fixed > budget * (1 + COST_TOLERANCE):
+        raise Shortfall(
+            f"The required sensors cost {fixed:,.10g}, which is more than the `budget` of {budget:,.10g}. "
+            f"A budget of {fixed:,.10g} watches {_watched(demand.among(required))}, "
+            f"and one of {cover.cost:,.10g} watches {_watched(demand)}.",
+            scene,
+            demand.among(required),
+        )
+    if cover.cost <= budget * (1 + COST_TOLERANCE) and _buys_only_length(demand):
+        choice = Choice(cover, cover.proven, demand.axis.length - demand.uncovered)
+    else:
+        lengths = Lengths.of(demand, sensors.cost, required, cover.sensors)
+        start = lengths.problem.flags(cover.sensors)
+        longest, bound = longest_within(lengths, max(budget - fixed, 0.0), start, deadline.portion(2 / 3))
+        cheapest = cheapest_reaching(lengths, lengths.length(longest), longest, deadline)
+        proven = cheapest.proven and bound <= lengths.length(longest)
+        choice = Choice(_with_required(cheapest, required, fixed), proven, bound)
+    watch = demand.among(choice.selection.flags(len(sensors)))
+    if scene.options.fallback == "error" and len(watch.gaps):
+        raise Shortfall(
+            f"The `budget` of {budget:,.10g} watches {_watched(watch)}; "
+            f"one of {cover.cost:,.10g} watches {_watched(demand)}. Raise it, or set `fallback` to partial.",
+            scene,
+            watch,
+        )
+    return choice
+
+
+def _for_target(scene: Scene, share: float, cover: Selection, deadline: Deadline) -> Choice:
+    demand = scene.demand
+    wanted, reachable = share * demand.axis.length, demand.axis.length - demand.uncovered
+    if wanted > reachable + SMALLEST_GAP:
+        reach = f"The `target` of {share:.4g} is out of reach: a cost of {cover.cost:,.10g} watches {_watched(demand)}."
+        if scene.options.fallback != "partial":
+            raise Shortfall(f"{reach} Lower it, or set `fallback` to partial for that plan.", scene)
+        return replace(_reaching(scene, reachable, cover, deadline), notes=(reach,))
+    return _reaching(scene, wanted, cover, deadline)
+
+
+def _reaching(scene: Scene, wanted: float, cover: Selection, deadline: Deadline) -> Choice:
+    demand, sensors = scene.demand, scene.site.sensors
+    if wanted >= demand.axis.length - demand.uncovered - SMALLEST_GAP and _buys_only_length(demand):
+        return Choice(cover, cover.proven)
+    required = sensors.required & scene.usable
+    lengths = Lengths.of(demand, sensors.cost, required, cover.sensors)
+    start = lengths.problem.flags(cover.sensors)
+    # The full cover counts gaps under a millimetre as watched, and these lengths do not.
+    if lengths.length(start) < wanted - SMALLEST_GAP:
+        start = np.ones(lengths.problem.columns, bool)
+    cheapest = cheapest_reaching(lengths, min(wanted, lengths.length(start)), start, deadline)
+    selection = _with_required(cheapest, required, float(sensors.cost[required].sum()))
+    if cover.cost < selection.cost:
+        selection = replace(cover, bound=min(selection.bound, cover.cost))
+    return Choice(selection, selection.proven)
+
+
+def _buys_only_length(demand: Demand) -> bool:
+    """Whether a full cover is the cheapest way to the most length.
+
+    A full cover does all that it can even in a gap: it adds one sensor where two are wanted, or watches under
+    one wind of several. Such a sensor adds no watched length, so a cheaper plan may watch as much.
+    """
+    return not len(demand.gaps) or (demand.depth == 1 and len(demand.views) == 1)
+
+
+def _unchanged_if_as_good(scene: Scene, choice: Choice, was_on: Bools | None) -> Choice:
+    """Under a budget or a target, keep the sensors that are on if they do as well for as little."""
+    if was_on is None:
+        return choice
+    sensors, demand = scene.site.sensors, scene.demand
+    kept = (was_on | sensors.required) & scene.usable
+    cost = float(sensors.cost[kept].sum())
+    if cost > choice.selection.cost * (1 + COST_TOLERANCE):
+        return choice
+    allowed = demand.among(choice.selection.flags(len(sensors))).uncovered
+    watch = demand.among(kept)
+    if scene.options.target is not None and allowed > 0:
+        allowed = max(allowed, (1 - scene.options.target) * demand.axis.length)
+    if watch.uncovered > allowed + SMALLEST_GAP / 2:
+        return choice
+    return replace(choice, selection=Selection(np.flatnonzero(kept), cost, min(choice.selection.bound, cost)))
+
+
+def _with_required(selection: Selection, required: Bools, cost: float) -> Selection:
+    return Selection.union([Selection(np.flatnonzero(required), cost, cost), selection])
+
+
+def _watched(demand: Demand) -> str:
+    length = demand.axis.length - demand.uncovered
+    return f"{metres(length)} ({share_text(length / demand.axis.length)})"

@@ -1,0 +1,107 @@
+"""The field at one moment: its site, its options, its wind and its working sensors."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from ..basics.arrays import Bools
+from ..basics.progress import Progress
+from ..coverage.boundary import Boundary
+from ..coverage.footprints import Footprints, footprints_of
+from ..coverage.seen_ground import Sight
+from ..coverage.survey import Survey
+from ..model.options import Options
+from ..model.site import Perimeter, Site
+from ..reshape.holes import with_normalised_holes, with_sparse_holes, without_holes
+from ..reshape.lost_ground import Reshaping
+from ..solver.demand import Demand
+
+
+@dataclass(frozen=True)
+class Scene:
+    """`asked` is the perimeter to cover, once its holes are dealt with; `shape` tells how it came about."""
+
+    site: Site
+    options: Options
+    usable: Bools
+    footprints: tuple[Footprints, ...]
+    shape: Reshaping
+    asked: Survey
+
+    @staticmethod
+    def of(site: Site, options: Options, usable: Bools, progress: Progress, earlier: Scene | None = None) -> Scene:
+        """Work out a scene, keeping whatever of an `earlier` one the change does not touch."""
+        earlier = earlier if earlier and earlier.site is site else None
+        same_wind = earlier is not None and earlier.options.wind == options.wind
+        if earlier and same_wind:
+            footprints = earlier.footprints
+        else:
+            footprints = tuple(footprints_of(site.sensors, wind) for wind in options.wind or [None])
+
+        if earlier and options.holes != "detect" and not options.normalise:
+            shape = earlier.shape
+        else:
+            shape = _with_holes_settled(site, options, usable, footprints, progress)
+
+        progress.stage(0.3, "Finding what each sensor sees")
+        if earlier is None or earlier.asked.perimeter is not shape.perimeter:
+            asked = Survey.of(shape.perimeter, Boundary.of(shape.perimeter, site.projection), footprints, progress)
+        elif same_wind:
+            asked = earlier.asked
+        else:
+            asked = Survey.of(shape.perimeter, earlier.asked.boundary, footprints, progress)
+        return Scene(site, options, usable, footprints, shape, asked)
+
+    @cached_property
+    def demand(self) -> Demand:
+        """The demand that the usable sensors see the perimeter asked for."""
+        return self.asked.demand(self.usable, self.options.redundancy)
+
+    @cached_property
+    def sight(self) -> Sight:
+        """What the usable sensors see."""
+        return _sight_of(self.footprints, self.usable, self.options)
+
+
+class Shortfall(Exception):
+    """The perimeter cannot be covered as asked. `demand` has the gaps, and the text tells why, or what to do.
+
+    Without a `demand` they are the gaps that no sensor can close, and the message for the user lists them.
+    """
+
+    def __init__(self, text: str, scene: Scene, demand: Demand | None = None) -> None:
+        super().__init__(text)
+        self.scene, self.demand, self.list_gaps = scene, demand or scene.demand, demand is None
+
+
+def as_given(perimeter: Perimeter, options: Options) -> Reshaping:
+    """The perimeter before any ground is given up."""
+    if options.holes == "ignore":
+        return Reshaping(Perimeter(without_holes(perimeter.fields), perimeter.lines))
+    return Reshaping(perimeter)
+
+
+def _with_holes_settled(
+    site: Site, options: Options, usable: Bools, footprints: tuple[Footprints, ...], progress: Progress
+) -> Reshaping:
+    shape = as_given(site.perimeter, options)
+    if not len(shape.perimeter.fields) or not (options.holes == "detect" or options.normalise):
+        return shape
+    sight = _sight_of(footprints, usable, options)
+    if options.holes == "detect":
+        progress.stage(0.1, "Looking for unseen areas")
+        shape = with_sparse_holes(shape, sight, options.min_hole_area, site.protected, site.projection, progress)
+    if options.normalise:
+        progress.stage(0.2, "Straightening the holes")
+        shape = with_normalised_holes(
+            shape, options.normalise, sight, site.protected.geometries, site.projection, progress
+        )
+    return shape
+
+
+def _sight_of(footprints: tuple[Footprints, ...], usable: Bools, options: Options) -> Sight:
+    seeing = usable & np.any([one.sees_something for one in footprints], axis=0)
+    return Sight(footprints, options.redundancy, np.arange(len(usable))).take(np.flatnonzero(seeing))

@@ -1,0 +1,219 @@
+"""Reads one numeric property of the sensors, in metres, degrees or money."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+import pandas
+
+from ...basics.arrays import Bools, Floats, Objects
+from ...basics.wording import listed, quoted
+from ...errors import InputError
+from ...model.options import Options
+from ...model.properties import PROPERTIES
+from ...model.units import CURRENCIES, METRES, METRES_PER_UNIT, unit_key
+from ..layer import Layer, attribute_names
+from ..tables.angles import parse_directions
+from ..tables.cells import Parsed, clean_text, has_decimal_commas, parse_measures, parse_numbers
+from ..tables.column_names import key_of
+from ..tables.faults import Faults
+from .property_columns import Given, find_property, is_direction, is_number
+
+_UNIT_COLUMNS = ("rangeunit", "rangeunits", "radiusunit", "unit", "units")
+
+
+@dataclass(frozen=True)
+class Measure:
+    """A property's value for each sensor: NaN where it is empty, bad or does not apply."""
+
+    values: Floats
+    empty: Bools
+    given: Given | None = None
+    metric: bool = True
+
+
+class MeasureReader:
+    """Reads the properties of one layer, and notes each bad cell in `faults`."""
+
+    def __init__(self, layer: Layer, options: Options, faults: Faults, warnings: list[str]) -> None:
+        self._layer, self._options, self._faults, self._warnings = layer, options, faults, warnings
+        self._count = len(layer.frame)
+
+    def any_kind(self, option: str, rows: Bools, beside: Measure | None = None) -> Measure:
+        """A property that is read like any other of its units."""
+        return self.length(option, rows, beside) if PROPERTIES[option].units is METRES else self.small(option, rows)
+
+    def length(self, option: str, rows: Bools, beside: Measure | None = None) -> Measure:
+        """A length in metres for some `rows`. `beside` is the range, whose unit a bare number might share."""
+        given = self._find(option)
+        if given is None or not rows.any():
+            return self._absent(given)
+        parsed = parse_numbers(given.cells, decimal_commas=self._decimal_commas(given))
+        stated = self._stated_length_unit(given)
+        units = self._cell_units(given, parsed)
+        sizes, faults = _length_sizes(units, stated, parsed.values)
+        is_bare = (stated is None and units is None) and bool(np.any(parsed.values > 0))
+        if is_bare and beside and beside.given and not beside.metric:
+            self._refuse_or_note_bare(given, beside.given)
+        metres = Parsed(parsed.values * sizes, faults | parsed.faults)
+        return self._measure(given, metres, rows, metric=bool(np.all(sizes == 1)))
+
+    def direction(self, rows: Bools, if_given: Bools) -> Measure:
+        """The azimuth in degrees, for the `rows` that need one and for some that can use one."""
+        given = find_property(self._layer, "azimuth", self._options.value("azimuth"), is_direction)
+        if given is None:
+            return self._absent()
+        parsed = parse_directions(given.cells, self._size_of_header_unit(given))
+        unused = [row for row in parsed.faults if not rows[row]]
+        if unused and given.column:
+            self._warnings.append(
+                f"{self._layer.label}: {given.where} is not a direction for {self._layer.named(np.array(unused))}, "
+                "but only sectors and ellipses need one."
+            )
+        return self._measure(given, parsed, rows | (if_given & np.isfinite(parsed.values)))
+
+    def small(self, option: str, rows: Bools) -> Measure:
+        """An angle in degrees, or a share."""
+        given = self._find(option)
+        if given is None:
+            return self._absent()
+        parsed = parse_measures(
+            given.cells, PROPERTIES[option].units, self._size_of_header_unit(given), thousands=False
+        )
+        return self._measure(given, parsed, rows)
+
+    def cost(self) -> Measure:
+        """The cost, in whatever one unit the cells have."""
+        given = self._find("cost")
+        if given is None:
+            return self._absent()
+        parsed = parse_numbers(given.cells, decimal_commas=self._decimal_commas(given))
+        if parsed.units is not None:
+            units = parsed.units[~np.isnan(parsed.values)]
+            # A bare number among "$12" is dollars too; among "12k" it may not be thousands.
+            usual = pandas.Series(units[units != ""] if set(units) <= {"", *CURRENCIES} else units).mode()
+            odd = (parsed.units != usual.get(0)) & ((parsed.units != "") | (usual.get(0) not in CURRENCIES))
+            causes = dict.fromkeys(
+                np.flatnonzero(odd & ~np.isnan(parsed.values)).tolist(), "is not in its column's unit"
+            )
+            parsed = Parsed(parsed.values, causes | parsed.faults)
+            self._warnings.append(f"{self._layer.label}: costs were read without their unit, {usual.get(0)!r}.")
+        return self._measure(given, parsed, np.ones(self._count, bool))
+
+    def refuse(self, measure: Measure, rows: Bools, cause: str, cure: str = "") -> None:
+        """Note that the property is bad in some rows."""
+        given = measure.given
+        if given is None or not rows.any():
+            return
+        if given.column is None and rows[~np.isnan(measure.values)].all():
+            raise InputError(f"`{given.option}` is {quoted(given.cells.iloc[0])}, which {cause}. {cure}".strip())
+        cells = given.cells if given.column else given.cells.repeat(self._count)
+        self._faults.add(given.where, cells, rows, cause, cure)
+
+    def _find(self, option: str) -> Given | None:
+        return find_property(self._layer, option, self._options.value(option), is_number)
+
+    def _absent(self, given: Given | None = None) -> Measure:
+        return Measure(np.full(self._count, np.nan), np.ones(self._count, bool), given)
+
+    def _measure(self, given: Given, parsed: Parsed, rows: Bools, metric: bool = True) -> Measure:
+        infinite = dict.fromkeys(np.flatnonzero(np.isinf(parsed.values)).tolist(), "is not finite")
+        causes = infinite | parsed.faults
+        if given.column is None:
+            if causes or np.isnan(parsed.values[0]):
+                cause = causes.get(0, "is not a number")
+                raise InputError(f"`{given.option}` is {quoted(given.cells.iloc[0])}, which {cause}.")
+        else:
+            self._faults.add_each(given.where, given.cells, {row: why for row, why in causes.items() if rows[row]})
+        bad = np.zeros(self._count, bool)
+        bad[list(causes)] = True
+        values = np.where(rows & ~bad, parsed.values, np.nan)
+        return Measure(values, np.isnan(values) & ~bad, given, metric)
+
+    def _decimal_commas(self, given: Given) -> bool:
+        return given.column is not None and given.cells.dtype.kind in "OU" and self._table_has_decimal_commas
+
+    @cached_property
+    def _table_has_decimal_commas(self) -> bool:
+        return any(has_decimal_commas(self._layer.frame[name]) for name in attribute_names(self._layer.frame))
+
+    def _size_of_header_unit(self, given: Given) -> float:
+        units = PROPERTIES[given.option].units
+        if given.unit and given.unit not in units and key_of(given.unit):
+            raise InputError(
+                f"{self._layer.label}: the unit of {given.where}, {given.unit!r}, is not known. "
+                f"Convert the column to {'a share' if given.option == 'wind_sensitivity' else 'degrees'}, "
+                "and rename it."
+            )
+        return units.get(given.unit, 1.0)
+
+    def _stated_length_unit(self, given: Given) -> tuple[float, str] | None:
+        """The metres in the unit that the option or the header states, and who states it."""
+        option, label = self._options.range_unit, self._layer.label
+        if given.unit in METRES:
+            if option and METRES_PER_UNIT[option] != METRES[given.unit]:
+                raise InputError(
+                    f"{label}: {given.where} is in {given.unit}, but `range_unit` is {option}. "
+                    "Leave `range_unit` out, or rename the column."
+                )
+            if not option and METRES[given.unit] != 1:
+                spelled = "nautical miles" if given.unit == "nm" else given.unit
+                self._warnings.append(f"{label}: {given.where} was read in {spelled}, as its name says.")
+            return METRES[given.unit], f"the {given.unit} of its column's name"
+        if key_of(given.unit) and not option:
+            raise InputError(
+                f"{label}: {given.unit!r} in the name of {given.where} is not a known unit of length. "
+                "Give the unit with `range_unit`."
+            )
+        return (METRES_PER_UNIT[option], f"`range_unit` {option}") if option else None
+
+    def _cell_units(self, given: Given, parsed: Parsed) -> Objects | None:
+        """Each cell's unit: its own, or that in a column of units."""
+        beside = self._unit_column if given.column and not given.unit else None
+        if beside is None or parsed.units is None:
+            return parsed.units if beside is None else beside
+        return np.where(parsed.units == "", beside, parsed.units)
+
+    @cached_property
+    def _unit_column(self) -> Objects | None:
+        by_key = {key_of(name): name for name in attribute_names(self._layer.frame)}
+        for key in filter(by_key.__contains__, _UNIT_COLUMNS):
+            units = np.array([unit_key(clean_text(cell)) for cell in self._layer.frame[by_key[key]]], dtype=object)
+            distinct = set(units) - {""}
+            # A plain "unit" may as well be a team or a device.
+            if distinct and (distinct <= METRES.keys() or not key.startswith("unit")):
+                self._warnings.append(
+                    f"{self._layer.label}: lengths were read in the units of column {by_key[key]!r}: "
+                    f"{listed(sorted(distinct))}."
+                )
+                return units
+        return None
+
+    def _refuse_or_note_bare(self, given: Given, reach: Given) -> None:
+        if given.column is None:
+            self._warnings.append(f"{given.where} was read in metres, though {reach.where} is in another unit.")
+        else:
+            raise InputError(
+                f"{self._layer.label}: {given.where} has no unit, and {reach.where} is not in metres. Give the unit "
+                f"of both with `range_unit`, or put it in the column's name, as in {given.option}_m."
+            )
+
+
+def _length_sizes(
+    units: Objects | None, stated: tuple[float, str] | None, values: Floats
+) -> tuple[Floats, dict[int, str]]:
+    """The metres in each cell's unit, and the cells whose unit is unknown, contradicted or in doubt."""
+    default = stated[0] if stated else 1.0
+    if units is None:
+        return np.array(default), {}
+    sizes = np.array([METRES.get(unit, np.nan) if unit else default for unit in units])
+    known = ~np.isnan(sizes)
+    if stated:
+        doubtful, cause = known & (sizes != default), f"contradicts {stated[1]}"
+    else:
+        doubtful = (units == "") & (values > 0) & np.any(sizes[known] != 1)
+        cause = "has no unit, while others in its column are not in metres"
+    faults = dict.fromkeys(np.flatnonzero(doubtful & ~np.isnan(values)).tolist(), cause)
+    return sizes, faults | dict.fromkeys(np.flatnonzero(~known).tolist(), "is not a length in m, km, ft, mi or nmi")

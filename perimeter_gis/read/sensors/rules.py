@@ -1,0 +1,110 @@
+"""The rules that a sensor's range, shape and cost have to keep."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from ...basics.arrays import Bools, Floats, Objects
+from ...basics.limits import LONGEST_RANGE_M
+from ...basics.wording import counted, listed
+from ...errors import InputError
+from ...model.options import Options
+from ...model.properties import NUMBERS
+from ..layer import Layer, attribute_names
+from ..tables.column_names import describe_columns, stem_of, words_of
+from ..tables.faults import Faults
+from .measures import Measure, MeasureReader
+from .status import read_status
+
+_MOST_AZIMUTH = 720
+_LOOKALIKES = {"cost": {"cost", "costs", "price"}, "fov": {"fov", "beamwidth", "aperture"}}
+
+
+def read_properties(
+    layer: Layer, ids: Objects, drawn: Bools, options: Options, warnings: list[str]
+) -> tuple[dict[str, Floats], Bools, Bools]:
+    """The numbers, and which sensors are required and offline. `drawn` marks polygons, which need no shape."""
+    faults = Faults(layer.label, "sensor", lambda: ids)
+    reader = MeasureReader(layer, options, faults, warnings)
+    reach = _range(reader, layer, drawn, warnings)
+    read = {name: reader.any_kind(name, ~drawn, reach) for name in NUMBERS if name not in ("range", "azimuth", "cost")}
+    minor, fov, sensitivity = read["range_minor"], read["fov"], read["wind_sensitivity"]
+    _check_shapes(reader, reach, minor, read["min_range"], fov)
+    azimuth = _azimuth(reader, layer, ids, drawn, (fov.values < 360) | (minor.values < reach.values), minor, warnings)
+    cost = reader.cost()
+    reader.refuse(cost, cost.empty, "has no value", "Give every sensor a cost, or one for all with `cost`.")
+    reader.refuse(cost, cost.values < 0, "is negative", "A cost is zero or more.")
+    required, offline = read_status(layer, options, faults, warnings)
+    faults.raise_any()
+    if np.any(fickle := np.abs(sensitivity.values) >= 1):
+        warnings.append(
+            f"{layer.label}: `wind_sensitivity` is a share (2% is 0.02), but is 1 or more for {listed(ids[fickle])}."
+        )
+    _warn_of_lookalikes(layer, {"cost": cost, "fov": fov}, warnings)
+    read |= {"range": reach, "azimuth": azimuth, "cost": cost}
+    values = {name: np.where(np.isnan(one.values), NUMBERS[name].default, one.values) for name, one in read.items()}
+    values["range_minor"], values["fov"] = np.minimum(minor.values, reach.values), np.minimum(values["fov"], 360)
+    return values | ({"azimuth": azimuth.values % 360} if azimuth.given else {}), required, offline
+
+
+def _range(reader: MeasureReader, layer: Layer, drawn: Bools, warnings: list[str]) -> Measure:
+    reach = reader.length("range", ~drawn)
+    if reach.given is None and not drawn.all():
+        raise InputError(
+            f"{layer.label} has no column range or radius. {describe_columns(attribute_names(layer.frame), 'range')} "
+            "Name the column, or give one value for all, with `range`."
+        )
+    if drawn.any() and (reach.given or not drawn.all()):
+        warnings.append(
+            f"{layer.label}: a polygon is its sensor's footprint, whatever the range: {layer.named(drawn)}."
+        )
+    reader.refuse(
+        reach, reach.empty & ~drawn, "has no value", "Give every sensor a range, or one for all with `range`."
+    )
+    reader.refuse(reach, reach.values < 0, "is negative", "A range is zero or more.")
+    reader.refuse(reach, reach.values > LONGEST_RANGE_M, "is over a million km", "Check the range and its unit.")
+    return reach
+
+
+def _check_shapes(reader: MeasureReader, reach: Measure, minor: Measure, blind: Measure, fov: Measure) -> None:
+    major = np.where(reach.values < 0, np.nan, reach.values)
+    cure = "`range` is an ellipse's longer semi-axis and `range_minor` its shorter; leave that empty for a circle."
+    reader.refuse(minor, (minor.values < 0) | ((minor.values == 0) & (major > 0)), "is not above zero", cure)
+    reader.refuse(minor, minor.values > major * (1 + 1e-12), "is more than the range", cure)
+    cure = "`min_range` is a blind radius, from zero to less than the range."
+    reader.refuse(blind, blind.values < 0, "is negative", cure)
+    reader.refuse(blind, (blind.values > 0) & (blind.values >= major), "is not less than the range", cure)
+    cure = "`fov` is a sector's whole opening in degrees; leave it empty for a sensor that sees all round."
+    reader.refuse(fov, (fov.values <= 0) | (fov.values > 360.001), "is not above 0 and at most 360", cure)
+
+
+def _azimuth(
+    reader: MeasureReader, layer: Layer, ids: Objects, drawn: Bools, aimed: Bools, minor: Measure, warnings: list[str]
+) -> Measure:
+    """`aimed` marks the sectors and ellipses. Nothing else needs its azimuth, so it may have any."""
+    azimuth = reader.direction(aimed, ~minor.empty)
+    if azimuth.given is None and aimed.any():
+        raise InputError(
+            f"{layer.label} has no azimuth, which {counted(aimed.sum(), 'sensor')} with a `fov` or a `range_minor` "
+            f"cannot do without: {listed(ids[aimed])}. {describe_columns(attribute_names(layer.frame), 'direction')} "
+            "Name the column, or give one direction for all, with `azimuth`."
+        )
+    cure = "A sector or an ellipse needs an `azimuth`, in degrees clockwise from true north."
+    reader.refuse(azimuth, azimuth.empty & aimed, "has no value", cure)
+    reader.refuse(azimuth, aimed & (np.abs(azimuth.values) > _MOST_AZIMUTH), "is not a direction in degrees", cure)
+    if azimuth.given and not aimed.any() and not drawn.all() and azimuth.given.cells.notna().any():
+        has_tilt = any(stem_of(name) in ("cameraangle", "cameraang") for name in attribute_names(layer.frame))
+        warnings.append(
+            f"{layer.label}: the sensors have a direction ({azimuth.given.where}) but no field of view, so they "
+            f"see all round. Give one with `fov`.{' camera:angle is a tilt, and is not used.' if has_tilt else ''}"
+        )
+    return azimuth
+
+
+def _warn_of_lookalikes(layer: Layer, measures: dict[str, Measure], warnings: list[str]) -> None:
+    for option, measure in measures.items():
+        for name in attribute_names(layer.frame) if measure.given is None else ():
+            if _LOOKALIKES[option] & set(words_of(name)):
+                warnings.append(
+                    f"{layer.label}: column {name!r} was not read. If it is the {option}, name it with `{option}`."
+                )

@@ -1,0 +1,184 @@
+"""Numbers as people type them: with units, decimal commas and thousands marks."""
+
+from __future__ import annotations
+
+import math
+import numbers
+import re
+import unicodedata
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from decimal import Decimal
+from typing import Any
+
+import numpy as np
+import pandas
+
+from ...basics.arrays import Floats, Objects
+from ...model.units import unit_key
+
+_NO_VALUE = {"", "-", "--", "n/a", "n.a.", "na", "nan", "null", "none", "<null>", "<na>"}
+_LOOKALIKES = str.maketrans(
+    "\u2212\u2013\u2014\u00ba\u02da\u2019\u2032\u00b4\u201d\u2033", "---°°'''\"\"", "\0\u200b\ufeff"
+)
+_NUMBER = re.compile(
+    r"(?P<currency>[$€£¥]?) ?(?P<sign>[-+]?) ?(?P<digits>\d(?:[\d.,]|[' ](?=\d))*|[.,]\d+)"
+    r"(?P<power>[eE][-+]?\d+)? ?(?P<unit>(?:[^\W\d]|[°%$€£¥'/])\D*)?"
+)
+_SPACED = re.compile(r"\d{1,3}(?:[' ]\d{3})+(?:[.,]\d+)?")
+_EITHER_WAY = re.compile(r"[1-9]\d{0,2}[.,]\d{3}")
+_WITH_DECIMAL = {
+    ".": re.compile(r"\d*\.\d*|[1-9]\d{0,2}(?:,\d{3})+(?:\.\d*)?"),
+    ",": re.compile(r"\d*,\d+|[1-9]\d{0,2}(?:\.\d{3})+(?:,\d+)?"),
+}
+_CLEAR_DECIMAL_COMMA = re.compile(r",(?:\d\d?|\d{4,})$", re.MULTILINE)
+_LONGEST_NUMBER = 100
+
+
+@dataclass(frozen=True)
+class Parsed:
+    """A column as numbers. `values` is NaN where a cell is empty or bad; `faults` says why each bad row is.
+
+    `units` has each cell's own unit, or "". It is None if no cell has one.
+    """
+
+    values: Floats
+    faults: dict[int, str] = field(default_factory=dict)
+    units: Objects | None = None
+
+
+@dataclass(frozen=True)
+class _Written:
+    """One cell: its value under each decimal mark that it can be read with."""
+
+    readings: dict[str, float]
+    unit: str = ""
+
+
+def clean_text(cell: object) -> str:
+    """A cell as plain text: no wide digits, typographic signs or stray spaces. "" if it is missing."""
+    if is_missing(cell):
+        return ""
+    return " ".join(unicodedata.normalize("NFKC", str(cell).translate(_LOOKALIKES)).split())
+
+
+def is_missing(cell: object) -> bool:
+    """Whether a cell is None or one of pandas' stand-ins for it."""
+    return cell is None or cell is pandas.NA or cell is pandas.NaT or (isinstance(cell, float) and math.isnan(cell))
+
+
+def says_nothing(cell: object) -> bool:
+    """Whether a cell is empty, or says that it is."""
+    return clean_text(cell).casefold() in _NO_VALUE
+
+
+def as_cells(column: Any) -> Objects:
+    """Any column or list as an array of Python objects."""
+    series = column if isinstance(column, pandas.Series) else pandas.Series(column, dtype=object)
+    return np.asarray(series.to_numpy(dtype=object))
+
+
+def parse_numbers(column: Any, *, thousands: bool = True, decimal_commas: bool = False) -> Parsed:
+    """Read a column, or a list, of numbers.
+
+    Whether "1,200" has a decimal comma is settled by the other cells, or it is a fault. Without
+    `thousands` the values are known to be small, so it has. `decimal_commas` says that other columns
+    have them, which makes "1.200" as doubtful.
+    """
+    plain = plain_numbers(column, decimal_commas=decimal_commas)
+    if plain is not None:
+        return Parsed(plain)
+    cells = as_cells(column)
+    known: dict[str, _Written | None] = {}
+    written = [
+        (known[cell] if cell in known else known.setdefault(cell, _read(cell))) if type(cell) is str else _read(cell)
+        for cell in cells
+    ]
+    marks = {mark for cell in written if cell and len(cell.readings) == 1 for mark in cell.readings}
+    values, faults = np.full(len(cells), np.nan), {}
+    for row, cell in enumerate(written):
+        value = _settled(cell.readings, marks, thousands, decimal_commas) if cell else "is not a number"
+        if isinstance(value, str):
+            faults[row] = value
+        else:
+            values[row] = value
+    units = np.array([cell.unit if cell else "" for cell in written], dtype=object)
+    return Parsed(values, faults, units if any(units) else None)
+
+
+def parse_measures(column: Any, units: Mapping[str, float], default: float = 1.0, *, thousands: bool = True) -> Parsed:
+    """Read numbers and scale each by its unit, or by `default` if it has none. Any other unit is a fault."""
+    parsed = parse_numbers(column, thousands=thousands)
+    if parsed.units is None:
+        return Parsed(parsed.values * default, parsed.faults)
+    sizes = np.array([units.get(unit, np.nan) if unit else default for unit in parsed.units])
+    unknown = {int(row): "has a unit that is not known here" for row in np.flatnonzero(np.isnan(sizes))}
+    return Parsed(parsed.values * sizes, unknown | parsed.faults, parsed.units)
+
+
+def plain_numbers(column: Any, *, decimal_commas: bool = False) -> Floats | None:
+    """The column as floats if that can be done in bulk and leaves no doubt, else None."""
+    if isinstance(column, pandas.Series) and column.dtype.kind in "fiu":
+        return np.array(column.to_numpy(dtype=float, na_value=np.nan))
+    cells = as_cells(column)
+    kinds = set(map(type, cells))
+    if not kinds <= {int, float, str, type(None)}:
+        return None
+    text = "\n".join(cells if kinds == {str} else map(str, cells)) if str in kinds else ""
+    # Python would read 1_0 as ten.
+    if "_" in text or (decimal_commas and "." in text):
+        return None
+    if "." not in text and _CLEAR_DECIMAL_COMMA.search(text):
+        cells = np.array([cell.replace(",", ".") if type(cell) is str else cell for cell in cells], dtype=object)
+    try:
+        return cells.astype(float)
+    except (ValueError, OverflowError):
+        return None
+
+
+def has_decimal_commas(column: Any) -> bool:
+    """Whether the first cells of a column show a decimal comma beyond doubt."""
+    if column.dtype.kind not in "OU":
+        return False
+    written = (
+        _read(cell) for cell in column.iloc[:50] if isinstance(cell, str) and ("," in cell or cell.count(".") > 1)
+    )
+    return any(cell and list(cell.readings) == [","] for cell in written)
+
+
+def _read(cell: object) -> _Written | None:
+    if isinstance(cell, numbers.Real | Decimal) and not isinstance(cell, bool):
+        return _Written(dict.fromkeys(".,", float(str(cell) if isinstance(cell, int) else cell)))
+    text = clean_text(cell)
+    if text.casefold() in _NO_VALUE:
+        return _Written(dict.fromkeys(".,", math.nan))
+    match = _NUMBER.fullmatch(text) if len(text) <= _LONGEST_NUMBER else None
+    if not match:
+        return None
+    digits, power = match["digits"], match["power"] or ""
+    grouped = _SPACED.fullmatch(digits)
+    if grouped:
+        digits = re.sub("[' ]", "", digits)
+    marks = [mark for mark, form in _WITH_DECIMAL.items() if digits.isdecimal() or form.fullmatch(digits)]
+    if power and _EITHER_WAY.fullmatch(digits):
+        marks = [digits[-4]]
+    readings = {
+        mark: float(match["sign"] + digits.replace("," if mark == "." else ".", "").replace(",", ".") + power)
+        for mark in marks
+    }
+    if len(readings) == 2 and not digits.isdecimal():
+        # The mark that was typed goes first.
+        readings = {digits[-4]: readings[digits[-4]]} | readings
+    return _Written(readings, unit_key(match["currency"] + (match["unit"] or ""))) if readings else None
+
+
+def _settled(readings: dict[str, float], marks: set[str], thousands: bool, decimal_commas: bool) -> float | str:
+    """A cell's value given the decimal `marks` that its column shows, or why it has none."""
+    (typed, value), *other = readings.items()
+    if not other or not thousands or not abs(other[0][1] - value) > 0:
+        return value
+    if len(marks) == 1:
+        return readings[next(iter(marks))]
+    if typed == "." and not marks and not decimal_commas:
+        return value
+    return f"could be {value:g} or {other[0][1]:g}, and its column does not tell; write it without a thousands mark"

@@ -1,0 +1,108 @@
+"""An outcome's record: its summary, and its layers in the perimeter's CRS, each built on first use."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping
+
+import geopandas
+import numpy as np
+
+from ..basics.arrays import Floats
+from ..model.layers import PLAN_LAYERS
+from ..model.record import Record
+from ..pipeline.outcome import Outcome
+from ..solver.stretches import Stretches, pieces_under, rounded_over_seams
+from .frames import footprint_shapes, for_each_wind, frame_of, sensor_rows, stretch_rows
+from .gaps import gaps_layer
+from .reshaped_fields import lost_layer, perimeter_layer
+
+
+def record_of(outcome: Outcome) -> Record:
+    """The record of a plan that was just solved."""
+    site, choice, asked = outcome.scene.site, outcome.choice, outcome.scene.asked.boundary.axis.length
+    kept = outcome.guarded.boundary.axis.length - outcome.shape.new_length
+    summary = {
+        "status": outcome.status,
+        "cost": outcome.cost,
+        "lower_bound": outcome.cost if choice.selection.proven else min(choice.selection.bound, outcome.cost),
+        "optimal": choice.optimal,
+        "selected": site.sensors.ids[outcome.chosen].tolist(),
+        "perimeter_m": asked,
+        "uncovered_m": outcome.failure.uncovered,
+        "given_up_m": asked - kept,
+        "area_kept": outcome.shape.area_kept(site.projection) if len(site.perimeter.fields) else None,
+        "crs": site.projection.name,
+        "warnings": [*site.warnings, *outcome.shape.warnings, *choice.notes],
+    }
+    if choice.length_bound is not None:
+        summary["length_bound_m"] = choice.length_bound
+    return Record(
+        summary, _Layers(outcome), outcome.scene.options.plain(), site.projection, len(site.sensors), site.paths
+    )
+
+
+class _Layers(Mapping[str, geopandas.GeoDataFrame]):
+    """Each layer of the table is built by the method of its name.
+
+    Under several winds, `arcs` and `footprints` have a row for each, told apart by a `wind` column.
+    """
+
+    def __init__(self, outcome: Outcome) -> None:
+        self._outcome, self._scene, self._sensors = outcome, outcome.scene, outcome.sensors
+        self._projection = outcome.scene.site.projection
+        self._built: dict[str, geopandas.GeoDataFrame | None] = dict.fromkeys(PLAN_LAYERS)
+
+    def __getitem__(self, name: str) -> geopandas.GeoDataFrame:
+        if self._built[name] is None:
+            self._built[name] = getattr(self, name)()
+        return self._built[name]
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._built)
+
+    def __len__(self) -> int:
+        return len(self._built)
+
+    def selected(self) -> geopandas.GeoDataFrame:
+        """Under several winds, `covers_m` is the least and `sole_m` the most of any."""
+        chosen, count, views = self._outcome.chosen, len(self._sensors), self._outcome.watch.views
+        covers = np.min([np.bincount(view.owner, view.end - view.start, count) for view in views], axis=0)
+        sole = np.max([np.bincount(view.owner, self._sole_lengths(view), count) for view in views], axis=0)
+        columns = {"cost": self._sensors.cost[chosen], "covers_m": covers[chosen] * 1.0, "sole_m": sole[chosen] * 1.0}
+        return sensor_rows(self._sensors, chosen, columns)
+
+    def spare(self) -> geopandas.GeoDataFrame:
+        others = ~self._outcome.chosen
+        role = np.where(self._scene.usable[others], "tracking", "offline").astype(object)
+        return sensor_rows(self._sensors, others, {"role": role})
+
+    def arcs(self) -> geopandas.GeoDataFrame:
+        """A stretch across a ring's start is one row, whose `end_m` runs on past the ring's length."""
+        boundary, frames = self._outcome.guarded.boundary, []
+        for view in self._outcome.watch.views:
+            kept, start, end = rounded_over_seams(view.owner, view.start, view.end, boundary.axis)
+            columns = {"sensor_id": self._sensors.ids[view.owner[kept]]}
+            frames.append(stretch_rows("arcs", columns, start, end, boundary, self._projection))
+        return for_each_wind(frames, self._scene.options.wind)
+
+    def footprints(self) -> geopandas.GeoDataFrame:
+        """Drawn just inside the true rims, so that no ground shown is unseen."""
+        chosen = self._outcome.chosen
+        shapes = (footprint_shapes(self._sensors, one, chosen) for one in self._scene.footprints)
+        frames = [frame_of({"sensor_id": self._sensors.ids[chosen]}, one, self._projection) for one in shapes]
+        return for_each_wind(frames, self._scene.options.wind)
+
+    def perimeter(self) -> geopandas.GeoDataFrame:
+        return perimeter_layer(self._outcome.shape, self._scene.site.outline, self._scene.options)
+
+    def gaps(self) -> geopandas.GeoDataFrame:
+        return gaps_layer(self._scene, self._outcome.failure)
+
+    def lost(self) -> geopandas.GeoDataFrame:
+        return lost_layer(self._outcome.shape, self._projection)
+
+    def _sole_lengths(self, view: Stretches) -> Floats:
+        pieces = pieces_under(view, self._outcome.guarded.boundary.axis)
+        alone = np.append(0, np.cumsum((pieces.end - pieces.start) * (pieces.depth == 1)))
+        sole: Floats = alone[np.searchsorted(pieces.start, view.end)] - alone[np.searchsorted(pieces.start, view.start)]
+        return sole

@@ -1,0 +1,188 @@
+"""Intervals of chainage, and how deep they lie on one another."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..basics.arrays import Bools, Floats, Ints, expand_ranges, run_edges
+
+SMALLEST_GAP = 1e-3
+"""Metres. A shorter gap is no gap."""
+
+_ROUNDING = 1e-7
+_HALF_GAP = SMALLEST_GAP / 2 - _ROUNDING
+
+
+@dataclass(frozen=True)
+class Axis:
+    """Rings and open lines laid along one axis in order, with space between them."""
+
+    start: Floats
+    end: Floats
+    closed: Bools
+
+    @property
+    def length(self) -> float:
+        """The length of all rings together."""
+        return float((self.end - self.start).sum())
+
+    def ring_at(self, chainage: Floats) -> Ints:
+        """The ring on which each chainage lies."""
+        return np.searchsorted(self.start, chainage + _ROUNDING, side="right") - 1
+
+
+@dataclass(frozen=True)
+class Stretches:
+    """Intervals, sorted by owner and then by start. Those of one owner never meet."""
+
+    owner: Ints
+    start: Floats
+    end: Floats
+
+    def __len__(self) -> int:
+        return len(self.owner)
+
+    def where(self, keep: Bools | Ints) -> Stretches:
+        """Some of the stretches."""
+        return Stretches(self.owner[keep], self.start[keep], self.end[keep])
+
+    def unowned(self) -> Stretches:
+        """The same intervals, all with the owner 0."""
+        return Stretches(np.zeros(len(self), int), self.start, self.end)
+
+    def of(self, owners: Bools) -> Stretches:
+        """The stretches whose owner is flagged."""
+        return self.where(np.flatnonzero(owners[self.owner]))
+
+
+@dataclass(frozen=True)
+class Pieces:
+    """The rings cut wherever a stretch starts or ends, and the number of stretches over each piece."""
+
+    start: Floats
+    end: Floats
+    depth: Ints
+
+
+def merged(owner: Ints, start: Floats, end: Floats) -> Stretches:
+    """Intervals in any order, with those of one owner that meet made one."""
+    if not len(owner):
+        return Stretches(owner, start, end)
+    # Complex numbers sort by real part first, and a stable sort is quick on runs already in order.
+    order = np.argsort(owner + 1j * start, kind="stable")
+    owner, start, end = owner[order], start[order], end[order]
+    same_owner = owner[1:] == owner[:-1]
+    if np.any(same_owner & (end[1:] < end[:-1])):
+        end = np.maximum.accumulate(owner + 1j * end).imag
+    first, last = run_edges(np.append(False, same_owner & (start[1:] <= end[:-1] + _ROUNDING)))
+    return Stretches(owner[first], start[first], end[last])
+
+
+def stacked(several: Sequence[Stretches]) -> tuple[Ints, Floats, Floats]:
+    """The owners, starts and ends of several sets, one after another."""
+    return (
+        np.concatenate([np.empty(0, int), *(one.owner for one in several)]),
+        np.concatenate([np.empty(0), *(one.start for one in several)]),
+        np.concatenate([np.empty(0), *(one.end for one in several)]),
+    )
+
+
+def overlaps(first: Stretches, second: Stretches) -> tuple[Ints, Ints, Floats, Floats]:
+    """Each pair of stretches of one owner that overlap, and the overlap's start and end. `first` may be unsorted."""
+    low = np.searchsorted(second.owner + 1j * second.end, first.owner + 1j * first.start, side="right")
+    high = np.searchsorted(second.owner + 1j * second.start, first.owner + 1j * first.end)
+    one, other = expand_ranges(low, np.maximum(high, low))
+    return one, other, np.maximum(first.start[one], second.start[other]), np.minimum(first.end[one], second.end[other])
+
+
+def widened(stretches: Stretches, axis: Axis) -> Stretches:
+    """Half the smallest gap added at each end, so that stretches meet exactly when no gap parts them."""
+    ring = axis.ring_at(stretches.start)
+    first, last, closed = axis.start[ring], axis.end[ring], axis.closed[ring]
+    start, end = stretches.start - _HALF_GAP, stretches.end + _HALF_GAP
+    # On an open line nothing comes the other way to close the second half of a gap.
+    start = np.where(~closed & (start < first + _HALF_GAP), first, start)
+    end = np.where(~closed & (end > last - _HALF_GAP), last, end)
+    under, over = np.flatnonzero(start < first), np.flatnonzero(end > last)
+    inside = Stretches(stretches.owner, np.maximum(start, first), np.minimum(end, last))
+    before = Stretches(stretches.owner[under], np.maximum(start + last - first, first)[under], last[under])
+    after = Stretches(stretches.owner[over], first[over], np.minimum(end - last + first, last)[over])
+    return merged(*stacked([inside, before, after]))
+
+
+def pieces_under(stretches: Stretches, axis: Axis) -> Pieces:
+    """How deep the stretches lie along every ring."""
+    starts, ends = np.sort(stretches.start), np.sort(stretches.end)
+    cuts = cuts_on(axis, starts, ends)
+    left, right = cuts[:-1], cuts[1:]
+    depth = np.searchsorted(starts, left, side="right") - np.searchsorted(ends, left, side="right")
+    on_a_ring = left < axis.end[axis.ring_at(left)]
+    return Pieces(left[on_a_ring], right[on_a_ring], depth[on_a_ring])
+
+
+def cuts_on(axis: Axis, *chainages: Floats) -> Floats:
+    """The given chainages and the ends of every ring, sorted and distinct."""
+    cuts = np.sort(np.concatenate([*chainages, axis.start, axis.end]), kind="stable")
+    distinct: Floats = cuts[np.append(True, cuts[1:] > cuts[:-1])[: len(cuts)]]
+    return distinct
+
+
+def shortfalls(padded: Stretches, axis: Axis, depth: int) -> Stretches:
+    """Where `widened` stretches lie less than `depth` deep.
+
+    Owner j holds the ground where more than j are missing, so the number of shortfalls over a point is
+    the number of sensors that it lacks.
+    """
+    if _is_deep_throughout(padded, axis, depth):
+        return Stretches(*stacked([]))
+    pieces = pieces_under(padded, axis)
+    short = np.flatnonzero(pieces.depth < depth)
+    start, end, missing = pieces.start[short], pieces.end[short], depth - pieces.depth[short]
+    levels = [
+        merged(np.full(np.count_nonzero(missing > level), level), start[missing > level], end[missing > level])
+        for level in range(missing.max(initial=0))
+    ]
+    return widened(Stretches(*stacked(levels)), axis)
+
+
+def depth_at(stretches: Stretches, at: Floats) -> Ints:
+    """How many stretches lie just after each chainage."""
+    begun = np.searchsorted(np.sort(stretches.start), at, side="right")
+    depth: Ints = begun - np.searchsorted(np.sort(stretches.end), at, side="right")
+    return depth
+
+
+def _is_deep_throughout(stretches: Stretches, axis: Axis, depth: int) -> bool:
+    """Depth falls only where a stretch ends. After i ends it is still enough if i + `depth` stretches have begun."""
+    ends, starts = np.sort(stretches.end), np.append(np.sort(stretches.start), np.full(depth, np.inf))
+    weak = ends[starts[depth:] > ends]
+    begun = np.searchsorted(starts, axis.start, side="right") - np.searchsorted(ends, axis.start, side="right")
+    return bool(np.all(weak >= axis.end[axis.ring_at(weak)]) and np.all(begun >= depth))
+
+
+def rounded_over_seams(label: Ints, start: Floats, end: Floats, axis: Axis) -> tuple[Ints, Floats, Floats]:
+    """Join the two intervals of one label that meet at a ring's start; the result ends past the ring's end.
+
+    The intervals are sorted by label and then by start. Returns the index, start and end of each one kept.
+    """
+    ring = axis.ring_at(start)
+    first, last = run_edges(np.append(False, (label[1:] == label[:-1]) & (ring[1:] == ring[:-1]))[: len(label)])
+    origin, finish = axis.start[ring[first]], axis.end[ring[first]]
+    meet = (start[first] <= origin + _ROUNDING) & (end[last] >= finish - _ROUNDING)
+    joined = meet & axis.closed[ring[first]] & (first < last)
+    end = end.copy()
+    end[last[joined]] += (end[first] - origin)[joined]
+    kept = np.delete(np.arange(len(label)), first[joined])
+    return kept, start[kept], end[kept]
+
+
+def cut_at_seams(start: Floats, end: Floats, axis: Axis) -> Stretches:
+    """Intervals that may end past their ring's end, as pieces that do not. The owners are their numbers."""
+    ring = axis.ring_at(start)
+    origin, finish = axis.start[ring], axis.end[ring]
+    over = np.flatnonzero(end > finish)
+    lapped = Stretches(over, origin[over], (end - finish + origin)[over])
+    return merged(*stacked([Stretches(np.arange(len(start)), start, np.minimum(end, finish)), lapped]))

@@ -1,1 +1,0 @@
-"""Files, styles and maps."""
