@@ -7,7 +7,7 @@ import os
 import platform
 from importlib.metadata import PackageNotFoundError, version
 
-from . import changes, limits, peers
+from . import changes, limits, peers, sight
 
 TABLES = {
     "peers": peers.beside_peers,
@@ -15,6 +15,8 @@ TABLES = {
     "shrinking": changes.shrinking,
     "normalising": changes.normalising,
     "replanning": changes.replanning,
+    "terrain": sight.on_terrain,
+    "buildings": sight.among_buildings,
     "hard": limits.hard_inputs,
     "start-up": limits.start_up,
 }

@@ -11,6 +11,7 @@ import pandas
 
 from .basics.progress import Progress
 from .coverage.footprints.mixture import footprints_of
+from .coverage.sight.line_of_sight import LineOfSight
 from .model.keywords import PlanKeywords, SensorKeywords, shows
 from .model.options import SENSOR_TOPICS, Source, checked_options
 from .plan import Plan
@@ -61,7 +62,7 @@ def solve(perimeter: Source, sensors: Source, **options: Unpack[PlanKeywords]) -
 
 @shows(SensorKeywords)
 def footprints(sensors: Source, **options: Unpack[SensorKeywords]) -> geopandas.GeoDataFrame:
-    """Draw every sensor's detection area.
+    """Draw every sensor's detection area, with any shadows cut out.
 
     Parameters
     ----------
@@ -83,16 +84,23 @@ def footprints(sensors: Source, **options: Unpack[SensorKeywords]) -> geopandas.
     checked = checked_options(options)
     progress = Progress(checked.progress)
     progress.stage(0, "Reading the sensors")
-    read, warnings = read_sensors(sensors, checked)
+    read, ground, warnings = read_sensors(sensors, checked)
+    sight = LineOfSight(ground, read, None, checked) if ground else None
     everyone = np.arange(len(read))
     state = np.select([read.offline, read.required], ["offline", "required"], "available").astype(object)
     frames = []
     for wind in checked.wind or [None]:
         progress.stage(0.5, "Drawing the footprints")
         ours = {"state": state} | ({"wind": [str(wind)] * len(read)} if len(checked.wind) > 1 else {})
-        frames.append(sensor_rows(read, everyone, ours, footprint_shapes(read, footprints_of(read, wind), everyone)))
+        frames.append(
+            sensor_rows(read, everyone, ours, footprint_shapes(read, footprints_of(read, wind, sight), everyone))
+        )
     result = pandas.concat(frames, ignore_index=True)
-    result.attrs["warnings"] = [*warnings, *checked.idle(SENSOR_TOPICS, "footprints")]
+    result.attrs["warnings"] = [
+        *warnings,
+        *(sight.warnings if sight else ()),
+        *checked.idle(SENSOR_TOPICS, "footprints"),
+    ]
     progress.stage(1, "Done")
     return result
 

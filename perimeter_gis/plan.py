@@ -45,7 +45,7 @@ class _Figure(Generic[Value]):
 
 
 def _layer(name: str) -> cached_property[GeoDataFrame]:
-    layer = cached_property(lambda plan: plan._record.layers[name].copy())
+    layer = cached_property(lambda plan: plan._record.layer(name).copy())
     layer.__doc__ = f"{LAYERS[name].help}. Columns: {', '.join([*LAYERS[name].columns, 'geometry'])}."
     return layer
 
@@ -83,6 +83,7 @@ class Plan:
     perimeter = _layer("perimeter")
     gaps = _layer("gaps")
     lost = _layer("lost")
+    obstacles = _layer("obstacles")
 
     def __init__(self, record: Record, outcome: Outcome | None = None) -> None:
         self._record, self._outcome = record, outcome

@@ -1,6 +1,6 @@
 """Makes every file in this folder, from a fixed seed. Run: python sample_data/make_samples.py [FOLDER]
 
-The island's outline is real. Every sensor, and the other two sites, are synthetic.
+The island's outline is real. Every sensor, and the other three sites, are synthetic.
 """
 
 from __future__ import annotations
@@ -10,6 +10,7 @@ from pathlib import Path
 
 import geopandas
 import numpy as np
+import rasterio
 import shapely
 from numpy.typing import NDArray
 
@@ -17,6 +18,7 @@ HERE = Path(__file__).resolve().parent
 OUTLINE = HERE.parent / "benchmarks" / "shorelines" / "governors_island.geojson"
 UTM_18N, LONG_ISLAND_FEET, LON_LAT = 32618, 2263, 4326
 SEED = 2009
+AS_GEOJSON = {"RFC7946": "YES", "COORDINATE_PRECISION": 8}
 CORNER = np.array([520_000.0, 4_650_000.0])
 """Where the made-up sites lie, in UTM 18N."""
 
@@ -78,6 +80,55 @@ def dead_corner(rng: np.random.Generator) -> tuple[geopandas.GeoDataFrame, geopa
     return made_up_site("Synthetic yard with a dead corner", field), synthetic_sensors(xy + CORNER, 95, 0.2, rng)
 
 
+def works(folder: Path, rng: np.random.Generator) -> None:
+    """A works of 360 by 240 m with sheds, a wall, and a bank that runs out through its north fence."""
+    field = shapely.Polygon([(0, 0), (300, 0), (360, 70), (360, 240), (0, 240)])
+    sheds = {
+        "Warehouse": (shapely.box(60, 14, 150, 50), 11),
+        "Workshop": (shapely.box(215, 16, 262, 44), 7),
+        "Boiler house": (shapely.box(318, 110, 346, 160), 9),
+        "Office": (shapely.box(14, 120, 40, 185), 8),
+        "Kiosk": (shapely.box(70, 222, 84, 231), 3),
+        "Tank": (shapely.Point(290, 205).buffer(15, quad_segs=6), 14),
+        "Yard wall": (shapely.LineString([(8, 60), (45, 60), (45, 95)]), 2.5),
+    }
+    shapes, heights = zip(*sheds.values(), strict=True)
+    obstacles = geopandas.GeoDataFrame({"name": list(sheds), "height": heights}, geometry=list(shapes), crs=UTM_18N)
+    near, far = (
+        shapely.line_interpolate_point(
+            field.buffer(-inset).exterior, (np.arange(count) + rng.random(count)) / count, normalized=True
+        )
+        for inset, count in ((5, 30), (62, 14))
+    )
+    poles = np.concatenate([near, far])
+    poles = poles[shapely.distance(poles, shapely.union_all(shapes)) > 1]
+    inland = shapely.distance(poles, field.exterior) > 30
+    sensors = geopandas.GeoDataFrame(
+        {
+            "id": [f"C{number + 1}" for number in range(len(poles))],
+            "range": np.where(inland, 150, 60),
+            "cost": np.where(inland, 9, 4),
+            "height": np.where(inland, 5, 3),
+            "source": "synthetic",
+        },
+        geometry=poles,
+        crs=UTM_18N,
+    )
+    made_up_site("Synthetic works", field).to_crs(LON_LAT).to_file(folder / "works.geojson", **AS_GEOJSON)
+    for name, frame in (("sensors", sensors), ("buildings", obstacles)):
+        frame.assign(geometry=frame.translate(*CORNER)).to_crs(LON_LAT).to_file(
+            folder / f"works_{name}.geojson", **AS_GEOJSON
+        )
+    x, y = np.meshgrid(np.arange(-158, 520, 4.0), np.arange(398, -160, -4.0))
+    crest = shapely.distance(shapely.points(x, y), shapely.LineString([(120, 195), (190, 205), (225, 290)]))
+    ground = 40 + 0.01 * x + 6 * np.exp(-((crest / 11) ** 2))
+    grid = rasterio.Affine(4, 0, CORNER[0] - 160, 0, -4, CORNER[1] + 400)
+    size = {"width": x.shape[1], "height": len(x), "count": 1, "dtype": "int16", "compress": "deflate", "predictor": 2}
+    with rasterio.open(folder / "works_terrain.tif", "w", crs=f"EPSG:{UTM_18N}", transform=grid, **size) as raster:
+        raster.write(np.round(100 * ground).astype("int16"), 1)
+        raster.scales, raster.units = [0.01], ["m"]
+
+
 EVENTS = """\
 time,event,sensor_id,wind_speed,wind_from
 2026-03-01 08:00,fail,S29,,
@@ -98,10 +149,11 @@ def main(folder: Path) -> None:
     """Write all the samples."""
     (folder / "feet").mkdir(parents=True, exist_ok=True)
     (folder / "island_events.csv").write_text(EVENTS, encoding="utf-8")
+    works(folder, np.random.default_rng(SEED))
     for make in (island, ragged_hole, dead_corner):
         site, sensors = make(np.random.default_rng(SEED))
         for name, frame in ((make.__name__, site), (f"{make.__name__}_sensors", sensors)):
-            frame.to_crs(LON_LAT).to_file(folder / f"{name}.geojson", RFC7946="YES", COORDINATE_PRECISION=8)
+            frame.to_crs(LON_LAT).to_file(folder / f"{name}.geojson", **AS_GEOJSON)
             if make is island:
                 path = folder / "feet" / f"{name}.shp"
                 frame.to_crs(LONG_ISLAND_FEET).to_file(path, DBF_DATE_LAST_UPDATE="2026-01-01")

@@ -6,6 +6,8 @@ import sys
 import zipfile
 
 import geopandas
+import pytest
+import rasterio
 from geopandas.testing import assert_geodataframe_equal
 
 from .sites import ROOT, SAMPLES
@@ -29,7 +31,10 @@ def test_data_flows_one_way():
 def test_the_script_makes_the_samples_that_are_shipped(tmp_path):
     subprocess.run([sys.executable, SAMPLES / "make_samples.py", tmp_path], check=True)
     shipped = [*SAMPLES.glob("*.geojson"), *SAMPLES.glob("feet/*.shp")]
-    assert len(shipped) == 8
+    assert len(shipped) == 11
+    assert rasterio.open(tmp_path / "works_terrain.tif").read() == pytest.approx(
+        rasterio.open(SAMPLES / "works_terrain.tif").read(), abs=1
+    )
     for path in shipped:
         made = geopandas.read_file(tmp_path / path.relative_to(SAMPLES))
         assert_geodataframe_equal(made, geopandas.read_file(path), check_less_precise=True)

@@ -41,3 +41,9 @@ def run_edges(continues: Bools) -> tuple[Ints, Ints]:
     """The first and last index of each run, given which items continue the one before."""
     first = np.flatnonzero(~continues)
     return first, np.append(first[1:], len(continues))[: len(first)] - 1
+
+
+def slices_of(sizes: Floats, most: float) -> list[slice]:
+    """Runs of items whose sizes add up to about `most`. A larger item is a run of its own."""
+    first, last = run_edges(np.diff((np.cumsum(sizes) - sizes) // most, prepend=-1) == 0)
+    return [slice(begin, end + 1) for begin, end in zip(first.tolist(), last.tolist(), strict=True)]

@@ -21,14 +21,19 @@ class Progress:
 
     def __init__(self, callback: ProgressCallback | None = None) -> None:
         self._callback = callback
-        self._share = 0.0
+        self._share = self._within = self._shown = 0.0
         self._message = ""
         self._reported_at = -math.inf
 
     def stage(self, share: float, message: str) -> None:
         """Report a new stage. The share never goes back."""
-        self._share, self._message = max(self._share, share), message
+        self._share, self._within, self._message = max(self._share, share), 0.0, message
         self._report()
+
+    def advance(self, share: float) -> None:
+        """Like `tick`, with the share of this stage that is done. A stage has up to a tenth of the whole."""
+        self._within = share
+        self.tick()
 
     def tick(self) -> None:
         """Give the caller a chance to cancel."""
@@ -43,7 +48,8 @@ class Progress:
         self._reported_at = time.monotonic()
         if self._callback is None:
             return
-        answer = self._callback(self._share, self._message)
+        self._shown = max(self._shown, min(self._share + self._within / 10, 1.0))
+        answer = self._callback(self._shown, self._message)
         if answer is not None and not answer:
             raise Cancelled("The run was cancelled.")
 

@@ -22,7 +22,15 @@ _EXAMPLES = {
     "export": "plan.gpkg -o plan.pdf -o plan.kmz",
 }
 _TOPIC_TITLES = {"sensors": "sensors (each VALUE is a column's name, or one value for all)"}
-_PLACEHOLDERS = {"text": "TEXT", "crs": "CRS", "layer": "FILE", "property": "VALUE", "winds": "SPEED@FROM"}
+_PLACEHOLDERS = {
+    "text": "TEXT",
+    "crs": "CRS",
+    "layer": "FILE",
+    "layers": "FILE",
+    "raster": "FILE",
+    "property": "VALUE",
+    "winds": "SPEED@FROM",
+}
 _INPUTS = {
     "perimeter": "a file of polygons or lines",
     "sensors": "a file or table of sensors",
@@ -116,9 +124,9 @@ def _add_command(
 def _add_option(group: Any, option: Option) -> None:
     group.add_argument(
         *("--" + name.replace("_", "-") for name in filter(None, [option.name, option.alias])),
-        action="append" if option.kind == "winds" else "store",
+        action="append" if option.kind in ("winds", "layers", "raster") else "store",
         metavar="{" + ",".join(option.choices) + "}" if option.choices else _PLACEHOLDERS.get(option.kind, "NUMBER"),
-        type={"amount": float, "count": int}.get(option.kind, str),
+        type={"amount": float, "number": float, "count": int}.get(option.kind, str),
         help=(f"({option.unit}) " if option.unit else "") + option.meaning.replace("%", "%%"),
     )
 

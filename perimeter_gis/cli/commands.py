@@ -13,7 +13,7 @@ from typing import Any
 from ..api import read_plan
 from ..export.plan_files import as_written, check_destination
 from ..export.study_files import PICTURES, TABLES, check_study_destination
-from ..model.options import OPTIONS, checked_options
+from ..model.options import INPUT_OPTIONS, checked_options
 from ..pipeline.session import Session
 from ..planner import Planner
 from .arguments import options_of
@@ -87,10 +87,10 @@ def _run_stream(parsed: argparse.Namespace) -> bool:
 
 
 def _check_outputs(parsed: argparse.Namespace, check: Callable[[Path, list[Path]], object]) -> None:
-    layers = [name for name, option in OPTIONS.items() if option.kind == "layer"]
-    named = [getattr(parsed, name, None) for name in ("perimeter", "sensors", "events", "plan", *layers)]
+    given = [getattr(parsed, name, None) for name in ("perimeter", "sensors", "events", "plan", *INPUT_OPTIONS)]
+    inputs = [Path(name) for one in given if one for name in (one if isinstance(one, list) else [one])]
     for path in parsed.output:
-        check(path, [Path(name) for name in named if name])
+        check(path, inputs)
 
 
 def _write(parsed: argparse.Namespace, to_file: Callable[[Path], None], progress: ProgressLine) -> None:

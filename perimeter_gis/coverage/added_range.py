@@ -12,9 +12,10 @@ from ..basics.arrays import Bools, Floats, Ints, Points, as_xy
 from ..solver.demand import Demand
 from ..solver.stretches import SMALLEST_GAP, Stretches, overlaps
 from .boundary import Boundary
-from .footprints import Footprints
+from .footprints.mixture import Footprints
 
 _FIRST_TRIED = 2
+_NEAREST = 24
 _PAIRS_AT_ONCE = 1_000_000
 _MOST_GROWTH = 2.1
 
@@ -23,25 +24,25 @@ _MOST_GROWTH = 2.1
 class Need:
     """A sensor closes a gap by seeing each of `paths` under the wind of its number, unless it is among `present`.
 
-    Those already see some of it, so they would add no depth there.
+    Those already see some of it, so they would add no depth there. `spans` are the paths' chainages.
     """
 
     paths: list[tuple[int, Points]]
+    spans: list[tuple[float, float]]
     present: list[int]
 
 
 def needs_of(demand: Demand, boundary: Boundary, gaps: Stretches, count: int) -> list[Need]:
     """The need of each of `count` gaps, whose pieces are `gaps` and whose numbers are the owners."""
-    needs = [Need([], []) for _ in range(count)]
+    needs = [Need([], [], []) for _ in range(count)]
     for wind, (view, short) in enumerate(zip(demand.views, demand.shortfall_by_view, strict=True)):
         piece, _, start, end = overlaps(gaps.unowned(), short.where(short.owner == 0))
         order = np.argsort(start)
         wanted = Stretches(gaps.owner[piece], start, end).where(order[(end - start)[order] > SMALLEST_GAP / 4])
         vertices, path = boundary.paths(wanted.start, wanted.end)
-        for gap, points in zip(
-            wanted.owner.tolist(), np.split(vertices, np.flatnonzero(np.diff(path)) + 1), strict=False
-        ):
-            needs[gap].paths.append((wind, points))
+        for row, points in enumerate(np.split(vertices, np.flatnonzero(np.diff(path)) + 1)[: len(wanted)]):
+            needs[wanted.owner[row]].paths.append((wind, points))
+            needs[wanted.owner[row]].spans.append((wanted.start[row], wanted.end[row]))
         seeing, seen, start, end = overlaps(view.unowned(), wanted.unowned())
         real = end - start > SMALLEST_GAP / 2
         for gap, sensor in zip(wanted.owner[seen[real]].tolist(), view.owner[seeing[real]].tolist(), strict=True):
@@ -76,6 +77,21 @@ class RangeFinder:
             if best[0] <= allowed or len(near) == self._count:
                 return (best[2], best[0]) if np.isfinite(best[0]) else (-1, np.nan)
             tried, allowed = np.append(near, need.present), min(best[0], 16 * allowed)
+
+    def nearest(self, need: Need) -> Ints:
+        """A few sensors of each size that are nearest to a need, and so worth a line of sight."""
+        found = [np.empty(0, int)]
+        for rows, tree, extent in self._trees if need.paths else ():
+            path = need.paths[0][1]
+            middle = (path[0] + path[-1]) / 2
+            apart, row = tree.query((middle.real, middle.imag), _NEAREST, distance_upper_bound=4 * extent + 1000)
+            found.append(rows[row[np.isfinite(apart)]])
+        return np.setdiff1d(np.concatenate(found), need.present)
+
+    def closest_of(self, sensors: Ints, need: Need) -> tuple[int, float]:
+        """As `closest`, among some sensors."""
+        extra, _, sensor = self._best_of(sensors, need, (np.inf, np.inf, -1)) if len(sensors) else (np.inf, 0, -1)
+        return (sensor, extra) if np.isfinite(extra) else (-1, np.nan)
 
     def _within(self, point: complex, extra: float) -> Ints:
         """Every sensor that could reach a point with `extra` metres more, and some others."""

@@ -11,9 +11,15 @@ import shapely
 
 from ..basics.arrays import Bools, Floats, Ints, Objects, Points, as_xy
 from ..basics.geometries import polygonal, segment_lines
-from ..solver.stretches import Axis, Stretches, pieces_under
-from .footprints import Footprints
+from ..basics.progress import Progress
+from ..solver.stretches import Axis, Stretches, merged, pieces_under, stacked
+from .boundary import Boundary
+from .footprints.mixture import Footprints
 from .runs import boxes_around
+from .sight.shade import Shade
+
+MOST_ATTEMPTS = 8
+"""How often to draw again, doubting what failed the exact test."""
 
 _ROUNDING = 1e-7
 
@@ -22,19 +28,31 @@ _ROUNDING = 1e-7
 class Sight:
     """Ground is seen where `depth` sensors see it under every wind.
 
-    `winds` has the footprints for each, and `numbers` the sensors that they belong to.
+    `winds` has the footprints for each, and `numbers` the sensors that they belong to. `doubted` is ground
+    that was drawn as seen and turned out not to be, as can happen on terrain.
     """
 
     winds: tuple[Footprints, ...]
     depth: int
     numbers: Ints
+    doubted: shapely.Geometry | None = None
 
     def __len__(self) -> int:
         return len(self.winds[0])
 
     def take(self, which: Ints | Bools) -> Sight:
         """The sight of some of the sensors."""
-        return Sight(tuple(footprints.take(which) for footprints in self.winds), self.depth, self.numbers[which])
+        return replace(self, winds=tuple(one.take(which) for one in self.winds), numbers=self.numbers[which])
+
+    def doubting(self, lines: Objects, attempt: int) -> Sight:
+        """The sight with no ground drawn as seen around some lines; the later the attempt, the more."""
+        around = shapely.buffer(lines, self.reach / 50 * 1.6**attempt, quad_segs=2)
+        return replace(self, doubted=shapely.union_all([*around, self.doubted]))
+
+    @property
+    def is_drawn_roughly(self) -> bool:
+        """Whether `ground` may show some as seen that is not."""
+        return self.winds[0].sight is not None
 
     def eroded(self, margin: Floats, sides: int) -> Sight:
         """The sight of the ground that is at least `margin` inside each footprint."""
@@ -80,19 +98,25 @@ class Sight:
         length = np.abs(end - start)
         origin = np.append(0, np.cumsum(length + 1)[:-1])
         axis = Axis(origin, origin + length, np.zeros(len(start), bool))
+        sight = self.winds[0].sight
+        shade = sight and Shade(sight, Boundary(start, end, axis.start, axis.end, np.arange(len(start)), axis))
         for footprints in self.winds:
             live = np.flatnonzero(footprints.sees_something[sensor])
             pair, low, high = footprints.clip(sensor[live], start[segment[live]], end[segment[live]])
             on = segment[live[pair]]
-            pieces = pieces_under(Stretches(on, origin[on] + low * length[on], origin[on] + high * length[on]), axis)
+            held = Stretches(
+                footprints.number[sensor[live[pair]]], origin[on] + low * length[on], origin[on] + high * length[on]
+            )
+            pieces = pieces_under(shade.seen(merged(*stacked([held])), Progress()) if shade else held, axis)
             blind = (pieces.depth < self.depth) & (pieces.end - pieces.start > _ROUNDING)
             seen[real[axis.ring_at(pieces.start[blind])]] = False
         return seen
 
     def ground(self, sides: int) -> shapely.Geometry:
-        """The seen ground as polygons, which lie within the true ground."""
+        """The seen ground as polygons, which lie within the true ground unless it `is_drawn_roughly`."""
         layers = [self._deep_enough(footprints.outlines(sides)) for footprints in self.winds]
-        return layers[0] if len(layers) == 1 else polygonal(shapely.intersection_all(layers))
+        seen = layers[0] if len(layers) == 1 else polygonal(shapely.intersection_all(layers))
+        return seen if self.doubted is None else polygonal(seen.difference(self.doubted))
 
     def _deep_enough(self, outlines: Objects) -> shapely.Geometry:
         if self.depth == 1:

@@ -12,17 +12,23 @@ from ..model.site import Perimeter
 from ..solver.demand import Demand
 from ..solver.stretches import Stretches, widened
 from .boundary import Boundary
-from .footprints import Footprints
+from .footprints.mixture import Footprints
 from .in_range import stretches_seen
+from .sight.shade import Shade
 
 
 @dataclass(frozen=True)
 class Survey:
-    """`views` has, for each wind, the stretches that each sensor sees, whether it is usable or not."""
+    """`views` has, for each wind, the stretches that each sensor sees, whether it is usable or not.
+
+    `in_range` has the same before the `shade` is taken away.
+    """
 
     perimeter: Perimeter
     boundary: Boundary
     views: tuple[Stretches, ...]
+    in_range: tuple[Stretches, ...]
+    shade: Shade | None
 
     @staticmethod
     def of(
@@ -31,9 +37,15 @@ class Survey:
         footprints: Sequence[Footprints],
         progress: Progress,
         among: Bools | None = None,
+        shade: Shade | None = None,
     ) -> Survey:
-        """Work out the views, of all the sensors or only of those flagged in `among`."""
-        return Survey(perimeter, boundary, tuple(stretches_seen(boundary, one, progress, among) for one in footprints))
+        """The views of all sensors, or of those in `among`. An earlier `shade` of this boundary saves time."""
+        views = in_range = tuple(stretches_seen(boundary, one, progress, among) for one in footprints)
+        if sight := footprints[0].sight:
+            shade = shade or Shade(sight, boundary)
+            progress.stage(0.35, "Following lines of sight")
+            views = tuple(shade.seen(view, progress) for view in in_range)
+        return Survey(perimeter, boundary, views, in_range, shade)
 
     def demand(self, sensors: Bools, depth: int) -> Demand:
         """The demand that the flagged sensors see all of it, `depth` deep."""

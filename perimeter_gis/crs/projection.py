@@ -69,6 +69,10 @@ class Projection:
                 moved if turn is None else as_points(np.stack([around(moved.real, self.middle, turn), moved.imag], -1))
             )
 
+    def points_to(self, points: Points, target: CRS | None) -> Points:
+        """Points of the working plane in any CRS: the way back of `points_to_metres`."""
+        return moved_points(moved_points(points / self.metres_per_unit, self.crs, self.user_crs), self.user_crs, target)
+
     def to_metres(self, geometries: Objects, source: CRS | None) -> Objects:
         """Geometries on the working plane, with vertices added where a straight edge bends."""
         if self.crs is None or source == self.crs:

@@ -14,7 +14,7 @@ from .formats.to_geojson import check_folder, write_folder
 from .formats.to_geopackage import check_geopackage, summary_table, write_geopackage
 from .formats.to_shapefiles import check_shapefiles, write_shapefiles
 from .guards import check_file
-from .web.tiles import basemap_of
+from .web.basemaps import basemap_of
 
 # Imported on use, so that a GeoPackage does not wait for matplotlib or networkx.
 _WRITERS = {

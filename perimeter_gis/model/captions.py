@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from typing import Any
 
 import geopandas
@@ -34,6 +35,7 @@ def describe_plan(record: Record) -> str:
         lines.append(f"Area:     {kept} kept")
     gaps = describe_gaps(record.layers["gaps"], record.redundancy) if summary["uncovered_m"] else []
     lines += [f"{'Gaps:' if not number else '':<10}{gap}" for number, gap in enumerate(gaps)]
+    lines.append(f"Ground:   {_ground(record)}")
     lines.append(f"CRS:      {summary['crs']}")
     lines += [f"Note:     {warning}" for warning in summary["warnings"]]
     return "\n".join(lines)
@@ -71,6 +73,7 @@ def facts(record: Record) -> list[tuple[str, str]]:
         "Gaps": f"{gaps:,} ({metres(summary['uncovered_m'])} in all)" if gaps else "none",
         "Given up": f"{metres(summary['given_up_m'])} of fence" if record.status == "shrunk" else None,
         "Area kept": _area_kept(record),
+        "Ground": _ground(record),
         "Redundancy": f"{record.redundancy} sensors wanted" if record.redundancy > 1 else None,
         "Budget": f"{options['budget']:,.10g}" if "budget" in options else None,
         "Target": f"{options['target'] * 100:.10g}% of the length" if "target" in options else None,
@@ -133,13 +136,32 @@ def _area_kept(record: Record) -> str | None:
     return None if kept in (None, 1) else share_text(kept)
 
 
+def _ground(record: Record) -> str:
+    """A reader who is not told would take it that buildings and hills were counted."""
+    counted = [name for name in ("obstacles", "terrain", "surface") if name in record.options]
+    if not counted:
+        return "assumes open, level ground"
+    lacking = "; assumes level ground" if "terrain" not in counted else "; no obstacles" if len(counted) == 1 else ""
+    return f"line of sight with {' and '.join(counted)}, to targets {record.options['target_height']:g} m high{lacking}"
+
+
 def _depth(gap: Any, redundancy: int) -> str:
     return f", seen by {gap.depth} of {redundancy}" if redundancy > 1 else ""
 
 
 def _cure(gap: Any, redundancy: int) -> str:
+    if gap.cause == "inside":
+        return f"it lies inside {gap.blocked_by}"
+    if gap.cause == "no_data":
+        return "the terrain is unknown there, or on the way"
+    why = f"hidden by {gap.blocked_by}; " if isinstance(gap.blocked_by, str) else ""
     if gap.depth < redundancy - 1:
-        return f"it takes {redundancy - gap.depth} more sensors to close it"
+        return f"{why}it takes {redundancy - gap.depth} more sensors to close it"
+    if gap.cause == "hidden":
+        if np.isnan(gap.raise_m):
+            return f"{why}no one sensor can close it by height alone"
+        # Rounded up, since a little less would not do.
+        return f"{why}raise sensor {gap.nearest_id} by {math.ceil(gap.raise_m * 100 - 0.01) / 100 or 0.01:g} m"
     if np.isnan(gap.extra_m):
         return "no sensor can close it by range alone"
     enough = gap.extra_m < _NO_RANGE_M

@@ -35,7 +35,18 @@ class SensorKeywords(TypedDict, total=False):
     min_range: ColumnOrValue
     range_minor: ColumnOrValue
     wind_sensitivity: ColumnOrValue
+    height: ColumnOrValue
     wind: Winds
+    obstacles: Source
+    obstacles_layer: str | int | None
+    obstacles_where: str | None
+    obstacle_height: ColumnOrValue
+    terrain: Source
+    surface: Source
+    terrain_unit: str | None
+    terrain_fill: float | None
+    target_height: float
+    refraction: float
 
 
 class ShapeKeywords(SensorKeywords, total=False):

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass
 
 
@@ -11,7 +11,8 @@ class LayerKind:
     """`geometry` is what the layer usually holds, and `or_else` what it holds for some inputs.
 
     `columns` are ours; a layer of sensors has the user's too. `height` is its place in the drawing order,
-    from the bottom. A replay shows the `timed` layers over time.
+    from the bottom. A replay shows the `timed` layers over time. A plan has a layer that `needs` an option only if
+    that option was given.
     """
 
     name: str
@@ -22,6 +23,7 @@ class LayerKind:
     height: int
     or_else: str | None = None
     timed: bool = True
+    needs: str | None = None
 
     @property
     def shapefiles(self) -> list[str]:
@@ -33,6 +35,7 @@ class LayerKind:
 _ID = {"sensor_id": object}
 _PLACE = {"ring": int, "start_m": float, "end_m": float}
 _GAP = {"length_m": float, "nearest_id": object, "extra_m": float, "depth": int, **_PLACE}
+_WHY = {"cause": object, "raise_m": float, "blocked_by": object}
 
 # Gaps lie over arcs, since a stretch that is seen once, or in one wind, may still be a gap.
 _OF_A_PLAN = [
@@ -44,8 +47,10 @@ _OF_A_PLAN = [
         {**_ID, **_PLACE, "length_m": float}, 60),
     LayerKind("footprints", "Detection areas", "Each chosen sensor's detection area", "Polygon", _ID, 10),
     LayerKind("perimeter", "Perimeter", "The parts that the plan guards", "Polygon", {}, 40, "LineString"),
-    LayerKind("gaps", "Gaps", "What stays short of cover", "LineString", _GAP, 70),
+    LayerKind("gaps", "Gaps", "What stays short of cover", "LineString", _GAP | _WHY, 70),
     LayerKind("lost", "Ground given up", "The ground given up", "Polygon", {"reason": object, "area_m2": float}, 20),
+    LayerKind("obstacles", "Obstacles", "The buildings and walls near the site", "Polygon",
+        {"label": object, "height_m": float}, 30, "LineString", timed=False, needs="obstacles"),
 ]  # fmt: skip
 PLAN_LAYERS = {kind.name: kind for kind in _OF_A_PLAN}
 LAYERS = PLAN_LAYERS | {
@@ -54,3 +59,8 @@ LAYERS = PLAN_LAYERS | {
 DRAWING_ORDER = tuple(sorted(PLAN_LAYERS, key=lambda name: LAYERS[name].height))
 TIMED_LAYERS = tuple(kind.name for kind in _OF_A_PLAN if kind.timed)
 TIMES = ("start_time", "end_time")
+
+
+def layers_with(options: Collection[str] = ()) -> dict[str, LayerKind]:
+    """The layers of a plan that was made with some options."""
+    return {name: kind for name, kind in PLAN_LAYERS.items() if kind.needs in (None, *options)}

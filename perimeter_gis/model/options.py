@@ -21,7 +21,7 @@ Source: TypeAlias = Any
 """A path, a GeoDataFrame, a GeoSeries or an open Fiona collection."""
 
 # Each option has a topic, and each entry point has a use for some of the topics.
-SENSOR_TOPICS = ("files", "sensors", "wind")
+SENSOR_TOPICS = ("files", "sensors", "wind", "line of sight")
 SHAPE_TOPICS = ("perimeter", *SENSOR_TOPICS, "reshaping")
 TOPICS = (*SHAPE_TOPICS, "planning")
 
@@ -30,7 +30,8 @@ _MOST_COUNT = 1000
 
 @dataclass(frozen=True)
 class Option:
-    """`kind` is "text", "amount", "count", "choice", "crs", "layer", "property", "winds" or "function".
+    """`kind` is "text", "amount" (zero or more), "number", "count", "choice", "crs", "layer", "layers", "raster",
+    "property", "winds" or "function". It has an effect only with one of the options that it `needs`, if any.
 
     `label` is for a dialog. Options that pick from a file have none, since QGIS has its own ways.
     """
@@ -44,6 +45,7 @@ class Option:
     unit: str = ""
     choices: tuple[str, ...] = ()
     alias: str | None = None
+    needs: tuple[str, ...] = ()
 
     @property
     def meaning(self) -> str:
@@ -82,6 +84,30 @@ class Options:
         "The CRS of inputs that have none, such as EPSG:32618, or local for plain metres.")
     wind: tuple[Wind, ...] = _option("winds", "wind", "Several winds, such as 8@270, 12@NE",
         "A wind as SPEED@FROM, or several: the result then holds under every one.", ())
+    obstacles: Source = _option("layers", "line of sight", "Buildings and walls",
+        "One layer or several. A polygon is a solid with a flat roof, and a line is a thin wall.")
+    obstacles_layer: str | int | None = _option("text", "line of sight", "",
+        "The obstacles' layer in a file of several, or * for all that fit.", needs=("obstacles",))
+    obstacles_where: str | None = _option("text", "line of sight", "", "An OGR SQL filter on the obstacles.",
+        needs=("obstacles",))
+    obstacle_height: str | float | None = _option("text", "line of sight", "Height of obstacles: a field or a value",
+        "A column or one value, in metres above the ground. By default the column height. "
+        "An obstacle with no height is too tall to see over.", needs=("obstacles",))
+    terrain: Source = _option("raster", "line of sight", "Terrain",
+        "A raster of ground heights in any CRS, or its tiles. Sensors, targets and obstacles stand on it.")
+    surface: Source = _option("raster", "line of sight", "Tops of trees and roofs",
+        "A raster of the tops of trees and roofs. It blocks sight, and nothing stands on it.")
+    terrain_unit: str | None = _option("choice", "line of sight", "Unit of the rasters' heights",
+        "The unit of both rasters' heights: by default what the file declares, else metres.", choices=("m", "ft"),
+        needs=("terrain",))
+    terrain_fill: float | None = _option("number", "line of sight", "Height of missing ground",
+        "A height for missing cells and for ground beyond the raster, such as 0 for the sea. "
+        "Without it, such ground blocks sight.", unit="m", needs=("terrain",))
+    target_height: float = _option("amount", "line of sight", "Height of what has to be seen",
+        "How far above the ground the target is.", 1.0, unit="m", needs=("obstacles", "terrain"))
+    refraction: float = _option("number", "line of sight", "Refraction",
+        "How far sight follows the curve of the earth: about 0.13 for light, and 0.25 for radar.", 0.13,
+        needs=("terrain",))
     protect: Source = _option("layer", "reshaping", "Features to protect",
         "Features that a shrunk field has to contain.")
     holes: str = _option("choice", "reshaping", "Holes",
@@ -119,18 +145,28 @@ class Options:
     def plain(self) -> dict[str, Any]:
         """Every option that has a value, as JSON can hold it."""
         given = {name: self.value(name) for name, option in OPTIONS.items() if option.kind != "function"}
-        return {name: _plain(OPTIONS[name], value) for name, value in given.items() if value is not None}
+        used = {
+            name: value for name, value in given.items() if value is not None and not self.lacks(OPTIONS[name].needs)
+        }
+        return {name: _plain(OPTIONS[name], value) for name, value in used.items()}
 
-    def idle(self, topics: Collection[str], where: str) -> list[str]:
-        """A warning for each option that was given, though `where` it was given only has a use for some `topics`."""
-        idle = [one for one in OPTIONS.values() if one.topic not in topics and self.value(one.name) is not None]
-        given = [one.name for one in idle if one.default is None or self.value(one.name) != one.default]
-        return [f"`{name}` has no effect on {where}, and was ignored." for name in given]
+    def lacks(self, needs: Collection[str]) -> bool:
+        """Whether some options are needed, and none of them was given."""
+        return bool(needs) and all(self.value(name) is None for name in needs)
+
+    def idle(self, topics: Collection[str] = TOPICS, where: str = "") -> list[str]:
+        """A warning for each option given in vain: without what it needs, or `where` its topic is of no use."""
+        given = [one for one in OPTIONS.values() if self.value(one.name) is not None]
+        given = [one for one in given if one.default is None or self.value(one.name) != one.default]
+        reasons = {one.name: "without `" + "` or `".join(one.needs) + "`" for one in given if self.lacks(one.needs)}
+        reasons |= {one.name: f"on {where}" for one in given if one.topic not in topics}
+        return [f"`{name}` has no effect {reason}, and was ignored." for name, reason in reasons.items()]
 
 
 _TABLE = [Option(one.name, default=one.default, **one.metadata) for one in fields(Options) if one.metadata]
-_TABLE += [Option(one.name, "property", "sensors", one.label, one.help) for one in PROPERTIES.values()]
+_TABLE += [Option(one.name, "property", "sensors", one.label, one.help, needs=one.needs) for one in PROPERTIES.values()]
 OPTIONS = {option.name: option for topic in TOPICS for option in _TABLE if option.topic == topic}
+INPUT_OPTIONS = tuple(name for name, option in OPTIONS.items() if option.kind in ("layer", "layers", "raster"))
 
 
 class UnknownOption(InputError, TypeError):
@@ -164,9 +200,15 @@ def _checked(option: Option, value: Any) -> Any:
         return word
     if option.kind == "function" and not callable(value):
         raise InputError(f"`{option.name}` has to be a function of the share done and a message.")
-    if option.kind not in ("amount", "count"):
+    if option.kind in ("layers", "raster") and isinstance(value, list | tuple) and not value:
+        return None
+    if option.kind not in ("amount", "count", "number"):
         return as_winds(value) if option.kind == "winds" else value
     amount = float(value) if isinstance(value, numbers.Real) and not isinstance(value, bool) else math.nan
+    if option.kind == "number":
+        if not math.isfinite(amount):
+            raise InputError(f"`{option.name}` is {value!r}. Give a finite number.")
+        return amount
     if not amount >= 0 or (math.isinf(amount) and option.name != "time_limit"):
         raise InputError(f"`{option.name}` is {value!r}. Give a finite number, zero or more.")
     if option.kind == "count" and not (amount.is_integer() and 1 <= amount <= _MOST_COUNT):
@@ -179,6 +221,10 @@ def _refuse_clashes(options: Options) -> None:
         raise InputError(
             f"`target` is {options.target:g}. Give a share of the length from 0 to 1, such as 0.9 for 90%."
         )
+    if options.surface is not None and options.terrain is None:
+        raise InputError("`surface` needs `terrain`, on which sensors and targets stand. Give both.")
+    if options.refraction > 1:
+        raise InputError(f"`refraction` is {options.refraction:g}. Give at most 1, which stands for a flat earth.")
     if options.budget is not None and options.target is not None:
         raise InputError("`budget` and `target` cannot be combined: each fixes what the other finds. Give one.")
     if options.settles_for_less and options.fallback == "shrink":
@@ -190,7 +236,9 @@ def _refuse_clashes(options: Options) -> None:
 
 
 def _plain(option: Option, value: Any) -> object:
-    if option.kind == "layer":
+    if option.name in INPUT_OPTIONS and isinstance(value, list | tuple):
+        return ", ".join(dict.fromkeys(str(_plain(option, one)) for one in value))
+    if option.name in INPUT_OPTIONS:
         # A plan is handed on, and the folders of its maker's machine are nobody's business.
         return Path(value).name if isinstance(value, str | os.PathLike) else "a layer in memory"
     if isinstance(value, tuple):

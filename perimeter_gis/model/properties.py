@@ -14,6 +14,7 @@ class Property:
     """A number in one of `units`, or text if there are none. `default` stands for an empty cell or no column.
 
     A column is found by one of `columns`, which have only letters, or else by one of `other_columns`.
+    If it `needs` some options, it is read only when one of them is given.
     """
 
     name: str
@@ -25,6 +26,8 @@ class Property:
     default: float = math.nan
     least: float = 0.0
     words: tuple[str, ...] = ()
+    needs: tuple[str, ...] = ()
+    in_range_unit: bool = True
 
 
 _TABLE = [
@@ -46,6 +49,11 @@ _TABLE = [
     Property("wind_sensitivity", "Wind sensitivity",
         "The share of range gained downwind for each m/s. The default is a planning assumption.", SHARES,
         ("windsensitivity",), default=0.02, least=-1),
+    Property("height", "Height", "Metres above the ground, also on a roof.", METRES, ("height",), default=2,
+        needs=("obstacles", "terrain"), in_range_unit=False),
 ]  # fmt: skip
 PROPERTIES = {one.name: one for one in _TABLE}
 NUMBERS = {one.name: one for one in _TABLE if one.units}
+OBSTACLE_HEIGHT = Property("obstacle_height", "", "", METRES, ("height",), default=math.inf, in_range_unit=False)
+READABLE = PROPERTIES | {OBSTACLE_HEIGHT.name: OBSTACLE_HEIGHT}
+"""Whatever is read from a column or given as one value, for sensors or for anything else."""

@@ -18,6 +18,7 @@ from ..crs.projection import Projection
 from ..crs.systems import full_turn
 from ..version import __version__
 from ..wind import Wind, as_winds
+from .ground import Heights
 from .layers import LAYERS
 
 FORMAT_VERSION = 1
@@ -27,7 +28,8 @@ FORMAT_VERSION = 1
 class Record:
     """`summary` and `options` are as JSON holds them, and `layers` are in the user's CRS.
 
-    `inputs` are the files that the plan came from, which no output may overwrite.
+    `inputs` are the files that the plan came from, which no output may overwrite. The `terrain` is only a
+    backdrop, and is not saved.
     """
 
     summary: Mapping[str, Any]
@@ -37,6 +39,7 @@ class Record:
     sensor_count: int
     inputs: tuple[Path, ...]
     made_with: str = f"perimeter-gis {__version__}"
+    terrain: Heights | None = None
 
     @property
     def status(self) -> str:
@@ -69,12 +72,16 @@ class Record:
             "options": self.options,
         }
 
+    def layer(self, name: str) -> geopandas.GeoDataFrame:
+        """A layer, or an empty one if this plan has none of that name."""
+        return self.layers[name] if name in self.layers else empty_layer(name, self.projection.user_crs)
+
     def on_plane(self, name: str) -> Objects:
         """A layer's geometry in metres, where no antimeridian or pole tears it. Each sensor is a point."""
         if LAYERS[name].geometry == "Point":
             at = self.projection.points_to_metres(self.positions(name), self.projection.user_crs)
             return np.asarray(shapely.points(as_xy(at)))
-        return self.to_plane(self.layers[name])
+        return self.to_plane(self.layer(name))
 
     def to_plane(self, layer: geopandas.GeoDataFrame) -> Objects:
         """The geometry of any layer of the plan, in metres."""

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
 
@@ -23,7 +23,8 @@ class Sensors:
 
     `values` has every numeric property, and each is an attribute too. `table` is our own copy of the user's
     columns and geometry. Its index gives each sensor's row in the source, whose own index is `source_index`.
-    A sensor whose footprint was drawn has that in `polygons`, where the others have None.
+    A sensor whose footprint was drawn has that in `polygons`, where the others have None. `defaulted` tells,
+    for the properties that were read, which sensors had no value.
     """
 
     projection: Projection
@@ -35,6 +36,7 @@ class Sensors:
     values: Mapping[str, Floats]
     required: Bools
     offline: Bools
+    defaulted: Mapping[str, Bools] = field(default_factory=dict)
 
     @staticmethod
     def at(position: Points, projection: Projection, polygons: Objects | None = None, **values: Any) -> Sensors:

@@ -9,6 +9,7 @@ import numpy as np
 
 from ..basics.arrays import Objects
 from ..crs.projection import Projection
+from .ground import Ground
 from .sensors import Sensors
 
 
@@ -51,6 +52,7 @@ class Site:
     protected: Protected
     warnings: tuple[str, ...]
     paths: tuple[Path, ...]
+    ground: Ground | None = None
 
     @property
     def projection(self) -> Projection:

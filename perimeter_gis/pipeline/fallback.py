@@ -12,6 +12,7 @@ from ..basics.geometries import segments_of
 from ..basics.progress import Progress
 from ..basics.wording import listed, metres, share_text
 from ..coverage.boundary import Boundary
+from ..coverage.seen_ground import MOST_ATTEMPTS, Sight
 from ..coverage.survey import Survey
 from ..reshape.lost_ground import Reshaping, least_margin
 from ..reshape.pockets import sensors_by
@@ -37,6 +38,8 @@ def perimeter_to_guard(scene: Scene, progress: Progress) -> tuple[Reshaping, Sur
         return scene.shape, scene.asked
     if options.fallback == "error":
         raise Shortfall("Set `fallback` to partial or shrink for a plan all the same.", scene)
+    if options.fallback == "auto" and scene.site.ground is not None:
+        return scene.shape, scene.asked
     progress.stage(0.4, "Pulling the perimeter in")
     automatic = options.fallback == "auto"
     try:
@@ -56,6 +59,18 @@ def perimeter_to_guard(scene: Scene, progress: Progress) -> tuple[Reshaping, Sur
 
 
 def _pulled_in(scene: Scene, automatic: bool, progress: Progress) -> tuple[Reshaping, Survey]:
+    """A new perimeter is drafted with polygons. Only its exact stretches can vouch for it."""
+    sight = scene.sight
+    for attempt in range(MOST_ATTEMPTS if sight.is_drawn_roughly else 1):
+        shape, survey = _drafted(scene, sight, automatic, progress)
+        gaps = survey.demand(scene.usable, scene.options.redundancy).gaps
+        if not len(gaps) and shapely.is_valid(shape.perimeter.fields).all():
+            return shape, survey
+        sight = sight.doubting(survey.boundary.lines(gaps.start, gaps.end), attempt)
+    raise _CannotShrink("no smaller perimeter was found that is seen throughout")
+
+
+def _drafted(scene: Scene, sight: Sight, automatic: bool, progress: Progress) -> tuple[Reshaping, Survey]:
     least_share = _LEAST_SHARE_OF_AREA if automatic else 0.0
     site, boundary, gaps = scene.site, scene.asked.boundary, scene.demand.gaps
     if not boundary.axis.closed[boundary.axis.ring_at(gaps.start)].all():
@@ -63,7 +78,7 @@ def _pulled_in(scene: Scene, automatic: bool, progress: Progress) -> tuple[Resha
     fields = scene.shape.perimeter.fields
     input_area = float(shapely.area(fields).sum()) / scene.shape.area_kept(site.projection)
     seeds = boundary.points_at((gaps.start + gaps.end) / 2)
-    shrinker = Shrinker(fields, seeds, scene.sight, site.protected.geometries, least_margin(site.projection), progress)
+    shrinker = Shrinker(fields, seeds, sight, site.protected.geometries, least_margin(site.projection), progress)
 
     largest = shrinker.largest(worth_refining=least_share * input_area)
     _check(scene, np.concatenate([shrinker.whole, largest.fields]), input_area, least_share)
@@ -80,13 +95,9 @@ def _pulled_in(scene: Scene, automatic: bool, progress: Progress) -> tuple[Resha
     among = np.zeros(len(scene.usable), bool)
     among[np.concatenate([view.owner for view in scene.asked.views])] = True
     among[scene.sight.numbers[sensors_by(staked.new_sides, 0, scene.sight)]] = True
-    survey = Survey.of(
+    return shape, Survey.of(
         shape.perimeter, Boundary.of(shape.perimeter, site.projection), scene.footprints, progress, among
     )
-    # The new perimeter was drawn with polygons; only its exact stretches can vouch for it.
-    if len(survey.demand(scene.usable, scene.options.redundancy).gaps) or not shapely.is_valid(staked.fields).all():
-        raise _CannotShrink("no smaller perimeter was found that is seen throughout")
-    return shape, survey
 
 
 def _check(scene: Scene, fields: Objects, input_area: float, least_share: float) -> None:

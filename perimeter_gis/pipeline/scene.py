@@ -10,8 +10,9 @@ import numpy as np
 from ..basics.arrays import Bools
 from ..basics.progress import Progress
 from ..coverage.boundary import Boundary
-from ..coverage.footprints import Footprints, footprints_of
+from ..coverage.footprints.mixture import Footprints, footprints_of
 from ..coverage.seen_ground import Sight
+from ..coverage.sight.line_of_sight import LineOfSight
 from ..coverage.survey import Survey
 from ..model.options import Options
 from ..model.site import Perimeter, Site
@@ -39,7 +40,10 @@ class Scene:
         if earlier and same_wind:
             footprints = earlier.footprints
         else:
-            footprints = tuple(footprints_of(site.sensors, wind) for wind in options.wind or [None])
+            sight = earlier.line_of_sight if earlier else None
+            if site.ground and not sight:
+                sight = LineOfSight(site.ground, site.sensors, as_given(site.perimeter, options).perimeter, options)
+            footprints = tuple(footprints_of(site.sensors, wind, sight) for wind in options.wind or [None])
 
         if earlier and options.holes != "detect" and not options.normalise:
             shape = earlier.shape
@@ -52,8 +56,18 @@ class Scene:
         elif same_wind:
             asked = earlier.asked
         else:
-            asked = Survey.of(shape.perimeter, earlier.asked.boundary, footprints, progress)
+            asked = Survey.of(shape.perimeter, earlier.asked.boundary, footprints, progress, shade=earlier.asked.shade)
         return Scene(site, options, usable, footprints, shape, asked)
+
+    @property
+    def line_of_sight(self) -> LineOfSight | None:
+        """None on open, level ground."""
+        return self.footprints[0].sight
+
+    @property
+    def warnings(self) -> list[str]:
+        """What was assumed or repaired before any reshaping."""
+        return [*self.site.warnings, *(self.line_of_sight.warnings if self.line_of_sight else ())]
 
     @cached_property
     def demand(self) -> Demand:

@@ -18,7 +18,7 @@ from ..basics.wording import listed, metres
 from ..crs.projection import choose_projection
 from ..crs.systems import is_lon_lat, is_undefined, parse_crs, wgs84
 from ..errors import InputError
-from ..model.layers import LAYERS, PLAN_LAYERS
+from ..model.layers import LAYERS, PLAN_LAYERS, layers_with
 from ..model.options import Options, Source
 from ..model.record import FORMAT_VERSION, Record, empty_layer
 from ..version import __version__
@@ -82,13 +82,13 @@ def _from_geopackage(path: Path, options: Options) -> _Saved:
         stored["options"] = {
             key.removeprefix("option."): stored.pop(key) for key in list(stored) if key.startswith("option.")
         }
-        return stored, {name: read(name) for name in PLAN_LAYERS if name in names}, [path]
+        return stored, {name: read(name) for name in layers_with(stored["options"]) if name in names}, [path]
 
 
 def _from_geojson(path: Path, options: Options) -> _Saved:
     collection = json.loads(path.read_text(encoding="utf-8-sig"))
     _check_kind(collection.get("summary"), path)
-    features: dict[str, list[Any]] = {name: [] for name in PLAN_LAYERS}
+    features: dict[str, list[Any]] = {name: [] for name in layers_with(collection["summary"]["options"])}
     for feature in collection["features"]:
         features[feature["properties"].pop("layer")].append(feature)
     return collection["summary"], {name: _from_features(one) for name, one in features.items()}, [path]
@@ -100,7 +100,7 @@ def _from_files(summary: Path, options: Options) -> _Saved:
     _check_kind(stored, summary)
     layers, paths = {}, [summary]
     full_names = {short: name for name, short in stored.pop("renamed_columns", {}).items()}
-    for name, kind in PLAN_LAYERS.items():
+    for name, kind in layers_with(stored["options"]).items():
         if summary.name.endswith(_SHAPEFILE_SUMMARY):
             files = [
                 summary.with_name(f"{summary.name.removesuffix('summary.json')}{one}.shp") for one in kind.shapefiles
@@ -154,13 +154,15 @@ def _record(stored: dict[str, Any], frames: dict[str, Any], paths: list[Path], p
     for key, kinds in (_SUMMARY | _OTHER_KEYS).items():
         if not isinstance(stored[key], kinds) or (key == "status" and stored[key] not in _STATUSES):
             raise _damaged(path, f"its {key} is {stored[key]!r}")
-    if missing := [name for name in PLAN_LAYERS if name not in frames]:
+    if missing := [name for name in layers_with(stored["options"]) if name not in frames]:
         raise _damaged(path, f"the layer {missing[0]} is missing")
     crs = None if is_undefined(frames["perimeter"].crs) else frames["perimeter"].crs
     if crs is None and stored["crs"] != "local":
         raise _damaged(path, "its layers have lost their CRS")
     west, _, east, _ = frames["perimeter"].total_bounds
     was_cut = is_lon_lat(crs) and paths[-1].suffix == ".geojson" and east - west > 180
+    if "cause" not in frames["gaps"] and len(frames["gaps"]):
+        frames["gaps"] = _with_causes(frames["gaps"], stored["options"])
     layers = {name: _as_solved(name, frame, crs, was_cut) for name, frame in frames.items()}
     # A plan that has lost its gaps would show all as watched.
     in_gaps, place = layers["gaps"]["length_m"].sum(), {name: row for row, name in enumerate(stored["selected"])}
@@ -184,9 +186,14 @@ def _record(stored: dict[str, Any], frames: dict[str, Any], paths: list[Path], p
     return record
 
 
+def _with_causes(gaps: Any, options: dict[str, Any]) -> Any:
+    """Release 0.1 gave no causes. Under a budget or a target they cannot be told afterwards."""
+    return gaps.assign(cause=None if {"budget", "target"} & set(options) else "range", raise_m=np.nan, blocked_by=None)
+
+
 def _as_solved(name: str, frame: Any, crs: CRS | None, was_cut: bool) -> Any:
     """A layer with our columns in their own types, and each shape in one piece, also across the antimeridian."""
-    if frame.empty and len(frame.columns) == 1:
+    if frame.empty and not set(LAYERS[name].columns) < set(frame.columns):
         return empty_layer(name, crs)
     shapes = geometries_of(frame).copy()
     if was_cut:

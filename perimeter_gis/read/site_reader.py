@@ -11,10 +11,12 @@ import shapely
 from ..basics.geometries import mended, single_parts
 from ..basics.wording import without_folders
 from ..crs.projection import Projection, check_shared_ground, check_way_out
+from ..model.ground import Ground
 from ..model.options import Options, Source
 from ..model.sensors import Sensors
 from ..model.site import Outline, Protected, Site
 from .feature_names import feature_names
+from .ground.ground_reader import GroundReader
 from .layer import PERIMETER, PROTECT, SENSORS, Layer, geometries_of
 from .perimeter.outline import outline_of, projection_for
 from .sensors.nearness import check_near
@@ -40,7 +42,8 @@ class SiteReader:
         self._assets = (
             None if options.protect is None else read_layer(options.protect, PROTECT, options, self._warnings)
         )
-        self._paths = [drawn.path, layer.path, self._assets.path if self._assets else None]
+        self._ground = GroundReader(options, self._warnings)
+        self._paths = [drawn.path, layer.path, self._assets.path if self._assets else None, *self._ground.paths]
         self.site = self._site(outline, own)
 
     def with_perimeter(self, perimeter: Source) -> Site:
@@ -66,8 +69,16 @@ class SiteReader:
         check_near(outline, sensors, self._label)
         protected = _protected(self._assets, outline.projection, own)
         own += check_way_out(outline.as_drawn.parts, outline.projection.user_crs)
+        ground = self._ground.placed(sensors, outline.metres.parts, own)
         files = tuple(dict.fromkeys(filter(None, self._paths)))
-        return Site(outline, sensors, protected, without_folders([*own, *self._warnings], files), files)
+        return Site(
+            outline,
+            sensors,
+            protected,
+            without_folders([*own, *self._warnings, *self._options.idle()], files),
+            files,
+            ground,
+        )
 
 
 def read_outline(perimeter: Source, options: Options) -> tuple[Outline, tuple[str, ...]]:
@@ -77,14 +88,14 @@ def read_outline(perimeter: Source, options: Options) -> tuple[Outline, tuple[st
     return outline_of(layer, options, warnings), without_folders(warnings, filter(None, [layer.path]))
 
 
-def read_sensors(sensors: Source, options: Options) -> tuple[Sensors, tuple[str, ...]]:
-    """Sensors with no perimeter, on a working plane chosen for them, and the warnings."""
+def read_sensors(sensors: Source, options: Options) -> tuple[Sensors, Ground | None, tuple[str, ...]]:
+    """Sensors with no perimeter, on a working plane chosen for them; their ground; and the warnings."""
     warnings: list[str] = []
     layer = read_layer(sensors, SENSORS, options, warnings)
     projection = projection_for(single_parts(layer.geometries)[0], layer, options, warnings)
-    return build_sensors(layer, None, projection, options, warnings), without_folders(
-        warnings, filter(None, [layer.path])
-    )
+    placed, reader = build_sensors(layer, None, projection, options, warnings), GroundReader(options, warnings)
+    ground = reader.placed(placed, np.empty(0, object), warnings)
+    return placed, ground, without_folders(warnings, filter(None, [layer.path, *reader.paths]))
 
 
 def _protected(assets: Layer | None, projection: Projection, warnings: list[str]) -> Protected:

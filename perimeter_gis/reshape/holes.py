@@ -7,10 +7,10 @@ from dataclasses import replace
 import numpy as np
 import shapely
 
-from ..basics.arrays import Objects
-from ..basics.geometries import polygonal, polygons_of
+from ..basics.arrays import Objects, as_xy
+from ..basics.geometries import polygonal, polygons_of, segment_lines, segments_of
 from ..basics.progress import Progress
-from ..coverage.seen_ground import Sight
+from ..coverage.seen_ground import MOST_ATTEMPTS, Sight
 from ..crs.projection import Projection
 from ..model.site import Protected
 from .chain import ROUNDING_NUDGE, Chain
@@ -38,6 +38,24 @@ def with_sparse_holes(
     shape: Reshaping, sight: Sight, min_area: float, protected: Protected, projection: Projection, progress: Progress
 ) -> Reshaping:
     """Make a hole of each unseen area within a field. Its edge runs just inside the seen ground."""
+    for attempt in range(MOST_ATTEMPTS):
+        holed = _with_sparse_holes(shape, sight, min_area, protected, projection, progress)
+        if not sight.is_drawn_roughly:
+            break
+        start, end, _ = segments_of(shapely.get_rings(holed.perimeter.fields))
+        rims = np.flatnonzero(
+            ~shapely.dwithin(polygonal(shape.perimeter.fields).boundary, shapely.points(as_xy((start + end) / 2)), 1e-6)
+        )
+        unseen = rims[~sight.sees(start[rims], end[rims])]
+        if not len(unseen):
+            break
+        sight = sight.doubting(segment_lines(start[unseen], end[unseen]), attempt)
+    return holed
+
+
+def _with_sparse_holes(
+    shape: Reshaping, sight: Sight, min_area: float, protected: Protected, projection: Projection, progress: Progress
+) -> Reshaping:
     fields, margin = shape.perimeter.fields, least_margin(projection)
     land = polygonal(fields)
     edge = land.boundary

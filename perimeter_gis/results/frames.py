@@ -12,7 +12,7 @@ import shapely
 
 from ..basics.arrays import Bools, Floats, Ints, Objects
 from ..coverage.boundary import Boundary
-from ..coverage.footprints import Footprints
+from ..coverage.footprints.mixture import Footprints
 from ..crs.projection import Projection
 from ..model.layers import LAYERS
 from ..model.sensors import Sensors

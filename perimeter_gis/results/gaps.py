@@ -8,36 +8,55 @@ from contextlib import contextmanager
 import geopandas
 import numpy as np
 
-from ..basics.arrays import Floats, Ints
+from ..basics.arrays import Ints
 from ..basics.wording import metres
-from ..coverage.added_range import RangeFinder, needs_of
+from ..coverage.added_height import Trials, least_raises
+from ..coverage.added_range import Need, RangeFinder, needs_of
 from ..errors import CoverageError
 from ..model.captions import describe_gaps
 from ..model.record import empty_layer
 from ..pipeline.scene import Scene, Shortfall
 from ..solver.demand import Demand
-from ..solver.stretches import SMALLEST_GAP, cut_at_seams, merged, pieces_under, rounded_over_seams
+from ..solver.stretches import cut_at_seams, overlaps
 from .frames import stretch_rows
+from .gap_causes import gaps_of
 
 
 def gaps_layer(scene: Scene, demand: Demand) -> geopandas.GeoDataFrame:
-    """One row for each stretch of one `depth` that is short of the demand, in order along the perimeter."""
-    sensors, boundary = scene.site.sensors, scene.asked.boundary
-    start, end, depth = _gaps_by_depth(demand)
-    if not len(start):
+    """One row for each stretch of one `depth` and `cause` that is short of the demand, in order along the perimeter."""
+    sensors, boundary, sight = scene.site.sensors, scene.asked.boundary, scene.line_of_sight
+    gaps = gaps_of(scene, demand)
+    if not (count := len(gaps.start)):
         return empty_layer("gaps", sensors.projection.user_crs)
-    nearest, extra = np.full(len(start), -1), np.full(len(start), np.nan)
-    finder = RangeFinder(scene.footprints, scene.usable, sensors.cost)
-    needs = needs_of(demand, boundary, cut_at_seams(start, end, demand.axis), len(start))
+    nearest, (extra, lift), blocker = np.full(count, -1), np.full((2, count), np.nan), np.full(count, None)
+    pieces = cut_at_seams(gaps.start, gaps.end, demand.axis)
+    needs = needs_of(demand, boundary, pieces, count)
     # Where two sensors are missing, no single one can close the gap.
-    for row in np.flatnonzero(depth == demand.depth - 1):
-        nearest[row], extra[row] = finder.closest(needs[row])
+    one_short = gaps.depth == demand.depth - 1
+    for row, (sensor, metres_more) in _added_ranges(
+        scene, needs, np.flatnonzero(one_short & np.isin(gaps.cause, ("range", "left_out")))
+    ):
+        nearest[row], extra[row] = sensor, metres_more
+    if sight and len(rows := np.flatnonzero(gaps.cause == "hidden")):
+        in_range = [view.of(scene.usable) for view in scene.asked.in_range]
+        best, raises = least_raises(sight, boundary, [needs[row] for row in rows], in_range, sensors.cost)
+        rows = rows[best.need]
+        nearest[rows], lift[rows], blocker[rows] = best.sensor, raises, best.blockers()
+        nearest[~one_short], lift[~one_short] = -1, np.nan
+    if sight and len(inside := pieces.of(gaps.cause == "inside")):
+        buried, inside = sight.buried(boundary, inside), inside.where(np.argsort(inside.start))
+        shadow, piece, start, end = overlaps((buried := buried.where(buried.blocker >= 0)).stretches, inside.unowned())
+        for one in np.argsort(end - start):
+            blocker[inside.owner[piece[one]]] = sight.label(buried.blocker[shadow[one]])
     columns = {
         "nearest_id": np.where(nearest >= 0, sensors.ids[nearest], np.array(None)),
         "extra_m": extra,
-        "depth": depth,
+        "depth": gaps.depth,
+        "cause": gaps.cause,
+        "raise_m": lift,
+        "blocked_by": blocker,
     }
-    return stretch_rows("gaps", columns, start, end, boundary, sensors.projection)
+    return stretch_rows("gaps", columns, gaps.start, gaps.end, boundary, sensors.projection)
 
 
 @contextmanager
@@ -54,12 +73,16 @@ def shortfalls_explained() -> Iterator[None]:
         raise CoverageError(message, gaps) from None
 
 
-def _gaps_by_depth(demand: Demand) -> tuple[Floats, Floats, Ints]:
-    pieces = pieces_under(demand.shortfall, demand.axis)
-    short = pieces.depth > 0
-    runs = merged(demand.depth - pieces.depth[short], pieces.start[short], pieces.end[short])
-    kept, start, end = rounded_over_seams(runs.owner, runs.start, runs.end, demand.axis)
-    # Two sensors that stop a hair apart leave a step in depth that is no gap of its own.
-    real = np.flatnonzero(end - start > SMALLEST_GAP / 2)
-    order = real[np.argsort(start[real])]
-    return start[order], end[order], runs.owner[kept][order]
+def _added_ranges(scene: Scene, needs: list[Need], rows: Ints) -> list[tuple[int, tuple[int, float]]]:
+    """For some gaps, the sensor that needs least added range, of those that would then really see them."""
+    if not len(rows):
+        return []
+    finder = RangeFinder(scene.footprints, scene.usable, scene.site.sensors.cost)
+    if scene.line_of_sight is None:
+        return [(row, finder.closest(needs[row])) for row in rows.tolist()]
+    near = [finder.nearest(needs[row]) for row in rows]
+    need = np.repeat(rows, [len(some) for some in near])
+    trials = Trials(scene.line_of_sight, scene.asked.boundary, needs, need, np.concatenate(near))
+    trials = trials.where(trials.clear())
+    in_sight = np.split(trials.sensor, np.searchsorted(trials.need, rows[1:]))
+    return [(row, finder.closest_of(some, needs[row])) for row, some in zip(rows.tolist(), in_sight, strict=True)]

@@ -2,19 +2,22 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 
 import geopandas
 import numpy as np
+import shapely
 
-from ..basics.arrays import Floats
-from ..model.layers import PLAN_LAYERS
-from ..model.record import Record
+from ..basics.arrays import Floats, as_xy
+from ..model.layers import layers_with
+from ..model.record import Record, empty_layer
 from ..pipeline.outcome import Outcome
 from ..solver.stretches import Stretches, pieces_under, rounded_over_seams
 from .frames import footprint_shapes, for_each_wind, frame_of, sensor_rows, stretch_rows
 from .gaps import gaps_layer
 from .reshaped_fields import lost_layer, perimeter_layer
+
+_MARGIN = 0.3
 
 
 def record_of(outcome: Outcome) -> Record:
@@ -32,13 +35,13 @@ def record_of(outcome: Outcome) -> Record:
         "given_up_m": asked - kept,
         "area_kept": outcome.shape.area_kept(site.projection) if len(site.perimeter.fields) else None,
         "crs": site.projection.name,
-        "warnings": [*site.warnings, *outcome.shape.warnings, *choice.notes],
+        "warnings": [*outcome.scene.warnings, *outcome.shape.warnings, *choice.notes],
     }
     if choice.length_bound is not None:
         summary["length_bound_m"] = choice.length_bound
-    return Record(
-        summary, _Layers(outcome), outcome.scene.options.plain(), site.projection, len(site.sensors), site.paths
-    )
+    options, terrain = outcome.scene.options.plain(), site.ground.terrain if site.ground else None
+    layers = _Layers(outcome, layers_with(options))
+    return Record(summary, layers, options, site.projection, len(site.sensors), site.paths, terrain=terrain)
 
 
 class _Layers(Mapping[str, geopandas.GeoDataFrame]):
@@ -47,15 +50,18 @@ class _Layers(Mapping[str, geopandas.GeoDataFrame]):
     Under several winds, `arcs` and `footprints` have a row for each, told apart by a `wind` column.
     """
 
-    def __init__(self, outcome: Outcome) -> None:
+    def __init__(self, outcome: Outcome, names: Iterable[str]) -> None:
         self._outcome, self._scene, self._sensors = outcome, outcome.scene, outcome.sensors
         self._projection = outcome.scene.site.projection
-        self._built: dict[str, geopandas.GeoDataFrame | None] = dict.fromkeys(PLAN_LAYERS)
+        self._built: dict[str, geopandas.GeoDataFrame | None] = dict.fromkeys(names)
 
     def __getitem__(self, name: str) -> geopandas.GeoDataFrame:
         if self._built[name] is None:
             self._built[name] = getattr(self, name)()
         return self._built[name]
+
+    def __contains__(self, name: object) -> bool:
+        return name in self._built
 
     def __iter__(self) -> Iterator[str]:
         return iter(self._built)
@@ -100,6 +106,21 @@ class _Layers(Mapping[str, geopandas.GeoDataFrame]):
 
     def lost(self) -> geopandas.GeoDataFrame:
         return lost_layer(self._outcome.shape, self._projection)
+
+    def obstacles(self) -> geopandas.GeoDataFrame:
+        """Those around the site, since the input may hold a whole county. `height_m` is empty for the too tall."""
+        ground, view = self._scene.site.ground, self._scene.asked.in_range[0]
+        if ground is None:
+            return empty_layer("obstacles", self._projection.user_crs)
+        xy = as_xy(np.concatenate([self._scene.asked.boundary.start, self._scene.asked.boundary.end]))
+        xy = np.vstack([xy, as_xy(self._sensors.position[view.owner])])
+        margin = _MARGIN * np.ptp(xy, axis=0).max()
+        near = shapely.intersects(
+            ground.obstacles.shapes, shapely.box(*xy.min(axis=0) - margin, *xy.max(axis=0) + margin)
+        )
+        height = ground.obstacles.height[near]
+        columns = {"label": ground.obstacles.labels[near], "height_m": np.where(np.isinf(height), np.nan, height)}
+        return frame_of(columns, self._projection.to_user(ground.obstacles.shapes[near]), self._projection)
 
     def _sole_lengths(self, view: Stretches) -> Floats:
         pieces = pieces_under(view, self._outcome.guarded.boundary.axis)

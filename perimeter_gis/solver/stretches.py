@@ -49,6 +49,11 @@ class Stretches:
         """Some of the stretches."""
         return Stretches(self.owner[keep], self.start[keep], self.end[keep])
 
+    @property
+    def lengths(self) -> Floats:
+        """The length of each."""
+        return np.asarray(self.end - self.start)
+
     def unowned(self) -> Stretches:
         """The same intervals, all with the owner 0."""
         return Stretches(np.zeros(len(self), int), self.start, self.end)
@@ -96,6 +101,23 @@ def overlaps(first: Stretches, second: Stretches) -> tuple[Ints, Ints, Floats, F
     high = np.searchsorted(second.owner + 1j * second.start, first.owner + 1j * first.end)
     one, other = expand_ranges(low, np.maximum(high, low))
     return one, other, np.maximum(first.start[one], second.start[other]), np.minimum(first.end[one], second.end[other])
+
+
+def common(first: Stretches, second: Stretches) -> Stretches:
+    """What each owner has in both."""
+    one, _, start, end = overlaps(first, second)
+    return Stretches(first.owner[one], start, end)
+
+
+def without(first: Stretches, second: Stretches) -> Stretches:
+    """What each owner has in `first` and not in `second`."""
+    one, _, start, end = overlaps(first, second)
+    # Each stretch keeps the pieces before, between and after its overlaps.
+    order = np.argsort(np.concatenate([np.arange(len(first)), one]), kind="stable")
+    closing = np.argsort(np.concatenate([one, np.arange(len(first))]), kind="stable")
+    owner = np.concatenate([first.owner, first.owner[one]])[order]
+    left = Stretches(owner, np.concatenate([first.start, end])[order], np.concatenate([start, first.end])[closing])
+    return left.where(left.end - left.start > _ROUNDING)
 
 
 def widened(stretches: Stretches, axis: Axis) -> Stretches:

@@ -26,7 +26,7 @@ if TYPE_CHECKING:
     from typing_extensions import Unpack
 
 _FOR_PLANS_ONLY = ("fallback", "budget", "target")
-_NEED_SENSORS = ("protect", "wind", "range")
+_NEED_SENSORS = ("protect", "wind", "range", "obstacles", "terrain")
 
 
 @dataclass(frozen=True)
@@ -109,7 +109,11 @@ def normalised(perimeter: Source, sensors: Source = None, **given: Any) -> Resha
         raise InputError("Give `normalise`, the metres by which a hole may grow.")
     if sensors is not None:
         return _reshaped(perimeter, sensors, options)
-    needing = [name for name in _NEED_SENSORS if given.get(name) is not None and given[name] != []]
+    needing = [
+        name
+        for name in _NEED_SENSORS
+        if given.get(name) is not None and not (isinstance(given[name], list) and not given[name])
+    ]
     if options.holes == "detect" or needing:
         raise InputError(f"`{needing[0] if needing else 'holes'}` as given needs the sensors. Pass them too.")
     outline, warnings = read_outline(perimeter, options)
@@ -146,7 +150,11 @@ def _reshaped(perimeter: Source, sensors: Source, options: Options) -> Reshaped:
     progress.stage(1, "Done")
     idle = replace(options, fallback="auto").idle(SHAPE_TOPICS, "the geometry alone")
     return _layers(
-        shape, site.outline, options, gaps_layer(scene, scene.demand), [*site.warnings, *shape.warnings, *idle]
+        shape,
+        site.outline,
+        options,
+        gaps_layer(scene, scene.demand),
+        list(dict.fromkeys([*scene.warnings, *shape.warnings, *idle])),
     )
 
 

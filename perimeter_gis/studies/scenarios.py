@@ -12,6 +12,7 @@ import numpy as np
 
 from ..basics.arrays import Bools
 from ..basics.progress import Deadline, Progress
+from ..model.options import INPUT_OPTIONS
 from ..pipeline.outcome import Outcome
 from ..pipeline.scene import Scene
 from ..pipeline.session import decide
@@ -43,9 +44,10 @@ class Baseline:
     @staticmethod
     def of(outcome: Outcome, search: Search, progress: Progress) -> Baseline:
         """The baseline for a plan, and the search that found it."""
-        options = replace(
-            outcome.scene.options, fallback="partial", holes="guard", normalise=None, protect=None, progress=None
-        )
+        options = replace(outcome.scene.options, fallback="partial", holes="guard", normalise=None, progress=None)
+        # Layers and open files have been read by now, and may not survive the trip to a worker.
+        unset: dict[str, Any] = dict.fromkeys(INPUT_OPTIONS)
+        options = replace(options, **unset)
         scene = replace(outcome.scene, options=options, shape=outcome.shape, asked=outcome.guarded)
         return Baseline(scene, search.branch(Deadline(options.time_limit, progress)), outcome.chosen, outcome.cost)
 

@@ -6,8 +6,10 @@ from collections.abc import Sequence
 from typing import Any
 
 from qgis.core import (
+    QgsProcessing,
     QgsProcessingOutputLayerDefinition,
     QgsProcessingParameterEnum,
+    QgsProcessingParameterMultipleLayers,
     QgsProcessingParameterNumber,
     QgsProcessingParameterString,
 )
@@ -47,10 +49,24 @@ class Text(QgsProcessingParameterString):
         return True
 
 
+class Layers(QgsProcessingParameterMultipleLayers):
+    """Any number of layers. From a script it takes selections too, and `Request` names one that does not load."""
+
+    def __init__(self, name: str, label: str) -> None:
+        super().__init__(name, label, QgsProcessing.SourceType.TypeVectorAnyGeometry, None, True)
+
+    def checkValueIsAcceptable(self, value: Any, context: Any = None) -> bool:
+        return True
+
+
 def is_blank(value: Any) -> bool:
     """Whether a parameter was left out, in any of the ways that dialogs, models and scripts have."""
     # Batch mode wraps even a destination that was left empty.
     if isinstance(value, QgsProcessingOutputLayerDefinition):
         return not value.sink.expressionString() and not value.sink.field() and is_blank(value.sink.staticValue())
     value = plain(value)
-    return value is None or (isinstance(value, str) and not value.strip())
+    return (
+        value is None
+        or (isinstance(value, list | tuple) and not value)
+        or (isinstance(value, str) and not value.strip())
+    )

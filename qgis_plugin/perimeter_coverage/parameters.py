@@ -11,10 +11,11 @@ from qgis.core import (
     QgsProcessingParameterDefinition,
     QgsProcessingParameterFeatureSource,
     QgsProcessingParameterField,
+    QgsProcessingParameterRasterLayer,
     QgsPropertyDefinition,
 )
 
-from .kinds import Choice, Number, Text
+from .kinds import Choice, Layers, Number, Text
 from .library import options, properties
 
 PROPERTIES = tuple(name.upper() for name in properties.PROPERTIES if name != "id")
@@ -24,6 +25,8 @@ POINTS = QgsProcessing.SourceType.TypeVectorPoint
 LINES = QgsProcessing.SourceType.TypeVectorLine
 POLYGONS = QgsProcessing.SourceType.TypeVectorPolygon
 TABLES = QgsProcessing.SourceType.TypeVector
+
+_LEAST = {"amount": 0, "count": 1, "number": -1e6}
 
 
 def source(name: str, label: str, meaning: str, kinds: list[Any], *, optional: bool = False) -> Any:
@@ -65,9 +68,13 @@ def _parameters(option: options.Option, sensors: str) -> list[Any]:
         return _property(option, sensors)
     if option.kind == "layer":
         return [source(name, label, option.help, [POINTS, LINES, POLYGONS], optional=True)]
-    if option.kind in ("amount", "count"):
-        whole = option.kind == "count"
-        return [explained(Number(name, label, option.default, int(whole), whole=whole), option.meaning)]
+    if option.kind == "layers":
+        return [explained(Layers(name, label), option.help)]
+    if option.kind == "raster":
+        return [explained(QgsProcessingParameterRasterLayer(name, label, None, True), option.help)]
+    if option.kind in _LEAST:
+        number = Number(name, label, option.default, _LEAST[option.kind], whole=option.kind == "count")
+        return [explained(number, option.meaning)]
     if option.kind == "choice":
         return [explained(Choice(name, label, option.choices, option.default), option.meaning)]
     one = QgsProcessingParameterCrs(name, label, None, True) if option.kind == "crs" else Text(name, label)

@@ -12,6 +12,7 @@ from qgis.core import (
     QgsFeatureRequest,
     QgsFields,
     QgsProcessingFeatureSourceDefinition,
+    QgsProcessingUtils,
     QgsProperty,
 )
 
@@ -19,6 +20,7 @@ from .features import as_table, plain, read_features, wkt_of
 from .kinds import Choice, Number, is_blank
 from .library import options, pg
 from .parameters import PROPERTIES
+from .rasters import RasterLayer
 from .table import Table, free_name
 
 
@@ -47,9 +49,28 @@ class Request:
         """The features of each input layer, by the name of its parameter."""
         return {name: self._table(name, source, feedback) for name, source in self._sources.items()}
 
+    def ground(self, feedback: Any) -> dict[str, list[Table] | RasterLayer]:
+        """The options that are lists of layers, or rasters."""
+        found: dict[str, list[Table] | RasterLayer] = {}
+        for option in options.OPTIONS.values():
+            if not (self._has(name := option.name.upper()) and self.gives(name)):
+                continue
+            if option.kind == "layers":
+                found[option.name] = [self._table(name, source, feedback) for source in self._several(name)]
+            elif option.kind == "raster":
+                found[option.name] = RasterLayer.of(self.raster(name))
+        return found
+
+    def raster(self, name: str) -> Any:
+        """The raster layer of a parameter."""
+        layer = self._algorithm.parameterAsRasterLayer(self._values, name, self._context)
+        if layer is None or not layer.isValid():
+            raise pg.InputError(self._algorithm.invalidRasterError(self._values, name))
+        return layer
+
     def options(self) -> dict[str, Any]:
         """The library's keywords, except those that are layers. None stands for the default."""
-        names = [name for name, option in options.OPTIONS.items() if option.kind != "layer"]
+        names = [name for name in options.OPTIONS if name not in options.INPUT_OPTIONS]
         return {name: self._option(name.upper()) for name in names if self._has(name.upper())}
 
     def gives(self, name: str) -> bool:
@@ -75,6 +96,17 @@ class Request:
         if source is None:
             raise pg.InputError(self._algorithm.invalidSourceError(self._values, name))
         return source
+
+    def _several(self, name: str) -> list[Any]:
+        """QGIS's own list would leave out a layer that does not load, and its buildings would block nothing."""
+        value = self._values[name]
+        items = value if isinstance(value, list | tuple) else [value]
+        sources = [QgsProcessingUtils.variantToSource(item, self._context) for item in items]
+        if None in sources:
+            raise pg.InputError(
+                f"`{name.lower()}`: {items[sources.index(None)]} could not be loaded as a vector layer."
+            )
+        return sources
 
     def _table(self, name: str, source: Any, feedback: Any) -> Table:
         request, crs, transformations = QgsFeatureRequest(), source.sourceCrs(), self._context.transformContext()

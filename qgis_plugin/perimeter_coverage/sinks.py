@@ -49,7 +49,8 @@ _SOURCE_TYPES = {
 class Sink:
     """An output layer: its parameter, and the attribute of the library's result that fills it.
 
-    `geometry` is what the layer usually holds. Where it `varies`, the inputs decide.
+    `geometry` is what the layer usually holds. Where it `varies`, the inputs decide. It is written only
+    if the parameter that it `needs` is given.
     """
 
     name: str
@@ -57,12 +58,15 @@ class Sink:
     title: str
     geometry: str
     varies: bool = False
+    needs: str | None = None
 
     @staticmethod
     def of(layer: str, name: str | None = None, title: str | None = None) -> Sink:
         """The output for a layer of the library's table. By default it has that layer's name and title."""
         kind = layers.LAYERS[layer]
-        return Sink(name or layer.upper(), layer, title or kind.title, kind.geometry, kind.or_else is not None)
+        name = name or layer.upper() + ("_USED" if layer == kind.needs else "")
+        needs = kind.needs.upper() if kind.needs else None
+        return Sink(name, layer, title or kind.title, kind.geometry, kind.or_else is not None, needs)
 
     def parameter(self) -> Any:
         """The destination to ask the user for. Only OUTPUT has to be given."""

@@ -5,7 +5,15 @@ from __future__ import annotations
 from collections.abc import Mapping
 from typing import Any
 
-from qgis.core import QgsLayerTree, QgsProcessingLayerPostProcessorInterface, QgsWkbTypes
+from qgis.core import (
+    QgsHillshadeRenderer,
+    QgsLayerTree,
+    QgsProcessingContext,
+    QgsProcessingLayerPostProcessorInterface,
+    QgsRasterLayer,
+    QgsUnitTypes,
+    QgsWkbTypes,
+)
 from qgis.PyQt import sip
 from qgis.PyQt.QtXml import QDomDocument
 
@@ -20,7 +28,7 @@ class Stylist(QgsProcessingLayerPostProcessorInterface):
 
     def __init__(self, style: str, temporal: bool, heights: dict[str, int]) -> None:
         super().__init__()
-        self._style, self._temporal, self._heights = style, temporal, heights
+        self._style, self._temporal, self.heights = style, temporal, heights
 
     def postProcessLayer(self, layer: Any, context: Any, feedback: Any) -> None:
         geometry = QgsWkbTypes.displayString(QgsWkbTypes.singleType(QgsWkbTypes.flatType(layer.wkbType())))
@@ -29,10 +37,36 @@ class Stylist(QgsProcessingLayerPostProcessorInterface):
         applied, reason = layer.importNamedStyle(document)
         if not applied:
             feedback.pushWarning(f"{layer.name()} could not be styled: {reason}")
-        self._heights[layer.id()] = layers.LAYERS[self._style].height
+        self._place(layer, layers.LAYERS[self._style].height, context)
+
+    def _place(self, layer: Any, height: int, context: Any) -> None:
+        self.heights[layer.id()] = height
         if context.project() and (node := context.project().layerTreeRoot().findLayer(layer.id())):
-            _move_into_order(node, self._heights)
+            _move_into_order(node, self.heights)
         layer.triggerRepaint()
+
+
+class Shader(Stylist):
+    """Draws a raster of heights as a quiet hillshade, under the run's other layers."""
+
+    def postProcessLayer(self, layer: Any, context: Any, feedback: Any) -> None:
+        shade, metres = QgsHillshadeRenderer(layer.dataProvider(), 1, 315, 45), QgsUnitTypes.DistanceUnit.DistanceMeters
+        shade.setZFactor(QgsUnitTypes.fromUnitToUnitFactor(metres, layer.crs().mapUnits()))
+        shade.setOpacity(0.25)
+        layer.setRenderer(shade)
+        self._place(layer, 0, context)
+
+
+def shade_on_loading(terrain: Any, beside: str, context: Any) -> None:
+    """Load the terrain once more beside a result, so that the user's own layer keeps its style."""
+    layer = QgsRasterLayer(terrain.source(), "Terrain")
+    layer.setCrs(terrain.crs())
+    context.temporaryLayerStore().addMapLayer(layer)
+    details = QgsProcessingContext.LayerDetails("Terrain", context.layerToLoadOnCompletionDetails(beside).project)
+    details.forceName = True
+    _stylists.append(shader := Shader("terrain", False, _stylists[-1].heights if _stylists else {}))
+    context.addLayerToLoadOnCompletion(layer.id(), details)
+    context.layerToLoadOnCompletionDetails(layer.id()).setPostProcessor(shader)
 
 
 def style_on_loading(destinations: Mapping[str, str], temporal: bool, context: Any) -> None:

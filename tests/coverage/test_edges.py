@@ -5,7 +5,7 @@ import pytest
 import shapely
 
 import perimeter_gis as pg
-from perimeter_gis.coverage.footprints import footprints_of
+from perimeter_gis.coverage.footprints.mixture import footprints_of
 from perimeter_gis.coverage.seen_ground import Sight
 from perimeter_gis.crs.projection import Projection
 from perimeter_gis.model.sensors import Sensors

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 import shapely
 
-from perimeter_gis.coverage.footprints import footprints_of
+from perimeter_gis.coverage.footprints.mixture import footprints_of
 from perimeter_gis.crs.projection import Projection
 from perimeter_gis.model.sensors import Sensors
 

@@ -6,7 +6,7 @@ import pytest
 from tests.qgis.harness import RunFailed
 from tests.qgis.layers import EVERY_SINK, fence, solve, three_sensors
 
-ROWS = {"selected": 1, "gaps": 2, "spare": 2, "arcs": 1, "footprints": 1, "perimeter": 1, "lost": 0}
+ROWS = {"selected": 1, "gaps": 6, "spare": 2, "arcs": 1, "footprints": 1, "perimeter": 1, "lost": 0}
 SHORT = {"RANGE": 20, "BUDGET": 2}
 
 
@@ -22,13 +22,13 @@ def test_a_whole_file_does_not_replace_a_layer_in_it(qgis, tmp_path):
     path = tmp_path / "plan.gpkg"
     outputs = {"OUTPUT": f"ogr:dbname='{path}' table=\"on\" (geom)", "GAPS": f"{tmp_path}/../{tmp_path.name}/plan.gpkg"}
     solve(qgis, fence(), three_sensors(), **SHORT, **outputs)
-    assert [len(geopandas.read_file(path, layer=layer)) for layer in ("on", "gaps")] == [1, 2]
+    assert [len(geopandas.read_file(path, layer=layer)) for layer in ("on", "gaps")] == [1, 6]
 
 
 def test_they_load_as_separate_layers(qgis, tmp_path):
     outputs = dict.fromkeys(("OUTPUT", "GAPS"), f"load:{tmp_path}/plan.gpkg")
     loaded = qgis.run_and_load("perimeter:solve", {"INPUT": fence(), "SENSORS": three_sensors(), **SHORT, **outputs})
-    assert sorted(len(layer["shapes"]) for layer in loaded.values()) == [1, 2]
+    assert sorted(len(layer["shapes"]) for layer in loaded.values()) == [1, 6]
 
 
 @pytest.mark.parametrize(

@@ -11,7 +11,17 @@ from tests.released.test_surface import SURFACE
 
 ALGORITHMS = ("solve", "normalise", "shrink", "footprints", "replay", "stress")
 # QGIS has its own ways to pick, filter and decode a layer, and to show progress.
-QGIS_OWN = {"layer", "where", "sensors_layer", "sensors_where", "encoding", "engine", "progress"}
+QGIS_OWN = {
+    "layer",
+    "where",
+    "sensors_layer",
+    "sensors_where",
+    "encoding",
+    "engine",
+    "progress",
+    "obstacles_layer",
+    "obstacles_where",
+}
 
 
 def test_every_algorithm_is_ready_and_explained(qgis):
@@ -32,7 +42,8 @@ def test_every_option_of_the_library_is_a_parameter(qgis, algorithm):
 
 def test_only_everyday_parameters_are_in_plain_view(qgis):
     parameters = qgis.catalogue()["solve"]["parameters"]
-    everyday = "INPUT SENSORS RANGE_FIELD RANGE RANGE_UNIT COST_FIELD COST WIND_SPEED WIND_FROM FALLBACK"
+    everyday = "INPUT SENSORS RANGE_FIELD RANGE RANGE_UNIT COST_FIELD COST WIND_SPEED WIND_FROM "
+    everyday += "OBSTACLES TERRAIN HEIGHT_FIELD FALLBACK"
     assert [name for name, parameter in parameters.items() if not parameter["advanced"]] == everyday.split()
 
 

@@ -30,7 +30,7 @@ def outline_of(perimeter, **options):
 
 def sensors_of(source, **options):
     """The sensors, and the warnings as one text."""
-    sensors, said = read_sensors(source, checked_options(options))
+    sensors, _, said = read_sensors(source, checked_options(options))
     return sensors, "\n".join(said)
 
 

@@ -10,8 +10,11 @@ import numpy as np
 import shapely
 
 from ...basics.arrays import Bools, Floats, Ints, Objects, Points, as_points, as_xy
+from ...basics.geometries import polygonal, polygons_of
 from ...model.sensors import Sensors
 from ...wind import Wind
+from ..sight.drawn_shadows import drawn_shadow
+from ..sight.line_of_sight import LineOfSight
 from .ellipses import Ellipses
 from .kind import Kind, Shares, together
 from .polygons import Polygons, Traced
@@ -25,12 +28,18 @@ _SIDES_OF_A_TRACING = 720
 class Footprints:
     """Sensor i stands at `position[i]`, and its footprint is one of `kinds[kind[i]]`, which are in the same order.
 
+    With a `sight`, footprint i is that of its sensor `number[i]`, and has that sensor's shadows on it. Outlines
+    have them cut out. Where footprints are clipped, the caller takes the exact shadows away.
+
     Whatever is not described here means what it does in `Kind`.
     """
 
     position: Points
     kinds: tuple[Kind, ...]
     kind: Ints
+    number: Ints
+    sight: LineOfSight | None = None
+    shadows_drawn: bool = False
 
     def __len__(self) -> int:
         return len(self.kind)
@@ -39,7 +48,7 @@ class Footprints:
         """Some of the footprints, numbered anew."""
         kind, slot = self.kind[which], self._slot[which]
         kinds = tuple(shapes[slot[kind == number]] for number, shapes in enumerate(self.kinds))
-        return replace(self, position=self.position[which], kinds=kinds, kind=kind)
+        return replace(self, position=self.position[which], kinds=kinds, kind=kind, number=self.number[which])
 
     @cached_property
     def centre(self) -> Points:
@@ -88,11 +97,26 @@ class Footprints:
         outlines, real = np.full(len(self), shapely.Polygon()), np.flatnonzero(self.sees_something)
         for shapes, rows, slot in self._by_kind(real):
             outlines[real[rows]] = shapes[slot].outlines(sides)
-        return outlines
+        return self._less_shadows(outlines, np.zeros(len(self)))
 
     def eroded(self, margin: Floats, sides: int) -> Footprints:
         kinds = (shapes.eroded(margin[self.kind == number], sides) for number, shapes in enumerate(self.kinds))
-        return replace(self, kinds=tuple(kinds))
+        smaller = replace(self, kinds=tuple(kinds), shadows_drawn=True)
+        if self.sight is None or self.shadows_drawn:
+            return smaller
+        lit = Polygons.of(self._less_shadows(smaller.outlines(sides), margin))
+        return replace(smaller, kinds=(lit,), kind=np.zeros_like(self.kind))
+
+    def _less_shadows(self, outlines: Objects, margin: Floats) -> Objects:
+        if self.sight is None or self.shadows_drawn:
+            return outlines
+        reach = np.abs(self.centre - self.position) + self.radius
+        for row in np.flatnonzero(self.sight.applies[self.number] & self.sees_something):
+            shadow = drawn_shadow(self.sight, int(self.number[row]), float(reach[row]))
+            lit = polygons_of(outlines[row].difference(shadow.buffer(margin[row], 2) if margin[row] else shadow))
+            lit = lit[shapely.area(lit) > 1e-4 * shapely.length(lit)]
+            outlines[row] = lit[0] if len(lit) == 1 else polygonal(lit)
+        return outlines
 
     @cached_property
     def _slot(self) -> Ints:
@@ -115,8 +139,9 @@ class Footprints:
                 yield shapes, places, self._slot[which[places]]
 
 
-def footprints_of(sensors: Sensors, wind: Wind | None) -> Footprints:
+def footprints_of(sensors: Sensors, wind: Wind | None, sight: LineOfSight | None = None) -> Footprints:
     """Every sensor's footprint on the working plane."""
+    sensors = sight.sensors if sight else sensors
     drawn = ~shapely.is_missing(sensors.polygons)
     cut = ((sensors.fov < 360) | (sensors.min_range > 0)) & ~drawn
     # An edge that was drawn along the fence still is, after both were reprojected.
@@ -131,7 +156,7 @@ def footprints_of(sensors: Sensors, wind: Wind | None) -> Footprints:
     kind = np.zeros(len(sensors), np.int8)
     for number, (rows, _) in enumerate(parts):
         kind[rows] = number
-    return Footprints(sensors.position, tuple(shapes for _, shapes in parts), kind)
+    return Footprints(sensors.position, tuple(shapes for _, shapes in parts), kind, np.arange(len(kind)), sight)
 
 
 def _on_the_plane(ground: Ellipses, sensors: Sensors, rows: Ints) -> list[tuple[Ints, Kind]]:

@@ -2,12 +2,10 @@
 
 from __future__ import annotations
 
-import struct
-import zlib
-
 import numpy as np
 
 from ..markup import Markup, joined, tag
+from ..pictures import png_of
 from ..styles import palette
 
 ICONS = ("disc", "ring", "cross")
@@ -21,6 +19,7 @@ def styles() -> Markup:
         _style("perimeter", _line(palette.PAPER, 1.5), tag("PolyStyle", tag("fill", 0))),
         _style("footprints", _line(palette.FOOTPRINT, 1, 0.8), _area(palette.FOOTPRINT, 2 * palette.FOOTPRINT_OPACITY)),
         _style("lost", _line(palette.LOST, 2), _area(palette.LOST, 0.5)),
+        _style("obstacles", _line(palette.OBSTACLE, 2), _area(palette.OBSTACLE, 0.6)),
         _style("gaps", _icon("ring", palette.GAP, 1.4), _label(1), _line(palette.GAP, 9)),
         _style("tracking", _icon("disc", palette.PAPER, 0.35), _label(0)),
         _style("offline", _icon("cross", palette.SPARE, 0.5), _label(0)),
@@ -40,13 +39,7 @@ def icon_png(name: str) -> bytes:
         "ring": 0.17 - np.abs(radius - 0.78),
         "cross": np.minimum(0.22 - diagonal, 0.95 - radius),
     }[name] * (_ICON_PIXELS / 2)
-    grey_and_alpha = np.stack([np.clip(depth - 2.5, 0.15, 1), np.clip(depth + 0.5, 0, 1)], axis=-1)
-    rows = (255 * grey_and_alpha[..., [0, 0, 0, 1]]).astype(np.uint8).reshape(_ICON_PIXELS, -1)
-    unfiltered = np.pad(rows, ((0, 0), (1, 0))).tobytes()
-    header = struct.pack(">IIBBBBB", _ICON_PIXELS, _ICON_PIXELS, 8, 6, 0, 0, 0)
-    chunks = [b"IHDR" + header, b"IDAT" + zlib.compress(unfiltered), b"IEND"]
-    framed = (struct.pack(">I", len(chunk) - 4) + chunk + struct.pack(">I", zlib.crc32(chunk)) for chunk in chunks)
-    return b"\x89PNG\r\n\x1a\n" + b"".join(framed)
+    return png_of(np.clip(depth - 2.5, 0.15, 1), np.clip(depth + 0.5, 0, 1))
 
 
 def _style(name: str, *parts: Markup) -> Markup:

@@ -16,11 +16,13 @@ from ..atomic import atomic_write
 from ..colours import sensor_colours
 from ..lonlat import LonLat
 from ..markup import XML_DECLARATION, Markup, joined, tag
+from ..pictures import backdrop
 from ..plain_columns import for_reading, plain_table, rows_of
 from .kml_styles import ICONS, icon_png, styles
 
 _NAMESPACES = {"xmlns": "http://www.opengis.net/kml/2.2", "xmlns:gx": "http://www.google.com/kml/ext/2.2"}
 _MOST_SPARES_SHOWN = 1000
+_HILLSHADE = "hillshade.png"
 
 
 def write_kmz(record: Record, path: Path) -> None:
@@ -28,17 +30,20 @@ def write_kmz(record: Record, path: Path) -> None:
     lonlat, colours = LonLat(record), sensor_colours(record.layers["arcs"])
     about = [*facts(record), *(("Wind", wind_name(wind)) for wind in record.winds)]
     about += [("Note", note) for note in notes(record)]
+    shade = backdrop(record, lonlat.unbroken(record.asked), in_degrees=True)
     document = tag(
         "Document",
         tag("name", f"{TITLE}: {record.status}"),
         tag("open", 1),
         _description(joined(tag("p", headline(record)), _table(about))),
         styles(),
-        *(_folder(record, lonlat, name, colours) for name in reversed(DRAWING_ORDER) if len(record.layers[name])),
+        *(_folder(record, lonlat, name, colours) for name in reversed(DRAWING_ORDER) if len(record.layer(name))),
+        _overlay(shade[1]) if shade else None,
     )
     # Google Earth takes the first KML file in the archive for the main one.
     members = {"doc.kml": f"{XML_DECLARATION}{tag('kml', document, **_NAMESPACES)}\n".encode()}
     members |= {f"icons/{name}.png": icon_png(name) for name in ICONS}
+    members |= {_HILLSHADE: shade[0]} if shade else {}
     with atomic_write(path, record.inputs) as draft, zipfile.ZipFile(draft, "w") as archive:
         for name, content in members.items():
             member = zipfile.ZipInfo(name)
@@ -68,10 +73,16 @@ def _folder(record: Record, lonlat: LonLat, name: str, colours: Mapping[str, str
     return tag("Folder", tag("name", LAYERS[name].title), hidden, *placemarks, id=f"layer-{name}")
 
 
+def _overlay(box: list[float]) -> Markup:
+    sides = dict(zip(("west", "south", "east", "north"), box, strict=True))
+    where = tag("LatLonBox", *(tag(side, f"{sides[side]:.9f}") for side in ("north", "south", "east", "west")))
+    return tag("GroundOverlay", tag("name", "Terrain"), tag("Icon", tag("href", _HILLSHADE)), where)
+
+
 def _label(name: str, row: Mapping[str, Any]) -> str:
     if name in ("arcs", "footprints") and "wind" in row:
         return f"{row['sensor_id']}, wind {row['wind']}"
-    return str(row.get("sensor_id", LAYERS[name].title))
+    return str(row.get("sensor_id", row.get("label", LAYERS[name].title)))
 
 
 def _style(name: str, row: Mapping[str, Any], colours: Mapping[str, str]) -> str:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import logging
 import struct
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
 
 import geopandas
@@ -12,7 +12,7 @@ import numpy as np
 import pandas
 import shapely
 
-from ...model.layers import LAYERS, PLAN_LAYERS
+from ...model.layers import LAYERS, layers_with
 from ...model.record import Record
 from ..atomic import atomic_files
 from ..guards import SIDECARS, check_files
@@ -29,7 +29,7 @@ _LARGEST_NUMBER = 1e18
 
 def check_shapefiles(path: Path, inputs: Sequence[Path]) -> None:
     """Refuse a name under which some file of the plan cannot be written."""
-    check_files(path.parent, [path.name, *_every_file(path)], inputs, path)
+    check_files(path.parent, [path.name, *_every_file(path, layers_with())], inputs, path)
 
 
 def write_shapefiles(record: Record, path: Path, engine: str | None) -> None:
@@ -37,7 +37,7 @@ def write_shapefiles(record: Record, path: Path, engine: str | None) -> None:
     engine = chosen_engine(engine)
     renamed: dict[str, str] = {}
     with (
-        atomic_files(path.parent, _every_file(path), record.inputs, path) as drafts,
+        atomic_files(path.parent, _every_file(path, record.layers), record.inputs, path) as drafts,
         within_gdals_reach(drafts) as folder,
     ):
         for name, frame in record.layers.items():
@@ -50,8 +50,8 @@ def write_shapefiles(record: Record, path: Path, engine: str | None) -> None:
         write_json(folder / f"{path.stem}_summary.json", record.stored(renamed_columns=renamed), indent=2)
 
 
-def _every_file(path: Path) -> list[str]:
-    layers = [name for kind in PLAN_LAYERS.values() for name in kind.shapefiles]
+def _every_file(path: Path, names: Iterable[str]) -> list[str]:
+    layers = [file for name in names for file in LAYERS[name].shapefiles]
     return [*(f"{path.stem}_{name}{suffix}" for name in layers for suffix in SIDECARS), f"{path.stem}_summary.json"]
 
 

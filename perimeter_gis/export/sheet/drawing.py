@@ -20,6 +20,7 @@ from ...model.captions import gap_meaning, gap_names, longest_gaps
 from ...model.layers import PLAN_LAYERS
 from ...model.record import Record
 from ..colours import footprint_opacity, sensor_colours
+from ..pictures import hillshade
 from ..styles import palette
 from .artists import draw_areas, draw_lines, middles, outlines
 from .labels import Labeller
@@ -37,6 +38,11 @@ _LOST_STYLE: dict[str, Any] = {
     "edgecolor": palette.LOST,
     "linewidth": 0.6,
     "hatch": "////",
+}
+_OBSTACLE_STYLE: dict[str, Any] = {
+    "facecolor": to_rgba(palette.OBSTACLE, 0.45),
+    "edgecolor": palette.OBSTACLE,
+    "linewidth": 0.4,
 }
 
 
@@ -59,6 +65,7 @@ class Drawing:
     def draw(self, axes: Axes, view: View) -> None:
         """Everything but the perimeter's own line, on axes that `view.frame` has set."""
         shapes = {name: view.shapes(on_plane) for name, on_plane in self.on_plane.items()}
+        self._draw_ground(axes, view, shapes["obstacles"])
         self._draw_footprints(axes, shapes["footprints"])
         draw_areas(axes, shapes["lost"], zorder=2, gid="lost", **_LOST_STYLE)
         self._draw_spares(axes, shapely.get_coordinates(shapes["spare"]))
@@ -100,6 +107,7 @@ class Drawing:
             (present["gaps"], _gap_symbol(gap_meaning(self._record))),
             (self._partly_seen.any(), _partly_seen_symbol()),
             (present["lost"], Patch(label="Ground given up", **_LOST_STYLE)),
+            (present["obstacles"], Patch(label="Building or wall", **_OBSTACLE_STYLE)),
         ]
         return [handle for shown, handle in entries if shown]
 
@@ -120,6 +128,15 @@ class Drawing:
     @property
     def _partly_seen(self) -> Bools:
         return np.asarray(self._record.layers["gaps"]["depth"].to_numpy() > 0)
+
+    def _draw_ground(self, axes: Axes, view: View, obstacles: Objects) -> None:
+        (west, east), (south, north) = axes.get_xlim(), axes.get_ylim()
+        if (shade := hillshade(self._record, (west, south, east, north), view.back)) is not None:
+            black, where = np.zeros((*shade.shape, 3)), (west, east, south, north)
+            axes.imshow(np.dstack([black, shade]), extent=where, aspect=axes.get_aspect(), zorder=0.9, gid="terrain")
+        draw_areas(axes, obstacles, zorder=2.5, gid="obstacles", **_OBSTACLE_STYLE)
+        walls = shapely.get_parts(obstacles[shapely.get_dimensions(obstacles) == 1])
+        draw_lines(axes, walls, palette.OBSTACLE, linewidths=1.5, zorder=2.5, gid="walls")
 
     def _draw_footprints(self, axes: Axes, shapes: Objects) -> None:
         winds = max(len(self._record.winds), 1)

@@ -22,7 +22,7 @@ def plot_plan(record: Record, axes: Axes | None, *, labels: bool, legend: bool) 
     """Draw on `axes`, or on a new pyplot figure."""
     drawing, pen = Drawing(record), Pen()
     axes = _new_axes() if axes is None else axes
-    view = View.of(record.projection, drawing.essential, record.projection.points_to_user)
+    view = View.of(record.projection, drawing.essential, in_user_crs=True)
     if legend:
         _add_legend(axes, [*drawing.legend(), *_wind_arrows(record, view)])
     view.frame(axes, drawing.essential, drawing.on_plane["footprints"])

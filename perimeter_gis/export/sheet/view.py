@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 import shapely
@@ -20,23 +21,26 @@ _MARGIN_PT = 34.0
 
 @dataclass(frozen=True)
 class View:
-    """`move` takes points of the working plane to the map's coordinates.
+    """`move` takes points of the working plane to the map's coordinates, and `back` returns them.
 
     `east` and `north` are a metre on the ground at the map's centre, in those coordinates.
     """
 
     move: Callable[[Points], Points]
+    back: Callable[[Points], Points]
     east: complex
     north: complex
 
     @staticmethod
-    def of(projection: Projection, around: Objects, move: Callable[[Points], Points] = np.asarray) -> View:
+    def of(projection: Projection, around: Objects, *, in_user_crs: bool = False) -> View:
         """The view of some shapes of the working plane. By default it is that plane itself."""
+        move: Callable[[Points], Points] = projection.points_to_user if in_user_crs else np.asarray
+        back = partial(projection.points_to_metres, source=projection.user_crs) if in_user_crs else np.asarray
         west, south, east, north = shapely.total_bounds(around)
         centre = np.array([complex(west + east, south + north) / 2])
         (axis,), _ = projection.local_axes(centre, np.ones(1))
         here, eastward, northward = move(centre + axis * np.array([0, 1, 1j]))
-        return View(move, eastward - here, northward - here)
+        return View(move, back, eastward - here, northward - here)
 
     @property
     def units_per_metre(self) -> Floats:

@@ -83,6 +83,10 @@ RULES: dict[str, tuple[Rule, ...]] = {
     # Much wider than an arc, since QGIS stacks a file's layers by name, and so puts arcs over gaps.
     "gaps": (Rule("LineString", "Gap", (stroke(palette.GAP, 2.4), on_line("CentralPoint", *_GAP_RING))),),
     "lost": (Rule("Polygon", "Given up", (wash(palette.LOST, 0.12, 1, 0.3, "dash"), hatch(palette.LOST))),),
+    "obstacles": (
+        Rule("Polygon", "Building", (wash(palette.OBSTACLE, 0.45, 1, 0.2),)),
+        Rule("LineString", "Wall", (stroke(palette.OBSTACLE, 0.6),)),
+    ),
     # A wind has no place of its own, so its row is in the table and not on the map.
     "scenarios": (
         Rule("Point", "Replaceable", (_CHOSEN,), '"kind" = \'loss\' AND "gaps_m" = 0'),

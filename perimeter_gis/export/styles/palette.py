@@ -12,6 +12,7 @@ PERIMETER = "#4a515b"
 FOOTPRINT = "#0072b2"
 GAP = "#d53e00"
 LOST = "#c77c00"
+OBSTACLE = "#6b6f76"
 
 ARCS = ("#332288", "#56b4e9", "#0072b2", "#a79bea", "#009e73")
 """Each differs in lightness from the next."""

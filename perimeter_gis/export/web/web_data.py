@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import base64
 import cmath
 import math
 from collections.abc import Callable
@@ -18,9 +19,10 @@ from ...model.layers import LAYERS, PLAN_LAYERS
 from ...model.record import Record
 from ..colours import footprint_opacity, sensor_colours
 from ..lonlat import LonLat
+from ..pictures import backdrop
 from ..plain_columns import behind_ours, for_reading, plain_table, rows_of
 from ..styles import palette
-from .tiles import Basemap
+from .basemaps import Basemap
 
 _FARTHEST_MERCATOR_LATITUDE = 84.0
 _MOST_FINE_FOOTPRINTS = 500
@@ -49,8 +51,10 @@ def web_data(record: Record, basemap: Basemap | None) -> dict[str, Any]:
         data[name]["colours"] = [colours[sensor] for sensor in record.layers[name]["sensor_id"]]
     middles = shapely.line_interpolate_point(shapes["gaps"], 0.5, normalized=True)
     data["gaps"] |= {"title": gap_meaning(record), "names": gap_names(record), "middles": placed(middles)}
+    shade = backdrop(record, lonlat.unbroken(record.asked) if in_degrees else record.asked, in_degrees)
     return {
         "inDegrees": in_degrees,
+        "hillshade": shade and {"png": base64.b64encode(shade[0]).decode(), "box": shade[1]},
         "basemap": basemap
         and {"address": basemap.address, "credit": basemap.credit, "needsReferer": basemap.needs_referer},
         "north": north,
@@ -60,7 +64,7 @@ def web_data(record: Record, basemap: Basemap | None) -> dict[str, Any]:
         ],
         "palette": {
             name: getattr(palette, name.upper())
-            for name in ("selected", "spare", "perimeter", "footprint", "gap", "lost", "paper")
+            for name in ("selected", "spare", "perimeter", "footprint", "gap", "lost", "obstacle", "paper")
         },
         "footprintOpacity": footprint_opacity(record),
         "layers": data,
@@ -80,11 +84,13 @@ def _north_on_plane(record: Record) -> float:
 
 
 def _attributes(record: Record, name: str, lonlat: LonLat) -> dict[str, Any]:
-    table = plain_table(record.layers[name])
+    table = plain_table(record.layer(name))
     if name in ("selected", "spare") and lonlat.exists:
         where = [f"{at.imag:.6f}, {at.real:.6f}" for at in lonlat.positions(name)]
         table = behind_ours({"sensor_id": table["sensor_id"], "lat, lon": where}, table.drop(columns="sensor_id"))
-    for column in table.columns.intersection(["covers_m", "sole_m", "length_m", "start_m", "end_m", "extra_m"]):
+    for column in table.columns.intersection(
+        ["covers_m", "sole_m", "length_m", "start_m", "end_m", "extra_m", "raise_m"]
+    ):
         table[column] = table[column].round(3) if table[column].dtype.kind == "f" else table[column]
     return {"columns": list(table.columns), "rows": [list(map(for_reading, row.values())) for row in rows_of(table)]}
 

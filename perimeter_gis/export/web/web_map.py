@@ -13,8 +13,8 @@ from ...model.captions import TITLE
 from ...model.record import Record
 from ..atomic import atomic_write
 from ..markup import Markup, tag
+from .basemaps import basemap_of
 from .digest import digest
-from .tiles import basemap_of
 from .web_data import web_data
 
 _ASSETS = Path(__file__).parent / "assets"

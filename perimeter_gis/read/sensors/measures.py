@@ -12,7 +12,7 @@ from ...basics.arrays import Bools, Floats, Objects
 from ...basics.wording import listed, quoted
 from ...errors import InputError
 from ...model.options import Options
-from ...model.properties import PROPERTIES
+from ...model.properties import READABLE
 from ...model.units import CURRENCIES, METRES, METRES_PER_UNIT, unit_key
 from ..layer import Layer, attribute_names
 from ..tables.angles import parse_directions
@@ -43,7 +43,7 @@ class MeasureReader:
 
     def any_kind(self, option: str, rows: Bools, beside: Measure | None = None) -> Measure:
         """A property that is read like any other of its units."""
-        return self.length(option, rows, beside) if PROPERTIES[option].units is METRES else self.small(option, rows)
+        return self.length(option, rows, beside) if READABLE[option].units is METRES else self.small(option, rows)
 
     def length(self, option: str, rows: Bools, beside: Measure | None = None) -> Measure:
         """A length in metres for some `rows`. `beside` is the range, whose unit a bare number might share."""
@@ -55,7 +55,7 @@ class MeasureReader:
         units = self._cell_units(given, parsed)
         sizes, faults = _length_sizes(units, stated, parsed.values)
         is_bare = (stated is None and units is None) and bool(np.any(parsed.values > 0))
-        if is_bare and beside and beside.given and not beside.metric:
+        if is_bare and beside and beside.given and not beside.metric and READABLE[option].in_range_unit:
             self._refuse_or_note_bare(given, beside.given)
         metres = Parsed(parsed.values * sizes, faults | parsed.faults)
         return self._measure(given, metres, rows, metric=bool(np.all(sizes == 1)))
@@ -79,9 +79,7 @@ class MeasureReader:
         given = self._find(option)
         if given is None:
             return self._absent()
-        parsed = parse_measures(
-            given.cells, PROPERTIES[option].units, self._size_of_header_unit(given), thousands=False
-        )
+        parsed = parse_measures(given.cells, READABLE[option].units, self._size_of_header_unit(given), thousands=False)
         return self._measure(given, parsed, rows)
 
     def cost(self) -> Measure:
@@ -140,7 +138,7 @@ class MeasureReader:
         return any(has_decimal_commas(self._layer.frame[name]) for name in attribute_names(self._layer.frame))
 
     def _size_of_header_unit(self, given: Given) -> float:
-        units = PROPERTIES[given.option].units
+        units = READABLE[given.option].units
         if given.unit and given.unit not in units and key_of(given.unit):
             raise InputError(
                 f"{self._layer.label}: the unit of {given.where}, {given.unit!r}, is not known. "
@@ -151,7 +149,8 @@ class MeasureReader:
 
     def _stated_length_unit(self, given: Given) -> tuple[float, str] | None:
         """The metres in the unit that the option or the header states, and who states it."""
-        option, label = self._options.range_unit, self._layer.label
+        shared, label = READABLE[given.option].in_range_unit, self._layer.label
+        option = self._options.range_unit if shared else None
         if given.unit in METRES:
             if option and METRES_PER_UNIT[option] != METRES[given.unit]:
                 raise InputError(
@@ -165,13 +164,13 @@ class MeasureReader:
         if key_of(given.unit) and not option:
             raise InputError(
                 f"{label}: {given.unit!r} in the name of {given.where} is not a known unit of length. "
-                "Give the unit with `range_unit`."
+                + ("Give the unit with `range_unit`." if shared else "Put m or ft there.")
             )
         return (METRES_PER_UNIT[option], f"`range_unit` {option}") if option else None
 
     def _cell_units(self, given: Given, parsed: Parsed) -> Objects | None:
         """Each cell's unit: its own, or that in a column of units."""
-        beside = self._unit_column if given.column and not given.unit else None
+        beside = self._unit_column if given.column and not given.unit and READABLE[given.option].in_range_unit else None
         if beside is None or parsed.units is None:
             return parsed.units if beside is None else beside
         return np.where(parsed.units == "", beside, parsed.units)

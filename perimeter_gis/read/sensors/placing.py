@@ -30,11 +30,11 @@ def build_sensors(
     """Check a layer's sensors and place them on the working plane. `outline` is the perimeter's layer."""
     layer, ids = one_sensor_a_row(layer, outline, options, warnings)
     drawn = shapely.get_dimensions(layer.geometries) == POLYGON
-    values, required, offline = read_properties(layer, ids, drawn, options, warnings)
+    properties = read_properties(layer, ids, drawn, options, warnings)
     table = with_numbers(layer.frame, keep=options.value("id")) if layer.sheet else layer.frame
     spots = _spots(layer.geometries, drawn)
     position, polygons = _placed(table, spots, drawn, projection)
-    sensors = Sensors(projection, table, layer.source_index, ids, position, polygons, values, required, offline)
+    sensors = Sensors(projection, table, layer.source_index, ids, position, polygons, **properties)
     _warn_of_twins(sensors, spots, layer.label, warnings)
     return sensors
 

@@ -11,7 +11,7 @@ import pandas
 
 from ...basics.wording import listed, mid_sentence, quoted
 from ...errors import InputError
-from ...model.properties import PROPERTIES, Property
+from ...model.properties import PROPERTIES, READABLE, Property
 from ..layer import Layer, attribute_names
 from ..tables.angles import parse_directions
 from ..tables.cells import parse_numbers
@@ -38,12 +38,16 @@ class Given:
 
 def is_property_name(name: str) -> bool:
     """Whether a header would be found as some property."""
-    return any(columns_meaning([name], one.columns + one.other_columns, one.units) for one in PROPERTIES.values())
+    return any(
+        columns_meaning([name], one.columns + one.other_columns, one.units)
+        for one in PROPERTIES.values()
+        if not one.needs
+    )
 
 
 def find_property(layer: Layer, option: str, value: object, is_value: Callable[[str], bool]) -> Given | None:
     """What the `option` set to `value` stands for. `is_value` tells text that is a value from a column's name."""
-    names, known = attribute_names(layer.frame), PROPERTIES[option]
+    names, known = attribute_names(layer.frame), READABLE[option]
     if value is None:
         found = columns_meaning(names, known.columns, known.units)
         found = found or columns_meaning(names, known.other_columns, known.units)

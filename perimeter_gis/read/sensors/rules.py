@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
+from typing import Any
+
 import numpy as np
 
-from ...basics.arrays import Bools, Floats, Objects
+from ...basics.arrays import Bools, Objects
 from ...basics.limits import LONGEST_RANGE_M
 from ...basics.wording import counted, listed
 from ...errors import InputError
@@ -20,14 +22,15 @@ _MOST_AZIMUTH = 720
 _LOOKALIKES = {"cost": {"cost", "costs", "price"}, "fov": {"fov", "beamwidth", "aperture"}}
 
 
-def read_properties(
-    layer: Layer, ids: Objects, drawn: Bools, options: Options, warnings: list[str]
-) -> tuple[dict[str, Floats], Bools, Bools]:
-    """The numbers, and which sensors are required and offline. `drawn` marks polygons, which need no shape."""
+def read_properties(layer: Layer, ids: Objects, drawn: Bools, options: Options, warnings: list[str]) -> dict[str, Any]:
+    """The fields of `Sensors` that come from columns or options. `drawn` marks polygons, which need no shape."""
     faults = Faults(layer.label, "sensor", lambda: ids)
     reader = MeasureReader(layer, options, faults, warnings)
     reach = _range(reader, layer, drawn, warnings)
-    read = {name: reader.any_kind(name, ~drawn, reach) for name in NUMBERS if name not in ("range", "azimuth", "cost")}
+    wanted = [name for name, one in NUMBERS.items() if not options.lacks(one.needs)]
+    read = {name: reader.any_kind(name, ~drawn, reach) for name in wanted if name not in ("range", "azimuth", "cost")}
+    if height := read.get("height"):
+        reader.refuse(height, height.values < 0, "is negative", "A height is metres above the ground.")
     minor, fov, sensitivity = read["range_minor"], read["fov"], read["wind_sensitivity"]
     _check_shapes(reader, reach, minor, read["min_range"], fov)
     azimuth = _azimuth(reader, layer, ids, drawn, (fov.values < 360) | (minor.values < reach.values), minor, warnings)
@@ -43,8 +46,11 @@ def read_properties(
     _warn_of_lookalikes(layer, {"cost": cost, "fov": fov}, warnings)
     read |= {"range": reach, "azimuth": azimuth, "cost": cost}
     values = {name: np.where(np.isnan(one.values), NUMBERS[name].default, one.values) for name, one in read.items()}
+    values |= {name: np.broadcast_to(float(one.default), len(ids)) for name, one in NUMBERS.items() if name not in read}
     values["range_minor"], values["fov"] = np.minimum(minor.values, reach.values), np.minimum(values["fov"], 360)
-    return values | ({"azimuth": azimuth.values % 360} if azimuth.given else {}), required, offline
+    values |= {"azimuth": azimuth.values % 360} if azimuth.given else {}
+    defaulted = {name: one.empty & ~drawn for name, one in read.items()}
+    return {"values": values, "defaulted": defaulted, "required": required, "offline": offline}
 
 
 def _range(reader: MeasureReader, layer: Layer, drawn: Bools, warnings: list[str]) -> Measure:

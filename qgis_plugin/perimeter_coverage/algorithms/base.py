@@ -18,7 +18,7 @@ from ..library import options, pg
 from ..request import Request
 from ..requirements import broken_import, complaint
 from ..sinks import Sink, write_table
-from ..styling import style_on_loading
+from ..styling import shade_on_loading, style_on_loading
 from ..table import Table
 from ..worker import Report, run_on_worker
 
@@ -28,6 +28,7 @@ ICON = str(Path(__file__).parent.parent / "icon.svg")
 _ELSEWHERE = {
     "where": "the layer's filter",
     "sensors_where": "the layer's filter",
+    "obstacles_where": "the layer's filter",
     "fallback": "FALLBACK of perimeter:solve",
 }
 
@@ -71,7 +72,8 @@ class Algorithm(QgsProcessingAlgorithm):
 
     def sinks(self, request: Request) -> list[Sink]:
         """The layers to write on this run."""
-        return [sink for sink in self.SINKS if sink.name == "OUTPUT" or request.gives(sink.name)]
+        wanted = [sink for sink in self.SINKS if sink.name == "OUTPUT" or request.gives(sink.name)]
+        return [sink for sink in wanted if sink.needs is None or request.gives(sink.needs)]
 
     def keywords(self, request: Request) -> dict[str, Any]:
         """The keywords for `call`, as plain values."""
@@ -139,7 +141,7 @@ class Algorithm(QgsProcessingAlgorithm):
         request = Request(self, parameters, context, self.SENSORS)
         sinks = self.sinks(request)
         parameters = kept_apart(self, parameters, sinks, context)
-        job = partial(self._job, self.keywords(request), request.tables(feedback), sinks)
+        job = partial(self._job, self.keywords(request), request.tables(feedback), request.ground(feedback), sinks)
         tables, findings = run_on_worker(job, feedback)
         for note in findings.notes:
             feedback.pushInfo(self._in_our_terms(note))
@@ -154,15 +156,29 @@ class Algorithm(QgsProcessingAlgorithm):
             if not crs.isValid() and (temporary := context.getMapLayer(results[sink.name])):
                 temporary.setCrs(crs)  # QGIS 3.22 takes a temporary layer without a CRS for longitude and latitude.
         style_on_loading({sink.layer: results[sink.name] for sink in sinks}, self.TEMPORAL, context)
+        if (
+            self.parameterDefinition("TERRAIN")
+            and request.gives("TERRAIN")
+            and context.willLoadLayerOnCompletion(results["OUTPUT"])
+        ):
+            shade_on_loading(request.raster("TERRAIN"), results["OUTPUT"], context)
         return results
 
     def _job(
-        self, keywords: dict[str, Any], inputs: dict[str, Table], sinks: list[Sink], progress: Report
+        self,
+        keywords: dict[str, Any],
+        inputs: dict[str, Table],
+        ground: dict[str, Any],
+        sinks: list[Sink],
+        progress: Report,
     ) -> tuple[list[Table], Findings]:
         from ..frames import frame_of, table_of
 
         frames = {name: frame_of(table) for name, table in inputs.items()}
         layers = {name.lower(): frame for name, frame in frames.items() if name.lower() in options.OPTIONS}
+        layers |= {
+            name: [*map(frame_of, one)] if isinstance(one, list) else one.opened() for name, one in ground.items()
+        }
         result, findings = self.call(frames, keywords | layers | {"progress": progress})
         return [table_of(getattr(result, sink.layer)) for sink in sinks], findings
 

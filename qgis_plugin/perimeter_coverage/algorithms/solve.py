@@ -17,6 +17,7 @@ if TYPE_CHECKING:
 
 PLAN_SINKS = tuple(Sink.of(name, "OUTPUT" if name == "selected" else None) for name in layers.PLAN_LAYERS)
 REACH = ("RANGE_FIELD", "RANGE", "RANGE_UNIT")
+SIGHT = ("OBSTACLES", "TERRAIN", "HEIGHT_FIELD")
 ONE_WIND = ("WIND_SPEED", "WIND_FROM")
 
 SENSOR_HELP = (
@@ -46,6 +47,8 @@ class Solve(Algorithm):
     PURPOSE = "Finds the cheapest set of sensors that watches every metre of a perimeter, and proves it."
     HELP = (
         SENSOR_HELP,
+        "<b>Line of sight.</b> Without buildings, walls or terrain the ground is taken as open and level. With them, "
+        "give the sensors a height. Each gap then says what hides it, and which sensor to raise by how much.",
         "<b>Status.</b> <i>covered</i>: the whole perimeter is watched. <i>shrunk</i>: a smaller one is, and the "
         "ground given up is shown. <i>partial</i>: some of it is not. The gaps layer shows each stretch that falls "
         "short, and which sensor could close it with the least added range.",
@@ -67,7 +70,7 @@ class Solve(Algorithm):
 
 def planning_parameters() -> list[Any]:
     """Every option of `pg.solve`."""
-    return parameters.for_options(options.TOPICS, (*REACH, "COST_FIELD", "COST", *ONE_WIND, "FALLBACK"))
+    return parameters.for_options(options.TOPICS, (*REACH, "COST_FIELD", "COST", *ONE_WIND, *SIGHT, "FALLBACK"))
 
 
 def plan_outputs(prefix: str = "") -> list[Any]:

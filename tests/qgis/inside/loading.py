@@ -38,7 +38,7 @@ def run_and_load(algorithm, parameters, times=()):
 
 
 def _look(layer, times):
-    look = described(layer) | {"labelled": layer.labelsEnabled()}
+    look = described(layer) | {"labelled": layer.labelsEnabled()} if hasattr(layer, "fields") else {}
     if layer.isSpatial():
         look |= {"colours": _colours(layer, None), "colours_at": [_colours(layer, time) for time in times]}
     return look

@@ -34,7 +34,13 @@ class Log(QgsProcessingFeedback):
 
 def made(parameters):
     makers = {"layer": _layer, "expression": lambda spec: QgsProperty.fromExpression(spec["text"]), "crs": _crs}
-    return {name: makers[v["make"]](v) if isinstance(v, dict) else v for name, v in parameters.items()}
+
+    def one(value):
+        if isinstance(value, list):
+            return [one(item) for item in value]
+        return makers[value["make"]](value) if isinstance(value, dict) else value
+
+    return {name: one(value) for name, value in parameters.items()}
 
 
 def _crs(spec):

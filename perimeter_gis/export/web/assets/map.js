@@ -108,6 +108,7 @@ const arcs = drawn("arcs", (row) => ({ color: layers.arcs.colours[row], weight: 
 const perimeter = drawn("perimeter", () => ({ color: palette.perimeter, weight: 1, fill: false }));
 const hatch = hatching();
 const lost = drawn("lost", () => ({ color: palette.lost, weight: 1, fillColor: hatch.fill }));
+const obstacles = drawn("obstacles", () => ({ color: palette.obstacle, weight: 1.5, fillOpacity: 0.45 }));
 const names = L.layerGroup();
 
 const arcSwitch = { title: layers.arcs.title, group: arcs, swatch: ["line", { background: palette.footprint }] };
@@ -115,6 +116,7 @@ const arcSwitch = { title: layers.arcs.title, group: arcs, swatch: ["line", { ba
 const switches = [
   ...footprintSwitches().reverse(),
   { title: layers.lost.title, group: lost, swatch: ["", { background: `url(${hatch.image})`, border: `1px solid ${palette.lost}` }] },
+  { title: layers.obstacles.title, group: obstacles, swatch: ["", { background: `${palette.obstacle}77`, border: `1px solid ${palette.obstacle}` }] },
   { title: layers.perimeter.title, group: perimeter, swatch: ["line", { background: palette.perimeter, height: "1px" }] },
   ...(layers.spare.rows.length > MOST_SPARES_ON_TOP ? [...spareSwitches(), arcSwitch] : [arcSwitch, ...spareSwitches()]),
   { title: layers.selected.title, group: sensors, swatch: ["round", { background: palette.footprint, border: `2px solid ${palette.selected}` }] },
@@ -195,6 +197,12 @@ function addSwitches() {
   }
   control.addOverlay(names.addTo(map), "Labels");
   if (plan.basemap) addBasemap(control);
+  if (plan.hillshade) {
+    const [west, south, east, north] = plan.hillshade.box;
+    const options = { pane: "tilePane", zIndex: 2, className: "hillshade" };
+    const shade = L.imageOverlay(`data:image/png;base64,${plan.hillshade.png}`, [[south, west], [north, east]], options);
+    control.addOverlay(shade.addTo(map), "Terrain");
+  }
   key.append(control.addTo(map).getContainer());
 }
 
