@@ -76,6 +76,8 @@ class Projection:
     def to_metres(self, geometries: Objects, source: CRS | None) -> Objects:
         """Geometries on the working plane, with vertices added where a straight edge bends."""
         if self.crs is None or source == self.crs:
+            if self.metres_per_unit == 1 and not shapely.has_z(geometries).any():
+                return np.array(geometries, dtype=object)
             return _moved(geometries, lambda points: points * self.metres_per_unit)
         return moved_with_straight_edges(
             geometries, lambda points: self.points_to_metres(points, source), self.tolerance

@@ -56,7 +56,9 @@ def row_numbers(frame: Any) -> list[str]:
 def feature_names(frame: Any, prefix: str = "row ") -> Objects:
     """Each feature's id or name, and its row where that is empty or not its alone."""
     candidates = [labels_in(frame[name]) for name in label_columns(frame)]
-    labels = max(candidates, key=lambda one: len(set(one) - {""}), default=[""] * len(frame))
+    if not candidates:
+        return np.asarray(prefix + np.array(row_numbers(frame), dtype=object))
+    labels = max(candidates, key=lambda one: len(set(one) - {""}))
     counts = Counter(labels)
     names = [
         (label if counts[label] == 1 else f"{label} (row {row})") if label else prefix + row

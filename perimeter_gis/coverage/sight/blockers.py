@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from typing import Any, cast
 
@@ -20,6 +20,7 @@ DEEPEST_M = 0.5
 """A sensor this far inside a solid is taken as on its wall."""
 
 _EDGES_A_RUN = 8
+_RUNS_WORTH_A_FAN = 20
 _WEDGE_M = 0.02
 
 
@@ -38,12 +39,19 @@ class Blockers:
     def __init__(self, obstacles: Obstacles, terrain: Relief | None) -> None:
         self.obstacles, self._terrain = obstacles, terrain
         self.solid: Bools = shapely.get_dimensions(obstacles.shapes) == POLYGON
-        rings, polygon = shapely.get_rings(obstacles.shapes, return_index=True)
-        turned = shapely.is_ccw(rings) == (np.diff(polygon, prepend=-1) == 0)
-        rings[turned] = shapely.reverse(rings[turned])
-        self.start, self.end, line = segments_of(np.concatenate([rings, obstacles.shapes[~self.solid]]))
-        self.owner: Ints = np.concatenate([polygon, np.flatnonzero(~self.solid)])[line]
+        # Making geometries is slow, so only a solid with a courtyard is taken apart.
+        holed = shapely.get_num_interior_rings(obstacles.shapes) > 0
+        rings, polygon = shapely.get_rings(only(obstacles.shapes, holed), return_index=True)
+        lines, owner = np.append(obstacles.shapes[~holed], rings), np.append(np.flatnonzero(~holed), polygon)
+        is_outer = np.append(np.ones(len(lines) - len(rings), bool), np.diff(polygon, prepend=-1) != 0)
+        start, end, line = segments_of(lines)
         first, last = run_edges(np.diff(line, prepend=-1) == 0)
+        origin = np.repeat(start[first], last + 1 - first)
+        anticlockwise = np.bincount(line, cross(start - origin, end - origin), len(lines)) > 0
+        turned, edge = (self.solid[owner] & (anticlockwise != is_outer))[line], np.arange(len(line))
+        edge = np.where(turned, np.repeat(first + last, last + 1 - first) - edge, edge)
+        self.start, self.end = np.where(turned, end[edge], start), np.where(turned, start[edge], end)
+        self.owner: Ints = owner[line]
         self._before, self._after = np.arange(len(line)) - 1, np.arange(len(line)) + 1
         self._before[first], self._after[last] = last, first
 
@@ -56,7 +64,10 @@ class Blockers:
             np.maximum.reduceat(ends.max(axis=0), self._runs[:-1]),
         )
         self._centre, self._radius = as_points(low + high) / 2, np.abs(as_points(high - low)) / 2 + ON_A_LINE
-        self._run_tree = shapely.STRtree(shapely.linestrings(np.stack([low, high], axis=1)))
+        of_run = line[self._runs[:-1]]
+        boxes, partial = lines[of_run], np.bincount(of_run)[of_run] > 1
+        boxes[partial] = shapely.linestrings(np.stack([low, high], axis=1)[partial])
+        self._run_tree = shapely.STRtree(boxes)
         self._tree = shapely.STRtree(only(obstacles.shapes, self.solid))
         self._roofs = np.minimum(obstacles.height, TALL)
         if terrain is not None:
@@ -81,11 +92,11 @@ class Blockers:
         )
         return box, run
 
-    def edges(self, eyes: Points, eye_z: Floats, boxes: Floats, fan: Fan | None, fall: float) -> Edges:
+    def edges(self, eyes: Points, eye_z: Floats, boxes: Floats, fan: Callable[[], Fan] | None, fall: float) -> Edges:
         """The curtains that may hide something in each eye's box, which is relative to it."""
         eye, run = self.within(boxes + np.tile(as_xy(eyes), 2))
-        if fan is not None:
-            keep = fan.may_be_hidden_by(eye, self._centre[run] - eyes[eye], self._radius[run], np.array(TALL), 0)
+        if fan is not None and len(run) > _RUNS_WORTH_A_FAN * len(eyes):
+            keep = fan().may_be_hidden_by(eye, self._centre[run] - eyes[eye], self._radius[run], np.array(TALL), 0)
             eye, run = eye[keep], run[keep]
         pair, edge = expand_ranges(self._runs[run], self._runs[run + 1])
         eye, owner = eye[pair], self.owner[edge]

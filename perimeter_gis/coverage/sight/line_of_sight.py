@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
+from functools import cache, partial
 
 import numpy as np
 import shapely
@@ -251,6 +252,8 @@ class LineOfSight:
     def _inside(self, blockers: Blockers, flat: _Course, course: _Course) -> Shadows:
         """A target is inside if there is a solid just to its left and one just to its right."""
         piece, solid = blockers.solids_at(segment_lines(flat.start, flat.end), ON_A_LINE)
+        if not len(piece):
+            return Shadows.of([])
         shapes, sides = Polygons.of(blockers.obstacles.shapes[solid]), []
         aside = ON_A_LINE * 1j * (flat.end - flat.start)[piece] / np.abs(flat.end - flat.start)[piece]
         for shift in (aside, -aside):
@@ -278,14 +281,14 @@ class LineOfSight:
             for z, at in ((pieces.start_z, start), (pieces.end_z, end))
         )
         targets = Spans(eye, start, end, start_z, end_z)
-        fan, pairing, boxes = Fan(targets, len(eyes)), Pairing(targets), _boxes(targets, len(eyes))
+        fan, pairing, boxes = cache(partial(Fan, targets, len(eyes))), Pairing(targets), _boxes(targets, len(eyes))
 
         def on_the_perimeter(target: Ints, low: Floats, high: Floats) -> Stretches:
             at, length = pieces.held.start[target], pieces.held.end[target] - pieces.held.start[target]
             return Stretches(eye[target], at + low * length, at + high * length)
 
         for relief, blocker in ((self.terrain, TERRAIN), (self.surface, SURFACE)):
-            for edges, is_rim in relief.edges(eyes, eye_z, boxes, fan, self.fall) if relief else ():
+            for edges, is_rim in relief.edges(eyes, eye_z, boxes, fan(), self.fall) if relief else ():
                 progress.tick()
                 for edge, target in pairing.pairs(edges):
                     curtains = edges[edge]

@@ -21,8 +21,10 @@ def without_slivers(obstacles: Obstacles, perimeter: Perimeter) -> tuple[Obstacl
     start, end, _ = segments_of(np.concatenate([shapely.get_rings(perimeter.fields), perimeter.lines]))
     fence, shapes = segment_lines(start, end), obstacles.shapes
     solids = np.flatnonzero(shapely.get_dimensions(shapes) == POLYGON)
+    tree = shapely.STRtree(fence)
+    solids = solids[np.unique(tree.query(shapes[solids])[0])]
     boxes = shapely.bounds(shapes[solids]) + THINNEST_M * np.array([-1, -1, 1, 1])
-    solid, segment = shapely.STRtree(fence).query(shapely.linestrings(boxes.reshape(-1, 2, 2)))
+    solid, segment = tree.query(shapely.linestrings(boxes.reshape(-1, 2, 2)))
     if not len(solid):
         return obstacles, solid
     near, solid = np.unique(solids[solid], return_inverse=True)
