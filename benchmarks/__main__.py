@@ -7,7 +7,7 @@ import os
 import platform
 from importlib.metadata import PackageNotFoundError, version
 
-from . import changes, limits, peers, sight
+from . import changes, designs, limits, peers, sight
 
 TABLES = {
     "peers": peers.beside_peers,
@@ -17,6 +17,7 @@ TABLES = {
     "replanning": changes.replanning,
     "terrain": sight.on_terrain,
     "buildings": sight.among_buildings,
+    "design": designs.designs,
     "hard": limits.hard_inputs,
     "start-up": limits.start_up,
 }

@@ -13,7 +13,7 @@ from .version import __version__
 from .wind import Wind
 
 if TYPE_CHECKING:
-    from .api import footprints, read_plan, solve
+    from .api import design, footprints, read_plan, solve
     from .plan import Plan
     from .planner import Planner
     from .studies.replaying import Replay, replay
@@ -32,6 +32,7 @@ __all__ = [
     "StressTest",
     "Wind",
     "__version__",
+    "design",
     "footprints",
     "normalise_holes",
     "normalize_holes",
@@ -44,7 +45,7 @@ __all__ = [
 
 # Loaded on first use, so that `--help` and the QGIS provider start without geopandas or scipy.
 _HOMES = {
-    "api": ("footprints", "read_plan", "solve"),
+    "api": ("design", "footprints", "read_plan", "solve"),
     "plan": ("Plan",),
     "planner": ("Planner",),
     "studies.replaying": ("Replay", "replay"),

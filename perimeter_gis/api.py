@@ -12,13 +12,17 @@ import pandas
 from .basics.progress import Progress
 from .coverage.footprints.mixture import footprints_of
 from .coverage.sight.line_of_sight import LineOfSight
-from .model.keywords import PlanKeywords, SensorKeywords, shows
+from .errors import InputError
+from .model.keywords import DesignKeywords, PlanKeywords, SensorKeywords, shows
 from .model.options import SENSOR_TOPICS, Source, checked_options
 from .plan import Plan
 from .planner import Planner
 from .read.saved_plans import read_record
 from .read.site_reader import read_sensors
 from .results.frames import footprint_shapes, sensor_rows
+from .results.gaps import shortfalls_explained
+from .results.plan_layers import record_of
+from .siting.designing import designed
 
 if TYPE_CHECKING:
     from typing_extensions import Unpack
@@ -58,6 +62,44 @@ def solve(perimeter: Source, sensors: Source, **options: Unpack[PlanKeywords]) -
     <Plan covered: 12 sensors, cost 138.5, optimal=True>
     """
     return Planner(perimeter, sensors, **options).solve()
+
+
+@shows(DesignKeywords)
+def design(perimeter: Source, catalogue: Source, *, sensors: Source = None, **options: Unpack[DesignKeywords]) -> Plan:
+    """Choose which model goes on which mount, facing where, at least cost. The bound holds at every bearing.
+
+    Parameters
+    ----------
+    perimeter
+        As for `solve`. It is never shrunk: what no mount can see is a gap.
+    catalogue
+        A CSV or xlsx file or a DataFrame, with a row for each model: `model`, `cost`, `range` or `pixels`, and if
+        wanted `fov`, `min_range`, `height`, `vfov` and `wind_sensitivity`.
+    sensors
+        Those already there, at their own cost and status. Without them, the options for sensors are the catalogue's.
+    OPTIONS
+
+    Returns
+    -------
+    Plan
+        With `mounts` and a `bill`. Its `selected` can be given to `solve` as the sensors.
+
+    Raises
+    ------
+    InputError, CoverageError, Cancelled
+        As for `solve`.
+
+    Examples
+    --------
+    >>> plan = pg.design("sample_data/works.geojson", "sample_data/catalogue.csv", spacing=20)
+    >>> plan.status, plan.optimal, bool(plan.bill["total"].sum() == plan.cost)
+    ('covered', True, True)
+    """
+    if catalogue is None:
+        raise InputError("A design needs a `catalogue`: a table with a row for each model.")
+    with shortfalls_explained():
+        outcome = designed(perimeter, sensors, checked_options({**options, "catalogue": catalogue}))
+    return Plan(record_of(outcome), outcome)
 
 
 @shows(SensorKeywords)

@@ -51,7 +51,7 @@ def _layer(name: str) -> cached_property[GeoDataFrame]:
 
 
 class Plan:
-    """Which sensors to switch on, the proof, and the map layers. Made by `solve`, a `Planner` or `read_plan`.
+    """Which sensors to switch on, the proof, and the map layers. Made by `solve`, `design`, a `Planner` or `read_plan`.
 
     Layers are in the perimeter's CRS and are built on first use. They are yours to change: files and maps
     are always made from the plan as it was solved. Lengths are in metres.
@@ -84,14 +84,22 @@ class Plan:
     gaps = _layer("gaps")
     lost = _layer("lost")
     obstacles = _layer("obstacles")
+    mounts = _layer("mounts")
 
     def __init__(self, record: Record, outcome: Outcome | None = None) -> None:
         self._record, self._outcome = record, outcome
+
+    @cached_property
+    def bill(self) -> pandas.DataFrame:
+        """What the plan costs, as `item`, `count`, `unit_cost` and `total`."""
+        return self._record.bill.copy()
 
     @property
     def chosen(self) -> pandas.Series:
         """Whether each sensor is on, with the index of the sensors as given, so that `sensors[plan.chosen]` works."""
         outcome = self._solved("`chosen`, which needs the sensors as they were given")
+        if outcome.fitted:
+            raise InputError("A design has no `chosen`, since most of its sensors were not given. Use `selected`.")
         on = np.zeros(len(outcome.sensors.source_index), bool)
         on[outcome.sensors.table.index[outcome.chosen]] = True
         return pandas.Series(on, outcome.sensors.source_index, name="chosen")

@@ -9,7 +9,7 @@ from typing import Any
 
 from ..basics.progress import ProgressCallback
 from ..errors import InputError
-from ..model.options import OPTIONS, TOPICS, Option
+from ..model.options import DESIGN_TOPICS, OPTIONS, TOPICS, Option
 from ..version import __version__
 from ..wind import Wind
 
@@ -17,6 +17,7 @@ _EXIT_CODES = "Exit codes: 0 covered; 3 not covered as asked; 2 bad input or usa
 
 _EXAMPLES = {
     "solve": "fence.gpkg sensors.csv --range 80 --wind 8@270 -o plan.gpkg -o plan.pdf",
+    "design": "fence.gpkg catalogue.csv --mount-cost 1500 --obstacles buildings.shp -o design.gpkg -o design.pdf",
     "replay": "fence.gpkg sensors.csv events.csv -o day.gpkg",
     "stress": "fence.gpkg sensors.csv --rose 15 -o stress.png",
     "export": "plan.gpkg -o plan.pdf -o plan.kmz",
@@ -34,6 +35,7 @@ _PLACEHOLDERS = {
 _INPUTS = {
     "perimeter": "a file of polygons or lines",
     "sensors": "a file or table of sensors",
+    "catalogue": "a table of models, with their costs and ranges",
     "events": "a table of failures, returns and winds, or - for JSON lines on standard input",
     "plan": "a saved GeoPackage, GeoJSON file, folder or set of shapefiles",
 }
@@ -52,6 +54,8 @@ def build_parser() -> argparse.ArgumentParser:
     formats = ".gpkg, .geojson, .shp, .csv, .kmz, .gpx, .png, .svg, .pdf, .html, .graphml or a folder"
     site = ("perimeter", "sensors")
     solve = _add_command(commands, "solve", site, "find the cheapest plan", formats)
+    design = _add_command(commands, "design", ("perimeter", "catalogue"), "say where to put which sensor", formats)
+    design.add_argument("--sensors", metavar="FILE", help="the sensors that are there already")
     _add_command(
         commands, "replay", (*site, "events"), "plan again after each event", ".gpkg (layers over time) or .csv (log)"
     )
@@ -65,7 +69,7 @@ def build_parser() -> argparse.ArgumentParser:
     export = _add_command(
         commands, "export", ("plan",), "write a saved plan in other formats", formats.replace(", .graphml", "")
     )
-    for command in (solve, export):
+    for command in (solve, design, export):
         basemap = "a basemap for .html: osm, or a URL; its server learns where the site is"
         command.add_argument("--tiles", metavar="SOURCE", help=basemap)
     stress.add_argument(
@@ -111,9 +115,11 @@ def _add_command(
     if name == "export":
         _add_option(parser, OPTIONS["engine"])
         return parser
-    groups = {topic: parser.add_argument_group(_TOPIC_TITLES.get(topic, topic)) for topic in TOPICS}
-    for option in (option for option in OPTIONS.values() if option.kind != "function"):
-        _add_option(groups[option.topic], option)
+    topics = DESIGN_TOPICS if name == "design" else TOPICS
+    groups = {topic: parser.add_argument_group(_TOPIC_TITLES.get(topic, topic)) for topic in topics}
+    for option in OPTIONS.values():
+        if option.topic in topics and option.kind not in ("function", "table"):
+            _add_option(groups[option.topic], option)
     groups["wind"].add_argument("--wind-speed", type=float, metavar="M/S", help="One wind's speed.")
     groups["wind"].add_argument(
         "--wind-from", metavar="DEGREES", help="Where it blows from, clockwise from true north."

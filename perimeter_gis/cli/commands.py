@@ -10,21 +10,22 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-from ..api import read_plan
+from ..api import design, read_plan, solve
 from ..export.plan_files import as_written, check_destination
 from ..export.study_files import PICTURES, TABLES, check_study_destination
 from ..model.options import INPUT_OPTIONS, checked_options
 from ..pipeline.session import Session
-from ..planner import Planner
+from ..plan import Plan
 from .arguments import options_of
 from .terminal import ProgressLine, with_flags
 
 
 def run_solve(parsed: argparse.Namespace) -> bool:
-    """Solve, write and report."""
+    """Solve or design, write and report."""
     _check_outputs(parsed, partial(check_destination, tiles=parsed.tiles))
     with ProgressLine() as progress:
-        plan = Planner(parsed.perimeter, parsed.sensors, **options_of(parsed, progress)).solve()
+        verb: Callable[..., Plan] = design if parsed.command == "design" else solve
+        plan = verb(parsed.perimeter, sensors=parsed.sensors, **options_of(parsed, progress))
         _write(parsed, partial(plan.to_file, tiles=parsed.tiles), progress)
     _report(parsed, plan)
     return plan.status == "covered"
@@ -108,6 +109,7 @@ def _report(parsed: argparse.Namespace, result: Any) -> None:
 
 COMMANDS: dict[str, Callable[[argparse.Namespace], bool]] = {
     "solve": run_solve,
+    "design": run_solve,
     "replay": run_replay,
     "stress": run_stress,
     "export": run_export,

@@ -52,7 +52,11 @@ def write_plan(
             "Write a .gpkg, .shp, .csv, .html or a picture instead, or give the inputs a CRS."
         )
     if extension == ".gpkg":
-        frames = {**record.layers, "summary": summary_table(record)}
+        frames = {
+            **record.layers,
+            **({"bill": record.bill} if record.is_design else {}),
+            "summary": summary_table(record),
+        }
         write_geopackage(path, frames, inputs=inputs, engine=engine)
     elif extension == ".shp":
         write_shapefiles(record, path, engine)

@@ -36,6 +36,8 @@ class SensorKeywords(TypedDict, total=False):
     range_minor: ColumnOrValue
     wind_sensitivity: ColumnOrValue
     height: ColumnOrValue
+    pixels: ColumnOrValue
+    detail: str | float | None
     wind: Winds
     obstacles: Source
     obstacles_layer: str | int | None
@@ -64,12 +66,22 @@ class ShapeKeywords(SensorKeywords, total=False):
 
 
 class PlanKeywords(ShapeKeywords, total=False):
-    """Every option."""
+    """Every option of a plan."""
 
     fallback: str
     budget: float | None
     target: float | None
     time_limit: float
+
+
+class DesignKeywords(PlanKeywords, total=False):
+    """Those, and the options of a design."""
+
+    mounts: Source
+    spacing: float
+    setback: float
+    mount_cost: float
+    max_per_mount: int | None
 
 
 def shows(keywords: Any) -> Callable[[Function], Function]:

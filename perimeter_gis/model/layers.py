@@ -51,6 +51,8 @@ _OF_A_PLAN = [
     LayerKind("lost", "Ground given up", "The ground given up", "Polygon", {"reason": object, "area_m2": float}, 20),
     LayerKind("obstacles", "Obstacles", "The buildings and walls near the site", "Polygon",
         {"label": object, "height_m": float}, 30, "LineString", timed=False, needs="obstacles"),
+    LayerKind("mounts", "Mounts", "The mounts that a design uses", "Point",
+        {"mount_id": object, "cost": float, "height": float, "sensors": int}, 80, timed=False, needs="catalogue"),
 ]  # fmt: skip
 PLAN_LAYERS = {kind.name: kind for kind in _OF_A_PLAN}
 LAYERS = PLAN_LAYERS | {

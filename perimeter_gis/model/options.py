@@ -7,6 +7,7 @@ import math
 import numbers
 import os
 from collections.abc import Collection, Mapping
+from contextlib import suppress
 from dataclasses import dataclass, field, fields
 from pathlib import Path
 from typing import Any, TypeAlias
@@ -24,14 +25,16 @@ Source: TypeAlias = Any
 SENSOR_TOPICS = ("files", "sensors", "wind", "line of sight")
 SHAPE_TOPICS = ("perimeter", *SENSOR_TOPICS, "reshaping")
 TOPICS = (*SHAPE_TOPICS, "planning")
+DESIGN_TOPICS = ("design", *TOPICS)
 
+PIXELS_A_METRE = {"detect": 25.0, "observe": 62.5, "recognise": 125.0, "recognize": 125.0, "identify": 250.0}
 _MOST_COUNT = 1000
 
 
 @dataclass(frozen=True)
 class Option:
     """`kind` is "text", "amount" (zero or more), "number", "count", "choice", "crs", "layer", "layers", "raster",
-    "property", "winds" or "function". It has an effect only with one of the options that it `needs`, if any.
+    "table", "property", "winds" or "function". It has an effect only with one of the options that it `needs`, if any.
 
     `label` is for a dialog. Options that pick from a file have none, since QGIS has its own ways.
     """
@@ -65,6 +68,17 @@ class Options:
     """One run's options. `properties` has the column or the value that was given for each sensor property."""
 
     # fmt: off
+    catalogue: Source = _option("table", "design", "Catalogue",
+        "A table with a row for each model: model, cost, range or pixels, and if wanted fov, min_range, height, vfov "
+        "and wind_sensitivity.")
+    mounts: Source = _option("layer", "design", "Places for mounts",
+        "Points, or lines and polygons to fill with them. By default, a line inside the perimeter.")
+    spacing: float = _option("amount", "design", "Spacing of mounts",
+        "The distance between mounts along a line, or within a polygon.", 10.0, unit="m")
+    setback: float = _option("amount", "design", "Setback of mounts",
+        "How far inside the perimeter the mounts stand, unless they are given.", 2.0, unit="m")
+    mount_cost: float = _option("amount", "design", "Cost of a mount", "Paid once for each mount that is used.", 0.0)
+    max_per_mount: int | None = _option("count", "design", "Most sensors on a mount", "The most sensors on one mount.")
     layer: str | int | None = _option("text", "perimeter", "",
         "The perimeter's layer in a file of several, or * for all that fit.")
     where: str | None = _option("text", "perimeter", "", "An OGR SQL filter on the perimeter's features.")
@@ -75,6 +89,9 @@ class Options:
     sensors_where: str | None = _option("text", "sensors", "", "An OGR SQL filter on the sensors.")
     range_unit: str | None = _option("choice", "sensors", "Unit of ranges",
         "The unit of ranges: metres unless the data say otherwise, whatever the CRS.", choices=tuple(METRES_PER_UNIT))
+    detail: float | None = _option("text", "sensors", "Detail wanted",
+        "Pixels a metre on the target, or detect (25), observe (62.5), recognise (125) or identify (250). "
+        "It limits the range of sensors that have pixels.")
     encoding: str | None = _option("text", "files", "", "The text encoding of files that declare none, such as cp1252.")
     engine: str | None = _option("choice", "files", "",
         "The library that reads and writes files: pyogrio if it is installed.", choices=("pyogrio", "fiona"))
@@ -104,7 +121,7 @@ class Options:
         "A height for missing cells and for ground beyond the raster, such as 0 for the sea. "
         "Without it, such ground blocks sight.", unit="m", needs=("terrain",))
     target_height: float = _option("amount", "line of sight", "Height of what has to be seen",
-        "How far above the ground the target is.", 1.0, unit="m", needs=("obstacles", "terrain"))
+        "How far above the ground the target is.", 1.0, unit="m", needs=("obstacles", "terrain", "catalogue"))
     refraction: float = _option("number", "line of sight", "Refraction",
         "How far sight follows the curve of the earth: about 0.13 for light, and 0.25 for radar.", 0.13,
         needs=("terrain",))
@@ -140,33 +157,32 @@ class Options:
 
     def value(self, name: str) -> Any:
         """The value of any option."""
-        return self.properties.get(name) if name in PROPERTIES else getattr(self, name)
+        return getattr(self, name) if hasattr(self, name) else self.properties.get(name)
 
     def plain(self) -> dict[str, Any]:
         """Every option that has a value, as JSON can hold it."""
         given = {name: self.value(name) for name, option in OPTIONS.items() if option.kind != "function"}
-        used = {
-            name: value for name, value in given.items() if value is not None and not self.lacks(OPTIONS[name].needs)
-        }
+        used = {name: value for name, value in given.items() if value is not None and not self.lacks(_needs(name))}
         return {name: _plain(OPTIONS[name], value) for name, value in used.items()}
 
     def lacks(self, needs: Collection[str]) -> bool:
         """Whether some options are needed, and none of them was given."""
         return bool(needs) and all(self.value(name) is None for name in needs)
 
-    def idle(self, topics: Collection[str] = TOPICS, where: str = "") -> list[str]:
+    def idle(self, topics: Collection[str] = TOPICS, where: str = "a plan of given sensors") -> list[str]:
         """A warning for each option given in vain: without what it needs, or `where` its topic is of no use."""
         given = [one for one in OPTIONS.values() if self.value(one.name) is not None]
         given = [one for one in given if one.default is None or self.value(one.name) != one.default]
-        reasons = {one.name: "without `" + "` or `".join(one.needs) + "`" for one in given if self.lacks(one.needs)}
+        needs = {one.name: [name for name in one.needs if OPTIONS[name].topic in topics] for one in given}
+        reasons = {name: f"without `{'` or `'.join(some)}`" for name, some in needs.items() if self.lacks(some)}
         reasons |= {one.name: f"on {where}" for one in given if one.topic not in topics}
         return [f"`{name}` has no effect {reason}, and was ignored." for name, reason in reasons.items()]
 
 
 _TABLE = [Option(one.name, default=one.default, **one.metadata) for one in fields(Options) if one.metadata]
 _TABLE += [Option(one.name, "property", "sensors", one.label, one.help, needs=one.needs) for one in PROPERTIES.values()]
-OPTIONS = {option.name: option for topic in TOPICS for option in _TABLE if option.topic == topic}
-INPUT_OPTIONS = tuple(name for name, option in OPTIONS.items() if option.kind in ("layer", "layers", "raster"))
+OPTIONS = {option.name: option for topic in DESIGN_TOPICS for option in _TABLE if option.topic == topic}
+INPUT_OPTIONS = tuple(name for name, option in OPTIONS.items() if option.kind in ("layer", "layers", "raster", "table"))
 
 
 class UnknownOption(InputError, TypeError):
@@ -194,6 +210,8 @@ def checked_options(given: Mapping[str, Any]) -> Options:
 
 
 def _checked(option: Option, value: Any) -> Any:
+    if option.name == "detail":
+        return _pixels_a_metre(value)
     if option.kind == "choice":
         if (word := str(value).strip().lower()) not in option.choices:
             raise InputError(f"`{option.name}` is {value!r}. Choose from {', '.join(option.choices)}.")
@@ -216,7 +234,21 @@ def _checked(option: Option, value: Any) -> Any:
     return int(amount) if option.kind == "count" else amount
 
 
+def _needs(name: str) -> tuple[str, ...]:
+    return ("catalogue",) if OPTIONS[name].topic == "design" else OPTIONS[name].needs
+
+
+def _pixels_a_metre(detail: object) -> float:
+    word = str(detail).strip().lower()
+    with suppress(ValueError):
+        if 0 < (density := PIXELS_A_METRE.get(word) or float(word)) < math.inf:
+            return density
+    raise InputError(f"`detail` is {detail!r}. Give pixels a metre, or detect, observe, recognise or identify.")
+
+
 def _refuse_clashes(options: Options) -> None:
+    if not options.spacing:
+        raise InputError("`spacing` is 0. Give the metres between mounts.")
     if options.target is not None and options.target > 1:
         raise InputError(
             f"`target` is {options.target:g}. Give a share of the length from 0 to 1, such as 0.9 for 90%."

@@ -6,7 +6,7 @@ import math
 from collections.abc import Mapping
 from dataclasses import dataclass
 
-from .units import CURRENCIES, DEGREES, METRES, SHARES
+from .units import CURRENCIES, DEGREES, METRES, PIXELS, SHARES
 
 
 @dataclass(frozen=True)
@@ -50,10 +50,13 @@ _TABLE = [
         "The share of range gained downwind for each m/s. The default is a planning assumption.", SHARES,
         ("windsensitivity",), default=0.02, least=-1),
     Property("height", "Height", "Metres above the ground, also on a roof.", METRES, ("height",), default=2,
-        needs=("obstacles", "terrain"), in_range_unit=False),
+        needs=("obstacles", "terrain", "catalogue"), in_range_unit=False),
+    Property("pixels", "Pixels", "A camera's pixels across its field of view.", PIXELS, ("pixels",),
+        ("horizontalpixels", "resolution"), needs=("detail",)),
 ]  # fmt: skip
 PROPERTIES = {one.name: one for one in _TABLE}
 NUMBERS = {one.name: one for one in _TABLE if one.units}
 OBSTACLE_HEIGHT = Property("obstacle_height", "", "", METRES, ("height",), default=math.inf, in_range_unit=False)
-READABLE = PROPERTIES | {OBSTACLE_HEIGHT.name: OBSTACLE_HEIGHT}
+VFOV = Property("vfov", "", "", DEGREES, ("vfov",), ("verticalfov", "verticalfieldofview"))
+READABLE = PROPERTIES | {one.name: one for one in (OBSTACLE_HEIGHT, VFOV)}
 """Whatever is read from a column or given as one value, for sensors or for anything else."""

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
@@ -10,6 +11,7 @@ from typing import Any
 
 import geopandas
 import numpy as np
+import pandas
 import shapely
 
 from ..basics.arrays import Objects, Points, as_points, as_xy
@@ -56,6 +58,23 @@ class Record:
         """How many sensors were wanted at every point."""
         return int(self.options.get("redundancy", 1))
 
+    @property
+    def is_design(self) -> bool:
+        """Whether the sensors were chosen from a catalogue."""
+        return "mounts" in self.layers
+
+    @cached_property
+    def bill(self) -> pandas.DataFrame:
+        """A row for each model, each price of a mount, and each cost of a sensor that is there already."""
+        sensors, mounts = self.layers["selected"], self.layer("mounts")
+        models = sensors["model"] if self.is_design else pandas.Series(None, sensors.index, dtype=object)
+        items = [*sorted(zip(models.dropna(), sensors["cost"][models.notna()], strict=True))]
+        items += [("mount", cost) for cost in sorted(mounts["cost"])]
+        items += [("existing sensor", cost) for cost in sorted(sensors["cost"][models.isna()])]
+        rows = [(item, count, cost, count * cost) for (item, cost), count in Counter(items).items()]
+        kinds = {"item": object, "count": int, "unit_cost": float, "total": float}
+        return pandas.DataFrame(rows, columns=list(kinds)).astype(kinds)
+
     @cached_property
     def asked(self) -> Objects:
         """The perimeter as it was asked for, on the working plane: what is guarded, and what shrinking gave up."""
@@ -97,7 +116,7 @@ class Record:
 
     def positions(self, name: str) -> Points:
         """Where each sensor of a layer stands, in the user's CRS; for a drawn footprint, a point within it."""
-        shapes = drawable(np.asarray(self.layers[name].geometry.array))
+        shapes = drawable(np.asarray(self.layer(name).geometry.array))
         drawn = shapely.get_type_id(shapes) > shapely.GeometryType.POINT
         shapes[drawn] = shapely.point_on_surface(shapes[drawn])
         at = np.full(len(shapes), complex(np.inf, np.inf))

@@ -29,6 +29,7 @@ DEGREES = _spelled(
     (0.9, "gon"),
 )
 SHARES = _spelled((1.0, "perm/s s/m 1/m/s"), (0.01, "% pct percent %perm/s"))
+PIXELS = _spelled((1.0, "px pixel pixels"))
 CURRENCIES = _spelled((1.0, "$ € £ ¥ usd eur gbp chf cad aud nzd jpy cny inr sek nok dkk pln czk brl mxn zar"))
 
 

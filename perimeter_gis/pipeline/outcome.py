@@ -2,16 +2,26 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
-from ..basics.arrays import Bools
+from ..basics.arrays import Bools, Ints
 from ..coverage.survey import Survey
+from ..model.equipment import Equipment
 from ..model.sensors import Sensors
 from ..reshape.lost_ground import Reshaping
 from ..solver.demand import Demand
 from .objective import Choice
 from .scene import Scene
+
+
+@dataclass(frozen=True)
+class Fitted:
+    """What a design adds: the equipment of its sensors, the scene of all candidates, and each sensor's row in that."""
+
+    equipment: Equipment
+    possible: Scene
+    rows: Ints
 
 
 @dataclass(frozen=True)
@@ -23,6 +33,7 @@ class Outcome:
     guarded: Survey
     choice: Choice
     was_on: Bools
+    fitted: Fitted | None = None
 
     @property
     def sensors(self) -> Sensors:
@@ -45,6 +56,15 @@ class Outcome:
         return self.watch if self.guarded is self.scene.asked else self.scene.demand
 
     @property
+    def explained(self) -> tuple[Scene, Demand]:
+        """The `failure`, in the scene that can tell its causes. For a design, that has every candidate."""
+        if self.fitted is None:
+            return self.scene, self.failure
+        rows = self.fitted.rows
+        views = tuple(replace(view, owner=rows[view.owner]) for view in self.watch.views)
+        return self.fitted.possible, replace(self.watch, views=views)
+
+    @property
     def status(self) -> str:
         """Judged afresh from the chosen sensors' stretches, whatever the search believed."""
         if len(self.watch.gaps):
@@ -54,7 +74,9 @@ class Outcome:
     @cached_property
     def cost(self) -> float:
         """The total cost, less the noise of adding binary fractions."""
-        return float(f"{self.sensors.cost[self.chosen].sum():.14g}")
+        equipment = self.fitted.equipment if self.fitted else None
+        on_mounts = equipment.mounts.cost[equipment.used(self.chosen)].sum() if equipment else 0
+        return float(f"{self.sensors.cost[self.chosen].sum() + on_mounts:.14g}")
 
     @property
     def switched_on(self) -> list[str]:

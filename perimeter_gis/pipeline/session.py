@@ -31,6 +31,10 @@ class Session:
     """One site over time. `outcome` is the last one, and `search` remembers how it was proven."""
 
     def __init__(self, perimeter: Source, sensors: Source, options: Options) -> None:
+        if options.catalogue is not None:
+            raise InputError(
+                "`catalogue` is an input of `design`, which places new sensors. Use that, or leave it out."
+            )
         Progress(options.progress).stage(0, "Reading the inputs")
         self._reader = SiteReader(perimeter, sensors, options)
         self.options, self.search = options, Search()

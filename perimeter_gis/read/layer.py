@@ -34,6 +34,7 @@ class Role:
 PERIMETER = Role("perimeter", "layer", "where", (frozenset({1, 2}),))
 SENSORS = Role("sensors", "sensors_layer", "sensors_where", (frozenset({0}), frozenset({2})))
 OBSTACLES = Role("obstacles", "obstacles_layer", "obstacles_where", (frozenset({1, 2}),))
+MOUNTS = Role("mounts", None, None, (frozenset({0}), frozenset({1, 2})))
 PROTECT = Role("protect", None, None, (frozenset({0, 1, 2}),))
 
 

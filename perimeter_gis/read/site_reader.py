@@ -67,7 +67,7 @@ class SiteReader:
     def _site(self, outline: Outline, own: list[str]) -> Site:
         sensors = on_plane(self._sensors, outline.projection)
         check_near(outline, sensors, self._label)
-        protected = _protected(self._assets, outline.projection, own)
+        protected = protected_by(self._assets, outline.projection, own)
         own += check_way_out(outline.as_drawn.parts, outline.projection.user_crs)
         ground = self._ground.placed(sensors, outline.metres.parts, own)
         files = tuple(dict.fromkeys(filter(None, self._paths)))
@@ -98,7 +98,8 @@ def read_sensors(sensors: Source, options: Options) -> tuple[Sensors, Ground | N
     return placed, ground, without_folders(warnings, filter(None, [layer.path, *reader.paths]))
 
 
-def _protected(assets: Layer | None, projection: Projection, warnings: list[str]) -> Protected:
+def protected_by(assets: Layer | None, projection: Projection, warnings: list[str]) -> Protected:
+    """The features of `protect` on the working plane."""
     if assets is None:
         return Protected(np.empty(0, object), ())
     warnings += check_shared_ground(assets.geometries, assets.crs, projection.user_crs, assets.label)

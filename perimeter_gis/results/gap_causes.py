@@ -53,7 +53,7 @@ def gaps_of(scene: Scene, demand: Demand) -> Gaps:
 def _reasons(scene: Scene, demand: Demand) -> tuple[list[tuple[str, Stretches]], str]:
     """Where each cause holds, the first counting, and the cause of the rest."""
     asked, reasons = scene.asked, []
-    if scene.options.settles_for_less:
+    if scene.options.settles_for_less or (scene.options.max_per_mount and scene.options.catalogue is not None):
         reasons.append(("left_out", without(demand.gaps, scene.demand.gaps)))
     if asked.shade is None:
         return reasons, "range"

@@ -13,6 +13,7 @@ from ..model.layers import layers_with
 from ..model.record import Record, empty_layer
 from ..pipeline.outcome import Outcome
 from ..solver.stretches import Stretches, pieces_under, rounded_over_seams
+from .design_layers import design_columns, mounts_layer, property_columns
 from .frames import footprint_shapes, for_each_wind, frame_of, sensor_rows, stretch_rows
 from .gaps import gaps_layer
 from .reshaped_fields import lost_layer, perimeter_layer
@@ -75,12 +76,17 @@ class _Layers(Mapping[str, geopandas.GeoDataFrame]):
         covers = np.min([np.bincount(view.owner, view.end - view.start, count) for view in views], axis=0)
         sole = np.max([np.bincount(view.owner, self._sole_lengths(view), count) for view in views], axis=0)
         columns = {"cost": self._sensors.cost[chosen], "covers_m": covers[chosen] * 1.0, "sole_m": sole[chosen] * 1.0}
-        return sensor_rows(self._sensors, chosen, columns)
+        fitted = self._outcome.fitted
+        return sensor_rows(
+            self._sensors, chosen, columns | (design_columns(self._sensors, chosen, fitted.equipment) if fitted else {})
+        )
 
     def spare(self) -> geopandas.GeoDataFrame:
         others = ~self._outcome.chosen
         role = np.where(self._scene.usable[others], "tracking", "offline").astype(object)
-        return sensor_rows(self._sensors, others, {"role": role})
+        fitted = self._outcome.fitted
+        more = {"cost": self._sensors.cost[others], **property_columns(self._sensors, others)} if fitted else {}
+        return sensor_rows(self._sensors, others, {"role": role, **more})
 
     def arcs(self) -> geopandas.GeoDataFrame:
         """A stretch across a ring's start is one row, whose `end_m` runs on past the ring's length."""
@@ -102,7 +108,7 @@ class _Layers(Mapping[str, geopandas.GeoDataFrame]):
         return perimeter_layer(self._outcome.shape, self._scene.site.outline, self._scene.options)
 
     def gaps(self) -> geopandas.GeoDataFrame:
-        return gaps_layer(self._scene, self._outcome.failure)
+        return gaps_layer(*self._outcome.explained)
 
     def lost(self) -> geopandas.GeoDataFrame:
         return lost_layer(self._outcome.shape, self._projection)
@@ -121,6 +127,11 @@ class _Layers(Mapping[str, geopandas.GeoDataFrame]):
         height = ground.obstacles.height[near]
         columns = {"label": ground.obstacles.labels[near], "height_m": np.where(np.isinf(height), np.nan, height)}
         return frame_of(columns, self._projection.to_user(ground.obstacles.shapes[near]), self._projection)
+
+    def mounts(self) -> geopandas.GeoDataFrame:
+        if self._outcome.fitted is None:
+            return empty_layer("mounts", self._projection.user_crs)
+        return mounts_layer(self._sensors, self._outcome.chosen, self._outcome.fitted.equipment)
 
     def _sole_lengths(self, view: Stretches) -> Floats:
         pieces = pieces_under(view, self._outcome.guarded.boundary.axis)

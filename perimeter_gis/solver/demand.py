@@ -60,7 +60,7 @@ class Demand:
         for view, short in zip(self.padded, self.shortfall_by_view, strict=True):
             # Widened once more, so that no sensor is bought for the last millimetre before a gap.
             excused = widened(short, self.axis)
-            at = _thinnest_pieces(view, excused, self.axis)
+            at = thinnest_pieces(view, excused, self.axis)
             need = self.depth - depth_at(excused, at)
             at = at[need > 0]
             needs.append(need[need > 0])
@@ -79,7 +79,7 @@ class Demand:
         return True
 
 
-def _thinnest_pieces(view: Stretches, excused: Stretches, axis: Axis) -> Floats:
+def thinnest_pieces(view: Stretches, excused: Stretches, axis: Axis) -> Floats:
     """The left edge of every piece that has fewer stretches over it than both its neighbours.
 
     Any other piece lies under all the stretches of one neighbour, so it is covered when that neighbour is.

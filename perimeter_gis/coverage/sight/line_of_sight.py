@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import copy
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cache, partial
@@ -124,6 +125,14 @@ class LineOfSight:
         self._place(sensors)
         self.drawn: dict[int, tuple[float, shapely.Geometry]] = {}
         """The shadows that have been drawn, by sensor, each with its reach."""
+
+    def among(self, rows: Ints, sensors: Sensors) -> LineOfSight:
+        """The same ground for other sensors, which stand where some of these do. It has no warnings of its own."""
+        other = copy.copy(self)
+        other.warnings, other.drawn, other.applies = [], {}, self.applies[rows]
+        other._place(sensors)
+        other.warnings = []
+        return other
 
     def level(self, points: Points) -> Floats:
         """The height of the ground; NaN where it is unknown."""

@@ -87,6 +87,7 @@ RULES: dict[str, tuple[Rule, ...]] = {
         Rule("Polygon", "Building", (wash(palette.OBSTACLE, 0.45, 1, 0.2),)),
         Rule("LineString", "Wall", (stroke(palette.OBSTACLE, 0.6),)),
     ),
+    "mounts": (Rule("Point", "Mount", (marker("square", 4.2, None, palette.INK, 0.35),)),),
     # A wind has no place of its own, so its row is in the table and not on the map.
     "scenarios": (
         Rule("Point", "Replaceable", (_CHOSEN,), '"kind" = \'loss\' AND "gaps_m" = 0'),

@@ -13,7 +13,7 @@ from ...basics.wording import listed, quoted
 from ...errors import InputError
 from ...model.options import Options
 from ...model.properties import READABLE
-from ...model.units import CURRENCIES, METRES, METRES_PER_UNIT, unit_key
+from ...model.units import CURRENCIES, METRES, METRES_PER_UNIT, PIXELS, unit_key
 from ..layer import Layer, attribute_names
 from ..tables.angles import parse_directions
 from ..tables.cells import Parsed, clean_text, has_decimal_commas, parse_measures, parse_numbers
@@ -21,7 +21,7 @@ from ..tables.column_names import key_of
 from ..tables.faults import Faults
 from .property_columns import Given, find_property, is_direction, is_number
 
-_UNIT_COLUMNS = ("rangeunit", "rangeunits", "radiusunit", "unit", "units")
+UNIT_COLUMNS = ("rangeunit", "rangeunits", "radiusunit", "unit", "units")
 
 
 @dataclass(frozen=True)
@@ -75,11 +75,12 @@ class MeasureReader:
         return self._measure(given, parsed, rows | (if_given & np.isfinite(parsed.values)))
 
     def small(self, option: str, rows: Bools) -> Measure:
-        """An angle in degrees, or a share."""
+        """An angle in degrees, a share, or a number of pixels."""
         given = self._find(option)
         if given is None:
             return self._absent()
-        parsed = parse_measures(given.cells, READABLE[option].units, self._size_of_header_unit(given), thousands=False)
+        units = READABLE[option].units
+        parsed = parse_measures(given.cells, units, self._size_of_header_unit(given), thousands=units is PIXELS)
         return self._measure(given, parsed, rows)
 
     def cost(self) -> Measure:
@@ -178,7 +179,7 @@ class MeasureReader:
     @cached_property
     def _unit_column(self) -> Objects | None:
         by_key = {key_of(name): name for name in attribute_names(self._layer.frame)}
-        for key in filter(by_key.__contains__, _UNIT_COLUMNS):
+        for key in filter(by_key.__contains__, UNIT_COLUMNS):
             units = np.array([unit_key(clean_text(cell)) for cell in self._layer.frame[by_key[key]]], dtype=object)
             distinct = set(units) - {""}
             # A plain "unit" may as well be a team or a device.

@@ -12,13 +12,15 @@ from ...basics.wording import counted, listed
 from ...errors import InputError
 from ...model.options import Options
 from ...model.properties import NUMBERS
+from ...model.units import PIXELS
 from ..layer import Layer, attribute_names
-from ..tables.column_names import describe_columns, stem_of, words_of
+from ..tables.column_names import columns_meaning, describe_columns, stem_of, words_of
 from ..tables.faults import Faults
 from .measures import Measure, MeasureReader
 from .status import read_status
 
 _MOST_AZIMUTH = 720
+_WIDEST_FLAT_LENS = 120
 _LOOKALIKES = {"cost": {"cost", "costs", "price"}, "fov": {"fov", "beamwidth", "aperture"}}
 
 
@@ -26,13 +28,13 @@ def read_properties(layer: Layer, ids: Objects, drawn: Bools, options: Options, 
     """The fields of `Sensors` that come from columns or options. `drawn` marks polygons, which need no shape."""
     faults = Faults(layer.label, "sensor", lambda: ids)
     reader = MeasureReader(layer, options, faults, warnings)
-    reach = _range(reader, layer, drawn, warnings)
+    reach = read_range(reader, layer, drawn, options, warnings)
     wanted = [name for name, one in NUMBERS.items() if not options.lacks(one.needs)]
     read = {name: reader.any_kind(name, ~drawn, reach) for name in wanted if name not in ("range", "azimuth", "cost")}
     if height := read.get("height"):
         reader.refuse(height, height.values < 0, "is negative", "A height is metres above the ground.")
     minor, fov, sensitivity = read["range_minor"], read["fov"], read["wind_sensitivity"]
-    _check_shapes(reader, reach, minor, read["min_range"], fov)
+    check_shapes(reader, reach, minor, read["min_range"], fov)
     azimuth = _azimuth(reader, layer, ids, drawn, (fov.values < 360) | (minor.values < reach.values), minor, warnings)
     cost = reader.cost()
     reader.refuse(cost, cost.empty, "has no value", "Give every sensor a cost, or one for all with `cost`.")
@@ -43,7 +45,7 @@ def read_properties(layer: Layer, ids: Objects, drawn: Bools, options: Options, 
         warnings.append(
             f"{layer.label}: `wind_sensitivity` is a share (2% is 0.02), but is 1 or more for {listed(ids[fickle])}."
         )
-    _warn_of_lookalikes(layer, {"cost": cost, "fov": fov}, warnings)
+    warn_of_lookalikes(layer, {"cost": cost, "fov": fov}, warnings)
     read |= {"range": reach, "azimuth": azimuth, "cost": cost}
     values = {name: np.where(np.isnan(one.values), NUMBERS[name].default, one.values) for name, one in read.items()}
     values |= {name: np.broadcast_to(float(one.default), len(ids)) for name, one in NUMBERS.items() if name not in read}
@@ -53,12 +55,18 @@ def read_properties(layer: Layer, ids: Objects, drawn: Bools, options: Options, 
     return {"values": values, "defaulted": defaulted, "required": required, "offline": offline}
 
 
-def _range(reader: MeasureReader, layer: Layer, drawn: Bools, warnings: list[str]) -> Measure:
-    reach = reader.length("range", ~drawn)
+def read_range(reader: MeasureReader, layer: Layer, drawn: Bools, options: Options, warnings: list[str]) -> Measure:
+    """The range, or how far the pixels give the `detail` if that is less."""
+    reach, names = reader.length("range", ~drawn), attribute_names(layer.frame)
+    if options.detail is not None:
+        reach = _within_detail(reader, reach, ~drawn, options.detail, warnings)
     if reach.given is None and not drawn.all():
+        by_pixels = (
+            ", or give `detail`, which turns pixels into a range" if columns_meaning(names, ["pixels"], PIXELS) else ""
+        )
         raise InputError(
-            f"{layer.label} has no column range or radius. {describe_columns(attribute_names(layer.frame), 'range')} "
-            "Name the column, or give one value for all, with `range`."
+            f"{layer.label} has no column range or radius. {describe_columns(names, 'range')} "
+            f"Name the column, or give one value for all, with `range`{by_pixels}."
         )
     if drawn.any() and (reach.given or not drawn.all()):
         warnings.append(
@@ -72,7 +80,20 @@ def _range(reader: MeasureReader, layer: Layer, drawn: Bools, warnings: list[str
     return reach
 
 
-def _check_shapes(reader: MeasureReader, reach: Measure, minor: Measure, blind: Measure, fov: Measure) -> None:
+def _within_detail(reader: MeasureReader, reach: Measure, rows: Bools, detail: float, warnings: list[str]) -> Measure:
+    pixels, fov = reader.small("pixels", rows), np.nan_to_num(reader.small("fov", rows).values, nan=360)
+    cure = "`pixels` is the width of the picture, such as 1920."
+    reader.refuse(pixels, (pixels.values <= 0) | (pixels.values % 1 > 0), "is not a whole number above zero", cure)
+    if lacking := int(np.count_nonzero(pixels.empty & rows)):
+        warnings.append(f"`detail` is not assured for {counted(lacking, 'sensor')} with no `pixels`: the range counts.")
+    # A very wide lens spreads its pixels evenly over the angle, not over a plane.
+    opening = np.radians(np.clip(fov, 1e-9, 360))
+    limit = pixels.values / detail / np.where(fov > _WIDEST_FLAT_LENS, opening, 2 * np.tan(opening / 2))
+    return Measure(np.fmin(reach.values, limit), reach.empty & pixels.empty, reach.given or pixels.given, reach.metric)
+
+
+def check_shapes(reader: MeasureReader, reach: Measure, minor: Measure, blind: Measure, fov: Measure) -> None:
+    """Note the measures that make no footprint together."""
     major = np.where(reach.values < 0, np.nan, reach.values)
     cure = "`range` is an ellipse's longer semi-axis and `range_minor` its shorter; leave that empty for a circle."
     reader.refuse(minor, (minor.values < 0) | ((minor.values == 0) & (major > 0)), "is not above zero", cure)
@@ -107,7 +128,8 @@ def _azimuth(
     return azimuth
 
 
-def _warn_of_lookalikes(layer: Layer, measures: dict[str, Measure], warnings: list[str]) -> None:
+def warn_of_lookalikes(layer: Layer, measures: dict[str, Measure], warnings: list[str]) -> None:
+    """Name the columns that look like a property which was not found."""
     for option, measure in measures.items():
         for name in attribute_names(layer.frame) if measure.given is None else ():
             if _LOOKALIKES[option] & set(words_of(name)):

@@ -21,11 +21,12 @@ from .header_row import IsHeader
 
 
 def read_table(
-    source: Source, options: Options, warnings: list[str], expected: Sequence[str] = ()
+    source: Source, options: Options, warnings: list[str], expected: Sequence[str] = (), also: IsHeader | None = None
 ) -> tuple[pandas.DataFrame, str]:
     """A CSV, TSV or xlsx file or a DataFrame, and a label for messages. Each cell is text, "" if it is empty.
 
-    The `expected` names find the header and the sheet. A column that is one of them in another spelling
+    The `expected` names find the header and the sheet, as do those that `also` knows.
+    A column that is one of them in another spelling
     is renamed to it. What it had in brackets, such as a unit, is in `attrs["units"]` under that name.
     """
     wanted = {key_of(name): name for name in expected}
@@ -34,7 +35,9 @@ def read_table(
         frame, label = own_copy(source), "The table"
     elif is_path(source):
         label = str(existing_path(source)[0])
-        frame = _read_file(source, label, options, lambda name: stem_of(name) in wanted, notes)
+        frame = _read_file(
+            source, label, options, lambda name: stem_of(name) in wanted or bool(also and also(name)), notes
+        )
     else:
         raise InputError(f"The table is a {type(source).__name__}. Give a path or a DataFrame.")
     warnings += [f"{label}: {note}." for note in notes]

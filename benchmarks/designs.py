@@ -1,0 +1,157 @@
+"""Designs for synthetic fences among synthetic buildings, beside a plain 0-1 program and a rule of thumb."""
+
+from __future__ import annotations
+
+import itertools
+import time
+from collections.abc import Iterator, Sequence
+from statistics import median
+from typing import Any
+
+import geopandas
+import numpy as np
+import pandas
+import shapely
+from scipy import sparse
+from scipy.optimize import Bounds, LinearConstraint, milp
+
+import perimeter_gis as pg
+
+from . import plain_sight
+from .measure import in_new_process, peak_megabytes, print_table, seconds_text, timed
+from .workloads import ORIGIN, UTM
+
+CATALOGUE = pandas.DataFrame(
+    [
+        ("narrow", 900, 120, 15, 15, 4),
+        ("medium", 600, 60, 35, 6, 4),
+        ("wide", 400, 25, 90, 2, 4),
+        ("long", 1700, 200, 9, 30, 4),
+        ("dome", 1000, 30, 360, 0, 4),
+    ],
+    columns=["model", "cost", "range", "fov", "min_range", "height"],
+)
+_POLE = 1500
+
+
+def designs(seeds: Sequence[int]) -> None:
+    """A fence of 1 km beside the peers, and one of 10 km alone."""
+
+    def beside() -> Iterator[list[str]]:
+        for pole in (0, _POLE):
+            runs = np.array([three_designs(*works(1000, 50, seed), CATALOGUE[:3], pole) for seed in seeds])
+            for name, (seconds, cost, bound, unseen) in zip(
+                ("ours", "plain program", "rule of thumb"), runs.transpose(1, 2, 0), strict=True
+            ):
+                figures = (seconds / runs[:, 0, 0], cost / runs[:, 0, 1], 100 * (1 - bound / cost), unseen)
+                yield [f"{pole:,}", name, seconds_text(median(seconds)), *map(_with_worst, figures)]
+
+    def alone() -> Iterator[list[str]]:
+        for pole in (0, _POLE):
+            first, seconds, gap, peak = np.array([in_new_process(_long_fence, pole, seed) for seed in seeds]).T
+            yield [f"{pole:,}", *map(_with_worst, (first, seconds, gap, peak))]
+
+    print_table(
+        "1 km, 3 models", ["pole", "route", "time", "÷ ours", "cost ÷ ours", "% over bound", "unseen m"], beside()
+    )
+    print_table("10 km, 500 buildings, 5 models", ["pole", "first design, s", "time, s", "% over bound", "MB"], alone())
+
+
+def works(length: float, buildings: int, seed: int) -> tuple[Any, Any, Any]:
+    """A crooked fence with a corner about every 70 m, mounts 10 m apart inside it, and sheds on both sides."""
+    rng, corners = np.random.default_rng(seed), round(length / 70)
+    turn = np.exp(2j * np.pi * (np.arange(corners) + rng.uniform(-0.3, 0.3, corners)) / corners)
+    ring = turn * (length / 7 + rng.uniform(-22, 22, corners))
+    ring *= length / np.abs(ring - np.roll(ring, 1)).sum()
+    field = shapely.Polygon(np.column_stack([ring.real, ring.imag]) + ORIGIN)
+    spots = shapely.get_coordinates(
+        shapely.line_interpolate_point(field.exterior, rng.uniform(0, length, 4 * buildings))
+    )
+    spots += rng.uniform(-50, 50, spots.shape)
+    sheds = shapely.box(*spots.T, *(spots + rng.uniform(6, 22, spots.shape)).T)
+    sheds = sheds[shapely.distance(sheds, field.exterior) > 3][:buildings]
+    inner = field.buffer(-2, join_style="mitre").exterior
+    mounts = shapely.line_interpolate_point(inner, np.arange(0, inner.length, 10))
+    site, posts, obstacles = (geopandas.GeoDataFrame(geometry=one, crs=UTM) for one in ([field], mounts, sheds))
+    return site, posts, obstacles
+
+
+def three_designs(site: Any, mounts: Any, sheds: Any, catalogue: Any, pole: float) -> list[tuple[float, ...]]:
+    """For each route its seconds, cost and bound, and the metres that plain rays find unseen."""
+    ring, ground = site.geometry.iloc[0].exterior, plain_sight.Ground(sheds.geometry.to_numpy())
+    ours, plan = timed(lambda: pg.design(site, catalogue, mounts=mounts, obstacles=sheds, mount_cost=pole))
+    plain, (sampled, bound) = timed(lambda: _plain_program(ring, mounts, ground, catalogue, pole))
+    thumb, by_rule = timed(lambda: _rule_of_thumb(ring, catalogue.iloc[0]))
+    points, lengths = plain_sight.samples(ring, 0.05)
+
+    def judged(seconds: float, sensors: Any, least: float) -> tuple[float, ...]:
+        seen = np.concatenate(plain_sight.sees(points, sensors, ground))
+        cost = sensors["cost"].sum() + pole * len(set(sensors.geometry.to_wkb()))
+        return seconds, cost, least, np.delete(lengths, seen).sum()
+
+    # Plain rays take azimuths from grid north.
+    north = np.degrees(
+        np.angle(plan._record.projection.local_axes(np.array([complex(*ring.centroid.coords[0])]), np.ones(1))[0][0])
+    )
+    on_the_grid = plan.selected.assign(azimuth=plan.selected["azimuth"].fillna(0) - north)
+    return [judged(ours, on_the_grid, plan.lower_bound), judged(plain, sampled, bound), judged(thumb, by_rule, np.nan)]
+
+
+def _plain_program(ring: Any, mounts: Any, ground: Any, catalogue: Any, pole: float) -> tuple[Any, float]:
+    """Points 1 m apart, every bearing that has one on its edge, and all of it handed to HiGHS for a minute."""
+    points, columns, rows = plain_sight.samples(ring, 1)[0], [], []
+    for mount, place in enumerate(shapely.get_coordinates(mounts.geometry)):
+        distance, bearing = np.hypot(*(points - place).T), np.degrees(np.arctan2(*(points - place).T))
+        near = np.flatnonzero(distance <= catalogue["range"].max())
+        near = near[ground.seen(place, 4, points[near])]
+        for model in catalogue.to_dict("records"):
+            own = near[(distance[near] <= model["range"]) & (distance[near] >= model["min_range"])]
+            holds = (bearing[own] - bearing[own, None]) % 360 <= model["fov"]
+            order = np.argsort(bearing[own])
+            for edge in order[(holds[order] & ~holds[np.roll(order, 1)]).any(axis=1) | (order == order[:1])]:
+                azimuth = bearing[own[edge]] + model["fov"] / 2 - 1e-7
+                columns.append(model | {"mount": mount, "azimuth": azimuth, "geometry": shapely.Point(place)})
+                rows.append(own[holds[edge]])
+    table, flat = geopandas.GeoDataFrame(columns), np.concatenate(rows)
+    cover = sparse.csc_array((np.ones(len(flat)), flat, np.cumsum([0, *map(len, rows)])), (len(points), len(table)))
+    standing = sparse.csr_array((np.ones(len(table)), (table.index, table["mount"])), (len(table), len(mounts)))
+    tied = [[sparse.identity(len(table)), -standing]] if pole else []
+    matrix = sparse.bmat([[-cover, sparse.csr_array((len(points), len(mounts)))], *tied])
+    most = np.append(-np.minimum(cover.sum(axis=1), 1), np.zeros(len(table) * len(tied)))
+    cost = np.append(table["cost"], np.full(len(mounts), pole))
+    found = milp(
+        cost,
+        constraints=LinearConstraint(matrix, ub=most),
+        integrality=1,
+        bounds=Bounds(0, 1),
+        options={"time_limit": 60},
+    )
+    return table[found.x[: len(table)] > 0.5], found.mip_dual_bound
+
+
+def _rule_of_thumb(ring: Any, model: Any) -> Any:
+    """Along each side, poles so near that each camera covers the next one's dead zone. The first stands before it."""
+    corners, cameras = shapely.get_coordinates(ring) @ [1, 1j], []
+    for start, end in itertools.pairwise(corners):
+        way = (end - start) / abs(end - start)
+        for along in np.arange(
+            -model["min_range"], abs(end - start) - model["min_range"], model["range"] - model["min_range"]
+        ):
+            place, azimuth = start + way * along, 90 - np.degrees(np.angle(way))
+            cameras.append({**model, "azimuth": azimuth, "geometry": shapely.Point(place.real, place.imag)})
+    return geopandas.GeoDataFrame(cameras)
+
+
+def _long_fence(pole: float, seed: int) -> tuple[float, float, float, float]:
+    (site, _, sheds), began, found = works(10_000, 500, seed), time.perf_counter(), []
+
+    def watch(_: float, message: str) -> None:
+        if "so far" in message:
+            found.append(time.perf_counter() - began)
+
+    seconds, plan = timed(lambda: pg.design(site, CATALOGUE, obstacles=sheds, mount_cost=pole, progress=watch))
+    return found[0], seconds, 100 * (1 - plan.lower_bound / plan.cost), peak_megabytes()
+
+
+def _with_worst(values: Any) -> str:
+    return "" if np.isnan(values).all() else f"{median(values):.3g} ({min(values):.3g} to {max(values):.3g})"

@@ -1,0 +1,125 @@
+"""The places where a sensor may go: those that the user gave, or a line inside the perimeter."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import replace
+
+import numpy as np
+import shapely
+
+from ...basics.arrays import Ints, Objects, Points, as_points, as_xy, expand_ranges
+from ...basics.geometries import LINE, POLYGON, mended, only, parts_of, segment_lines, single_parts
+from ...crs.projection import check_shared_ground
+from ...errors import InputError
+from ...model.equipment import Mounts
+from ...model.ground import Obstacles
+from ...model.options import Options
+from ...model.site import Outline
+from ..feature_names import feature_names
+from ..layer import Layer
+from ..sensors.measures import MeasureReader
+from ..sensors.rules import warn_of_lookalikes
+from ..tables.faults import Faults
+
+MOST_CANDIDATES = 50_000
+"""Mounts times models times redundancy."""
+
+_CLEARANCE_M = 0.5
+_STRAIGHT_M = 0.01
+
+
+def given_mounts(layer: Layer, outline: Outline, kinds: int, options: Options, warnings: list[str]) -> Mounts:
+    """A mount for each point, and mounts along each line and within each polygon. Each takes `kinds` of sensor."""
+    projection, names = outline.projection, feature_names(layer.frame, "M")
+    warnings += check_shared_ground(layer.geometries, layer.crs, projection.user_crs, layer.label)
+    faults = Faults(layer.label, "mount", lambda: names)
+    reader = MeasureReader(layer, replace(options, properties={}), faults, warnings)
+    cost, height = reader.cost(), reader.length("height", np.ones(len(names), bool))
+    for measure in (cost, height):
+        reader.refuse(measure, measure.values < 0, "is negative", "Give zero or more, or leave the cell empty.")
+    faults.raise_any()
+    warn_of_lookalikes(layer, {"cost": cost}, warnings)
+    shapes, row = single_parts(layer.geometries)
+    shapes = projection.to_metres(shapes, layer.crs)
+    position, shape = _filled(shapes, _STRAIGHT_M, kinds, options.spacing)
+    row = row[shape]
+    number = np.arange(len(row)) - np.searchsorted(row, row) + 1
+    ids = np.where(np.bincount(row)[row] > 1, names[row] + [f"-{one}" for one in number], names[row])
+    return Mounts(ids, position, np.where(cost.empty, options.mount_cost, cost.values)[row], height.values[row])
+
+
+def usual_mounts(outline: Outline, kinds: int, options: Options, warnings: list[str]) -> Mounts:
+    """Mounts on a line `setback` inside each field, and on each open line."""
+    fields, lines = outline.metres.fields, outline.metres.lines
+    if options.holes == "ignore":
+        fields = shapely.polygons(shapely.get_exterior_ring(fields))
+    inner = shapely.buffer(fields, -options.setback, join_style="mitre", mitre_limit=2)
+    if (narrow := shapely.is_empty(inner)).any():
+        warnings.append("A field is too narrow for the `setback`, so its mounts stand on its edge.")
+    if len(lines) and options.setback:
+        warnings.append("An open line has no inside, so its mounts stand on it. Give `mounts` to set them back.")
+    rings = shapely.get_rings(shapely.get_parts(np.where(narrow, fields, inner)))
+    # A surveyed line wavers, and not every vertex of it is a corner.
+    position, _ = _filled(np.append(rings, lines), min(options.spacing / 20, 0.5), kinds, options.spacing)
+    ids = np.array([f"M{number + 1}" for number in range(len(position))], dtype=object)
+    return Mounts(ids, position, np.full(len(ids), options.mount_cost), np.full(len(ids), np.nan))
+
+
+def clear_of(obstacles: Obstacles, mounts: Mounts, setback: float) -> Mounts:
+    """The mounts that are not in an obstacle, nor nearer to one than they are to the fence, up to half a metre."""
+    room = shapely.buffer(shapely.points(as_xy(mounts.position)), max(min(_CLEARANCE_M, 0.9 * setback), 1e-3))
+    mount, obstacle = shapely.STRtree(obstacles.shapes).query(room, "intersects")
+    if not setback:
+        mount = mount[shapely.contains(obstacles.shapes[obstacle], room[mount])]
+    if len(np.unique(mount)) == len(mounts):
+        raise InputError("Every place for a mount is in an obstacle. Change the `setback`, or give `mounts`.")
+    return mounts[np.delete(np.arange(len(mounts)), mount)]
+
+
+def _filled(shapes: Objects, straight: float, kinds: int, spacing: float) -> tuple[Points, Ints]:
+    """The distinct places of some shapes in order, and the shape of each."""
+    rings, polygon = shapely.get_rings(shapes, return_index=True)
+    others = np.flatnonzero(shapely.get_dimensions(shapes) < POLYGON)
+    lines, owner = np.append(rings, shapes[others]), np.append(polygon, others)
+    xy, line = shapely.get_coordinates(shapely.simplify(lines, straight), return_index=True)
+    lengths, areas = shapely.length(lines), np.flatnonzero(shapely.get_dimensions(shapes) == POLYGON)
+    _check_number(len(xy), lengths.sum(), shapely.area(shapes).sum(), kinds, spacing)
+    chainage = np.nan_to_num(shapely.line_locate_point(only(lines, lengths > 0)[line], shapely.points(xy)))
+    along, step = expand_ranges(np.ones(len(lines), int), np.maximum(np.ceil(lengths / spacing), 1).astype(int))
+    between = shapely.get_coordinates(shapely.line_interpolate_point(lines[along], step * spacing))
+    order = np.lexsort((np.append(chainage, step * spacing), np.append(line, along)))
+    found = [(as_points(np.vstack([xy, between]))[order], owner[np.append(line, along)][order])]
+    for area in areas:
+        inside = _grid_within(shapes[area], spacing)
+        found.append((inside, np.full(len(inside), area)))
+    position, shape = (np.concatenate(column) for column in zip(*found, strict=True))
+    kept = np.sort(np.unique(np.column_stack([shape, as_xy(position).round(3)]), axis=0, return_index=True)[1])
+    kept = kept[np.argsort(shape[kept], kind="stable")]
+    return position[kept], shape[kept]
+
+
+def _grid_within(polygon: shapely.Polygon, spacing: float) -> Points:
+    """Row by row, since the box around a thin slanted strip may hold far more points than the strip."""
+    west, south, east, north = polygon.bounds
+    levels = 1j * np.arange(south + spacing, north, spacing)
+    rows = shapely.intersection(segment_lines(west + levels, east + levels), mended(np.array([polygon]))[0])
+    left, level, right, _ = shapely.bounds(parts_of(rows, LINE)).reshape(-1, 4).T
+    first = np.floor((left - west) / spacing).astype(int) + 1
+    row, step = expand_ranges(first, np.maximum(np.ceil((right - west) / spacing).astype(int), first))
+    return np.asarray(west + step * spacing + 1j * level[row])
+
+
+def _check_number(corners: int, length: float, area: float, kinds: int, spacing: float) -> None:
+    count, room = corners + length / spacing + area / spacing**2, MOST_CANDIDATES / kinds - corners
+    if count * kinds <= MOST_CANDIDATES:
+        return
+    cure = "Give fewer `mounts` or models, or design the site in parts."
+    if room > 0:
+        enough = (length + math.sqrt(length**2 + 4 * area * room)) / (2 * room)
+        step = 10.0 ** (math.floor(math.log10(enough)) - 1)
+        cure = f"A `spacing` of {math.ceil(enough / step) * step:g} would do."
+    raise InputError(
+        f"A `spacing` of {spacing:g} m makes about {count:,.0f} mounts, which with the catalogue is more than the "
+        f"limit of {MOST_CANDIDATES:,} candidates. {cure}"
+    )
