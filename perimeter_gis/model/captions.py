@@ -27,8 +27,11 @@ def describe_plan(record: Record) -> str:
     lines = [
         headline(record),
         f"Cost:     {cost_and_proof(record)}",
-        f"Sensors:  {len(ids):,} of {record.sensor_count:,} on" + (f": {listed}" if ids else ""),
     ]
+    if record.is_design:
+        lines += [f"{'Bill:' if not number else '':<10}{item}" for number, item in enumerate(bill_lines(record))]
+    else:
+        lines.append(f"Sensors:  {len(ids):,} of {record.sensor_count:,} on" + (f": {listed}" if ids else ""))
     if record.status == "shrunk":
         lines.append(f"Given up: {metres(summary['given_up_m'])} of the fence, its gaps included")
     if kept := _area_kept(record):
@@ -68,7 +71,8 @@ def facts(record: Record) -> list[tuple[str, str]]:
     listed = {
         "Status": record.status,
         "Cost": cost_and_proof(record),
-        "Sensors on": f"{len(summary['selected']):,} of {record.sensor_count:,}",
+        "Sensors on": f"{len(summary['selected']):,}" + ("" if record.is_design else f" of {record.sensor_count:,}"),
+        "Mounts": f"{len(record.layers['mounts']):,}" if record.is_design else None,
         "Perimeter": metres(summary["perimeter_m"]),
         "Gaps": f"{gaps:,} ({metres(summary['uncovered_m'])} in all)" if gaps else "none",
         "Given up": f"{metres(summary['given_up_m'])} of fence" if record.status == "shrunk" else None,
@@ -79,6 +83,11 @@ def facts(record: Record) -> list[tuple[str, str]]:
         "Target": f"{options['target'] * 100:.10g}% of the length" if "target" in options else None,
     }
     return [(name, value) for name, value in listed.items() if value is not None]
+
+
+def bill_lines(record: Record) -> list[str]:
+    """A line for each item of the bill."""
+    return [f"{count:,} x {item} at {each:,.10g}: {total:,.10g}" for item, count, each, total in record.bill.to_numpy()]
 
 
 def notes(record: Record) -> list[str]:

@@ -64,6 +64,16 @@ class Record:
         return "mounts" in self.layers
 
     @cached_property
+    def bearings(self) -> Points:
+        """The way that each of a design's chosen sensors faces, as a unit vector of the working plane, or zero."""
+        sensors, at = self.layers["selected"], as_points(shapely.get_coordinates(self.on_plane("selected")))
+        if not self.is_design or sensors.empty:
+            return np.zeros(len(sensors), complex)
+        east, _ = self.projection.local_axes(at, np.ones(len(at)))
+        turn = np.exp(-1j * np.radians(np.nan_to_num(sensors["azimuth"].to_numpy(float))))
+        return np.asarray(1j * turn * east / np.abs(east) * (sensors["fov"].to_numpy(float) < 360))
+
+    @cached_property
     def bill(self) -> pandas.DataFrame:
         """A row for each model, each price of a mount, and each cost of a sensor that is there already."""
         sensors, mounts = self.layers["selected"], self.layer("mounts")

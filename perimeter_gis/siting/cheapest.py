@@ -139,6 +139,8 @@ class DesignSearch:
             if self.best is not None and deadline.passed():
                 break
             self._witnesses.add(gaps)
+            if is_open is not self._all_open and offers.price(design) >= self.cost:
+                break
             # At first the sensors beside a gap are chosen anew. Later, more are only added, which has to end.
             seen = offers.stretches(design)
             beside = overlaps(Stretches(0 * seen.owner, seen.start - 0.01, seen.end + 0.01), gaps)[0]

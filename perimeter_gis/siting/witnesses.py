@@ -41,7 +41,7 @@ class Witnesses:
         if not self._length:
             return np.union1d(self.learnt, self._fixed)
         at = np.unique(np.concatenate([self.learnt, self._fixed, self.even(step)]))
-        return at[self._eyes.query(as_xy(self.offers.points_at(at)))[0] >= SMALLEST_GAP]
+        return np.asarray(at[self._eyes.query(as_xy(self.offers.points_at(at)))[0] >= SMALLEST_GAP])
 
     def refine(self) -> None:
         """Halve the step, if there is room."""

@@ -68,6 +68,8 @@ def _parameters(option: options.Option, sensors: str) -> list[Any]:
         return _property(option, sensors)
     if option.kind == "layer":
         return [source(name, label, option.help, [POINTS, LINES, POLYGONS], optional=True)]
+    if option.kind == "table":
+        return [source(name, label, option.help, [TABLES])]
     if option.kind == "layers":
         return [explained(Layers(name, label), option.help)]
     if option.kind == "raster":

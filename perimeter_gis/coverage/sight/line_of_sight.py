@@ -5,7 +5,7 @@ from __future__ import annotations
 import copy
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
-from functools import cache, partial
+from functools import cache, partial, reduce
 
 import numpy as np
 import shapely
@@ -20,7 +20,7 @@ from ...model.ground import Ground
 from ...model.options import Options
 from ...model.sensors import Sensors
 from ...model.site import Perimeter
-from ...solver.stretches import Stretches, merged, overlaps, stacked
+from ...solver.stretches import Stretches, common, merged, overlaps, stacked
 from ..boundary import Boundary
 from ..footprints.kind import not_empty, where_positive
 from ..footprints.polygons import Polygons
@@ -265,13 +265,14 @@ class LineOfSight:
             return Shadows.of([])
         shapes, sides = Polygons.of(blockers.obstacles.shapes[solid]), []
         aside = ON_A_LINE * 1j * (flat.end - flat.start)[piece] / np.abs(flat.end - flat.start)[piece]
-        for shift in (aside, -aside):
+        # In a sharp corner the other wall is near too, and only a closer look shows the room between.
+        for shift in aside * np.array([[1], [-1], [1e-4], [-1e-4]]):
             pair, low, high = shapes.clip(np.arange(len(piece)), flat.start[piece] + shift, flat.end[piece] + shift)
             stretch, within = course.between(flat.parts(piece[pair], low, high).held)
             roof = blockers.roofs(solid[pair[stretch]])
             part, under = within.under(roof, roof)
             sides.append(Shadows(under, solid[pair[stretch[part]]]))
-        return sides[0].within(sides[1].merged())
+        return sides[0].within(reduce(common, (side.merged() for side in sides[1:])))
 
     def _batch(self, boundary: Boundary, wanted: Stretches, eyes: Points, eye_z: Floats, progress: Progress) -> Shadows:
         course, buried = self._course(boundary, wanted)

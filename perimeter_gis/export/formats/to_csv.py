@@ -18,6 +18,7 @@ from ..plain_columns import behind_ours, plain_table, rows_of
 _FORMULA = re.compile(r"[\t\r\n]|\s*[=+\-@\uff1d\uff0b\uff0d\uff20]")
 _AFTER_A_SEPARATOR = re.compile(r"(?<=[;\t\r\n])(?=[ \"]*[=+\-@\uff1d\uff0b\uff0d\uff20])")
 _OUR_COLUMNS = list(LAYERS["selected"].columns)
+_SCHEDULE = ["mount_id", "sensor_id", "model", "height", "azimuth"]
 _NUMBER = re.compile(r"[+-]?[0-9]+(\.[0-9]+)?")
 
 
@@ -39,10 +40,14 @@ def _inert(value: object) -> object:
 
 
 def write_switch_list(record: Record, path: Path) -> None:
-    """`selected` with `x` and `y` in the perimeter's CRS and, on the Earth, `lon` and `lat` in WGS 84."""
+    """`selected` with `x` and `y` in the perimeter's CRS and, on the Earth, `lon` and `lat` in WGS 84.
+
+    A design's rows are by mount, so for one it is the installer's schedule.
+    """
     table, lonlat, at = plain_table(record.layers["selected"]), LonLat(record), record.positions("selected")
-    ours = {**{name: table[name] for name in _OUR_COLUMNS}, "x": at.real, "y": at.imag}
+    first = _SCHEDULE if record.is_design and len(table) else _OUR_COLUMNS
+    ours = {**{name: table[name] for name in first}, "x": at.real, "y": at.imag}
     if lonlat.exists:
         degrees = lonlat.positions("selected").round(9)
         ours |= {"lon": degrees.real, "lat": degrees.imag}
-    write_csv(path, behind_ours(ours, table.drop(columns=_OUR_COLUMNS)), record.inputs)
+    write_csv(path, behind_ours(ours, table.drop(columns=first)), record.inputs)

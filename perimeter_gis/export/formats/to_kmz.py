@@ -82,7 +82,7 @@ def _overlay(box: list[float]) -> Markup:
 def _label(name: str, row: Mapping[str, Any]) -> str:
     if name in ("arcs", "footprints") and "wind" in row:
         return f"{row['sensor_id']}, wind {row['wind']}"
-    return str(row.get("sensor_id", row.get("label", LAYERS[name].title)))
+    return str(next((row[key] for key in ("sensor_id", "mount_id", "label") if key in row), LAYERS[name].title))
 
 
 def _style(name: str, row: Mapping[str, Any], colours: Mapping[str, str]) -> str:

@@ -15,7 +15,7 @@ from matplotlib.patches import Patch
 from matplotlib.patheffects import withStroke
 from scipy.spatial import KDTree
 
-from ...basics.arrays import Bools, Floats, Objects
+from ...basics.arrays import Bools, Floats, Objects, as_points, as_xy
 from ...model.captions import gap_meaning, gap_names, longest_gaps
 from ...model.layers import PLAN_LAYERS
 from ...model.record import Record
@@ -23,6 +23,7 @@ from ..colours import footprint_opacity, sensor_colours
 from ..pictures import hillshade
 from ..styles import palette
 from .artists import draw_areas, draw_lines, middles, outlines
+from .furniture import arrow_marker
 from .labels import Labeller
 from .lettering import Pen
 from .view import View, on_page
@@ -44,6 +45,7 @@ _OBSTACLE_STYLE: dict[str, Any] = {
     "edgecolor": palette.OBSTACLE,
     "linewidth": 0.4,
 }
+_MOUNT_STYLE: dict[str, Any] = {"marker": "s", "ms": 8, "mfc": palette.PAPER, "mec": palette.INK, "mew": 0.7}
 
 
 class Drawing:
@@ -71,13 +73,20 @@ class Drawing:
         self._draw_spares(axes, shapely.get_coordinates(shapes["spare"]))
         colours = [self._colours[sensor] for sensor in self._record.layers["arcs"]["sensor_id"]]
         draw_lines(axes, shapes["arcs"], colours, linewidths=_ARC_WIDTH, zorder=5, gid="arcs")
+        self._draw_mounts(axes, view, shapely.get_coordinates(shapes["mounts"]))
         self._draw_selected(axes, shapely.get_coordinates(shapes["selected"]))
         self._draw_gaps(axes, shapes["gaps"])
 
     def label(self, axes: Axes, view: View, pen: Pen) -> int:
-        """Name the longest gaps, and then the sensors that stand apart. Returns how many sensors were named."""
+        """Name the longest gaps, and then the sensors that stand apart. Returns how many were not named."""
         gaps = view.shapes(self.on_plane["gaps"])
-        sensors = shapely.get_coordinates(view.shapes(self.on_plane["selected"]))
+        ids, spots = self._record.layers["selected"]["sensor_id"].to_numpy(), self.on_plane["selected"]
+        if self._record.is_design and len(ids):
+            # Several sensors share a mount, and it is the mount that an installer looks for.
+            old = self._record.layers["selected"]["model"].isna().to_numpy()
+            ids = np.append(ids[old], self._record.layers["mounts"]["mount_id"])
+            spots = np.append(spots[old], self.on_plane["mounts"])
+        sensors = shapely.get_coordinates(view.shapes(spots))
         labeller, names, places = Labeller(axes, pen), gap_names(self._record, with_depth=False), middles(gaps)
         labeller.avoid(outlines(view.shapes(self.on_plane["perimeter"])))
         labeller.avoid(gaps, always=True)
@@ -85,9 +94,9 @@ class Drawing:
         labeller.keep_clear(sensors, 2.5)
         for row, _ in longest_gaps(self._record)[:_MOST_GAP_LABELS]:
             labeller.place(names[row], places[row], (6, 10, 17, 26), 7.5, palette.GAP, bold=True, leader=True)
-        return (
-            0 if self._crowded or not len(sensors) else self._label_sensors(labeller, sensors, on_page(axes, sensors))
-        )
+        if self._crowded or not len(sensors):
+            return len(ids)
+        return len(ids) - self._label_sensors(labeller, ids, sensors, on_page(axes, sensors))
 
     def legend(self) -> list[Artist]:
         """A handle for each kind of thing that is drawn."""
@@ -100,6 +109,11 @@ class Drawing:
         on = {"ms": 2, "mfc": palette.SELECTED} if self._crowded else {"ms": 5.5, "mfc": blue}
         entries: list[tuple[object, Artist]] = [
             (present["selected"], _symbol("Sensor on", marker="o", mec=palette.SELECTED, mew=0.9, **on)),
+            (present["mounts"], _symbol("Mount", **_MOUNT_STYLE)),
+            (
+                self._record.bearings.any(),
+                _symbol("Bearing", marker=arrow_marker(1), ms=10, color=palette.SELECTED, mew=0),
+            ),
             (not self._offline.all(), _symbol("Spare sensor", marker="o", ms=3, mfc=palette.PAPER, mec=palette.SPARE)),
             (self._offline.any(), _symbol("Offline sensor", marker="x", ms=4, mec=palette.PERIMETER, mew=0.9)),
             (present["arcs"], Line2D([], [], color=blue, lw=_ARC_WIDTH, solid_capstyle="butt", label=seen)),
@@ -111,9 +125,9 @@ class Drawing:
         ]
         return [handle for shown, handle in entries if shown]
 
-    def _label_sensors(self, labeller: Labeller, xy: Floats, page: Floats) -> int:
+    def _label_sensors(self, labeller: Labeller, ids: Objects, xy: Floats, page: Floats) -> int:
         to_nearest = KDTree(page).query(page, k=2)[0][:, 1]
-        ids, size = self._record.layers["selected"]["sensor_id"].to_numpy(), 7 if len(xy) <= 80 else 5.5
+        size = 7 if len(xy) <= 80 else 5.5
         # Beside a huddle of markers a label could be any one's, so it needs a leader or is left out.
         return sum(
             labeller.place(ids[row], xy[row], (5 if near else 3.2, 10), size, palette.SELECTED, leader=near)
@@ -159,6 +173,17 @@ class Drawing:
         free, offline = xy[~self._offline].T, xy[self._offline].T
         axes.plot(*free, marker="o", ms=size, mfc=palette.PAPER, mec=palette.SPARE, mew=size / 6, gid="spare", **style)
         axes.plot(*offline, marker="x", ms=size + 1, mec=palette.PERIMETER, mew=size / 3.3, gid="offline", **style)
+
+    def _draw_mounts(self, axes: Axes, view: View, xy: Floats) -> None:
+        if len(xy):
+            axes.plot(*xy.T, ls="none", zorder=5.4, gid="mounts", scalex=False, scaley=False, **_MOUNT_STYLE)
+        if len(aimed := np.flatnonzero(self._record.bearings)):
+            at = as_points(shapely.get_coordinates(self.on_plane["selected"][aimed]))
+            start, step = view.move(at), view.move(at + self._record.bearings[aimed]) - view.move(at)
+            way = as_points(as_xy(step) / view.units_per_metre)
+            way, length = way / np.abs(way), 8 if self._crowded else 20
+            style: dict[str, Any] = {"units": "inches", "scale": 72 / length, "width": length / 1600, "zorder": 5.3}
+            axes.quiver(start.real, start.imag, way.real, way.imag, color=palette.SELECTED, gid="bearings", **style)
 
     def _draw_selected(self, axes: Axes, xy: Floats) -> None:
         if self._crowded:

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 from pathlib import Path
 
-from ...model.captions import TITLE, facts, headline, longest_gaps, notes, wind_name
+from ...model.captions import TITLE, bill_lines, facts, headline, longest_gaps, notes, wind_name
 from ...model.record import Record
 from ...wind import Wind
 from ..styles import palette
@@ -16,6 +16,7 @@ from .panel import Panel
 from .table_pages import table_pages
 
 _MOST_GAP_LINES = 13
+_MOST_BILL_LINES = 6
 
 
 def write_plan_sheet(record: Record, path: Path) -> None:
@@ -33,9 +34,12 @@ def write_plan_sheet(record: Record, path: Path) -> None:
         inputs=record.inputs,
     ) as sheet:
         drawing.draw(sheet.axes, sheet.view)
-        unnamed = len(record.layers["selected"]) - drawing.label(sheet.axes, sheet.view, sheet.pen)
+        unnamed = drawing.label(sheet.axes, sheet.view, sheet.pen)
         sheet.panel.heading("Plan")
         sheet.panel.facts(facts(record))
+        if record.is_design and len(record.bill):
+            sheet.panel.heading("Bill")
+            sheet.panel.paragraphs(bill_lines(record), "{:,} more: see the PDF.", _MOST_BILL_LINES)
         sheet.panel.heading("Legend")
         sheet.panel.legend(drawing.legend())
         draw_winds(sheet, record.winds)

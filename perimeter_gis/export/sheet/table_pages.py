@@ -1,4 +1,4 @@
-"""The pages of a PDF that follow the map: the chosen sensors, and the gaps."""
+"""The pages of a PDF that follow the map: a design's bill and schedule, the chosen sensors, and the gaps."""
 
 from __future__ import annotations
 
@@ -28,6 +28,8 @@ _STRIPE = "#f0f2f5"
 def table_pages(record: Record, pen: Pen) -> Iterator[Figure]:
     """Each page in turn, so that a long table is never all in memory."""
     selected, gaps, lonlat = record.layers["selected"], record.layers["gaps"], LonLat(record)
+    if record.is_design and len(selected):
+        yield from _for_the_installer(record, pen, lonlat)
     figures = {
         "Cost": _aligned(selected["cost"].tolist()),
         "Sees (m)": [f"{length:,.1f}" for length in selected["covers_m"]],
@@ -43,6 +45,27 @@ def table_pages(record: Record, pen: Pen) -> Iterator[Figure]:
     }
     names = [f"Gap {number}: {cure}" for number, cure in enumerate(gap_cures(record), 1)]
     yield from _pages(record, pen, "Gaps, and where their middles lie", "Gap", names, figures)
+
+
+def _for_the_installer(record: Record, pen: Pen, lonlat: LonLat) -> Iterator[Figure]:
+    bill, sensors = record.bill, record.layers["selected"]
+    figures = {
+        "Count": [*(f"{count:,}" for count in bill["count"]), ""],
+        "Each": [*_aligned(bill["unit_cost"].tolist()), ""],
+        "Total": _aligned([*bill["total"], record.summary["cost"]]),
+    }
+    yield from _pages(record, pen, "Bill", "Item", [*bill["item"], "In all"], figures)
+    is_new = sensors["model"].notna().to_numpy()
+    new = sensors[is_new]
+    figures = {
+        "Height (m)": [f"{height:.1f}" for height in new["height"]],
+        "Bearing": [f"{one.azimuth:.2f}" if one.fov < 360 else "all round" for one in new.itertuples()],
+        **_places(record, record.positions("selected")[is_new], lonlat),
+    }
+    names = [f"{one.mount_id}: {one.sensor_id}, {one.model}" for one in new.itertuples()]
+    yield from _pages(
+        record, pen, "Schedule, with bearings in degrees from true north", "Mount and sensor", names, figures
+    )
 
 
 def _places(record: Record, at: Points, lonlat: LonLat) -> dict[str, list[str]]:

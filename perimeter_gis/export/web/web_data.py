@@ -11,8 +11,8 @@ from typing import Any
 import numpy as np
 import shapely
 
-from ...basics.arrays import Objects
-from ...basics.geometries import drawable
+from ...basics.arrays import Objects, as_points
+from ...basics.geometries import drawable, only, segment_lines
 from ...errors import InputError
 from ...model.captions import gap_meaning, gap_names, wind_name
 from ...model.layers import LAYERS, PLAN_LAYERS
@@ -49,6 +49,13 @@ def web_data(record: Record, basemap: Basemap | None) -> dict[str, Any]:
     }
     for name in ("selected", "arcs"):
         data[name]["colours"] = [colours[sensor] for sensor in record.layers[name]["sensor_id"]]
+    if record.bearings.any():
+        at, reach = (
+            as_points(shapely.get_coordinates(shapes["selected"])),
+            record.layers["selected"]["range"].to_numpy(),
+        )
+        ahead = segment_lines(at, at + np.nan_to_num(reach) * record.bearings)
+        data["selected"]["bearings"] = placed(only(ahead, record.bearings != 0))
     middles = shapely.line_interpolate_point(shapes["gaps"], 0.5, normalized=True)
     data["gaps"] |= {"title": gap_meaning(record), "names": gap_names(record), "middles": placed(middles)}
     shade = backdrop(record, lonlat.unbroken(record.asked) if in_degrees else record.asked, in_degrees)

@@ -1,9 +1,10 @@
 """The algorithms of the provider."""
 
+from .design import Design
 from .footprints import Footprints
 from .replay import Replay
 from .reshape import Normalise, Shrink
 from .solve import Solve
 from .stress import Stress
 
-ALGORITHMS = (Solve, Normalise, Shrink, Footprints, Replay, Stress)
+ALGORITHMS = (Solve, Design, Normalise, Shrink, Footprints, Replay, Stress)

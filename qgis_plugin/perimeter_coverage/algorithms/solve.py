@@ -15,7 +15,9 @@ from .base import Algorithm, Findings
 if TYPE_CHECKING:
     from perimeter_gis import Plan
 
-PLAN_SINKS = tuple(Sink.of(name, "OUTPUT" if name == "selected" else None) for name in layers.PLAN_LAYERS)
+PLAN_SINKS = tuple(
+    Sink.of(name, "OUTPUT" if name == "selected" else None) for name in layers.layers_with(["obstacles"])
+)
 REACH = ("RANGE_FIELD", "RANGE", "RANGE_UNIT")
 SIGHT = ("OBSTACLES", "TERRAIN", "HEIGHT_FIELD")
 ONE_WIND = ("WIND_SPEED", "WIND_FROM")

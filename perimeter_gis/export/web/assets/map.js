@@ -109,6 +109,8 @@ const perimeter = drawn("perimeter", () => ({ color: palette.perimeter, weight: 
 const hatch = hatching();
 const lost = drawn("lost", () => ({ color: palette.lost, weight: 1, fillColor: hatch.fill }));
 const obstacles = drawn("obstacles", () => ({ color: palette.obstacle, weight: 1.5, fillOpacity: 0.45 }));
+const mounts = drawn("mounts", () => ({ radius: 8, color: palette.selected, weight: 1.5, fillColor: palette.paper }));
+const bearings = drawn("selected", () => ({ color: palette.selected, weight: 1, dashArray: "6 4" }), layers.selected.bearings ?? [], "bearing");
 const names = L.layerGroup();
 
 const arcSwitch = { title: layers.arcs.title, group: arcs, swatch: ["line", { background: palette.footprint }] };
@@ -119,6 +121,8 @@ const switches = [
   { title: layers.obstacles.title, group: obstacles, swatch: ["", { background: `${palette.obstacle}77`, border: `1px solid ${palette.obstacle}` }] },
   { title: layers.perimeter.title, group: perimeter, swatch: ["line", { background: palette.perimeter, height: "1px" }] },
   ...(layers.spare.rows.length > MOST_SPARES_ON_TOP ? [...spareSwitches(), arcSwitch] : [arcSwitch, ...spareSwitches()]),
+  { title: "Bearings", group: bearings, swatch: ["line", { background: palette.selected, height: "1px" }] },
+  { title: layers.mounts.title, group: mounts, swatch: ["round", { border: `1px solid ${palette.selected}` }] },
   { title: layers.selected.title, group: sensors, swatch: ["round", { background: palette.footprint, border: `2px solid ${palette.selected}` }] },
   { title: layers.gaps.title, group: gaps, swatch: ["line", { background: palette.gap, height: "8px" }] },
 ].filter(({ group }) => (group === gaps ? gapLines : group).getLayers().length);

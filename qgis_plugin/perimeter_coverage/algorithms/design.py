@@ -1,0 +1,40 @@
+"""perimeter:design"""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from typing import Any
+
+from .. import parameters
+from ..library import options, pg
+from ..sinks import Sink
+from .base import Algorithm, Findings
+from .solve import PLAN_SINKS, plan_findings, plan_outputs
+
+
+class Design(Algorithm):
+    """`pg.design`."""
+
+    NAME = "design"
+    TITLE = "Design from a catalogue"
+    PURPOSE = "Says where to put which sensor, facing where, at least cost, with a bound that holds at every bearing."
+    HELP = (
+        "<b>Catalogue.</b> A table with a row for each model: <i>model</i>, <i>cost</i>, and <i>range</i> or "
+        "<i>pixels</i>. A camera also has <i>fov</i>, and may have <i>min_range</i>, <i>height</i> and <i>vfov</i>.",
+        "<b>Mounts.</b> Points such as lamp posts, or lines and polygons to fill. Left empty, they stand on a line "
+        "inside the perimeter. Give the sensors that are there already to fill only their gaps.",
+        "The perimeter is never shrunk. What no mount can see is a gap, which says why.",
+    )
+    SINKS = (*PLAN_SINKS, Sink.of("mounts", "MOUNTS_USED"), Sink("BILL", "bill", "Bill", "NoGeometry"))
+
+    def inputs(self) -> list[Any]:
+        everyday = ("CATALOGUE", "MOUNTS", "SPACING", "MOUNT_COST", "DETAIL", "OBSTACLES", "TERRAIN")
+        rest = parameters.for_options(options.DESIGN_TOPICS, everyday)
+        return [parameters.perimeter(), *rest[:2], parameters.sensors(optional=True), *rest[2:]]
+
+    def values(self) -> list[Any]:
+        return plan_outputs()
+
+    def call(self, frames: Mapping[str, Any], keywords: dict[str, Any]) -> tuple[object, Findings]:
+        plan = pg.design(frames["INPUT"], sensors=frames.get("SENSORS"), **keywords)
+        return plan, plan_findings(plan)
