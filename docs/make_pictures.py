@@ -20,11 +20,10 @@ def sample(name: str) -> tuple[Path, Path]:
     return SAMPLES / f"{name}.geojson", SAMPLES / f"{name}_sensors.geojson"
 
 
-def before_and_after(name: str, picture: str, before: dict[str, Any], after: dict[str, Any]) -> None:
-    """Two plans of one site, side by side."""
+def side_by_side(picture: str, plans: dict[str, pg.Plan]) -> None:
+    """Two plans of one site, each under its title."""
     figure = Figure(figsize=(13, 5.2), layout="constrained")
-    for column, (title, options) in enumerate((("Before", before), ("After", after)), 1):
-        plan = pg.solve(*sample(name), **options)
+    for column, (title, plan) in enumerate(plans.items(), 1):
         axes = plan.plot(figure.add_subplot(1, 2, column), labels=False, legend=column == 2)
         axes.set(title=f"{title}: {plan.status}, cost {plan.cost:g}", xticks=[], yticks=[], xlabel="", ylabel="")
     figure.savefig(IMAGES / picture, dpi=110)
@@ -39,8 +38,18 @@ def sheet(result: pg.Plan | pg.StressTest, picture: str) -> None:
 
 
 if __name__ == "__main__":
-    before_and_after("ragged_hole", "normalised.png", {}, {"normalise": 25})
-    before_and_after("dead_corner", "shrunk.png", {"fallback": "partial"}, {})
+    ragged, corner, works = sample("ragged_hole"), sample("dead_corner"), sample("works")
+    ground: dict[str, Any] = {
+        "obstacles": SAMPLES / "works_buildings.geojson",
+        "terrain": SAMPLES / "works_terrain.tif",
+    }
+    side_by_side("normalised.png", {"Before": pg.solve(*ragged), "After": pg.solve(*ragged, normalise=25)})
+    side_by_side("shrunk.png", {"Before": pg.solve(*corner, fallback="partial"), "After": pg.solve(*corner)})
+    blind = pg.solve(works[0], pg.solve(*works).selected, status="required", **ground)
+    side_by_side(
+        "line_of_sight.png", {"Planned for open ground": blind, "With line of sight": pg.solve(*works, **ground)}
+    )
+    sheet(pg.design(works[0], SAMPLES / "catalogue.csv", spacing=20, **ground), "design.png")
     sheet(pg.solve(*sample("island")), "island.png")
     sheet(pg.solve(*sample("dead_corner")), "shrunk_sheet.png")
     sheet(pg.stress(*sample("island"), rose=22), "stress.png")

@@ -12,13 +12,14 @@ import pytest
 import shapely
 
 import perimeter_gis as pg
-from perimeter_gis.model.keywords import PlanKeywords, SensorKeywords, ShapeKeywords
-from perimeter_gis.model.options import OPTIONS, SENSOR_TOPICS, SHAPE_TOPICS, TOPICS
+from perimeter_gis.model.keywords import DesignKeywords, PlanKeywords, SensorKeywords, ShapeKeywords
+from perimeter_gis.model.options import DESIGN_TOPICS, OPTIONS, SENSOR_TOPICS, SHAPE_TOPICS, TOPICS
 
 from .sites import SAMPLES, fence, layer, sensors_at, square
 
 ENTRY_POINTS = {
     "solve": TOPICS,
+    "design": DESIGN_TOPICS,
     "Planner": TOPICS,
     "replay": TOPICS,
     "stress": TOPICS,
@@ -33,17 +34,23 @@ def names_for(topics):
 
 
 @pytest.mark.parametrize(
-    ("keywords", "topics"), [(SensorKeywords, SENSOR_TOPICS), (ShapeKeywords, SHAPE_TOPICS), (PlanKeywords, TOPICS)]
+    ("keywords", "topics"),
+    [
+        (SensorKeywords, SENSOR_TOPICS),
+        (ShapeKeywords, SHAPE_TOPICS),
+        (PlanKeywords, TOPICS),
+        (DesignKeywords, DESIGN_TOPICS),
+    ],
 )
 def test_the_typed_keywords_are_those_of_the_table(keywords, topics):
-    assert set(keywords.__annotations__) == names_for(topics)
+    assert set(keywords.__annotations__) == names_for(topics) - {"catalogue"}
 
 
 @pytest.mark.parametrize("name", ENTRY_POINTS)
 def test_help_shows_every_keyword_that_has_an_effect(name):
     function = getattr(pg, name)
     parameters = inspect.signature(function).parameters
-    assert parameters.keys() & names_for(TOPICS) == names_for(ENTRY_POINTS[name])
+    assert parameters.keys() & names_for(DESIGN_TOPICS) == names_for(ENTRY_POINTS[name])
     assert not any(one.kind == one.VAR_KEYWORD for one in parameters.values())
     text = (function.__init__ if name == "Planner" else function).__doc__
     assert all(keyword in text for keyword in parameters)

@@ -11,7 +11,7 @@ import pytest
 
 import perimeter_gis as pg
 from perimeter_gis.cli import main
-from perimeter_gis.model.options import OPTIONS
+from perimeter_gis.model.options import DESIGN_TOPICS, OPTIONS, TOPICS
 from tests.sites import ROOT, fence, run_cli, sensors_at
 
 
@@ -118,15 +118,17 @@ def test_help_imports_nothing_heavy(arguments):
     assert not imported & {"geopandas", "scipy", "numpy", "pandas", "shapely"}
 
 
-def test_every_option_is_in_python_on_the_command_line_and_in_the_docs(capsys):
+@pytest.mark.parametrize(("verb", "topics"), [("solve", TOPICS), ("design", DESIGN_TOPICS)])
+def test_every_option_is_in_python_on_the_command_line_and_in_the_docs(verb, topics, capsys):
     with pytest.raises(SystemExit):
-        main(["solve", "--help"])
+        main([verb, "--help"])
     usage, manual = capsys.readouterr().out, (ROOT / "docs" / "options.md").read_text(encoding="utf-8")
-    keywords = inspect.signature(pg.solve).parameters
-    assert keywords.keys() - {"perimeter", "sensors", "normalize"} == OPTIONS.keys()
-    assert "perimeter-gis solve fence.gpkg" in usage
-    for name, option in OPTIONS.items():
-        assert keywords[name].default == (option.default or None)
-        assert name in pg.solve.__doc__
+    keywords = inspect.signature(getattr(pg, verb)).parameters
+    options = {name: option for name, option in OPTIONS.items() if option.topic in topics}
+    assert keywords.keys() - {"perimeter", "sensors", "normalize"} == options.keys()
+    assert f"perimeter-gis {verb} fence.gpkg" in usage
+    for name, option in options.items():
+        assert name == "catalogue" or keywords[name].default == (option.default or None)
+        assert name in getattr(pg, verb).__doc__
         assert f"`{name}`" in manual
-        assert name == "progress" or re.search(rf"--{name.replace('_', '-')}[ ,]", usage)
+        assert name in ("progress", "catalogue") or re.search(rf"--{name.replace('_', '-')}[ ,]", usage)

@@ -125,4 +125,4 @@ def test_a_temporal_style_follows_its_two_fields(in_qgis):
 def test_styles_need_only_the_standard_library():
     script = "from perimeter_gis.export.styles import RULES, qml_for; print(*(qml_for(n, 'Point') for n in RULES))"
     run = subprocess.run([sys.executable, "-S", "-c", script], cwd=ROOT, capture_output=True, text=True)
-    assert run.stdout.count("<qgis ") == len(LAYERS) == len([*plans.LAYERS, "obstacles", "scenarios"])
+    assert run.stdout.count("<qgis ") == len(LAYERS) == len([*plans.LAYERS, "obstacles", "mounts", "scenarios"])

@@ -1,5 +1,7 @@
 """Obstacles and QGIS's own raster layers."""
 
+import shutil
+
 import numpy as np
 import pytest
 import shapely
@@ -46,9 +48,11 @@ def test_a_bad_raster_is_refused(qgis, words, tmp_path):
         solve(qgis, fence(100), EYE, TERRAIN=str(BAD[words](tmp_path / "a.tif")))
 
 
-def test_obstacles_and_a_hillshade_are_loaded_under_the_plan(qgis):
+def test_obstacles_and_a_hillshade_are_loaded_under_the_plan(qgis, tmp_path):
+    # QGIS leaves its statistics beside a raster.
+    folder = shutil.copytree(SAMPLES, tmp_path / "samples")
     names = {"INPUT": ".geojson", "SENSORS": "_sensors.geojson", "OBSTACLES": "_buildings.geojson"}
-    works = {name: str(SAMPLES / f"works{end}") for name, end in (names | {"TERRAIN": "_terrain.tif"}).items()}
+    works = {name: str(folder / f"works{end}") for name, end in (names | {"TERRAIN": "_terrain.tif"}).items()}
     loaded = qgis.run_and_load("perimeter:solve", works | EVERY_SINK | {"OBSTACLES_USED": TEMPORARY})
     assert list(loaded)[-4:] == ["Obstacles", "Ground given up", "Detection areas", "Terrain"]
     assert 0 < max(colour[3] for colour in loaded["Terrain"]["colours"]) < 128

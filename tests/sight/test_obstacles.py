@@ -103,3 +103,9 @@ def test_several_layers_in_any_crs_with_a_filter_and_units(tmp_path):
 def test_a_drawn_footprint_is_taken_as_given():
     plan = pg.solve(fence(100), layer(shapely.box(-1, -1, 101, 30)), obstacles=layer(SHED))
     assert plan.status == "covered"
+
+
+def test_the_room_in_a_sharp_corner_between_two_walls_is_not_inside_them():
+    """The fence runs along one wall of a notch that narrows to nothing."""
+    notch = shapely.box(-9, -9, 109, 9).difference(shapely.Polygon([(0, 0), (109, 0), (109, 0.5)]))
+    assert hidden_from((100, 0.2), [notch]) == []

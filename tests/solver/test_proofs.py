@@ -11,7 +11,7 @@ import scipy.optimize
 
 import perimeter_gis as pg
 from perimeter_gis.basics.progress import Deadline
-from perimeter_gis.solver.exact import exact_cover
+from perimeter_gis.solver.exact import Pricing, _priced_cover, exact_cover
 from perimeter_gis.solver.methods.estimate import estimated
 from perimeter_gis.solver.methods.flow import network_cover, path_cover
 from perimeter_gis.solver.methods.program import search_with_highs
@@ -186,6 +186,9 @@ def test_a_window_that_is_not_searched_to_the_end_proves_nothing(seed, stop_high
     best = least(problem, matrix, cost)
     stop_highs(time_limit=0)
     found, _ = exact_cover(problem, None, Deadline())
+    assert found.bound < best - 0.5 < found.cost
+    # Reductions would cut the knot from the chain, and leave no room for a window.
+    found = _priced_cover(problem, None, Pricing(np.zeros(problem.rows), np.zeros(problem.rows, bool)), Deadline())
     assert found.bound < best - 0.5 < found.cost
 
 
