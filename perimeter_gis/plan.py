@@ -37,7 +37,7 @@ class _Figure(Generic[Value]):
         self._key = name
 
     def __get__(self, plan: Plan | None, owner: type) -> Value:
-        value: Value = self if plan is None else copy.copy(plan._record.summary.get(self._key))  # type: ignore[assignment]
+        value: Value = self if plan is None else copy.deepcopy(plan._record.summary.get(self._key))  # type: ignore[assignment]
         return value
 
     def __set__(self, plan: Plan, value: Value) -> None:
@@ -75,6 +75,8 @@ class Plan:
     area_kept = _Figure[float | None]("The guarded area over the input area; None for an open line.")
     crs = _Figure[str]("The working CRS, in which distances were measured.")
     warnings = _Figure[list[str]]("What was assumed, repaired or decided on the way.")
+    columns = _Figure[dict[str, str] | None]("The column that each property came from; None if saved by release 0.1.")
+    unused_columns = _Figure[list[str] | None]("The sensors' other columns, less their coordinates.")
 
     selected = _layer("selected")
     spare = _layer("spare")
@@ -116,7 +118,10 @@ class Plan:
 
     def summary(self) -> dict[str, Any]:
         """The headline figures as plain values, as `--json` prints them."""
-        return {key: copy.copy(value) for key, value in self._record.summary.items()}
+        return {
+            key: (copy.deepcopy if isinstance(value, dict) else copy.copy)(value)
+            for key, value in self._record.summary.items()
+        }
 
     def network(self) -> DiGraph:
         """The paper's sensor network over the guarded perimeter, built anew on each call.

@@ -3,14 +3,16 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Mapping
 from typing import Any
 
 import geopandas
 import numpy as np
 import shapely
 
-from ..basics.wording import metres, share_text
+from ..basics.wording import listed, metres, quoted, share_text
 from ..wind import COMPASS_POINTS, Wind
+from .properties import PROPERTIES
 from .record import Record
 
 TITLE = "Perimeter watch plan"
@@ -18,6 +20,7 @@ TITLE = "Perimeter watch plan"
 _IDS_LISTED = 20
 _GAPS_DESCRIBED = 5
 _NO_RANGE_M = 5e-4
+_DEFAULTS = {"cost": "cost 1", "fov": "all round", "height": f"height {PROPERTIES['height'].default:g} m"}
 
 
 def describe_plan(record: Record) -> str:
@@ -39,6 +42,7 @@ def describe_plan(record: Record) -> str:
     gaps = describe_gaps(record.layers["gaps"], record.redundancy) if summary["uncovered_m"] else []
     lines += [f"{'Gaps:' if not number else '':<10}{gap}" for number, gap in enumerate(gaps)]
     lines.append(f"Ground:   {_ground(record)}")
+    lines += [f"Read:     {line}" for line in reading_lines(record)]
     lines.append(f"CRS:      {summary['crs']}")
     lines += [f"Note:     {warning}" for warning in summary["warnings"]]
     return "\n".join(lines)
@@ -88,6 +92,37 @@ def facts(record: Record) -> list[tuple[str, str]]:
 def bill_lines(record: Record) -> list[str]:
     """A line for each item of the bill."""
     return [f"{count:,} x {item} at {each:,.10g}: {total:,.10g}" for item, count, each, total in record.bill.to_numpy()]
+
+
+def reading_lines(record: Record) -> list[str]:
+    """For the sensors and then each other table: what was read from where, what was assumed, and what was not used."""
+    summary, options = record.summary, record.options
+    if "columns" not in summary:
+        return []
+    own = {
+        name: f"{name} {options[name]} for all"
+        for name in PROPERTIES
+        if name in options and name not in summary["columns"]
+    }
+    defaults = [
+        text
+        for name, text in _DEFAULTS.items()
+        if name not in (*summary["columns"], *own) and (name != "height" or {"obstacles", "terrain"} & set(options))
+    ]
+    others = summary.get("other_inputs", {}).items()
+    return [_as_read(summary, [*own.values()], defaults), *(f"{name}: {_as_read(one, [], [])}" for name, one in others)]
+
+
+def _as_read(reading: Mapping[str, Any], constants: list[str], defaults: list[str]) -> str:
+    columns = [
+        name if name == column else f"{name} from {quoted(column)}" for name, column in reading["columns"].items()
+    ]
+    parts = {
+        "": ", ".join(columns + constants),
+        "by default ": ", ".join(defaults),
+        "not used: ": listed(reading["unused_columns"], 8),
+    }
+    return "; ".join(lead + text for lead, text in parts.items() if text) or "no columns"
 
 
 def notes(record: Record) -> list[str]:

@@ -33,8 +33,8 @@ _MOST_COUNT = 1000
 
 @dataclass(frozen=True)
 class Option:
-    """`kind` is "text", "amount" (zero or more), "number", "count", "choice", "crs", "layer", "layers", "raster",
-    "table", "property", "winds" or "function". It has an effect only with one of the options that it `needs`, if any.
+    """`kind` is "text", "amount" (zero or more), "share", "number", "count", "choice", "crs", "layer", "layers",
+    "raster", "table", "property", "winds" or "function". It has an effect only with an option that it `needs`, if any.
 
     `label` is for a dialog. Options that pick from a file have none, since QGIS has its own ways.
     """
@@ -82,8 +82,8 @@ class Options:
     layer: str | int | None = _option("text", "perimeter", "",
         "The perimeter's layer in a file of several, or * for all that fit.")
     where: str | None = _option("text", "perimeter", "", "An OGR SQL filter on the perimeter's features.")
-    snap: float | None = _option("amount", "perimeter", "Join line ends within",
-        "Join line ends that are this near each other.", unit="m")
+    snap: float | None = _option("amount", "perimeter", "Close gaps and slivers up to",
+        "Join line ends that are this near each other, and close slivers this thin between polygons.", unit="m")
     sensors_layer: str | int | None = _option("text", "sensors", "",
         "The sensors' layer in a file of several, or * for all that fit.")
     sensors_where: str | None = _option("text", "sensors", "", "An OGR SQL filter on the sensors.")
@@ -141,8 +141,8 @@ class Options:
         "With auto it is shrunk only if that gives up little and nothing protected.", "auto",
         choices=("auto", "shrink", "partial", "error"))
     budget: float | None = _option("amount", "planning", "Budget", "Watch the most length that this cost allows.")
-    target: float | None = _option("amount", "planning", "Target share of the length",
-        "Watch this share of the length at least cost.", unit="0 to 1")
+    target: float | None = _option("share", "planning", "Target share of the length",
+        "Watch this share of the length at least cost, as 0.8 or 80%.", unit="0 to 1")
     time_limit: float = _option("amount", "planning", "Time limit",
         "After this much search, return the best plan so far with its bound.", 60.0, unit="s")
     progress: ProgressCallback | None = _option("function", "files", "",
@@ -220,8 +220,15 @@ def _checked(option: Option, value: Any) -> Any:
         raise InputError(f"`{option.name}` has to be a function of the share done and a message.")
     if option.kind in ("layers", "raster") and isinstance(value, list | tuple) and not value:
         return None
-    if option.kind not in ("amount", "count", "number"):
+    if option.kind not in ("amount", "count", "number", "share"):
         return as_winds(value) if option.kind == "winds" else value
+    return _number(option, value)
+
+
+def _number(option: Option, value: Any) -> float:
+    if option.kind == "share" and isinstance(value, str):
+        with suppress(ValueError):
+            value = float(value.strip().removesuffix("%")) / (100 if "%" in value else 1)
     amount = float(value) if isinstance(value, numbers.Real) and not isinstance(value, bool) else math.nan
     if option.kind == "number":
         if not math.isfinite(amount):
@@ -250,9 +257,7 @@ def _refuse_clashes(options: Options) -> None:
     if not options.spacing:
         raise InputError("`spacing` is 0. Give the metres between mounts.")
     if options.target is not None and options.target > 1:
-        raise InputError(
-            f"`target` is {options.target:g}. Give a share of the length from 0 to 1, such as 0.9 for 90%."
-        )
+        raise InputError(f"`target` is {options.target:g}. Give a share of the length from 0 to 1, such as 0.9 or 90%.")
     if options.surface is not None and options.terrain is None:
         raise InputError("`surface` needs `terrain`, on which sensors and targets stand. Give both.")
     if options.refraction > 1:

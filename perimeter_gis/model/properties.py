@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
+import itertools
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from typing import Any
 
 from .units import CURRENCIES, DEGREES, METRES, PIXELS, SHARES
 
@@ -13,7 +15,9 @@ from .units import CURRENCIES, DEGREES, METRES, PIXELS, SHARES
 class Property:
     """A number in one of `units`, or text if there are none. `default` stands for an empty cell or no column.
 
-    A column is found by one of `columns`, which have only letters, or else by one of `other_columns`.
+    A column is found by one of `columns`, which have only letters and digits, or else by one of `other_columns`.
+    Failing those, one of `usual_columns` is taken if most of its values are within `sensible`. A column that is
+    not read gets a warning if its name has one of the `hints`. Its cells' units may be in one of `unit_columns`.
     If it `needs` some options, it is read only when one of them is given.
     """
 
@@ -28,35 +32,94 @@ class Property:
     words: tuple[str, ...] = ()
     needs: tuple[str, ...] = ()
     in_range_unit: bool = True
+    usual_columns: tuple[str, ...] = ()
+    sensible: tuple[float, float] = (0, math.inf)
+    hints: tuple[str, ...] = ()
+    unit_columns: tuple[str, ...] = ()
 
 
+def _names(*choices: str) -> tuple[str, ...]:
+    """Each word of a text; or of several texts, each word of the first joined to each of the next."""
+    return tuple(map("".join, itertools.product(*(text.split() for text in choices))))
+
+
+def _edge_of_a_span(name: str, words: str, number: int) -> Property:
+    angles = "azimuth azim az bearing heading direction angle sector"
+    names = (*_names(angles, f"{words} {number}"), *_names(words, angles))
+    names = tuple(name for name in names if name not in (f"angle{number}", f"direction{number}", f"sector{number}"))
+    return Property(name, "", "", DEGREES, (), usual_columns=names, sensible=(-360, 720), unit_columns=_ANGLE_UNITS)
+
+
+_UNIT = "unit units uom"
+_LENGTH_UNITS = (*_names("range radius distance length", _UNIT), *_names(_UNIT))
+_ANGLE_UNITS = _names("angle angular azimuth bearing direction", _UNIT)
+
+# radius1, radius2, azimuth1, azimuth2 and offseta are ArcGIS's. QGIS Visibility Analysis has radius_in, azim_1,
+# azim_2 and observ_hgt, and OpenStreetMap has camera:direction and direction.
 _TABLE = [
     Property("id", "ID", "The label in results. By default a unique id or name column, else the row number.", {},
         ("id", "name")),
-    Property("range", "Range", "The radius, or an ellipse's semi-major axis.", METRES, ("range", "radius"), default=0),
-    Property("cost", "Cost", "The running cost, zero or more.", CURRENCIES, ("cost",), default=1),
+    Property("range", "Range", "The radius, or an ellipse's semi-major axis.", METRES, ("range", "radius"), default=0,
+        usual_columns=(*_names("max maximum detection outer", "range radius"), "rangemax", "radius2"),
+        unit_columns=_LENGTH_UNITS),
+    Property("cost", "Cost", "The running cost, zero or more.", CURRENCIES, ("cost",), default=1,
+        hints=_names("cost costs price power watt watts wattage consumption opex capex fee rent kosten preis prix"),
+        unit_columns=("currency",)),
     Property("status", "Status", "Available (the default), required (always on) or offline.", {}, ("status",),
-        words=("available", "required", "offline")),
+        words=("available", "required", "offline"), hints=_names("status condition health zustand")),
     Property("azimuth", "Azimuth",
         "Where a sector or an ellipse points: degrees clockwise from true north, or a compass point.", DEGREES,
-        ("azimuth",), ("cameradirection",)),
+        ("azimuth",), ("cameradirection",),
+        usual_columns=(*_names("direction heading bearing orientation facing azim azimut az"),
+            *_names("view viewing look camera sensor compass", "direction heading bearing azimuth")),
+        hints=_names("azimuth azimut azim az bearing heading direction dir orientation facing pan yaw rotation aim "
+            "richtung blickrichtung ausrichtung"),
+        sensible=(-360, 720), unit_columns=_ANGLE_UNITS),
     Property("fov", "Field of view", "A sector's opening in degrees, centred on the azimuth.", DEGREES, ("fov",),
-        ("fieldofview", "hfov"), 360),
+        ("fieldofview", "hfov"), 360,
+        usual_columns=(*_names("angleofview aov haov fovh fovhorizontal camerafov beamwidth sectorwidth"),
+            *_names("view viewing opening sector", "angle"), *_names("horizontal", "fov fieldofview angleofview")),
+        hints=_names("fov aov hfov beamwidth beam aperture angle sector sweep arc"),
+        sensible=(1, 360), unit_columns=_ANGLE_UNITS),
     Property("min_range", "Blind radius", "Nothing nearer than this is seen.", METRES, ("minrange",),
-        ("rangemin", "minimumrange"), 0),
+        ("rangemin", "minimumrange"), 0,
+        usual_columns=(*_names("blind dead", "zone radius range distance spot"), "radiusin", "radius1",
+            *_names("inner min minimum", "radius distance"), "innerrange", "radiusmin"),
+        hints=_names("blind blindzone dead deadzone inner near"), unit_columns=_LENGTH_UNITS),
     Property("range_minor", "Minor range", "The semi-minor axis of an ellipse along the azimuth.", METRES,
-        ("rangeminor",)),
+        ("rangeminor",), hints=("minor", "semiminor"), unit_columns=_LENGTH_UNITS),
     Property("wind_sensitivity", "Wind sensitivity",
         "The share of range gained downwind for each m/s. The default is a planning assumption.", SHARES,
         ("windsensitivity",), default=0.02, least=-1),
     Property("height", "Height", "Metres above the ground, also on a roof.", METRES, ("height",), default=2,
-        needs=("obstacles", "terrain", "catalogue"), in_range_unit=False),
+        needs=("obstacles", "terrain", "catalogue"), in_range_unit=False,
+        usual_columns=(*_names("mount mounting camera sensor observer install", "height"), "heightagl", "observhgt",
+            "offseta"),
+        hints=_names("height hgt mast agl höhe hoehe hauteur")),
     Property("pixels", "Pixels", "A camera's pixels across its field of view.", PIXELS, ("pixels",),
-        ("horizontalpixels", "resolution"), needs=("detail",)),
+        ("horizontalpixels", "resolution"), needs=("detail",), hints=("pixels", "px", "megapixels")),
 ]  # fmt: skip
 PROPERTIES = {one.name: one for one in _TABLE}
 NUMBERS = {one.name: one for one in _TABLE if one.units}
-OBSTACLE_HEIGHT = Property("obstacle_height", "", "", METRES, ("height",), default=math.inf, in_range_unit=False)
-VFOV = Property("vfov", "", "", DEGREES, ("vfov",), ("verticalfov", "verticalfieldofview"))
-READABLE = PROPERTIES | {one.name: one for one in (OBSTACLE_HEIGHT, VFOV)}
+_OTHERS = [
+    Property("obstacle_height", "", "", METRES, ("height",), default=math.inf, in_range_unit=False,
+        usual_columns=(*_names("building bldg wall measured", "height"), "heightagl"),
+        hints=_names("height hgt levels floors storeys stories höhe hoehe hauteur")),
+    Property("vfov", "", "", DEGREES, ("vfov",), ("verticalfov", "verticalfieldofview"), unit_columns=_ANGLE_UNITS),
+    _edge_of_a_span("azimuth_from", "start from left min", 1),
+    _edge_of_a_span("azimuth_to", "end stop to right max", 2),
+]  # fmt: skip
+READABLE = PROPERTIES | {one.name: one for one in _OTHERS}
 """Whatever is read from a column or given as one value, for sensors or for anything else."""
+
+
+@dataclass(frozen=True)
+class Reading:
+    """How a table was read: the column that gave each property, and the columns that gave nothing."""
+
+    columns: Mapping[str, str] = field(default_factory=dict)
+    unused: tuple[str, ...] = ()
+
+    def plain(self) -> dict[str, Any]:
+        """As a summary has it."""
+        return {"columns": dict(self.columns), "unused_columns": list(self.unused)}

@@ -14,7 +14,7 @@ import shapely
 
 from ..basics.arrays import Bools, Floats, Objects, Points, as_xy
 from ..crs.projection import Projection
-from .properties import NUMBERS
+from .properties import NUMBERS, Reading
 
 
 @dataclass(frozen=True)
@@ -37,6 +37,7 @@ class Sensors:
     required: Bools
     offline: Bools
     defaulted: Mapping[str, Bools] = field(default_factory=dict)
+    reading: Reading = field(default_factory=Reading)
 
     @staticmethod
     def at(position: Points, projection: Projection, polygons: Objects | None = None, **values: Any) -> Sensors:

@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 from pathlib import Path
 
 import numpy as np
@@ -10,6 +11,7 @@ import numpy as np
 from ..basics.arrays import Objects
 from ..crs.projection import Projection
 from .ground import Ground
+from .properties import Reading
 from .sensors import Sensors
 
 
@@ -45,7 +47,10 @@ class Protected:
 
 @dataclass(frozen=True)
 class Site:
-    """`warnings` lists what was assumed or repaired, and `paths` the input files, which no output may overwrite."""
+    """`warnings` lists what was assumed or repaired, and `paths` the input files, which no output may overwrite.
+
+    `readings` tell how the inputs other than the sensors were read.
+    """
 
     outline: Outline
     sensors: Sensors
@@ -53,6 +58,7 @@ class Site:
     warnings: tuple[str, ...]
     paths: tuple[Path, ...]
     ground: Ground | None = None
+    readings: Mapping[str, Reading] = field(default_factory=dict)
 
     @property
     def projection(self) -> Projection:

@@ -26,11 +26,24 @@ METRES = _spelled(
 DEGREES = _spelled(
     (1.0, "° deg degs degree degrees °t degt degtrue degreestrue true"),
     (180 / math.pi, "rad radian radians"),
-    (0.9, "gon"),
+    (0.9, "gon gons grad grads gradian gradians"),
+    (360 / 6400, "mil mils"),
 )
+DOUBTFUL_ANGLES = {
+    "grad": "400 to the turn; if it is the German for degrees, rename it to deg",
+    **dict.fromkeys(("mil", "mils"), "6400 to the turn"),
+}
 SHARES = _spelled((1.0, "perm/s s/m 1/m/s"), (0.01, "% pct percent %perm/s"))
 PIXELS = _spelled((1.0, "px pixel pixels"))
-CURRENCIES = _spelled((1.0, "$ € £ ¥ usd eur gbp chf cad aud nzd jpy cny inr sek nok dkk pln czk brl mxn zar"))
+CURRENCY_SIGNS = "$€£¥₹₩₽₺₪₴₦₫₱฿"
+CURRENCIES = _spelled(
+    (1.0, " ".join(CURRENCY_SIGNS)),
+    (1.0, "usd eur gbp chf cad aud nzd jpy cny inr sek nok dkk pln czk brl mxn zar huf ron bgn isk uah rub ils aed"),
+    (1.0, "sar qar egp ngn kes krw sgd hkd twd thb myr idr php vnd pkr ars clp rmb"),
+    (1.0, "euro euros dollar dollars pounds kr zł kč lei fr rs rp us$ r$ a$ au$ c$ ca$ nz$ hk$ s$ 元 円"),
+)
+WITH_A_DECIMAL_POINT = frozenset(["$", "£", "¥", "₹", "usd", "gbp", "us$", "aud", "nzd", "inr"])
+"""Currencies in which 1.125 is a rate, and not over a thousand."""
 
 
 def unit_key(text: str) -> str:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
@@ -44,7 +44,8 @@ class Layer:
 
     `label` names them in messages, and `path` is their file, if they have one. A `drawing` mixes things
     of every kind in one layer. In a `sheet` the numbers are still as they were typed. `source_index` is
-    the index of the whole source, as geopandas has it.
+    the index of the whole source, as geopandas has it. `placed_by` are the columns that gave the geometry, and
+    `used` gathers the column of each property as it is found.
     """
 
     frame: geopandas.GeoDataFrame
@@ -54,6 +55,8 @@ class Layer:
     source_index: pandas.Index
     drawing: bool = False
     sheet: bool = False
+    placed_by: tuple[str, ...] = ()
+    used: dict[str, str] = field(default_factory=dict)
 
     @property
     def geometries(self) -> Objects:

@@ -12,7 +12,7 @@ import pandas
 from ..basics.wording import listed, quoted
 from ..errors import InputError
 from .formats.candidate import Candidate, Request, Table
-from .layer import PROTECT, has_geometry, with_geometries
+from .layer import PERIMETER, PROTECT, has_geometry, with_geometries
 
 EVERY_LAYER = "*"
 
@@ -27,7 +27,7 @@ def read_chosen(
         raise InputError(f"{request.label} has no features. Check that it is the right file.")
     layers = _with_distinct_names(layers)
     if wanted is not None and wanted != EVERY_LAYER:
-        chosen = [_named(layers, wanted, request)]
+        chosen = _with_subfolders(layers, wanted, request)
     else:
         chosen = layers if len(layers) == 1 else _fitting(layers, request)
         # The folders of a drawing are only a way of sorting it, so a filter may reach across them.
@@ -53,6 +53,20 @@ def _with_distinct_names(layers: list[Candidate]) -> list[Candidate]:
         seen[layer.name] += 1
         renamed.append(layer if seen[layer.name] == 1 else replace(layer, name=f"{layer.name} (#{seen[layer.name]})"))
     return renamed
+
+
+def _with_subfolders(layers: list[Candidate], wanted: str | int, request: Request) -> list[Candidate]:
+    """The layer that is named, and those within its folder that hold something of use."""
+    folders = {
+        key for layer in layers for name, key in layer.folders if name.casefold() == str(wanted).strip().casefold()
+    }
+    named = []
+    if len(folders) != 1 or any(layer.name == wanted for layer in layers):
+        named = [_named(layers, wanted, request)]
+        folders = {key for _, key in named[0].folders[-1:]}
+    inner = [layer for layer in layers if layer not in named and folders & {key for _, key in layer.folders}]
+    useful = frozenset().union(*request.role.dimensions)
+    return named + [layer for layer in inner if layer.dimensions() & useful] or inner
 
 
 def _named(layers: list[Candidate], wanted: str | int, request: Request) -> Candidate:
@@ -87,8 +101,8 @@ def _fitting(layers: list[Candidate], request: Request) -> list[Candidate]:
         if fitting:
             return fitting
     raise InputError(
-        f"{request.label} has no layer that could be the {request.role.name}: {_listed(layers)}. Give the "
-        "perimeter first, as polygons or lines, then the sensors, as points or a table with lat and lon columns."
+        f"{request.label} has no layer that could be the {request.role.name}: {_listed(layers)}. "
+        + ("A layer of corners has to be named with `layer`." if request.role is PERIMETER else "Check the file.")
     )
 
 

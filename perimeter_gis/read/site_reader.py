@@ -11,6 +11,7 @@ import shapely
 from ..basics.geometries import mended, single_parts
 from ..basics.wording import without_folders
 from ..crs.projection import Projection, check_shared_ground, check_way_out
+from ..errors import InputError
 from ..model.ground import Ground
 from ..model.options import Options, Source
 from ..model.sensors import Sensors
@@ -31,14 +32,21 @@ class SiteReader:
     def __init__(self, perimeter: Source, sensors: Source, options: Options) -> None:
         self._options, self._warnings = options, list[str]()
         own: list[str] = []
-        drawn = read_layer(perimeter, PERIMETER, options, own)
-        outline = outline_of(drawn, options, own)
-        layer = read_layer(sensors, SENSORS, options, self._warnings)
-        own += check_shared_ground(layer.geometries, layer.crs, drawn.crs, layer.label)
-        self._label, self._sensors = (
-            layer.label,
-            build_sensors(layer, drawn, outline.projection, options, self._warnings),
-        )
+        try:
+            drawn = read_layer(perimeter, PERIMETER, options, own)
+            outline = outline_of(drawn, options, own)
+            layer = read_layer(sensors, SENSORS, options, self._warnings)
+            own += check_shared_ground(layer.geometries, layer.crs, drawn.crs, layer.label)
+            self._label, self._sensors = (
+                layer.label,
+                build_sensors(layer, drawn, outline.projection, options, self._warnings),
+            )
+        except InputError as error:
+            if _seem_swapped(perimeter, sensors, options):
+                raise InputError(
+                    f"{error} The two seem to be swapped: give the perimeter first, then the sensors."
+                ) from error
+            raise
         self._assets = (
             None if options.protect is None else read_layer(options.protect, PROTECT, options, self._warnings)
         )
@@ -66,7 +74,7 @@ class SiteReader:
 
     def _site(self, outline: Outline, own: list[str]) -> Site:
         sensors = on_plane(self._sensors, outline.projection)
-        check_near(outline, sensors, self._label)
+        own += check_near(outline, sensors, self._label)
         protected = protected_by(self._assets, outline.projection, own)
         own += check_way_out(outline.as_drawn.parts, outline.projection.user_crs)
         ground = self._ground.placed(sensors, outline.metres.parts, own)
@@ -78,6 +86,7 @@ class SiteReader:
             without_folders([*own, *self._warnings, *self._options.idle()], files),
             files,
             ground,
+            self._ground.readings,
         )
 
 
@@ -109,6 +118,21 @@ def protected_by(assets: Layer | None, projection: Projection, warnings: list[st
         geometries[invalid] = mended(geometries[invalid])
         warnings.append(f"{assets.label}: invalid geometries were repaired: {assets.named(invalid)}.")
     return Protected(geometries, tuple(feature_names(assets.frame, prefix="")))
+
+
+def _seem_swapped(perimeter: Source, sensors: Source, options: Options) -> bool:
+    """Whether the perimeter is only points, and the sensors have none."""
+    try:
+        first = read_layer(perimeter, SENSORS, replace(options, sensors_layer=options.layer, sensors_where=None), [])
+        second = read_layer(sensors, PERIMETER, replace(options, layer=options.sensors_layer, where=None), [])
+    except InputError:
+        return False
+    is_points = not shapely.get_dimensions(first.geometries).any()
+    return bool(
+        is_points
+        and shapely.get_dimensions(second.geometries).all()
+        and (first.path is None or first.path != second.path)
+    )
 
 
 def _has_columns(perimeter: Source, where: str) -> bool:

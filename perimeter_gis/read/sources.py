@@ -15,7 +15,7 @@ import pandas
 import shapely
 
 from ..basics import limits
-from ..basics.geometries import as_objects
+from ..basics.geometries import POINT, as_objects
 from ..basics.wording import counted, listed
 from ..crs.antimeridian import unwrapped
 from ..crs.systems import half_turn
@@ -23,12 +23,12 @@ from ..errors import InputError
 from ..model.options import Options, Source
 from .declared_crs import settled_crs
 from .feature_names import feature_names
-from .formats.candidate import Request, Table
+from .formats.candidate import Request, Table, refuse_or_note
 from .formats.decoding import checked_encoding
 from .formats.engines import frame_of_collection
 from .formats.geojson import geojson_layers, table_of_geojson
 from .formats.opening import layers_of
-from .layer import HEIGHTS_IGNORED, Layer, Role, geometries_of, has_geometry, with_geometries
+from .layer import HEIGHTS_IGNORED, PERIMETER, Layer, Role, geometries_of, has_geometry, with_geometries
 from .layer_choice import EVERY_LAYER, read_chosen
 from .tables.column_names import distinct_names
 from .tables.coordinates import located
@@ -51,9 +51,15 @@ def read_layer(source: Source, role: Role, options: Options, warnings: list[str]
     else:
         table, label, path = _from_memory(source, wanted, role, options)
     notes = list(table.notes)
-    frame = _placed_rows(table, where, Request(label, role, options), notes)
+    frame, placed_by = _placed_rows(table, where, Request(label, role, options), notes)
     index = pandas.RangeIndex(table.frame.index.max() + 1) if table.source_index is None else table.source_index
-    layer = _checked(Layer(frame, None, label, path, index, table.drawing, table.sheet), table, role, options, notes)
+    layer = _checked(
+        Layer(frame, None, label, path, index, table.drawing, table.sheet, tuple(placed_by)),
+        table,
+        role,
+        options,
+        notes,
+    )
     warnings += [f"{label}: {note.rstrip('.')}." for note in dict.fromkeys(notes)]
     return layer
 
@@ -130,8 +136,8 @@ def _from_collection(collection: Any, role: Role, options: Options) -> tuple[Tab
     return Table(frame, notes, sheet=collection.driver == "CSV"), label, path
 
 
-def _placed_rows(table: Table, where: str | None, request: Request, notes: list[str]) -> Any:
-    """The rows that pass the filter and have a geometry."""
+def _placed_rows(table: Table, where: str | None, request: Request, notes: list[str]) -> tuple[Any, list[str]]:
+    """The rows that pass the filter and have a geometry, and the columns that gave it."""
     frame, label, role = table.frame, request.label, request.role
     limits.check_features(label, len(frame))
     if not len(frame) and not (where and table.filtered):
@@ -140,15 +146,24 @@ def _placed_rows(table: Table, where: str | None, request: Request, notes: list[
         frame = rows_where(frame, where, label, role, request.options.engine, sheet=table.sheet)
     if not len(frame):
         raise InputError(f"{label} has no features where {where}. Check the spelling in `{role.where_option}`.")
+    placed_by: list[str] = []
     if not has_geometry(frame):
-        frame = located(frame, label, role, request.options, notes)
+        options = replace(request.options, assume_crs=table.declared_crs or request.options.assume_crs)
+        frame, placed_by = located(frame, label, role, options, notes)
+        if table.declared_crs and frame.crs is None:
+            frame = frame.set_crs(table.declared_crs)
+            notes.append(f"its CRS, {frame.crs.name}, is from the .prj file beside it")
     nowhere = shapely.get_num_coordinates(geometries_of(frame)) == 0
     if nowhere.all():
         raise InputError(f"{label} has no features with a geometry: all {len(frame):,} are empty. Export it again.")
     if nowhere.any():
         names = listed(feature_names(frame)[nowhere])
+        complaint = next((note for note in notes if note.startswith("GDAL says")), None)
+        if complaint or (role is PERIMETER and shapely.get_dimensions(geometries_of(frame)).max() == POINT):
+            cause = f"the geometry of {names} is missing or cannot be read" + (f" ({complaint})" if complaint else "")
+            refuse_or_note(request, cause, "Correct or remove it.", notes)
         notes.append(f"{counted(nowhere.sum(), 'feature')} with an empty geometry left out: {names}")
-    return frame[~nowhere] if nowhere.any() else frame
+    return frame[~nowhere] if nowhere.any() else frame, placed_by
 
 
 def _checked(layer: Layer, table: Table, role: Role, options: Options, notes: list[str]) -> Layer:

@@ -37,7 +37,10 @@ def record_of(outcome: Outcome) -> Record:
         "area_kept": outcome.shape.area_kept(site.projection) if len(site.perimeter.fields) else None,
         "crs": site.projection.name,
         "warnings": [*outcome.scene.warnings, *outcome.shape.warnings, *choice.notes],
+        **site.sensors.reading.plain(),
     }
+    if site.readings:
+        summary["other_inputs"] = {name: reading.plain() for name, reading in site.readings.items()}
     if choice.length_bound is not None:
         summary["length_bound_m"] = choice.length_bound
     options, terrain = outcome.scene.options.plain(), site.ground.terrain if site.ground else None

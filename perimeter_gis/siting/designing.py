@@ -114,7 +114,15 @@ def _checked(
     table = everyone.table.iloc[rows].reset_index(drop=True)
     flags = everyone.required[rows], everyone.offline[rows]
     sensors = Sensors(
-        everyone.projection, table, table.index, ids, everyone.position[rows], everyone.polygons[rows], values, *flags
+        everyone.projection,
+        table,
+        table.index,
+        ids,
+        everyone.position[rows],
+        everyone.polygons[rows],
+        values,
+        *flags,
+        reading=everyone.reading,
     )
 
     site = replace(possible.site, sensors=sensors, warnings=tuple(possible.warnings))

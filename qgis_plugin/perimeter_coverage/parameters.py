@@ -26,7 +26,7 @@ LINES = QgsProcessing.SourceType.TypeVectorLine
 POLYGONS = QgsProcessing.SourceType.TypeVectorPolygon
 TABLES = QgsProcessing.SourceType.TypeVector
 
-_LEAST = {"amount": 0, "count": 1, "number": -1e6}
+_LEAST = {"amount": 0, "share": 0, "count": 1, "number": -1e6}
 
 
 def source(name: str, label: str, meaning: str, kinds: list[Any], *, optional: bool = False) -> Any:

@@ -38,6 +38,8 @@ def test_json_stands_alone_on_standard_output(site, tmp_path):
         "area_kept": None,
         "crs": "EPSG:32618",
         "warnings": [],
+        "columns": {"id": "id", "range": "reach", "cost": "cost"},
+        "unused_columns": [],
     }
     assert geopandas.read_file(tmp_path / "plan.gpkg", layer="selected")["sensor_id"].tolist() == ["S1", "S2"]
 
@@ -76,6 +78,7 @@ def test_what_a_native_library_prints_stays_out_of_the_json(site, verb):
         ("--range 50", 3, "sensor S1 needs 10.0 m more range"),
         ("--range 100 --budget 1", 3, "20.0 m of 130.0 m are NOT watched"),
         ("--range 100 --target 0.8", 3, "1, proven optimal"),
+        ("--range 100 --target 80%", 3, "1, proven optimal"),
         ("--range 100 --redundancy 2", 3, "seen by 1 of 2"),
     ],
 )

@@ -148,7 +148,7 @@ def test_a_perimeter_as_wkt_of_any_length(tmp_path):
 
 
 def test_a_table_of_points_is_no_perimeter(tmp_path):
-    assert "perimeter first" in refusal(outline_of, written(tmp_path / "s.csv", CLEAN))
+    assert "look like sensors" in refusal(outline_of, written(tmp_path / "s.csv", CLEAN))
 
 
 def test_the_users_columns_come_along_as_numbers_or_as_codes(tmp_path):

@@ -54,6 +54,7 @@ def map_sheet(
     essential: Objects | None = None,
     desirable: Objects | None = None,
     inputs: Sequence[Path] = (),
+    reading: Sequence[str] = (),
 ) -> Iterator[Sheet]:
     """Yields a sheet, and then writes it atomically as the .png, .svg or .pdf that `path` names.
 
@@ -77,7 +78,8 @@ def map_sheet(
         draw_base(axes, view, pen, perimeter)
         _write_line(figure, pen, 195.5, title, 16, bold=True)
         _write_line(figure, pen, 187.5, subtitle, 10, bold=True, colour=subtitle_colour)
-        for height, line in zip((11.5, 8), _small_print(projection, scale, inputs), strict=True):
+        small_print = [*_small_print(projection, scale, inputs), *([f"Read: {'. '.join(reading)}."] if reading else [])]
+        for height, line in zip((12.5, 9.5, 6.5), small_print, strict=False):
             _write_line(figure, pen, height, line, 6.5, colour=PERIMETER)
         sheet = Sheet(axes, Panel(_axes_at(figure, *_PANEL_MM), pen), view, pen)
         yield sheet
@@ -117,7 +119,11 @@ def _write_line(
 
 def _small_print(projection: Projection, scale: float, inputs: Sequence[Path]) -> tuple[str, str]:
     plane = "" if projection.crs is None else f" Drawn and measured in {projection.name}."
-    source = f" from {', '.join(dict.fromkeys(path.name for path in inputs))}" if inputs else ""
+    source = (
+        f" from {', '.join(dict.fromkeys(path.name for path in inputs if not path.name.endswith('.aux.xml')))}"
+        if inputs
+        else ""
+    )
     north = "North is the y axis." if projection.crs is None else "Scale and true north hold at the map's centre."
     return (
         f"Grid: {crs_name(projection)}.{plane}",

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 from pathlib import Path
 
-from ...model.captions import TITLE, bill_lines, facts, headline, longest_gaps, notes, wind_name
+from ...model.captions import TITLE, bill_lines, facts, headline, longest_gaps, notes, reading_lines, wind_name
 from ...model.record import Record
 from ...wind import Wind
 from ..styles import palette
@@ -32,6 +32,7 @@ def write_plan_sheet(record: Record, path: Path) -> None:
         essential=drawing.essential,
         desirable=drawing.on_plane["footprints"],
         inputs=record.inputs,
+        reading=reading_lines(record),
     ) as sheet:
         drawing.draw(sheet.axes, sheet.view)
         unnamed = drawing.label(sheet.axes, sheet.view, sheet.pen)

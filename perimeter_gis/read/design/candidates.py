@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
+
 import geopandas
 import numpy as np
 import pandas
@@ -16,7 +18,6 @@ from ...model.site import Site
 from ..ground.ground_reader import GroundReader
 from ..layer import MOUNTS, PERIMETER, PROTECT, SENSORS, attribute_names, geometries_of, with_geometries
 from ..perimeter.outline import outline_of
-from ..sensors.measures import UNIT_COLUMNS
 from ..sensors.nearness import check_near
 from ..sensors.placing import build_sensors
 from ..sensors.property_columns import is_property_name
@@ -32,23 +33,25 @@ def read_candidates(perimeter: Source, sensors: Source, options: Options) -> tup
     warnings: list[str] = []
     drawn = read_layer(perimeter, PERIMETER, options, warnings)
     outline = outline_of(drawn, options, warnings)
-    catalogue, listed_in = read_catalogue(options, sensors is not None, warnings)
+    catalogue, listed_in, reading = read_catalogue(options, sensors is not None, warnings)
     paths, projection = [drawn.path, listed_in], outline.projection
-    present = Sensors.at(np.empty(0, complex), projection)
+    present, readings = replace(Sensors.at(np.empty(0, complex), projection), reading=reading), {}
     if sensors is not None:
         layer = read_layer(sensors, SENSORS, options, warnings)
         warnings += check_shared_ground(layer.geometries, layer.crs, drawn.crs, layer.label)
         present = build_sensors(layer, drawn, projection, options, warnings)
-        check_near(outline, present, layer.label)
+        warnings += check_near(outline, present, layer.label)
+        readings["catalogue"] = reading
         paths.append(layer.path)
     kinds, label = len(catalogue) * options.redundancy, "The mounts"
     if options.mounts is None:
         mounts = usual_mounts(outline, kinds, options, warnings)
     else:
         layer = read_layer(options.mounts, MOUNTS, options, warnings)
-        mounts, label = given_mounts(layer, outline, kinds, options, warnings), layer.label
+        (mounts, readings["mounts"]), label = given_mounts(layer, outline, kinds, options, warnings), layer.label
         paths.append(layer.path)
-    check_near(outline, Sensors.at(mounts.position, projection, range=catalogue.values["range"].max()), label)
+    places = Sensors.at(mounts.position, projection, range=catalogue.values["range"].max())
+    warnings += check_near(outline, replace(places, ids=mounts.ids), label)
     reader = GroundReader(options, warnings)
     everyone, equipment = _candidates(present, catalogue, mounts, options)
     ground = reader.placed(everyone, outline.metres.parts, warnings)
@@ -59,7 +62,9 @@ def read_candidates(perimeter: Source, sensors: Source, options: Options) -> tup
     assets = None if options.protect is None else read_layer(options.protect, PROTECT, options, warnings)
     protected = protected_by(assets, projection, warnings)
     files = tuple(dict.fromkeys(filter(None, [*paths, assets.path if assets else None, *reader.paths])))
-    return Site(outline, everyone, protected, without_folders(warnings, files), files, ground), equipment
+    return Site(
+        outline, everyone, protected, without_folders(warnings, files), files, ground, readings | reader.readings
+    ), equipment
 
 
 def _candidates(present: Sensors, catalogue: Catalogue, mounts: Mounts, options: Options) -> tuple[Sensors, Equipment]:
@@ -72,7 +77,7 @@ def _candidates(present: Sensors, catalogue: Catalogue, mounts: Mounts, options:
     )
     new = Sensors.at(mounts.position[mount], present.projection, **values)
     names = catalogue.names[model] + " on " + mounts.ids[mount]
-    table = _own_columns(present, options)
+    table = _own_columns(present)
     table = pandas.concat([table, new.table], ignore_index=True) if len(present) else new.table
     joined = Sensors(
         present.projection,
@@ -85,16 +90,21 @@ def _candidates(present: Sensors, catalogue: Catalogue, mounts: Mounts, options:
         np.append(present.required, new.required),
         np.append(present.offline, new.offline),
         {"height": np.append(present.defaulted.get("height", present.required), np.isnan(height))},
+        present.reading,
     )
     nowhere = np.full(len(present), -1)
     return joined, Equipment(catalogue, mounts, np.append(nowhere, mount), np.append(nowhere, model))
 
 
-def _own_columns(present: Sensors, options: Options) -> geopandas.GeoDataFrame:
+def _own_columns(present: Sensors) -> geopandas.GeoDataFrame:
     """The user's columns, less the properties. A design gives those in metres, and two of each could not be read."""
-    table, named = present.table, {str(value) for value in options.properties.values()}
-    ours = {"height", "pixels", "sensorid", "coversm", "solem", "new", *UNIT_COLUMNS}
-    read = [name for name in attribute_names(table) if is_property_name(name) or name in named or stem_of(name) in ours]
+    table, named = present.table, {column for name, column in present.reading.columns.items() if name != "id"}
+    ours = {"height", "pixels", "sensorid", "coversm", "solem", "new"}
+    read = [
+        name
+        for name in attribute_names(table)
+        if is_property_name(name, False) or name.strip() in named or stem_of(name) in ours
+    ]
     shapes = present.projection.from_crs(geometries_of(table), table.crs)
     kept = table[attribute_names(table)].drop(columns=read).convert_dtypes().reset_index(drop=True)
     return with_geometries(pandas.DataFrame(kept), shapes, present.projection.user_crs)

@@ -12,12 +12,13 @@ from ...basics.arrays import Objects
 from ...errors import InputError
 from ...model.equipment import Catalogue
 from ...model.options import Options
-from ...model.properties import NUMBERS
+from ...model.properties import NUMBERS, Reading
 from ..feature_names import labels_in, why_not_ids
 from ..layer import Layer, attribute_names
 from ..sensors.measures import Measure, MeasureReader
 from ..sensors.property_columns import find_property, is_number, is_property_name
-from ..sensors.rules import check_shapes, read_range, warn_of_lookalikes
+from ..sensors.rules import check_shapes, read_range
+from ..sensors.unused_columns import reading_of
 from ..sources import existing_path, is_path, own_copy
 from ..tables.column_names import describe_columns, stem_of, words_of
 from ..tables.faults import Faults
@@ -28,8 +29,10 @@ _COST_WORDS = {"cost", "price"}
 _OF_A_MODEL = ("range", "cost", "fov", "min_range", "height", "wind_sensitivity", "pixels")
 
 
-def read_catalogue(options: Options, beside_sensors: bool, warnings: list[str]) -> tuple[Catalogue, Path | None]:
-    """The catalogue, and its file. Where there are sensors too, the options that name columns are theirs."""
+def read_catalogue(
+    options: Options, beside_sensors: bool, warnings: list[str]
+) -> tuple[Catalogue, Path | None, Reading]:
+    """The catalogue, its file and how it was read. Beside sensors, the options that name columns are theirs."""
     layer = _as_layer(options, warnings)
     names, everyone = _names(layer), np.ones(len(layer.frame), bool)
     options = _for_models(layer, options, beside_sensors)
@@ -61,8 +64,11 @@ def read_catalogue(options: Options, beside_sensors: bool, warnings: list[str]) 
     cure = "At its height it would see no ground in range. Check `vfov` and `height`, or give `min_range`."
     reader.refuse(vfov, read["min_range"].empty & (blind >= reach.values), "puts the dead zone beyond the range", cure)
     faults.raise_any()
-    warn_of_lookalikes(layer, {"fov": read["fov"]}, warnings)
-    return catalogue, layer.path
+    return (
+        catalogue,
+        layer.path,
+        reading_of(layer, _OF_A_MODEL[:-1], None if beside_sensors else options.properties, warnings),
+    )
 
 
 def _as_layer(options: Options, warnings: list[str]) -> Layer:
@@ -86,7 +92,7 @@ def _names(layer: Layer) -> Objects:
     column = next((name for meaning in _MODEL_NAMES for name in columns if stem_of(name) == meaning), None)
     if column is None:
         raise InputError(f"{layer.label} has no column model. {describe_columns(columns, 'model')}")
-    names = labels_in(layer.frame[column])
+    names, layer.used["model"] = labels_in(layer.frame[column]), column
     if why := why_not_ids(names):
         raise InputError(f"{layer.label}: column {column!r} {why}. Give each model one row, and a name of its own.")
     return np.array(names, dtype=object)

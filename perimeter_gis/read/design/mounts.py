@@ -15,11 +15,12 @@ from ...errors import InputError
 from ...model.equipment import Mounts
 from ...model.ground import Obstacles
 from ...model.options import Options
+from ...model.properties import Reading
 from ...model.site import Outline
-from ..feature_names import feature_names
+from ..feature_names import feature_names, label_columns
 from ..layer import Layer
 from ..sensors.measures import MeasureReader
-from ..sensors.rules import warn_of_lookalikes
+from ..sensors.unused_columns import reading_of
 from ..tables.faults import Faults
 
 MOST_CANDIDATES = 50_000
@@ -29,7 +30,9 @@ _CLEARANCE_M = 0.5
 _STRAIGHT_M = 0.01
 
 
-def given_mounts(layer: Layer, outline: Outline, kinds: int, options: Options, warnings: list[str]) -> Mounts:
+def given_mounts(
+    layer: Layer, outline: Outline, kinds: int, options: Options, warnings: list[str]
+) -> tuple[Mounts, Reading]:
     """A mount for each point, and mounts along each line and within each polygon. Each takes `kinds` of sensor."""
     projection, names = outline.projection, feature_names(layer.frame, "M")
     warnings += check_shared_ground(layer.geometries, layer.crs, projection.user_crs, layer.label)
@@ -39,14 +42,17 @@ def given_mounts(layer: Layer, outline: Outline, kinds: int, options: Options, w
     for measure in (cost, height):
         reader.refuse(measure, measure.values < 0, "is negative", "Give zero or more, or leave the cell empty.")
     faults.raise_any()
-    warn_of_lookalikes(layer, {"cost": cost}, warnings)
+    layer.used.update(zip(["id"], label_columns(layer.frame), strict=False))
+    reading = reading_of(layer, ["cost", "height"], None, warnings)
     shapes, row = single_parts(layer.geometries)
     shapes = projection.to_metres(shapes, layer.crs)
     position, shape = _filled(shapes, _STRAIGHT_M, kinds, options.spacing)
     row = row[shape]
     number = np.arange(len(row)) - np.searchsorted(row, row) + 1
     ids = np.where(np.bincount(row)[row] > 1, names[row] + [f"-{one}" for one in number], names[row])
-    return Mounts(ids, position, np.where(cost.empty, options.mount_cost, cost.values)[row], height.values[row])
+    return Mounts(
+        ids, position, np.where(cost.empty, options.mount_cost, cost.values)[row], height.values[row]
+    ), reading
 
 
 def usual_mounts(outline: Outline, kinds: int, options: Options, warnings: list[str]) -> Mounts:

@@ -10,8 +10,9 @@ import pandas
 import shapely
 
 from ...basics.geometries import single_parts
+from ...errors import InputError
 from ...model.options import Options
-from ..layer import Role, geometries_of
+from ..layer import OBSTACLES, PERIMETER, Role, geometries_of
 
 
 @dataclass(frozen=True)
@@ -29,7 +30,7 @@ class Table:
 
     `notes` say what was assumed or repaired. `filtered` says that the filter was already applied, and
     `default_crs` that the CRS is only the format's default. `Layer` describes the others. `source_index`
-    is needed only if it is not just the frame's rows, counted from 0.
+    is needed only if it is not just the frame's rows, counted from 0. `declared_crs` is for a table's x and y.
     """
 
     frame: Any
@@ -39,6 +40,7 @@ class Table:
     drawing: bool = False
     sheet: bool = False
     source_index: pandas.Index | None = None
+    declared_crs: str | None = None
 
 
 @dataclass(frozen=True)
@@ -46,12 +48,21 @@ class Candidate:
     """A layer of a file. `read` takes a filter, which it may leave to its caller.
 
     `dimensions` gives those of its geometries, and none if it is empty or is never the one meant.
+    `folders` are those that it lies in, ending in its own, each with its name and a key.
     """
 
     name: str
     read: Callable[[str | None], Table]
     dimensions: Callable[[], set[int]]
     drawing: bool = False
+    folders: tuple[tuple[str, object], ...] = ()
+
+
+def refuse_or_note(request: Request, missing: str, cure: str, notes: list[str]) -> None:
+    """Part of a file cannot be had. Lost sensors only make a plan dearer; lost fence or walls make it wrong."""
+    if request.role in (PERIMETER, OBSTACLES):
+        raise InputError(f"{request.label}: {missing}. {cure}")
+    notes.append(missing)
 
 
 def already_read(name: str, table: Table) -> Candidate:

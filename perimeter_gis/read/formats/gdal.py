@@ -21,7 +21,7 @@ from ..layer import SENSORS, has_geometry
 from ..tables.column_names import distinct_names, key_of
 from ..tables.coordinates import dimensions_in_table
 from ..where import bad_filter
-from .candidate import Candidate, Request, Table, dimensions_in
+from .candidate import Candidate, Request, Table, dimensions_in, refuse_or_note
 from .engines import FilterError, Opening, engine_for
 
 _DECLARED = {"Point": POINT, "LineString": LINE, "Polygon": POLYGON}
@@ -80,6 +80,9 @@ def _read(opening: Opening, layer: str, request: Request, where: str | None) -> 
         if isinstance(error, InputError) and f"WHERE {where}" not in str(error).replace("WHERE (", "WHERE "):
             raise
         raise bad_filter(request.label, request.role, where, columns) from error
+    if opening.path.suffix.lower() == ".gml":
+        with opening.path.open("rb") as file:
+            check_complete(file.read(5000).decode(errors="replace"), count, request, notes)
     if opening.path.suffix.lower() == ".gpkg":
         _add_geopackage_details(opening.path, layer, frame, notes)
     # A sensor that is named by its row keeps that name whatever the filter.
@@ -88,6 +91,17 @@ def _read(opening: Opening, layer: str, request: Request, where: str | None) -> 
     return Table(
         frame, notes, filtered=True, source_index=None if everyone is None else pandas.RangeIndex(len(everyone))
     )
+
+
+def check_complete(text: str, count: int, request: Request, notes: list[str]) -> None:
+    """ArcGIS, WFS, OGC API and Overpass servers each have a way to say that they sent only some of the features."""
+    ends = text[:20_000] + text[-20_000:]
+    matched = re.search(r'\b(?:numberMatched|totalFeatures)"? ?[:=] *"?(\d+)', ends)
+    said = re.search(r'(exceededTransferLimit)" ?: *true|"remark" ?: *"(runtime error)', ends)
+    if said or (matched and int(matched[1]) > count >= 0):
+        why = said[said.lastindex or 0] if said else f"{count:,} of {matched and matched[1]} features"
+        cure = "Download all of it, or a smaller area."
+        refuse_or_note(request, f"the download says that it is incomplete ({why})", cure, notes)
 
 
 def sqlite_uri(path: PurePath) -> str:

@@ -9,6 +9,8 @@ from __future__ import annotations
 import json
 import re
 from collections.abc import Mapping
+from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -21,7 +23,7 @@ from ...crs.systems import wgs84
 from ...errors import InputError
 from .candidate import Candidate, Request, Table, already_read
 from .decoding import read_text
-from .gdal import gdal_layers
+from .gdal import check_complete, gdal_layers
 from .mappings import compact, frame_of_features
 
 
@@ -36,11 +38,24 @@ def geojson_layers(path: Path, request: Request) -> list[Candidate]:
     label, notes = request.label, list[str]()
     text = read_text(path, label, request.options.encoding, notes, utf8_first=True)
     if re.search(r'"(?:arcs|geometryType|coordRefSys)"\s*:\s*[\["]', text[:100_000]) and '"Feature"' not in text:
-        return gdal_layers(path, request)
-    document = _parsed(text, label, notes)
+        if re.search(r'"curve(?:Rings|Paths)"', text):
+            raise InputError(
+                f"{label} has Esri's true curves, which cannot be read. Download it with returnTrueCurves=false, "
+                "or as GeoJSON."
+            )
+        check_complete(text, -1, request, notes)
+        return [replace(one, read=partial(_with_notes, one, notes)) for one in gdal_layers(path, request)]
+    document, ends = _parsed(text, label, notes), text[:20_000] + text[20_000:][-20_000:]
     del text
     name = document.get("name") if isinstance(document, dict) else None
-    return [already_read(name if isinstance(name, str) else path.stem, table_of_geojson(document, label, notes))]
+    table = table_of_geojson(document, label, notes)
+    check_complete(ends, len(table.frame), request, table.notes)
+    return [already_read(name if isinstance(name, str) else path.stem, table)]
+
+
+def _with_notes(layer: Candidate, notes: list[str], where: str | None) -> Table:
+    table = layer.read(where)
+    return replace(table, notes=notes + table.notes)
 
 
 def table_of_geojson(document: Any, label: str, notes: list[str]) -> Table:

@@ -6,17 +6,21 @@ would vanish, so the placemarks are read here, the same under either engine.
 
 from __future__ import annotations
 
-import html
 import re
 from collections.abc import Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from functools import lru_cache
 from pathlib import Path
 from typing import Any
 from xml.parsers import expat
 
 from ...basics import limits
+from ...basics.wording import counted
 from ...crs.systems import wgs84
 from ...errors import InputError
+from ..sensors.property_columns import is_property_name
+from ..tables.column_names import stem_of
+from .balloons import attributes_in, without_markup
 from .candidate import Candidate, Request, Table, already_read
 from .decoding import read_text
 from .mappings import compact, frame_of_features
@@ -25,7 +29,6 @@ _DEEPEST = 100
 _CONTAINERS = ("Document", "Folder")
 _COLLECTIONS = ("MultiGeometry", "MultiTrack")
 _GEOMETRIES = ("Point", "LineString", "LinearRing", "Polygon", "Track", "Model", *_COLLECTIONS)
-_TABLE_ROW = re.compile(r"<t[dh][^<>]*>([^<>]*)</t[dh]>\s*<td[^<>]*>([^<>]*)</td>\s*</tr>", re.IGNORECASE)
 
 
 @dataclass(slots=True, eq=False)
@@ -54,7 +57,10 @@ class _Placemarks:
     def __init__(self) -> None:
         self.open = [_Element("")]
         self.folders: dict[_Element, list[tuple[dict[str, Any], Any]]] = {}
+        self.within: dict[_Element, list[_Element]] = {}
+        self.shown_as: dict[str, str] = {}
         self.links: list[str] = []
+        self.hidden = 0
 
     def start(self, tag: str, attributes: dict[str, str]) -> None:
         if len(self.open) > _DEEPEST:
@@ -69,7 +75,14 @@ class _Placemarks:
         element = self.open.pop()
         if element.tag == "Placemark":
             folder = next((one for one in reversed(self.open) if one.tag in _CONTAINERS), self.open[0])
-            self.folders.setdefault(folder, []).append((_properties(element), compact(_geometry_in(element))))
+            if folder not in self.within:
+                self.within[folder] = [one for one in self.open if one.tag in _CONTAINERS]
+            self.hidden += element.text_of("visibility") == "0"
+            self.folders.setdefault(folder, []).append(
+                (_properties(element, self.shown_as), compact(_geometry_in(element)))
+            )
+        elif element.tag == "SimpleField":
+            self.shown_as[element.name] = element.text_of("displayName")
         elif element.tag == "NetworkLink":
             self.links += [href.own_text() for href in element.all("href")]
         elif self.open[-1].tag not in _CONTAINERS or element.tag == "name":
@@ -84,12 +97,16 @@ def kml_layers(path: Path, request: Request, *, zipped: bool = False) -> list[Ca
     if links and not found.folders:
         raise InputError(f"{label} has only a link to other data, which is not followed. Save that data itself.")
     notes += [f"{len(links)} network link(s) were not followed"] if links else []
+    notes += [f"{counted(found.hidden, 'hidden placemark')} in the file, read like the others"] if found.hidden else []
     layers = []
     for folder, placemarks in found.folders.items():
         name, own_notes = folder.text_of("name") or path.stem, list(notes)
         properties = [one if len(found.folders) == 1 else {"folder": name} | one for one, _ in placemarks]
         frame = frame_of_features(properties, [shape for _, shape in placemarks], wgs84(), label, own_notes)
-        layers.append(already_read(name, Table(frame, own_notes, drawing=True, sheet=True)))
+        # The outermost document is the file, and no folder to pick.
+        around = [one for depth, one in enumerate(found.within[folder]) if depth or one.tag == "Folder"]
+        layer = already_read(name, Table(frame, own_notes, drawing=True, sheet=True))
+        layers.append(replace(layer, folders=tuple((one.text_of("name"), one) for one in around)))
     return layers
 
 
@@ -121,14 +138,17 @@ def _refuse_entities(*_: object) -> None:
     raise expat.ExpatError("it declares XML entities")
 
 
-def _properties(placemark: _Element) -> dict[str, Any]:
-    data = {one.name: one.text_of("value") or None for one in placemark.all("Data")}
-    data |= {one.name: one.own_text() or None for one in placemark.all("SimpleData")}
+def _properties(placemark: _Element, shown_as: dict[str, str]) -> dict[str, Any]:
+    data = {
+        _column(one.name, one.text_of("displayName")): one.text_of("value") or None for one in placemark.all("Data")
+    }
+    data |= {
+        _column(one.name, shown_as.get(one.name, "")): one.own_text() or None for one in placemark.all("SimpleData")
+    }
     name, description = placemark.text_of("name"), placemark.text_of("description")
-    if not data and "</t" in description:
-        # ArcGIS writes the attributes as a table in the balloon, and nowhere else.
-        rows = _TABLE_ROW.findall(description)
-        data = {html.unescape(key).strip(): html.unescape(value).strip() or None for key, value in rows}
+    if description and not any(is_property_name(key) and stem_of(key) not in ("id", "name") for key in data):
+        stems = set(map(stem_of, data))
+        data |= {key: value for key, value in attributes_in(description).items() if stem_of(key) not in stems}
     taken = {key.lower() for key in data}
     is_generated = re.fullmatch(r".*\.\d+|(ID|kml)_\d+|[0-9A-F]{16,}", placemark.name) or (
         name and placemark.name.isdecimal()
@@ -139,6 +159,13 @@ def _properties(placemark: _Element) -> dict[str, Any]:
         "description": description,
     }
     return {key: text for key, text in own.items() if text and key not in taken} | data
+
+
+@lru_cache(maxsize=4096)
+def _column(name: str, shown: str) -> str:
+    """The name that people see, where only that means something."""
+    shown = without_markup(shown)
+    return shown if not name or (is_property_name(shown) and not is_property_name(name)) else name
 
 
 def _geometry_in(parent: _Element) -> dict[str, Any] | None:
@@ -159,7 +186,10 @@ def _geometry(element: _Element) -> dict[str, Any] | None:
         rings = [_vertices(ring) for side in sides for ring in side.all("coordinates")]
         return {"type": "Polygon", "coordinates": rings}
     if element.tag == "Track":
-        return {"type": "LineString", "coordinates": [_vertex(at.own_text().split()) for at in element.all("coord")]}
+        return {
+            "type": "LineString",
+            "coordinates": [_vertex(at.own_text().split()) for at in element.all("coord") if at.own_text()],
+        }
     if element.tag == "Model":
         path = [_vertex([at.text_of("longitude"), at.text_of("latitude")]) for at in element.all("Location")]
     else:

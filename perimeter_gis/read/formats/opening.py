@@ -12,13 +12,20 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any
 
+import geopandas
+import pandas
+from pyproj import CRS
+from pyproj.exceptions import CRSError
+from shapely.errors import GEOSException
+
+from ...basics import limits
 from ...errors import InputError
 from ...model.options import Options
-from ..layer import PROTECT
+from ..layer import PROTECT, has_geometry
 from ..sensors.property_columns import is_property_name
 from ..tables.coordinates import dimensions_in_table, is_coordinate_name
 from .archive import unpack
-from .candidate import Candidate, Request, Table
+from .candidate import Candidate, Request, Table, already_read
 from .delimited import read_delimited
 from .dxf import dxf_layers
 from .engines import Opening, engine_for
@@ -28,13 +35,13 @@ from .kml import kml_layers
 from .shapefile import companion, shapefile_layers
 from .workbook import read_workbook
 
-WORKBOOKS = (".xlsx", ".xlsm")
+WORKBOOKS = (".xlsx", ".xlsm", ".xls")
 
-_KINDS = "GeoPackage, GeoJSON, shapefile, KML, KMZ, GPX, DXF, FlatGeobuf, zip, CSV or xlsx"
+_KINDS = "GeoPackage, GeoJSON, shapefile, KML, KMZ, GPX, DXF, FlatGeobuf, GeoParquet, zip, CSV or Excel"
 _ARCHIVES = (".zip", ".kmz", ".shz")
 _SHAPEFILE_COMPANIONS = (".shx", ".dbf", ".prj", ".cpg")
 _LEFT_TO_GDAL = ".gpkg .fgb .gml .sqlite .gdb .tab .mif .geojsonl .geojsons .ndjson .topojson .ods .dbf"
-_OFTEN_NOT_DATA = (".txt", ".json", ".dbf")
+_OFTEN_NOT_DATA = (".txt", ".json", ".dbf", ".pnezd", ".penzd")
 _READ_AS_A_URL = re.compile("[!#?;]")
 
 
@@ -108,7 +115,7 @@ def _reader_by_content(path: Path, label: str) -> Callable[[Path, Request], list
         head = file.read(2000).replace(b"\0", b"").lstrip(b"\xef\xbb\xbf\xff\xfe \t\r\n")
     if head.startswith(b"{") or b"<kml" in head:
         return geojson_layers if head.startswith(b"{") else kml_layers
-    other = {".xls": "xlsx", ".numbers": "xlsx", ".dwg": "DXF"}.get(path.suffix.lower())
+    other = {".numbers": "xlsx", ".dwg": "DXF"}.get(path.suffix.lower())
     raise InputError(f"{label} is not a kind of file that can be read. Save it as {other or _KINDS}.")
 
 
@@ -125,13 +132,42 @@ def _is_header(name: str) -> bool:
     return is_coordinate_name(name) or is_property_name(name)
 
 
-def _sheet(name: str, frame: Any, notes: list[str]) -> Candidate:
-    return Candidate(name, lambda _: Table(frame, notes, sheet=True), partial(dimensions_in_table, frame))
+def _sheet(name: str, frame: Any, notes: list[str], crs: str | None = None) -> Candidate:
+    return Candidate(
+        name, lambda _: Table(frame, notes, sheet=True, declared_crs=crs), partial(dimensions_in_table, frame)
+    )
 
 
 def _delimited_layers(path: Path, request: Request) -> list[Candidate]:
     notes: list[str] = []
-    return [_sheet(path.stem, read_delimited(path, request.label, request.options.encoding, _is_header, notes), notes)]
+    frame = read_delimited(path, request.label, request.options.encoding, _is_header, notes)
+    prj, crs = companion(path, ".prj"), None
+    # A shapefile's .prj says nothing of a table that only shares its name.
+    if prj and not companion(path, ".shp"):
+        try:
+            crs = CRS.from_user_input(prj.read_text(encoding="utf-8-sig", errors="replace").strip()).to_wkt()
+        except CRSError:
+            notes.append(f"{prj.name} names no CRS that is known, and was not used")
+    return [_sheet(path.stem, frame, notes, crs)]
+
+
+def _parquet_layers(path: Path, request: Request) -> list[Candidate]:
+    try:
+        from pyarrow import ArrowException, parquet
+    except ImportError as error:
+        raise InputError(
+            f"{request.label} needs pyarrow, which is not installed. Install it, or save as GeoPackage."
+        ) from error
+    try:
+        about = parquet.read_metadata(path)
+        limits.check_features(request.label, about.num_rows)
+        frame = (geopandas if b"geo" in (about.metadata or {}) else pandas).read_parquet(path)
+    except InputError:
+        raise
+    except (ArrowException, ValueError, GEOSException) as error:
+        raise InputError(f"{request.label} cannot be read: {error}. It may be damaged; export it again.") from error
+    frame = frame.reset_index(drop=not any(frame.index.names))
+    return [already_read(path.stem, Table(frame)) if has_geometry(frame) else _sheet(path.stem, frame, [])]
 
 
 def _workbook_layers(path: Path, request: Request) -> list[Candidate]:
@@ -141,9 +177,10 @@ def _workbook_layers(path: Path, request: Request) -> list[Candidate]:
 _THROUGH_GDAL = (gdal_layers, gpx_layers, dxf_layers, shapefile_layers)
 _READERS: dict[str, Callable[[Path, Request], list[Candidate]]] = {
     **dict.fromkeys(_LEFT_TO_GDAL.split(), gdal_layers),
-    **dict.fromkeys((".csv", ".tsv", ".txt"), _delimited_layers),
+    **dict.fromkeys((".csv", ".tsv", ".txt", ".pnezd", ".penzd"), _delimited_layers),
     **dict.fromkeys(WORKBOOKS, _workbook_layers),
     **dict.fromkeys((".geojson", ".json"), geojson_layers),
+    **dict.fromkeys((".parquet", ".geoparquet"), _parquet_layers),
     ".shp": shapefile_layers,
     ".kml": kml_layers,
     ".gpx": gpx_layers,

@@ -17,14 +17,16 @@ from ...crs.systems import is_undefined, parse_crs
 from ...errors import InputError
 from ...model.ground import Ground, Heights, Obstacles, Raster
 from ...model.options import Options
-from ...model.properties import NUMBERS
+from ...model.properties import NUMBERS, Reading
 from ...model.sensors import Sensors
 from ...model.units import METRES, unit_key
 from ..declared_crs import assumed_crs
-from ..feature_names import feature_names
+from ..feature_names import feature_names, label_columns
 from ..layer import OBSTACLES, Layer, attribute_names
 from ..sensors.measures import MeasureReader
+from ..sensors.nearness import strays
 from ..sensors.property_columns import is_number
+from ..sensors.unused_columns import reading_of
 from ..sources import read_layer
 from ..tables.column_names import columns_named
 from ..tables.faults import Faults
@@ -36,7 +38,7 @@ _SAMPLES = 400
 
 
 class GroundReader:
-    """`paths` are the files that it reads."""
+    """`paths` are the files that it reads, and `readings` tell how it read the obstacles."""
 
     def __init__(self, options: Options, warnings: list[str]) -> None:
         self._options, given = options, options.obstacles
@@ -44,6 +46,10 @@ class GroundReader:
         sources = [] if given is None else given if several else [given]
         self._layers = [read_layer(source, OBSTACLES, options, warnings) for source in sources]
         self._heights = _obstacle_heights(self._layers, options, warnings)
+        self.readings = {
+            "obstacles" + (f" {number}" if len(sources) > 1 else ""): _reading(layer, options, warnings)
+            for number, layer in enumerate(self._layers, 1)
+        }
         self._rasters = {
             name: raster_of(source, name)
             for name in ("terrain", "surface")
@@ -97,6 +103,11 @@ class GroundReader:
             low, high = as_xy(site).min(axis=0) - sensors.range.max(), as_xy(site).max(axis=0) + sensors.range.max()
             if real.any() and not ((bounds[:, :2] <= high) & (bounds[:, 2:] >= low)).all(axis=1).any():
                 warnings.append(f"{layer.label}: no obstacle is anywhere near the site. Check the file and its CRS.")
+            centres = as_points((bounds[:, :2] + bounds[:, 2:]) / 2)
+            if (far := strays(centres, np.append(low, high))).any():
+                warnings.append(
+                    f"{layer.label}: some obstacles lie far from all the rest: {layer.named(np.unique(owner[far]))}."
+                )
             # With several layers, a row's number alone would not tell which is meant.
             prefix = f"{layer.path.stem} " if len(self._layers) > 1 and layer.path else ""
             found.append((shapes[real], height[owner[real]], feature_names(layer.frame, prefix)[owner[real]]))
@@ -181,6 +192,11 @@ def _obstacle_heights(layers: list[Layer], options: Options, warnings: list[str]
             which = counted(int(unknown), "obstacle")
             warnings.append(f"{layer.label}: with no height, {which} counted as too tall to see over.")
     return heights
+
+
+def _reading(layer: Layer, options: Options, warnings: list[str]) -> Reading:
+    layer.used.update(zip(["id"], label_columns(layer.frame), strict=False))
+    return reading_of(layer, ["obstacle_height"], ["obstacle_height"] * (options.obstacle_height is not None), warnings)
 
 
 def _check_surface(terrain: Heights, surface: Heights, site: Points) -> None:

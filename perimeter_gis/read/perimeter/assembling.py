@@ -13,6 +13,7 @@ from ...basics.wording import counted
 from ...errors import InputError
 from ...model.site import Perimeter
 from ..layer import Layer
+from .corners import field_of_corners
 from .joining import enclosed, joined
 
 
@@ -21,10 +22,7 @@ def perimeter_parts(layer: Layer, notes: list[str]) -> Objects:
     parts, owner = single_parts(layer.geometries)
     points = shapely.get_dimensions(parts) == POINT
     if points.all():
-        raise InputError(
-            f"{layer.label} has only points, and a perimeter is polygons or lines. "
-            "Give the perimeter first, then the sensors."
-        )
+        return as_objects([field_of_corners(layer, notes)])
     specks = (shapely.length(parts) == 0) & ~points
     if np.all(specks | points):
         raise InputError(f"{layer.label} has no length: all its vertices are in one place. Redraw it.")

@@ -15,6 +15,7 @@ from ...model.options import Options
 from ...model.site import Outline, Perimeter
 from ..layer import Layer
 from .assembling import assemble_perimeter, perimeter_parts
+from .seams import without_seams
 
 _WIDEST_M = 1.07e7
 """How far from the centre of the local projection a site may reach: 80 degrees of arc."""
@@ -43,6 +44,9 @@ def outline_of(layer: Layer, options: Options, warnings: list[str]) -> Outline:
             if any(part.bounds[0] < half < part.bounds[2] for part in drawn.parts):
                 notes.append("parts that meet at the antimeridian were joined there")
         outline = _projected(drawn, projection)
+        parcels = parts[shapely.get_dimensions(parts) == POLYGON]
+        if len(parcels) > 1 or shapely.get_num_interior_rings(outline.metres.fields).any():
+            outline = without_seams(outline, projection.to_metres(parcels, layer.crs), options.snap, notes)
     warnings += [f"{layer.label}: {note}." for note in notes]
     return outline
 

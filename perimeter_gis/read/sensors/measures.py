@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 import pandas
@@ -13,15 +14,21 @@ from ...basics.wording import listed, quoted
 from ...errors import InputError
 from ...model.options import Options
 from ...model.properties import READABLE
-from ...model.units import CURRENCIES, METRES, METRES_PER_UNIT, PIXELS, unit_key
+from ...model.units import CURRENCIES, DOUBTFUL_ANGLES, METRES, METRES_PER_UNIT, PIXELS, unit_key
 from ..layer import Layer, attribute_names
-from ..tables.angles import parse_directions
-from ..tables.cells import Parsed, clean_text, has_decimal_commas, parse_measures, parse_numbers
+from ..tables.angles import parse_aims
+from ..tables.cells import (
+    Parsed,
+    clean_text,
+    has_decimal_commas,
+    parse_measures,
+    parse_numbers,
+    points_in_doubt,
+    says_nothing,
+)
 from ..tables.column_names import key_of
 from ..tables.faults import Faults
-from .property_columns import Given, find_property, is_direction, is_number
-
-UNIT_COLUMNS = ("rangeunit", "rangeunits", "radiusunit", "unit", "units")
+from .property_columns import Given, find_property, is_direction, is_number, unit_column
 
 
 @dataclass(frozen=True)
@@ -53,26 +60,21 @@ class MeasureReader:
         parsed = parse_numbers(given.cells, decimal_commas=self._decimal_commas(given))
         stated = self._stated_length_unit(given)
         units = self._cell_units(given, parsed)
+        self._note_points(given, parsed)
         sizes, faults = _length_sizes(units, stated, parsed.values)
         is_bare = (stated is None and units is None) and bool(np.any(parsed.values > 0))
         if is_bare and beside and beside.given and not beside.metric and READABLE[option].in_range_unit:
             self._refuse_or_note_bare(given, beside.given)
         metres = Parsed(parsed.values * sizes, faults | parsed.faults)
-        return self._measure(given, metres, rows, metric=bool(np.all(sizes == 1)))
+        return self.checked(given, metres, rows, metric=bool(np.all(sizes == 1)))
 
-    def direction(self, rows: Bools, if_given: Bools) -> Measure:
-        """The azimuth in degrees, for the `rows` that need one and for some that can use one."""
-        given = find_property(self._layer, "azimuth", self._options.value("azimuth"), is_direction)
+    def direction(self, option: str = "azimuth") -> tuple[Given | None, Parsed, Floats]:
+        """Directions in degrees, and the widths of those that are spans. Bad cells are left to `checked`."""
+        given = find_property(self._layer, option, self._options.value(option), is_direction)
         if given is None:
-            return self._absent()
-        parsed = parse_directions(given.cells, self._size_of_header_unit(given))
-        unused = [row for row in parsed.faults if not rows[row]]
-        if unused and given.column:
-            self._warnings.append(
-                f"{self._layer.label}: {given.where} is not a direction for {self._layer.named(np.array(unused))}, "
-                "but only sectors and ellipses need one."
-            )
-        return self._measure(given, parsed, rows | (if_given & np.isfinite(parsed.values)))
+            return None, Parsed(np.full(self._count, np.nan)), np.full(self._count, np.nan)
+        parsed, widths = parse_aims(given.cells, self._sizes_of_unit(given))
+        return given, parsed, np.broadcast_to(widths, self._count)
 
     def small(self, option: str, rows: Bools) -> Measure:
         """An angle in degrees, a share, or a number of pixels."""
@@ -80,15 +82,17 @@ class MeasureReader:
         if given is None:
             return self._absent()
         units = READABLE[option].units
-        parsed = parse_measures(given.cells, units, self._size_of_header_unit(given), thousands=units is PIXELS)
-        return self._measure(given, parsed, rows)
+        parsed = parse_measures(given.cells, units, self._sizes_of_unit(given), thousands=units is PIXELS)
+        return self.checked(given, parsed, rows)
 
     def cost(self) -> Measure:
         """The cost, in whatever one unit the cells have."""
         given = self._find("cost")
         if given is None:
             return self._absent()
-        parsed = parse_numbers(given.cells, decimal_commas=self._decimal_commas(given))
+        parsed = parse_numbers(given.cells, decimal_commas=self._decimal_commas(given), currency=given.unit)
+        parsed = replace(parsed, units=self._cell_units(given, parsed))
+        self._note_points(given, parsed)
         if parsed.units is not None:
             units = parsed.units[~np.isnan(parsed.values)]
             # A bare number among "$12" is dollars too; among "12k" it may not be thousands.
@@ -99,7 +103,7 @@ class MeasureReader:
             )
             parsed = Parsed(parsed.values, causes | parsed.faults)
             self._warnings.append(f"{self._layer.label}: costs were read without their unit, {usual.get(0)!r}.")
-        return self._measure(given, parsed, np.ones(self._count, bool))
+        return self.checked(given, parsed, np.ones(self._count, bool))
 
     def refuse(self, measure: Measure, rows: Bools, cause: str, cure: str = "") -> None:
         """Note that the property is bad in some rows."""
@@ -117,7 +121,8 @@ class MeasureReader:
     def _absent(self, given: Given | None = None) -> Measure:
         return Measure(np.full(self._count, np.nan), np.ones(self._count, bool), given)
 
-    def _measure(self, given: Given, parsed: Parsed, rows: Bools, metric: bool = True) -> Measure:
+    def checked(self, given: Given, parsed: Parsed, rows: Bools, metric: bool = True) -> Measure:
+        """The values of some rows, whose bad cells are noted."""
         infinite = dict.fromkeys(np.flatnonzero(np.isinf(parsed.values)).tolist(), "is not finite")
         causes = infinite | parsed.faults
         if given.column is None:
@@ -138,8 +143,23 @@ class MeasureReader:
     def _table_has_decimal_commas(self) -> bool:
         return any(has_decimal_commas(self._layer.frame[name]) for name in attribute_names(self._layer.frame))
 
-    def _size_of_header_unit(self, given: Given) -> float:
-        units = READABLE[given.option].units
+    def _note_points(self, given: Given, parsed: Parsed) -> None:
+        for row in points_in_doubt(given.cells)[:1]:
+            self._warnings.append(
+                f"{self._layer.label}: in {given.where}, {quoted(given.cells.iloc[row])} was read as "
+                f"{parsed.values[row]:g}. If that is not meant, write it without a thousands mark or a last zero."
+            )
+
+    def _sizes_of_unit(self, given: Given) -> Any:
+        """The size of the unit in the header, or of each in a column of units."""
+        units, beside = READABLE[given.option].units, self._units_beside(given)
+        named = {given.unit} if beside is None else set(beside) - {""}
+        for unit in sorted(named & DOUBTFUL_ANGLES.keys()):
+            self._warnings.append(f"{self._layer.label}: {given.where} was read in {unit}, {DOUBTFUL_ANGLES[unit]}.")
+        if beside is not None:
+            if unknown := sorted(named - units.keys()):
+                raise InputError(f"{self._layer.label}: the unit of {given.where}, {unknown[0]!r}, is not known.")
+            return np.array([units.get(unit, 1.0) for unit in beside])
         if given.unit and given.unit not in units and key_of(given.unit):
             raise InputError(
                 f"{self._layer.label}: the unit of {given.where}, {given.unit!r}, is not known. "
@@ -171,25 +191,26 @@ class MeasureReader:
 
     def _cell_units(self, given: Given, parsed: Parsed) -> Objects | None:
         """Each cell's unit: its own, or that in a column of units."""
-        beside = self._unit_column if given.column and not given.unit and READABLE[given.option].in_range_unit else None
+        beside = self._units_beside(given)
         if beside is None or parsed.units is None:
             return parsed.units if beside is None else beside
         return np.where(parsed.units == "", beside, parsed.units)
 
-    @cached_property
-    def _unit_column(self) -> Objects | None:
-        by_key = {key_of(name): name for name in attribute_names(self._layer.frame)}
-        for key in filter(by_key.__contains__, UNIT_COLUMNS):
-            units = np.array([unit_key(clean_text(cell)) for cell in self._layer.frame[by_key[key]]], dtype=object)
-            distinct = set(units) - {""}
-            # A plain "unit" may as well be a team or a device.
-            if distinct and (distinct <= METRES.keys() or not key.startswith("unit")):
-                self._warnings.append(
-                    f"{self._layer.label}: lengths were read in the units of column {by_key[key]!r}: "
-                    f"{listed(sorted(distinct))}."
-                )
-                return units
-        return None
+    def _units_beside(self, given: Given) -> Objects | None:
+        name = (
+            unit_column(self._layer, READABLE[given.option], given.column) if given.column and not given.unit else None
+        )
+        if name is None:
+            return None
+        codes, cells = pandas.factorize(self._layer.frame[name].astype(object).fillna("").astype(str))
+        units = np.array(["" if says_nothing(cell) else unit_key(clean_text(cell)) for cell in cells], dtype=object)
+        self._layer.used[f"{given.option}_unit"] = name
+        if (known := READABLE[given.option].units) is not CURRENCIES:
+            self._warnings.append(
+                f"{self._layer.label}: {'lengths' if known is METRES else 'angles'} were read in the units of "
+                f"column {name!r}: {listed(sorted(set(units) - {''}))}."
+            )
+        return np.asarray(units[codes])
 
     def _refuse_or_note_bare(self, given: Given, reach: Given) -> None:
         if given.column is None:

@@ -1,4 +1,4 @@
-"""Refuses sensors that are nowhere near the perimeter, and works out why they might be."""
+"""Notices sensors that are nowhere near the perimeter, and works out why they might be."""
 
 from __future__ import annotations
 
@@ -8,8 +8,8 @@ import numpy as np
 import shapely
 from pyproj import CRS, Geod
 
-from ...basics.arrays import Bools, Points, as_points, as_xy
-from ...basics.wording import distance
+from ...basics.arrays import Bools, Floats, Ints, Points, as_points, as_xy
+from ...basics.wording import distance, listed
 from ...crs.datums import moved_points
 from ...crs.projection import OFF_THE_MAP
 from ...crs.systems import is_lon_lat, wgs84
@@ -25,30 +25,57 @@ NEAR_M = 10_000.0
 _MOST_TRIED = 2000
 
 
-def check_near(outline: Outline, sensors: Sensors, label: str) -> None:
-    """Raise if every sensor is so far off that the two inputs cannot be of the same place."""
+def check_near(outline: Outline, sensors: Sensors, label: str) -> list[str]:
+    """Warn of a few sensors that lie far from the rest. Raise if all are so far off that they are of another place."""
     bounds = shapely.total_bounds(outline.metres.parts)
     slack = max(NEAR_M, float(np.hypot(*(bounds[2:] - bounds[:2]))))
     reach = slack + 2 * sensors.range
 
-    def near(points: Points, rows: slice) -> Bools:
-        xy = as_xy(points)
-        outside = np.maximum(np.maximum(bounds[:2] - xy, xy - bounds[2:]), 0)
-        return np.asarray(np.hypot(outside[:, 0], outside[:, 1]) <= reach[rows])
+    def near(points: Points, rows: slice | Ints) -> Bools:
+        return np.asarray(_outside(points, bounds) <= reach[rows])
 
-    if near(sensors.position[:50], slice(50)).any() or near(sensors.position, slice(None)).any():
-        return
-    if shapely.intersects(sensors.polygons, shapely.box(*(bounds[:2] - slack), *(bounds[2:] + slack))).any():
-        return
-    some = slice(None, None, 1 + len(sensors) // _MOST_TRIED)
+    is_near = near(sensors.position, slice(None))
+    if is_near.all():
+        return []
+    is_near |= shapely.intersects(sensors.polygons, shapely.box(*(bounds[:2] - slack), *(bounds[2:] + slack)))
+    far = np.flatnonzero(~is_near & strays(sensors.position, bounds) if is_near.any() else ~is_near)
+    if not len(far):
+        return []
+    some = far[:: 1 + len(far) // _MOST_TRIED]
     spots = as_points(shapely.get_coordinates(shapely.point_on_surface(geometries_of(sensors.table)[some])))
     causes = (
         cause
         for cause, points, crs in _slips(spots, sensors.table.crs, outline.projection.user_crs)
         if near(outline.projection.points_to_metres(points, crs), some).any()
     )
+    if is_near.any():
+        slip = (
+            "Its coordinates are 0, 0."
+            if np.any(spots == 0)
+            else next(causes, "Check the coordinates, and their zone.")
+        )
+        named = f"{listed(sensors.ids[far])}; {_nearest(outline, sensors, far)}"
+        return [f"{label}: {len(far):,} of {len(sensors):,} lie far from all the rest: {named}. {slip}"]
     cause = next(causes, None) or _swapped_perimeter(outline, sensors, slack) or _general_cause(outline, sensors)
-    raise InputError(f"{label}: no sensor is anywhere near the perimeter; {_nearest(outline, sensors)}. {cause}")
+    raise InputError(f"{label}: no sensor is anywhere near the perimeter; {_nearest(outline, sensors, far)}. {cause}")
+
+
+def strays(points: Points, bounds: Floats) -> Bools:
+    """The lesser part of some points, if it is several times farther from a site's bounds than all the others."""
+    slack, away = (
+        max(NEAR_M, float(np.hypot(*(bounds[2:] - bounds[:2])))),
+        np.nan_to_num(_outside(points, bounds), nan=np.inf),
+    )
+    if not np.any(away > slack):
+        return np.zeros(len(points), bool)
+    outer = np.sort(away)[(len(points) - 1) // 2 :]
+    jumps = np.flatnonzero(outer[1:] > np.maximum(4 * outer[:-1], slack))
+    return np.asarray(away > (outer[jumps[0]] if len(jumps) else np.inf))
+
+
+def _outside(points: Points, bounds: Floats) -> Floats:
+    across = np.maximum(np.maximum(bounds[0] - points.real, points.real - bounds[2]), 0)
+    return np.asarray(np.hypot(across, np.maximum(np.maximum(bounds[1] - points.imag, points.imag - bounds[3]), 0)))
 
 
 def _swapped(points: Points) -> Points:
@@ -84,11 +111,11 @@ def _general_cause(outline: Outline, sensors: Sensors) -> str:
     )
 
 
-def _nearest(outline: Outline, sensors: Sensors) -> str:
+def _nearest(outline: Outline, sensors: Sensors, rows: Ints) -> str:
     """Far from the site the working plane stretches, so the distance is measured on the ellipsoid."""
     projection = outline.projection
     shape = shapely.geometrycollections(outline.metres.parts)
-    row = int(np.argmin(np.abs(sensors.position - complex(*shape.centroid.coords[0]))))
+    row = int(rows[np.argmin(np.abs(sensors.position[rows] - complex(*shape.centroid.coords[0])))])
     spot = as_points(shapely.get_coordinates(shapely.point_on_surface(geometries_of(sensors.table)[row])))
     if projection.crs is None or projection.crs.geodetic_crs is None:
         metres = shapely.distance(shape, shapely.points(as_xy(sensors.position[row])))

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -11,24 +12,26 @@ import pandas
 
 from ...basics.wording import listed, mid_sentence, quoted
 from ...errors import InputError
-from ...model.properties import PROPERTIES, READABLE, Property
+from ...model.properties import READABLE, Property
+from ...model.units import SHARES, unit_key
 from ..layer import Layer, attribute_names
-from ..tables.angles import parse_directions
-from ..tables.cells import parse_numbers
-from ..tables.column_names import columns_meaning, columns_named, describe_columns, key_of, unit_within
+from ..tables.angles import parse_aims
+from ..tables.cells import parse_measures, parse_numbers, some_cells
+from ..tables.column_names import columns_meaning, columns_named, describe_columns, key_of, stem_of, unit_within
 
 
 @dataclass(frozen=True)
 class Given:
     """A property's `cells`, one for each sensor, and the `unit` in its column's name.
 
-    `column` is None where the option gave one value for all.
+    `column` is None where the option gave one value for all. One with only a usual name is not `is_certain`.
     """
 
     option: str
     column: str | None
     cells: Any
     unit: str = ""
+    is_certain: bool = True
 
     @property
     def where(self) -> str:
@@ -36,21 +39,27 @@ class Given:
         return f"`{self.option}`" if self.column is None else f"column {self.column!r}"
 
 
-def is_property_name(name: str) -> bool:
-    """Whether a header would be found as some property."""
+@lru_cache(maxsize=4096)
+def is_property_name(name: str, usual: bool = True) -> bool:
+    """Whether a header could be found as some property."""
     return any(
-        columns_meaning([name], one.columns + one.other_columns, one.units)
-        for one in PROPERTIES.values()
-        if not one.needs
+        columns_meaning([name], one.columns + one.other_columns + one.usual_columns * usual, one.units)
+        for one in READABLE.values()
+        if not one.needs and one.name != "obstacle_height"
     )
 
 
 def find_property(layer: Layer, option: str, value: object, is_value: Callable[[str], bool]) -> Given | None:
     """What the `option` set to `value` stands for. `is_value` tells text that is a value from a column's name."""
-    names, known = attribute_names(layer.frame), READABLE[option]
+    names, known, is_certain = attribute_names(layer.frame), READABLE[option], True
     if value is None:
         found = columns_meaning(names, known.columns, known.units)
         found = found or columns_meaning(names, known.other_columns, known.units)
+        # A file of several layers has the columns of all, and those of the others are empty.
+        found = {
+            name: unit for name, unit in found.items() if len(found) == 1 or layer.frame[name].notna().any()
+        } or found
+        found, is_certain = found or _usual_column(layer, known), bool(found)
     elif isinstance(value, str):
         columns = columns_named(names, value, loosely=not is_value(value))
         if not columns and not is_value(value):
@@ -68,7 +77,8 @@ def find_property(layer: Layer, option: str, value: object, is_value: Callable[[
         )
     if found:
         ((column, unit),) = found.items()
-        return Given(option, column, layer.frame[column], unit)
+        layer.used[option] = column
+        return Given(option, column, layer.frame[column], unit, is_certain)
     return None if value is None else _constant(option, value)
 
 
@@ -80,7 +90,47 @@ def is_number(text: str) -> bool:
 
 def is_direction(text: str) -> bool:
     """Whether an option's text is a direction."""
-    return is_number(text) or not np.isnan(parse_directions([text]).values[0])
+    return is_number(text) or not np.isnan(parse_aims([text])[0].values[0])
+
+
+def _usual_column(layer: Layer, known: Property) -> dict[str, str]:
+    """The first column of a usual name whose values make sense. Others may hold anything, and are only warned of."""
+    names = [
+        name
+        for name in attribute_names(layer.frame)
+        if layer.used.get(known.name) == name or name not in layer.used.values()
+    ]
+    found = columns_meaning(names, known.usual_columns, known.units)
+    for name in sorted(
+        found,
+        key=lambda one: [bool(columns_meaning([one], [meaning], known.units)) for meaning in known.usual_columns].index(
+            True
+        ),
+    ):
+        unit, cells = found[name], some_cells(layer.frame[name])
+        size = known.units.get(unit, np.nan) if key_of(unit) else 1.0
+        if known.name.startswith("azimuth"):
+            values = parse_aims(cells, size)[0].values
+        else:
+            values = parse_measures(cells, known.units, size, thousands=False).values
+        has_unit = unit_column(layer, known, name) is not None
+        sensible = np.isfinite(values) if has_unit else (values >= known.sensible[0]) & (values <= known.sensible[1])
+        if 2 * np.count_nonzero(sensible) > len(cells):
+            return {name: unit}
+    return {}
+
+
+def unit_column(layer: Layer, known: Property, column: str) -> str | None:
+    """The column that has the unit of each cell of another. A plain "unit" may as well be a team or a device."""
+    by_key = {key_of(name): name for name in attribute_names(layer.frame)}
+    own = [stem + word for stem in (stem_of(column), key_of(known.name)) for word in ("unit", "units", "uom")]
+    for key in filter(by_key.__contains__, [*own, *known.unit_columns]):
+        units = {unit_key(cell) for cell in some_cells(layer.frame[by_key[key]], None)}
+        if units and (
+            units <= known.units.keys() or (key not in ("unit", "units", "uom") and known.units is not SHARES)
+        ):
+            return by_key[key]
+    return None
 
 
 def _constant(option: str, value: object) -> Given:

@@ -14,14 +14,14 @@ from ...model.options import Options
 from ...model.properties import NUMBERS
 from ...model.units import PIXELS
 from ..layer import Layer, attribute_names
-from ..tables.column_names import columns_meaning, describe_columns, stem_of, words_of
+from ..tables.column_names import columns_meaning, describe_columns
 from ..tables.faults import Faults
+from .aiming import read_aim
 from .measures import Measure, MeasureReader
 from .status import read_status
+from .unused_columns import reading_of
 
-_MOST_AZIMUTH = 720
 _WIDEST_FLAT_LENS = 120
-_LOOKALIKES = {"cost": {"cost", "costs", "price"}, "fov": {"fov", "beamwidth", "aperture"}}
 
 
 def read_properties(layer: Layer, ids: Objects, drawn: Bools, options: Options, warnings: list[str]) -> dict[str, Any]:
@@ -30,12 +30,14 @@ def read_properties(layer: Layer, ids: Objects, drawn: Bools, options: Options, 
     reader = MeasureReader(layer, options, faults, warnings)
     reach = read_range(reader, layer, drawn, options, warnings)
     wanted = [name for name, one in NUMBERS.items() if not options.lacks(one.needs)]
-    read = {name: reader.any_kind(name, ~drawn, reach) for name in wanted if name not in ("range", "azimuth", "cost")}
+    read = {
+        name: reader.any_kind(name, ~drawn, reach) for name in wanted if name not in ("range", "azimuth", "fov", "cost")
+    }
     if height := read.get("height"):
         reader.refuse(height, height.values < 0, "is negative", "A height is metres above the ground.")
-    minor, fov, sensitivity = read["range_minor"], read["fov"], read["wind_sensitivity"]
+    minor, sensitivity = read["range_minor"], read["wind_sensitivity"]
+    azimuth, fov = read_aim(reader, layer, ids, drawn, (minor.values < reach.values, ~minor.empty), warnings)
     check_shapes(reader, reach, minor, read["min_range"], fov)
-    azimuth = _azimuth(reader, layer, ids, drawn, (fov.values < 360) | (minor.values < reach.values), minor, warnings)
     cost = reader.cost()
     reader.refuse(cost, cost.empty, "has no value", "Give every sensor a cost, or one for all with `cost`.")
     reader.refuse(cost, cost.values < 0, "is negative", "A cost is zero or more.")
@@ -45,14 +47,16 @@ def read_properties(layer: Layer, ids: Objects, drawn: Bools, options: Options, 
         warnings.append(
             f"{layer.label}: `wind_sensitivity` is a share (2% is 0.02), but is 1 or more for {listed(ids[fickle])}."
         )
-    warn_of_lookalikes(layer, {"cost": cost, "fov": fov}, warnings)
-    read |= {"range": reach, "azimuth": azimuth, "cost": cost}
+    reading = reading_of(
+        layer, ["cost", "status"] if drawn.all() else [*wanted, "status"], options.properties, warnings
+    )
+    read |= {"range": reach, "azimuth": azimuth, "fov": fov, "cost": cost}
     values = {name: np.where(np.isnan(one.values), NUMBERS[name].default, one.values) for name, one in read.items()}
     values |= {name: np.broadcast_to(float(one.default), len(ids)) for name, one in NUMBERS.items() if name not in read}
     values["range_minor"], values["fov"] = np.minimum(minor.values, reach.values), np.minimum(values["fov"], 360)
     values |= {"azimuth": azimuth.values % 360} if azimuth.given else {}
     defaulted = {name: one.empty & ~drawn for name, one in read.items()}
-    return {"values": values, "defaulted": defaulted, "required": required, "offline": offline}
+    return {"values": values, "defaulted": defaulted, "required": required, "offline": offline, "reading": reading}
 
 
 def read_range(reader: MeasureReader, layer: Layer, drawn: Bools, options: Options, warnings: list[str]) -> Measure:
@@ -103,36 +107,3 @@ def check_shapes(reader: MeasureReader, reach: Measure, minor: Measure, blind: M
     reader.refuse(blind, (blind.values > 0) & (blind.values >= major), "is not less than the range", cure)
     cure = "`fov` is a sector's whole opening in degrees; leave it empty for a sensor that sees all round."
     reader.refuse(fov, (fov.values <= 0) | (fov.values > 360.001), "is not above 0 and at most 360", cure)
-
-
-def _azimuth(
-    reader: MeasureReader, layer: Layer, ids: Objects, drawn: Bools, aimed: Bools, minor: Measure, warnings: list[str]
-) -> Measure:
-    """`aimed` marks the sectors and ellipses. Nothing else needs its azimuth, so it may have any."""
-    azimuth = reader.direction(aimed, ~minor.empty)
-    if azimuth.given is None and aimed.any():
-        raise InputError(
-            f"{layer.label} has no azimuth, which {counted(aimed.sum(), 'sensor')} with a `fov` or a `range_minor` "
-            f"cannot do without: {listed(ids[aimed])}. {describe_columns(attribute_names(layer.frame), 'direction')} "
-            "Name the column, or give one direction for all, with `azimuth`."
-        )
-    cure = "A sector or an ellipse needs an `azimuth`, in degrees clockwise from true north."
-    reader.refuse(azimuth, azimuth.empty & aimed, "has no value", cure)
-    reader.refuse(azimuth, aimed & (np.abs(azimuth.values) > _MOST_AZIMUTH), "is not a direction in degrees", cure)
-    if azimuth.given and not aimed.any() and not drawn.all() and azimuth.given.cells.notna().any():
-        has_tilt = any(stem_of(name) in ("cameraangle", "cameraang") for name in attribute_names(layer.frame))
-        warnings.append(
-            f"{layer.label}: the sensors have a direction ({azimuth.given.where}) but no field of view, so they "
-            f"see all round. Give one with `fov`.{' camera:angle is a tilt, and is not used.' if has_tilt else ''}"
-        )
-    return azimuth
-
-
-def warn_of_lookalikes(layer: Layer, measures: dict[str, Measure], warnings: list[str]) -> None:
-    """Name the columns that look like a property which was not found."""
-    for option, measure in measures.items():
-        for name in attribute_names(layer.frame) if measure.given is None else ():
-            if _LOOKALIKES[option] & set(words_of(name)):
-                warnings.append(
-                    f"{layer.label}: column {name!r} was not read. If it is the {option}, name it with `{option}`."
-                )

@@ -3,17 +3,20 @@
 from __future__ import annotations
 
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 import shapely
 
-from ...basics.arrays import Bools, Objects
+from ...basics.arrays import Bools, Ints, Objects
 from ...basics.geometries import LINE, POINT, POLYGON, as_objects, only, parts_of, single_parts, valid_area
-from ...basics.wording import counted
+from ...basics.wording import counted, mid_sentence
 from ...errors import InputError
 from ...model.options import Options
 from ..feature_names import label_columns, labels_in, row_numbers, why_not_ids
 from ..layer import Layer, attribute_names, with_geometries
+from ..tables.column_names import stem_of
+from .aiming import directions_in_each
 from .property_columns import find_property
 
 
@@ -27,7 +30,7 @@ def one_sensor_a_row(
     layer, ids = _with_ids(layer, options, warnings)
     if not is_plain:
         layer, ids = _split_multipoints(_with_valid_footprints(layer, warnings), ids, warnings)
-    return layer, ids
+    return _split_directions(layer, ids, options, warnings)
 
 
 def _without_other_things(layer: Layer, outline: Layer | None, options: Options, warnings: list[str]) -> Layer:
@@ -37,14 +40,27 @@ def _without_other_things(layer: Layer, outline: Layer | None, options: Options,
     points, polygons = (np.isin(np.arange(len(layer.frame)), owner[dimensions == one]) for one in (POINT, POLYGON))
     if not np.any(points | polygons):
         raise InputError(
-            f"{layer.label} has only lines, and a sensor is a point or a polygon. "
-            "Give the perimeter first, then the sensors."
+            f"{layer.label} has only lines, and a sensor is a point or a polygon. Check the file and its layer."
         )
-    fence = ~points & _is_perimeter(layer, outline)
+    if (
+        outline
+        and not points.any()
+        and not shapely.get_dimensions(outline.geometries).any()
+        and "cost" not in map(stem_of, attribute_names(layer.frame))
+    ):
+        raise InputError(
+            f"{layer.label} has only polygons with no cost, and {mid_sentence(outline.label)} only points."
+        )
+    # A site may carry a point for its label.
+    fence = _is_perimeter(layer, outline) & (shapely.get_dimensions(layer.geometries) >= LINE)
+    points &= ~fence
+    if layer.drawing and "name" in layer.frame:
+        points &= ~(is_label := layer.frame["name"].isin(layer.frame["name"][fence].dropna()).to_numpy())
+        fence |= is_label
     same_layer = outline is not None and layer.path is not None and layer.label == outline.label
     if not points.any():
         if fence.all() and (same_layer or layer.frame.equals(outline.frame if outline else None)):
-            raise InputError(f"{layer.label} is the perimeter itself. Give the perimeter first, then the sensors.")
+            raise InputError(f"{layer.label} is the perimeter itself, and has no sensors.")
         fence &= same_layer
     elif same_layer and options.sensors_where is None:
         fence = ~points
@@ -95,6 +111,7 @@ def _with_ids(layer: Layer, options: Options, warnings: list[str]) -> tuple[Laye
             why = why_not_ids(labels)
         if why is None:
             warnings += [f"{layer.label}: {refusal}, so column {name!r} gives the ids." for refusal in refusals]
+            layer.used["id"] = str(name)
             return layer, np.array(labels, dtype=object)
         if given:
             raise InputError(
@@ -136,19 +153,41 @@ def _split_multipoints(layer: Layer, ids: Objects, warnings: list[str]) -> tuple
     is_point = shapely.get_dimensions(geometries) == POINT
     points, owner = single_parts(only(geometries, is_point))
     sizes = np.where(is_point, np.bincount(owner, minlength=len(ids)), 1)
-    rows = np.repeat(np.arange(len(ids)), sizes)
-    split, ids = geometries[rows], ids[rows]
-    split[is_point[rows]] = points
     if np.any(sizes > 1):
-        taken = set(ids)
-        for row in np.flatnonzero(sizes[rows] > 1):
-            number = row - np.searchsorted(rows, rows[row]) + 1
-            mark = next("#" * count for count in range(1, 100) if f"{ids[row]}{'#' * count}{number}" not in taken)
-            ids[row] = f"{ids[row]}{mark}{number}"
         warnings.append(
             f"{layer.label}: each point of a MultiPoint is a sensor of its own, at the feature's full cost, "
             f"with #1, #2 and so on after its id: {layer.named(sizes > 1)}."
         )
+    split = np.repeat(geometries, sizes)
+    split[np.repeat(is_point, sizes)] = points
+    return _repeated(layer, ids, sizes, split, {})
+
+
+def _split_directions(layer: Layer, ids: Objects, options: Options, warnings: list[str]) -> tuple[Layer, Objects]:
+    column, cells = directions_in_each(layer, options) or ("", [])
+    sizes = np.array(list(map(len, cells)))
+    if not np.any(sizes > 1):
+        return layer, ids
+    warnings.append(
+        f"{layer.label}: each of several directions is a sensor of its own, at the feature's full cost, "
+        f"with #1, #2 and so on after its id: {layer.named(sizes > 1)}."
+    )
+    return _repeated(
+        layer, ids, sizes, np.repeat(layer.geometries, sizes), {column: [one for row in cells for one in row]}
+    )
+
+
+def _repeated(
+    layer: Layer, ids: Objects, sizes: Ints, shapes: Objects, columns: dict[str, Any]
+) -> tuple[Layer, Objects]:
+    """Each row as often as its size says, with new geometries and some new columns."""
+    rows = np.repeat(np.arange(len(ids)), sizes)
+    ids = ids[rows]
+    taken = set(ids)
+    for row in np.flatnonzero(sizes[rows] > 1):
+        number = row - np.searchsorted(rows, rows[row]) + 1
+        mark = next("#" * count for count in range(1, 100) if f"{ids[row]}{'#' * count}{number}" not in taken)
+        ids[row] = f"{ids[row]}{mark}{number}"
     frame = layer.frame.iloc[rows]
-    renumbered = with_geometries(frame.reset_index(drop=True), split, layer.crs)
+    renumbered = with_geometries(frame.reset_index(drop=True).assign(**columns), shapes, layer.crs)
     return replace(layer, frame=renumbered.set_axis(frame.index)), ids

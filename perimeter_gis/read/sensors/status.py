@@ -8,8 +8,9 @@ import pandas
 from ...basics.arrays import Bools
 from ...errors import InputError
 from ...model.options import Options
+from ...model.properties import PROPERTIES
 from ..feature_names import label_of, labels_in
-from ..layer import Layer, attribute_names
+from ..layer import Layer
 from ..tables.cells import clean_text
 from ..tables.column_names import key_of, stem_of, words_of
 from ..tables.faults import Faults
@@ -17,7 +18,8 @@ from .property_columns import Given, find_property
 
 _SYNONYMS = {
     "available": "available active on online ok okay up working operational operating functional running live "
-    "enabled inservice inuse ready standby spare idle optional good normal healthy",
+    "enabled inservice inuse ready standby spare idle optional good normal healthy "
+    "existing installed proposed planned new",
     "required": "required mandatory alwayson must muston forced forcedon compulsory essential",
     "offline": "offline off inactive failed failure fail fault faulty broken down dead disabled defective damaged "
     "unavailable notavailable notworking notactive outofservice outoforder inoperative nonoperational "
@@ -30,10 +32,9 @@ _CURE = 'A status is available, required or offline. To ignore the column, set `
 
 def read_status(layer: Layer, options: Options, faults: Faults, warnings: list[str]) -> tuple[Bools, Bools]:
     """Which sensors are required, and which are offline."""
-    given = find_property(layer, "status", options.value("status"), lambda text: key_of(text) in _STATES)
+    given = find_property(layer, "status", options.value("status"), is_status)
     count = len(layer.frame)
     if given is None:
-        _warn_of_lookalikes(layer, warnings)
         return np.zeros(count, bool), np.zeros(count, bool)
     meanings = _meanings(given)
     codes, words = pandas.factorize(np.array(labels_in(given.cells), dtype=object))
@@ -44,7 +45,14 @@ def read_status(layer: Layer, options: Options, faults: Faults, warnings: list[s
             f"`status` is {given.cells.iloc[0]!r}. Give a column's name, or available, required or offline."
         )
     faults.add(given.where, given.cells, unknown, "is not a known status", _CURE)
+    if (unbuilt := np.resize(np.isin([key_of(word) for word in words], ["proposed", "planned"])[codes], count)).any():
+        warnings.append(f"{layer.label}: proposed sensors count as available: {layer.named(unbuilt)}.")
     return required, offline
+
+
+def is_status(text: str) -> bool:
+    """Whether a word is a state."""
+    return key_of(text) in _STATES
 
 
 def _state_of(word: str, meanings: dict[str, str]) -> str:
@@ -66,16 +74,13 @@ def _meanings(given: Given) -> dict[str, str]:
     return _STATES | dict.fromkeys(yes, asked) | dict.fromkeys(no, "offline" if asked == "available" else "available")
 
 
-def _warn_of_lookalikes(layer: Layer, warnings: list[str]) -> None:
-    """A column that says some sensors are down must not go unread in silence."""
-    for name in attribute_names(layer.frame):
-        is_flag = stem_of(name).removeprefix("is") in _STATES
-        if is_flag or {"status", "state", "condition"} & set(words_of(name)):
-            given = Given("status", name, layer.frame[name])
-            meanings = _meanings(given)
-            states = {_state_of(label_of(word), meanings) for word in set(labels_in(given.cells))}
-            if states & {"offline", "required"}:
-                warnings.append(
-                    f"{layer.label}: column {name!r} looks like a status but was not read, so every sensor "
-                    "counts as available. To use it, name it with `status`."
-                )
+def looks_like_a_status(name: str, cells: list[str]) -> bool:
+    """Whether a column's name or its words tell a state, and not every sensor is plainly available by it."""
+    meanings = _meanings(Given("status", name, None))
+    states = [_state_of(label_of(cell), meanings) for cell in cells]
+    words, says_so = set(words_of(name)), bool({"offline", "required"} & set(states))
+    if words & set(PROPERTIES["status"].hints):
+        return any(state != "available" for state in states)
+    return says_so and (
+        "state" in words or stem_of(name).removeprefix("is") in _STATES or states.count("") < len(states) / 4
+    )

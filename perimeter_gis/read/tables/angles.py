@@ -9,6 +9,7 @@ from typing import Any
 
 import numpy as np
 
+from ...basics.arrays import Floats
 from ...model.units import DEGREES
 from ...wind import COMPASS_POINTS
 from .cells import Parsed, as_cells, clean_text, parse_measures, plain_numbers
@@ -20,13 +21,50 @@ _SEXAGESIMAL = re.compile(
     rf"(?:(?:(?<=['nm]) ?|[ :]){_PART}(?: ?(?:\"|''|sec|s))?)?)?"
 )
 _QUADRANT = re.compile(r"([NS]) ?(\d.*?) ?([EW])")
+_SPAN = re.compile(r"(.+?) ?(?: to |\.\.+|-) ?(.+)")
 _HEMISPHERES = {"latitude": "NS", "longitude": "EW"}
 
 
-def parse_directions(column: Any, degrees_per_unit: float = 1.0) -> Parsed:
+def parse_directions(column: Any, degrees_per_unit: Any = 1.0) -> Parsed:
     """Read directions in degrees from north: numbers, "NNE", "north-east", "N 45 E" or 12°30'."""
     parsed = parse_measures(column, DEGREES, degrees_per_unit, thousands=False)
     return _with_words(parsed, column, _direction)
+
+
+def parse_aims(column: Any, degrees_per_unit: Any = 1.0) -> tuple[Parsed, Floats]:
+    """Read directions, or clockwise spans such as 310-50 and NW-NE: their middles, and their widths or NaN.
+
+    Of several in a cell, as in 45;135, the first is read.
+    """
+    parsed = parse_directions(column, degrees_per_unit)
+    values, faults, widths = np.array(parsed.values), dict(parsed.faults), np.full(len(parsed.values), np.nan)
+    if not faults:
+        return parsed, widths
+    cells, sizes = as_cells(column), np.broadcast_to(degrees_per_unit, len(values))
+    known: dict[tuple[str, float], tuple[float, float]] = {}
+    for row in parsed.faults:
+        key = clean_text(cells[row])[:100], sizes[row]
+        middle, width = known[key] = known.get(key) or _aim(*key)
+        if not math.isnan(middle):
+            values[row], widths[row] = middle, width
+            del faults[row]
+    return Parsed(values, faults), widths
+
+
+def span_between(start: Floats, end: Floats) -> tuple[Floats, Floats]:
+    """The middle and the width of a clockwise span. To OpenStreetMap, 0-359 is all round too."""
+    width = np.where((end - start >= 360) | ((start == 0) & (end == 359)), 360, (end - start) % 360)
+    return (start + width / 2) % 360, width
+
+
+def _aim(text: str, size: float) -> tuple[float, float]:
+    aims = []
+    for one in filter(str.strip, text.split(";")):
+        edges = parse_directions([one], size).values
+        if np.isnan(edges[0]) and (span := _SPAN.fullmatch(one.strip())):
+            edges = parse_directions(span.groups(), size).values
+        aims.append(np.ravel(span_between(*edges[:, None])) if len(edges) > 1 else (edges[0], math.nan))
+    return (aims[0][0], aims[0][1]) if aims and np.isfinite([aim[0] for aim in aims]).all() else (math.nan, math.nan)
 
 
 def parse_degrees(column: Any, axis: str) -> Parsed:

@@ -15,22 +15,24 @@ import numpy as np
 import pandas
 
 from ...basics.arrays import Floats, Objects
-from ...model.units import unit_key
+from ...model.units import CURRENCIES, CURRENCY_SIGNS, WITH_A_DECIMAL_POINT, unit_key
 
 _NO_VALUE = {"", "-", "--", "n/a", "n.a.", "na", "nan", "null", "none", "<null>", "<na>"}
 _LOOKALIKES = str.maketrans(
     "\u2212\u2013\u2014\u00ba\u02da\u2019\u2032\u00b4\u201d\u2033", "---°°'''\"\"", "\0\u200b\ufeff"
 )
 _NUMBER = re.compile(
-    r"(?P<currency>[$€£¥]?) ?(?P<sign>[-+]?) ?(?P<digits>\d(?:[\d.,]|[' ](?=\d))*|[.,]\d+)"
-    r"(?P<power>[eE][-+]?\d+)? ?(?P<unit>(?:[^\W\d]|[°%$€£¥'/])\D*)?"
+    rf"(?P<currency>(?:[^\W\d]{{2,3}}\.?(?= ?\d)|[A-Z]{{0,2}}[{CURRENCY_SIGNS}])?) ?(?P<sign>[-+]?) ?"
+    r"(?P<digits>\d(?:[\d.,](?!-)|\d|[' ](?=\d))*|[.,]\d+)(?:[.,]--?)?"
+    rf"(?P<power>[eE][-+]?\d+)? ?(?P<unit>(?:[^\W\d]|[°%{CURRENCY_SIGNS}'/])\D*)?"
 )
 _SPACED = re.compile(r"\d{1,3}(?:[' ]\d{3})+(?:[.,]\d+)?")
 _EITHER_WAY = re.compile(r"[1-9]\d{0,2}[.,]\d{3}")
 _WITH_DECIMAL = {
-    ".": re.compile(r"\d*\.\d*|[1-9]\d{0,2}(?:,\d{3})+(?:\.\d*)?"),
+    ".": re.compile(r"\d*\.\d*|(?:[1-9]\d{0,2}(?:,\d{3})+|[1-9]\d?(?:,\d\d)+,\d{3})(?:\.\d*)?"),
     ",": re.compile(r"\d*,\d+|[1-9]\d{0,2}(?:\.\d{3})+(?:,\d+)?"),
 }
+_POINTED = re.compile(r"(?m)^[^\d\n]*[1-9]\d{0,2}\.\d\d0[^\d\n]*$")
 _CLEAR_DECIMAL_COMMA = re.compile(r",(?:\d\d?|\d{4,})$", re.MULTILINE)
 _LONGEST_NUMBER = 100
 
@@ -72,20 +74,28 @@ def says_nothing(cell: object) -> bool:
     return clean_text(cell).casefold() in _NO_VALUE
 
 
+def some_cells(column: Any, most: int | None = 200) -> list[str]:
+    """The first cells of a column that say something, as text; or without a limit, each distinct one."""
+    filled = column.dropna()
+    cells = filled.astype(str).unique() if most is None else as_cells(filled.iloc[: 10 * most])
+    return [clean_text(cell) for cell in cells if not says_nothing(cell)][:most]
+
+
 def as_cells(column: Any) -> Objects:
     """Any column or list as an array of Python objects."""
     series = column if isinstance(column, pandas.Series) else pandas.Series(column, dtype=object)
     return np.asarray(series.to_numpy(dtype=object))
 
 
-def parse_numbers(column: Any, *, thousands: bool = True, decimal_commas: bool = False) -> Parsed:
+def parse_numbers(column: Any, *, thousands: bool = True, decimal_commas: bool = False, currency: str = "") -> Parsed:
     """Read a column, or a list, of numbers.
 
-    Whether "1,200" has a decimal comma is settled by the other cells, or it is a fault. Without
-    `thousands` the values are known to be small, so it has. `decimal_commas` says that other columns
-    have them, which makes "1.200" as doubtful.
+    Whether "1,200" has a decimal comma is settled by the other cells, or it is a fault. Without `thousands`
+    the values are known to be small, so it has. `decimal_commas` says that other columns have them, which makes
+    "1.200" as doubtful. Money has no third decimal, be its `currency` in the cell or in the header.
     """
-    plain = plain_numbers(column, decimal_commas=decimal_commas)
+    in_doubt = currency in CURRENCIES and currency not in WITH_A_DECIMAL_POINT
+    plain = plain_numbers(column, decimal_commas=decimal_commas or in_doubt)
     if plain is not None:
         return Parsed(plain)
     cells = as_cells(column)
@@ -97,7 +107,8 @@ def parse_numbers(column: Any, *, thousands: bool = True, decimal_commas: bool =
     marks = {mark for cell in written if cell and len(cell.readings) == 1 for mark in cell.readings}
     values, faults = np.full(len(cells), np.nan), {}
     for row, cell in enumerate(written):
-        value = _settled(cell.readings, marks, thousands, decimal_commas) if cell else "is not a number"
+        own = marks or _mark_of_money(cell, currency)
+        value = _settled(cell.readings, own, thousands, decimal_commas) if cell else "is not a number"
         if isinstance(value, str):
             faults[row] = value
         else:
@@ -106,12 +117,12 @@ def parse_numbers(column: Any, *, thousands: bool = True, decimal_commas: bool =
     return Parsed(values, faults, units if any(units) else None)
 
 
-def parse_measures(column: Any, units: Mapping[str, float], default: float = 1.0, *, thousands: bool = True) -> Parsed:
-    """Read numbers and scale each by its unit, or by `default` if it has none. Any other unit is a fault."""
+def parse_measures(column: Any, units: Mapping[str, float], default: Any = 1.0, *, thousands: bool = True) -> Parsed:
+    """Read numbers and scale each by its unit, or by `default`, which may be an array. Any other unit is a fault."""
     parsed = parse_numbers(column, thousands=thousands)
     if parsed.units is None:
         return Parsed(parsed.values * default, parsed.faults)
-    sizes = np.array([units.get(unit, np.nan) if unit else default for unit in parsed.units])
+    sizes = np.where(parsed.units == "", default, [units.get(unit, np.nan) for unit in parsed.units])
     unknown = {int(row): "has a unit that is not known here" for row in np.flatnonzero(np.isnan(sizes))}
     return Parsed(parsed.values * sizes, unknown | parsed.faults, parsed.units)
 
@@ -136,6 +147,15 @@ def plain_numbers(column: Any, *, decimal_commas: bool = False) -> Floats | None
         return None
 
 
+def points_in_doubt(column: Any) -> list[int]:
+    """The rows such as 1.500, in a column whose other cells are whole numbers too large for it to be 1.5."""
+    cells = as_cells(column)
+    if column.dtype.kind not in "OU" or not _POINTED.search(text := "\n".join(map(str, cells[:10_000]))):
+        return []
+    rows = [row for row, cell in enumerate(cells[:10_000]) if isinstance(cell, str) and _POINTED.search(cell)]
+    return rows if len(rows) == text.count(".") and re.search(r"(?m)^\D*[1-9]\d+\D*$", text) else []
+
+
 def has_decimal_commas(column: Any) -> bool:
     """Whether the first cells of a column show a decimal comma beyond doubt."""
     if column.dtype.kind not in "OU":
@@ -153,7 +173,7 @@ def _read(cell: object) -> _Written | None:
     if text.casefold() in _NO_VALUE:
         return _Written(dict.fromkeys(".,", math.nan))
     match = _NUMBER.fullmatch(text) if len(text) <= _LONGEST_NUMBER else None
-    if not match:
+    if not match or unit_key(match["currency"] or "$") not in CURRENCIES:
         return None
     digits, power = match["digits"], match["power"] or ""
     grouped = _SPACED.fullmatch(digits)
@@ -170,6 +190,14 @@ def _read(cell: object) -> _Written | None:
         # The mark that was typed goes first.
         readings = {digits[-4]: readings[digits[-4]]} | readings
     return _Written(readings, unit_key(match["currency"] + (match["unit"] or ""))) if readings else None
+
+
+def _mark_of_money(cell: _Written | None, currency: str) -> set[str]:
+    """The decimal mark that makes an amount a whole number of thousands."""
+    unit = cell.unit or currency if cell else ""
+    if not cell or unit not in CURRENCIES:
+        return set()
+    return {"." if unit in WITH_A_DECIMAL_POINT else max(cell.readings, key=lambda mark: abs(cell.readings[mark]))}
 
 
 def _settled(readings: dict[str, float], marks: set[str], thousands: bool, decimal_commas: bool) -> float | str:

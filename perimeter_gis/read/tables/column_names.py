@@ -10,7 +10,7 @@ from functools import lru_cache
 from itertools import pairwise
 
 from ...basics.wording import listed
-from ...model.units import unit_key
+from ...model.units import CURRENCY_SIGNS, unit_key
 
 SHAPEFILE_NAME_LENGTH = 10
 
@@ -21,7 +21,7 @@ _BRACKETS = re.compile(r"(.+?)[(\[](.*)[)\]]\W*", re.DOTALL)
 def words_of(name: str) -> tuple[str, ...]:
     """The lower-case words of "Range (m)", "range_m" or "rangeM"."""
     spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", unicodedata.normalize("NFKC", name))
-    return tuple(re.findall(r"[^\W_]+|[°%$€£¥]", spaced.casefold()))
+    return tuple(re.findall(rf"[^\W_]+|[°%{CURRENCY_SIGNS}]", spaced.casefold()))
 
 
 def key_of(name: str) -> str:
@@ -71,7 +71,9 @@ def unit_within(name: str, units: Mapping[str, float]) -> str:
 
 def columns_meaning(names: Iterable[str], meanings: Sequence[str], units: Mapping[str, float]) -> dict[str, str]:
     """The names that mean one of `meanings`, each with its unit."""
-    found = ((name, unit_after(name, meaning, units)) for name in names for meaning in meanings)
+    # Comparing the first letters turns most pairs away cheaply.
+    starts = ((name, key_of(name)[:1]) for name in names)
+    found = ((name, unit_after(name, one, units)) for name, first in starts for one in meanings if one[0] == first)
     return {name: unit for name, unit in found if unit is not None}
 
 

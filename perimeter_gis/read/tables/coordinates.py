@@ -1,15 +1,16 @@
-"""Gives a table its geometry, from lat/lon, x/y or WKT columns."""
+"""Gives a table its geometry, from two coordinates or from one column."""
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+import re
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 import shapely
 from pyproj import CRS
 
-from ...basics.arrays import Objects
+from ...basics.arrays import Objects, Points, as_points, as_xy
 from ...basics.geometries import POINT
 from ...basics.wording import listed, quoted
 from ...crs.systems import is_lon_lat, wgs84
@@ -18,11 +19,12 @@ from ...model.options import Options
 from ...model.units import METRES
 from ..declared_crs import assumed_crs
 from ..feature_names import feature_names
-from ..layer import PERIMETER, Role, with_geometries
+from ..layer import Role, with_geometries
 from .angles import parse_degrees
 from .cells import Parsed, as_cells, has_decimal_commas, parse_numbers
 from .column_names import columns_meaning, describe_columns, key_of, stem_of, unit_within, words_of
 from .faults import Faults
+from .grid_places import by_zone_column, place_column, places_in
 from .wkt import WKT_NAMES, from_wkt, read_wkt, wkt_column
 
 _NAMES = {
@@ -32,7 +34,24 @@ _NAMES = {
     "y": ("y", "northing", "north", "pointy", "ycoord", "coordy", "ycoordinate", "utmy", "utmn", "utmnorthing"),
 }
 _SUFFIXES = {**METRES, **dict.fromkeys(("°", "deg", "degrees", "dd", "dms", "wgs84", "decimal"), 1.0)}
-_FORMS = "lat and lon, x and y, easting and northing, or WKT"
+_ERRORS = {
+    "rms",
+    "sd",
+    "std",
+    "stdev",
+    "stddev",
+    "sigma",
+    "error",
+    "err",
+    "accuracy",
+    "acc",
+    "precision",
+    "residual",
+    "offset",
+    "delta",
+}
+_PLACE_NAMES = ("mgrs", "utm", "location", "position", "coordinates", "latlon", "latlong", "latlng", "e", "n")
+_FORMS = "columns lat and lon, x and y, or easting and northing; or one of WKT, MGRS or (lat, lon)"
 
 
 @dataclass(frozen=True)
@@ -44,7 +63,9 @@ class _Pair:
 
 def is_coordinate_name(name: str) -> bool:
     """Whether a header would be found as a coordinate."""
-    return key_of(name) in WKT_NAMES or any(columns_meaning([name], names, _SUFFIXES) for names in _NAMES.values())
+    return key_of(name) in WKT_NAMES + _PLACE_NAMES or any(
+        columns_meaning([name], names, _SUFFIXES) for names in _NAMES.values()
+    )
 
 
 def dimensions_in_table(frame: Any) -> set[int]:
@@ -53,29 +74,39 @@ def dimensions_in_table(frame: Any) -> set[int]:
     if column is not None:
         return set(shapely.get_dimensions(read_wkt(as_cells(frame[column]))[0]).tolist()) - {-1}
     names = list(frame.columns)
-    return {POINT} if len(frame) and any(_axis_columns(names, axis) for axis in ("latitude", "y")) else set()
+    is_placed = any(_axis_columns(names, axis) for axis in ("latitude", "y")) or place_column(frame)
+    return {POINT} if len(frame) and is_placed else set()
 
 
-def located(frame: Any, label: str, role: Role, options: Options, notes: list[str]) -> Any:
-    """A table as a GeoDataFrame."""
+def located(frame: Any, label: str, role: Role, options: Options, notes: list[str]) -> tuple[Any, list[str]]:
+    """A table as a GeoDataFrame, and the columns that placed its rows."""
     faults = Faults(label, "sensor" if role.name == "sensors" else "feature", lambda: feature_names(frame, "in row "))
     column, pair = wkt_column(frame), _coordinate_pair(frame, label, options, notes)
     if column is not None:
         geometries, crs = from_wkt(frame, column, label, options, faults, notes)
         names_no_crs = crs is None and options.assume_crs is None
         if not (names_no_crs and pair and pair.is_lon_lat and shapely.get_dimensions(geometries).max() <= POINT):
-            return with_geometries(frame.drop(columns=column), geometries, crs)
-    if pair is None:
+            return with_geometries(frame.drop(columns=column), geometries, crs), []
+    if pair is not None:
+        at, used = _points(frame, pair, label, options, faults), [pair.east, pair.north]
+        crs = _crs_of_pair(pair, options, notes)
+        on_a_grid = not pair.is_lon_lat and (options.assume_crs is None or assumed_crs(options))
+        if on_a_grid and (zoned := by_zone_column(frame, at, assumed_crs(options), faults, notes)):
+            at, crs, used = zoned[0], zoned[1], used + zoned[2]
+    elif (column := place_column(frame)) is not None:
+        (at, crs), used = places_in(frame, column, faults, notes), [column]
+    elif len(re.findall(r"\d+[.,]\d+|\d{5,}", first := " ".join(frame.columns))) > 1:
         raise InputError(
-            f"{label} has no coordinates. {describe_columns(list(frame.columns), 'lat')} Name two columns {_FORMS}."
+            f"{label} has no header: its first line is {quoted(first)}. The order of its columns is not guessed. Add a "
+            "header that names them; for a PNEZD file, id,northing,easting,elevation,description."
         )
-    if role is PERIMETER:
+    else:
         raise InputError(
-            f"{label} is a table of points. Give the perimeter first, then the sensors; "
-            "a perimeter in a table needs a WKT column of polygons or lines."
+            f"{label} has no coordinates. {describe_columns(list(frame.columns), 'lat')} Give it {_FORMS}."
         )
-    points = _points(frame, pair, label, options, faults)
-    return with_geometries(frame, points, _crs_of_pair(pair, options, notes))
+    points: Objects = shapely.points(as_xy(np.nan_to_num(at)))
+    points[np.isnan(at)] = None
+    return with_geometries(frame, points, crs), used
 
 
 def _crs_of_pair(pair: _Pair, options: Options, notes: list[str]) -> CRS | None:
@@ -88,11 +119,15 @@ def _crs_of_pair(pair: _Pair, options: Options, notes: list[str]) -> CRS | None:
 def _axis_columns(names: list[str], axis: str) -> list[str]:
     found = list(columns_meaning(names, _NAMES[axis], _SUFFIXES))
     words = set(_NAMES[axis][:2] if axis in "xy" else _NAMES[axis])
-    return found or [name for name in names if words & set(words_of(name))]
+    found = [name for name in found if not _ERRORS & set(words_of(name))]
+    found = found or [name for name in names if words & set(words_of(name)) and not _ERRORS & set(words_of(name))]
+    # Surveyors head their columns P, N, E, Z, D.
+    initials = {key_of(name): name for name in names} if not found and axis in "xy" else {}
+    return [initials["en"[axis == "y"]]] if {"e", "n"} <= initials.keys() else found
 
 
 def _coordinate_pair(frame: Any, label: str, options: Options, notes: list[str]) -> _Pair | None:
-    """Degrees need no CRS, so they come first, unless `assume_crs` names one for x and y."""
+    """Degrees need no CRS, so they come first, unless `assume_crs` names one for x and y, or they have more gaps."""
     kinds = [("longitude", "latitude"), ("x", "y")]
     if options.assume_crs is not None and not is_lon_lat(assumed_crs(options)):
         kinds.reverse()
@@ -100,7 +135,7 @@ def _coordinate_pair(frame: Any, label: str, options: Options, notes: list[str])
     found = [(axes, columns) for axes, columns in found if all(columns) and columns[0] != columns[1]]
     if not found:
         return None
-    axes, (east, north) = found[0]
+    axes, (east, north) = max(found, key=lambda one: min(frame[columns[0]].count() for columns in one[1]))
     for axis, columns in zip(axes, (east, north), strict=True):
         if len(columns) > 1:
             raise InputError(
@@ -112,7 +147,7 @@ def _coordinate_pair(frame: Any, label: str, options: Options, notes: list[str])
     return _Pair(east[0], north[0], axes[0] == "longitude")
 
 
-def _points(frame: Any, pair: _Pair, label: str, options: Options, faults: Faults) -> Objects:
+def _points(frame: Any, pair: _Pair, label: str, options: Options, faults: Faults) -> Points:
     in_degrees = pair.is_lon_lat or is_lon_lat(assumed_crs(options))
     columns = {
         name: _degrees(frame[name], name, axis) if in_degrees else _lengths(frame, name, label, options)
@@ -125,9 +160,7 @@ def _points(frame: Any, pair: _Pair, label: str, options: Options, faults: Fault
         faults.add(f"column {name!r}", frame[name], np.isnan(parsed.values) & ~other, "is empty")
         faults.add(f"column {name!r}", frame[name], np.isinf(parsed.values), "is not finite")
     faults.raise_any()
-    points: Objects = shapely.points(np.nan_to_num(np.column_stack([one.values for one in columns.values()])))
-    points[unknown.any(axis=0)] = None
-    return points
+    return as_points(np.column_stack([one.values for one in columns.values()]))
 
 
 def _degrees(column: Any, name: str, axis: str) -> Parsed:
@@ -145,6 +178,9 @@ def _degrees(column: Any, name: str, axis: str) -> Parsed:
 def _lengths(frame: Any, name: str, label: str, options: Options) -> Parsed:
     commas = any(has_decimal_commas(frame[other]) for other in frame.columns)
     parsed = parse_numbers(frame[name], decimal_commas=commas)
+    if parsed.units is not None:
+        # Google Earth writes 500000.00 m E.
+        parsed = replace(parsed, units=np.where(np.isin(parsed.units, ["me", "mn", "ms"]), "m", parsed.units))
     if options.assume_crs is None:
         # The lack of a CRS is the fault to report, and the cells may be degrees.
         return Parsed(np.zeros(len(frame))) if parsed.faults else parsed

@@ -66,8 +66,11 @@ def table_of_rows(rows: Sequence[Row], is_header: IsHeader, label: str, notes: l
     A sheet's rows may be `ragged`. In a text file a row of another length has its values in the wrong columns.
     """
     _, at = find_header(rows, is_header)
-    names = [clean_text(cell) for cell in rows[at]] if rows else []
-    above = [" ".join(clean_text(cell) for cell in row if _is_filled(cell)) for row in rows[:at]]
+    first, at, names = _whole_header(rows, at, is_header) if rows else (0, 0, [])
+    if first < at:
+        notes.append("two rows were read as the header")
+        rows = [*rows[:at], names, *rows[at + 1 :]]
+    above = [" ".join(clean_text(cell) for cell in row if _is_filled(cell)) for row in rows[:first]]
     if any(above):
         notes.append(f"the text above the header was skipped: {listed([quoted(one) for one in above if one], 3)}")
     if foreign := [word for word in words_of(" ".join(above)[:2000]) if METRES.get(word, 1) != 1]:
@@ -83,6 +86,39 @@ def table_of_rows(rows: Sequence[Row], is_header: IsHeader, label: str, notes: l
         body.pop()
         notes.append("the last row is a total, and was skipped")
     return _frame(names, body, label)
+
+
+def _whole_header(rows: Sequence[Row], at: int, is_header: IsHeader) -> tuple[int, int, list[str]]:
+    """The first row of the header, its last, and the names. A row next to the likeliest may be part of it."""
+    names = [clean_text(cell) for cell in rows[at]]
+    for first in (at, at - 1):
+        pair = [[clean_text(cell) for cell in row] for row in rows[first : first + 2]] if first >= 0 else []
+        if len(pair) < 2 or any(sum(map(bool, row)) < 2 for row in pair):
+            continue
+        if any(cell and not _NAME.fullmatch(cell) for row in pair for cell in row):
+            continue
+        joined = _joined_names(pair[0], pair[1], is_header)
+        gains = any(is_header(new) and not is_header(old) for new, old in zip_longest(joined, names, fillvalue=""))
+        fills = sum(map(bool, joined)) > sum(map(bool, names)) and sum(map(is_header, pair[1]))
+        if gains or fills:
+            return first, first + 1, joined
+    return at, at, names
+
+
+def _joined_names(upper: list[str], lower: list[str], is_header: IsHeader) -> list[str]:
+    """A name of the upper row stands over the empty cells to its right, as "Range" does over "min" and "max"."""
+    names, group = [], ""
+    for over, under in zip_longest(upper, lower, fillvalue=""):
+        group = over or group
+        if not under or under == over:
+            names.append(over)
+        elif unit_key(under) in _UNITS and not is_header(under):
+            names.append(_with_unit(group, under))
+        else:
+            choices = [f"{group} {under}", f"{under} {group}", under]
+            known = next(filter(is_header, choices[2:] + choices[:2]), None)
+            names.append(known or (choices[0] if is_header(group) else under))
+    return names
 
 
 def _frame(names: list[str], body: list[Row], label: str) -> Any:
