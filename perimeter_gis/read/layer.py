@@ -93,5 +93,6 @@ def has_geometry(frame: Any) -> bool:
 
 def attribute_names(frame: Any) -> list[str]:
     """The names of the columns, less the geometry."""
-    geometry = frame.geometry.name if has_geometry(frame) else None
-    return [name for name in frame.columns if name != geometry]
+    # Asking for the geometry itself takes longer than all that is done with the names.
+    geometry = getattr(frame, "_geometry_column_name", None)
+    return [name for name in frame.columns.tolist() if name != geometry]

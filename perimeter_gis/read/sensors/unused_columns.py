@@ -30,7 +30,7 @@ def reading_of(layer: Layer, properties: Sequence[str], given: Collection[str] |
     # A second column may still say that a sensor is down.
     open_ = [one for one in properties if one not in (given or ()) and (one == "status" or one not in layer.used)]
     for name in unused:
-        cells = some_cells(layer.frame[name], None if len(layer.frame) < 5000 or _may_be_a_status(name) else 200)
+        cells = some_cells(layer.frame[name], None if _may_be_a_status(name) else 200)
         if cells and (meant := next((one for one in open_ if _looks_like(one, name, cells)), None)):
             cure = f"rename it to {meant}" if given is None else f"name it with `{meant}`"
             result = f", so {_WITHOUT_IT[meant]}" if meant in _WITHOUT_IT else ""
@@ -53,7 +53,7 @@ def _may_be_a_status(name: str) -> bool:
 
 def _looks_like(option: str, name: str, cells: list[str]) -> bool:
     if option == "status":
-        return looks_like_a_status(name, cells[:200])
+        return looks_like_a_status(name, list(dict.fromkeys(cells))[:20])
     known, words, cells = READABLE[option], {word.rstrip("0123456789") for word in words_of(name)}, cells[:50]
     if (known.units is DEGREES and words & _OF_SOMETHING_ELSE) or stem_of(name) in ("cameraangle", "cameraang"):
         return False

@@ -9,6 +9,7 @@ import unicodedata
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from decimal import Decimal
+from itertools import islice
 from typing import Any
 
 import numpy as np
@@ -76,9 +77,15 @@ def says_nothing(cell: object) -> bool:
 
 def some_cells(column: Any, most: int | None = 200) -> list[str]:
     """The first cells of a column that say something, as text; or without a limit, each distinct one."""
-    filled = column.dropna()
-    cells = filled.astype(str).unique() if most is None else as_cells(filled.iloc[: 10 * most])
-    return [clean_text(cell) for cell in cells if not says_nothing(cell)][:most]
+    head = [] if most is None else [cell for cell in column.iloc[:most].tolist() if not is_missing(cell)]
+    cells = (
+        head
+        if len(head) in (most, len(column))
+        else column.dropna().astype(str).unique()
+        if most is None
+        else column.dropna()
+    )
+    return list(islice((text for text in map(clean_text, cells) if text.casefold() not in _NO_VALUE), most))
 
 
 def as_cells(column: Any) -> Objects:
@@ -149,10 +156,10 @@ def plain_numbers(column: Any, *, decimal_commas: bool = False) -> Floats | None
 
 def points_in_doubt(column: Any) -> list[int]:
     """The rows such as 1.500, in a column whose other cells are whole numbers too large for it to be 1.5."""
-    cells = as_cells(column)
-    if column.dtype.kind not in "OU" or not _POINTED.search(text := "\n".join(map(str, cells[:10_000]))):
+    cells = column.iloc[:10_000].tolist() if column.dtype.kind in "OU" else []
+    if not _POINTED.search(text := "\n".join(map(str, cells))):
         return []
-    rows = [row for row, cell in enumerate(cells[:10_000]) if isinstance(cell, str) and _POINTED.search(cell)]
+    rows = [row for row, cell in enumerate(cells) if isinstance(cell, str) and _POINTED.search(cell)]
     return rows if len(rows) == text.count(".") and re.search(r"(?m)^\D*[1-9]\d+\D*$", text) else []
 
 
