@@ -7,7 +7,7 @@ import os
 import platform
 from importlib.metadata import PackageNotFoundError, version
 
-from . import changes, designs, limits, peers, sight
+from . import changes, designs, limits, money, peers, sight
 
 TABLES = {
     "peers": peers.beside_peers,
@@ -18,6 +18,11 @@ TABLES = {
     "terrain": sight.on_terrain,
     "buildings": sight.among_buildings,
     "design": designs.designs,
+    "large": money.large_sites,
+    "budgets": money.budgets,
+    "large-budgets": money.large_budgets,
+    "budget-peers": money.budget_peers,
+    "polygons": money.slow_paths,
     "hard": limits.hard_inputs,
     "start-up": limits.start_up,
 }
@@ -29,12 +34,13 @@ def main() -> None:
     parser = argparse.ArgumentParser(prog="python -m benchmarks", description=__doc__)
     parser.add_argument("tables", nargs="*", metavar="TABLE", help=f"{', '.join(TABLES)} (default: all)")
     parser.add_argument("--seeds", type=int, default=3, help="how many seeds of each workload (default: 3)")
+    parser.add_argument("--first-seed", type=int, default=1, help="the first of them (default: 1)")
     parsed = parser.parse_args()
     if unknown := sorted(set(parsed.tables) - TABLES.keys()):
         parser.error(f"there is no table {unknown[0]}")
     print(f"{platform.machine()}, {os.cpu_count()} cores, Python {platform.python_version()}; {_versions()}")
     for name in parsed.tables or TABLES:
-        TABLES[name](range(1, parsed.seeds + 1))
+        TABLES[name](range(parsed.first_seed, parsed.first_seed + parsed.seeds))
 
 
 def _versions() -> str:

@@ -19,6 +19,7 @@ if TYPE_CHECKING:
     from .studies.replaying import Replay, replay
     from .studies.reshaping import normalise_holes, normalize_holes, shrink_perimeter
     from .studies.stressing import StressTest, stress
+    from .studies.trading_off import Tradeoff, tradeoff
 
 __all__ = [
     "Cancelled",
@@ -30,6 +31,7 @@ __all__ = [
     "Planner",
     "Replay",
     "StressTest",
+    "Tradeoff",
     "Wind",
     "__version__",
     "design",
@@ -41,6 +43,7 @@ __all__ = [
     "shrink_perimeter",
     "solve",
     "stress",
+    "tradeoff",
 ]
 
 # Loaded on first use, so that `--help` and the QGIS provider start without geopandas or scipy.
@@ -51,6 +54,7 @@ _HOMES = {
     "studies.replaying": ("Replay", "replay"),
     "studies.reshaping": ("normalise_holes", "normalize_holes", "shrink_perimeter"),
     "studies.stressing": ("StressTest", "stress"),
+    "studies.trading_off": ("Tradeoff", "tradeoff"),
 }
 
 logging.getLogger(__name__).addHandler(logging.NullHandler())

@@ -23,6 +23,7 @@ ENTRY_POINTS = {
     "Planner": TOPICS,
     "replay": TOPICS,
     "stress": TOPICS,
+    "tradeoff": TOPICS,
     "footprints": SENSOR_TOPICS,
     "normalise_holes": SHAPE_TOPICS,
     "shrink_perimeter": SHAPE_TOPICS,

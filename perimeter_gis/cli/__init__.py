@@ -28,7 +28,7 @@ def run() -> NoReturn:
     _keep_standard_output()
     code = main()
     gc.freeze()
-    highs = sys.modules.get(f"{__package__.rpartition('.')[0]}.solver.methods.highs")
+    highs = sys.modules.get(f"{__package__.rpartition('.')[0]}.solver.highs")
     if highs is not None and highs.is_searching():
         sys.stdout.flush()
         sys.stderr.flush()

@@ -20,6 +20,7 @@ _EXAMPLES = {
     "design": "fence.gpkg catalogue.csv --mount-cost 1500 --obstacles buildings.shp -o design.gpkg -o design.pdf",
     "replay": "fence.gpkg sensors.csv events.csv -o day.gpkg",
     "stress": "fence.gpkg sensors.csv --rose 15 -o stress.png",
+    "tradeoff": "fence.gpkg sensors.csv -o curve.png -o curve.csv",
     "export": "plan.gpkg -o plan.pdf -o plan.kmz",
 }
 _TOPIC_TITLES = {"sensors": "sensors (each VALUE is a column's name, or one value for all)"}
@@ -66,6 +67,7 @@ def build_parser() -> argparse.ArgumentParser:
         "try the loss of each chosen sensor, and other winds",
         ".gpkg, .csv, .png, .svg or .pdf",
     )
+    _add_command(commands, "tradeoff", site, "show how much each cost can watch", ".csv, .png, .svg or .pdf")
     export = _add_command(
         commands, "export", ("plan",), "write a saved plan in other formats", formats.replace(", .graphml", "")
     )

@@ -53,6 +53,18 @@ def run_stress(parsed: argparse.Namespace) -> bool:
     return study.plan.status == "covered"
 
 
+def run_tradeoff(parsed: argparse.Namespace) -> bool:
+    """Trace the curve. The exit code is that of its dearest plan."""
+    from ..studies.trading_off import tradeoff
+
+    _check_outputs(parsed, partial(check_study_destination, extensions=(".csv", *PICTURES)))
+    with ProgressLine() as progress:
+        study = tradeoff(parsed.perimeter, parsed.sensors, **options_of(parsed, progress))
+        _write(parsed, study.to_file, progress)
+    _report(parsed, study)
+    return bool(study.table["share"].iloc[-1] == 1)
+
+
 def run_replay(parsed: argparse.Namespace) -> bool:
     """Run a table of events, or those of standard input. The exit code is that of the last plan."""
     from ..studies.replaying import replay
@@ -112,5 +124,6 @@ COMMANDS: dict[str, Callable[[argparse.Namespace], bool]] = {
     "design": run_solve,
     "replay": run_replay,
     "stress": run_stress,
+    "tradeoff": run_tradeoff,
     "export": run_export,
 }

@@ -41,7 +41,7 @@ def describe_plan(record: Record) -> str:
         lines.append(f"Area:     {kept} kept")
     gaps = describe_gaps(record.layers["gaps"], record.redundancy) if summary["uncovered_m"] else []
     lines += [f"{'Gaps:' if not number else '':<10}{gap}" for number, gap in enumerate(gaps)]
-    lines.append(f"Ground:   {_ground(record)}")
+    lines.append(f"Ground:   {ground_text(record)}")
     lines += [f"Read:     {line}" for line in reading_lines(record)]
     lines.append(f"CRS:      {summary['crs']}")
     lines += [f"Note:     {warning}" for warning in summary["warnings"]]
@@ -63,10 +63,19 @@ def headline(record: Record) -> str:
 def cost_and_proof(record: Record) -> str:
     """The cost, and what is proven of it."""
     summary = record.summary
-    proof = (
-        "proven optimal" if summary["optimal"] else f"not proven optimal (lower bound {summary['lower_bound']:,.8g})"
-    )
-    return f"{summary['cost']:,.10g}, {proof}"
+    cost, bound = summary["cost"], summary["lower_bound"]
+    more = summary.get("length_bound_m", 0) - (summary["perimeter_m"] - summary["uncovered_m"])
+    if summary["optimal"]:
+        proof = "proven optimal"
+    elif more > _NO_RANGE_M:
+        proof = f"not proven optimal: the best plan within the budget watches at most {metres(more)} more"
+    elif bound > 0:
+        share = (cost / bound - 1) * 100
+        step = 10.0 ** min(math.floor(math.log10(max(share, 1e-3))) - (share >= 1), 0)
+        proof = f"not proven optimal: at most {max(math.ceil(share / step), 1) * step:,.6g}% dearer than the best"
+    else:
+        proof = "not proven optimal"
+    return f"{cost:,.10g}, {proof}"
 
 
 def facts(record: Record) -> list[tuple[str, str]]:
@@ -81,7 +90,7 @@ def facts(record: Record) -> list[tuple[str, str]]:
         "Gaps": f"{gaps:,} ({metres(summary['uncovered_m'])} in all)" if gaps else "none",
         "Given up": f"{metres(summary['given_up_m'])} of fence" if record.status == "shrunk" else None,
         "Area kept": _area_kept(record),
-        "Ground": _ground(record),
+        "Ground": ground_text(record),
         "Redundancy": f"{record.redundancy} sensors wanted" if record.redundancy > 1 else None,
         "Budget": f"{options['budget']:,.10g}" if "budget" in options else None,
         "Target": f"{options['target'] * 100:.10g}% of the length" if "target" in options else None,
@@ -180,7 +189,7 @@ def _area_kept(record: Record) -> str | None:
     return None if kept in (None, 1) else share_text(kept)
 
 
-def _ground(record: Record) -> str:
+def ground_text(record: Record) -> str:
     """A reader who is not told would take it that buildings and hills were counted."""
     counted = [name for name in ("obstacles", "terrain", "surface") if name in record.options]
     if not counted:

@@ -257,7 +257,9 @@ def _refuse_clashes(options: Options) -> None:
     if not options.spacing:
         raise InputError("`spacing` is 0. Give the metres between mounts.")
     if options.target is not None and options.target > 1:
-        raise InputError(f"`target` is {options.target:g}. Give a share of the length from 0 to 1, such as 0.9 or 90%.")
+        raise InputError(
+            f"`target` is {options.target:g}. Give a share of the length from 0 to 1, such as 0.9 for 90%."
+        )
     if options.surface is not None and options.terrain is None:
         raise InputError("`surface` needs `terrain`, on which sensors and targets stand. Give both.")
     if options.refraction > 1:

@@ -10,9 +10,9 @@ from ..basics.arrays import Bools
 from ..basics.progress import Deadline
 from ..basics.wording import metres, share_text
 from ..coverage.survey import Survey
-from ..solver.budgets import cheapest_reaching, longest_within
 from ..solver.demand import Demand
-from ..solver.lengths import Lengths
+from ..solver.partial.budgets import PartialSearch
+from ..solver.partial.lengths import Lengths
 from ..solver.problem import COST_TOLERANCE, Selection
 from ..solver.search import Search, Task
 from ..solver.stretches import SMALLEST_GAP
@@ -38,7 +38,11 @@ def choose_sensors(scene: Scene, guarded: Survey, search: Search, was_on: Bools 
         cover = search.cheapest_cover(task, was_on, deadline)
         choice = Choice(cover, cover.proven)
     else:
-        cover = search.cheapest_cover(task, was_on, deadline.portion(1 / 3))
+        cover = search.cheapest_cover(task, was_on, deadline.portion(0.1))
+        # Only a request that may come to the full cover needs the best one.
+        reach = (options.target or 0) * demand.axis.length >= demand.axis.length - demand.uncovered - SMALLEST_GAP
+        if not cover.proven and (reach or (options.budget or 0) >= cover.bound):
+            cover = min(search.cheapest_cover(task, was_on, deadline.portion(0.8)), cover, key=lambda one: one.cost)
         if options.budget is not None:
             choice = _within_budget(scene, options.budget, cover, deadline)
         else:
@@ -67,8 +71,9 @@ def _within_budget(scene: Scene, budget: float, cover: Selection, deadline: Dead
     else:
         lengths = Lengths.of(demand, sensors.cost, required, cover.sensors)
         start = lengths.problem.flags(cover.sensors)
-        longest, bound = longest_within(lengths, max(budget - fixed, 0.0), start, deadline.portion(2 / 3))
-        cheapest = cheapest_reaching(lengths, lengths.length(longest), longest, deadline)
+        search = PartialSearch(lengths)
+        longest, bound = search.longest_within(max(budget - fixed, 0.0), start, deadline.portion(0.85))
+        cheapest = search.cheapest_reaching(lengths.length(longest), longest, deadline)
         proven = cheapest.proven and bound <= lengths.length(longest)
         choice = Choice(_with_required(cheapest, required, fixed), proven, bound)
     watch = demand.among(choice.selection.flags(len(sensors)))
@@ -103,7 +108,7 @@ def _reaching(scene: Scene, wanted: float, cover: Selection, deadline: Deadline)
     # The full cover counts gaps under a millimetre as watched, and these lengths do not.
     if lengths.length(start) < wanted - SMALLEST_GAP:
         start = np.ones(lengths.problem.columns, bool)
-    cheapest = cheapest_reaching(lengths, min(wanted, lengths.length(start)), start, deadline)
+    cheapest = PartialSearch(lengths).cheapest_reaching(min(wanted, lengths.length(start)), start, deadline)
     selection = _with_required(cheapest, required, float(sensors.cost[required].sum()))
     if cover.cost < selection.cost:
         selection = replace(cover, bound=min(selection.bound, cover.cost))

@@ -2,17 +2,18 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 
 import numpy as np
 
 from ..basics.arrays import Bools, Floats
 from ..basics.progress import Deadline
-from .methods.direct import quick_cover
+from .methods.direct import direct_cover, quick_cover, rounded, searched
 from .methods.estimate import estimated
 from .methods.flow import path_bound, path_cover
-from .methods.program import search_with_highs
-from .methods.reduce import independent_parts, reduced
+from .methods.program import relaxation, search_with_highs
+from .methods.reduce import implied_rows, independent_parts, reduced
+from .methods.shared_costs import SharedCosts
 from .methods.stages import staged_relaxation
 from .methods.sweep import sweep_cover
 from .methods.windows import Windows
@@ -21,6 +22,8 @@ from .problem import Problem, Selection
 _TANGLED_SPANS_A_COLUMN = 5
 _FEW_SPANS = 10_000
 _TOO_SMALL_TO_SPLIT = 200
+_FEW_ENTRIES, _STEPS = 3_500_000, 60
+_NEAR, _LARGEST_CORE = 0.06, 0.15
 
 LARGEST_REPAIR = 400
 """Beyond this many columns in one window, mending a plan takes longer than starting again."""
@@ -67,34 +70,48 @@ def exact_cover(problem: Problem, liked: Bools | None, deadline: Deadline) -> tu
 
 
 def _priced_cover(part: Problem, liked: Bools | None, pricing: Pricing, deadline: Deadline) -> Selection:
-    """The linear program, then windows, then if need be HiGHS on all the columns that could still matter."""
+    """Prices, then windows, then if need be a search of all the columns that could still matter."""
     tangled = len(part.first) > max(_TANGLED_SPANS_A_COLUMN * part.columns, _FEW_SPANS)
+    by_paths = not tangled and part.need.max() == 1 and (part.stop - part.first).sum() > _FEW_ENTRIES
     estimate = estimated(part, deadline.portion(0.4)) if tangled else None
-    found = staged_relaxation(part, deadline)
-    if found is None:
-        return search_with_highs(part, *(estimate or (path_cover(part), path_bound(part))), deadline)
+    found: tuple[Floats, Floats] | None
+    if by_paths:
+        found, estimate = _by_paths(part, deadline)
+    elif not (found := staged_relaxation(part, deadline)):
+        known, bound = estimate or (path_cover(part), path_bound(part))
+        return search_with_highs(part, known, bound, deadline)
     shares, prices = found
     pricing.prices[part.row] = prices
     proof = None
     if liked is not None and (present := Windows(part, prices, liked * 1.0)).flaws.sum() <= LARGEST_REPAIR:
         proof = present.prove(deadline.portion(0.25), LARGEST_REPAIR)
     if not proof or proof.gap:
-        proof = Windows(part, prices, shares).prove(deadline.portion(0.5))
+        proof = Windows(part, prices, shares).prove(deadline if by_paths else deadline.portion(0.7))
     if proof and proof.gap == 0:
         pricing.window[part.row] = proof.window
         return part.selection(proof.chosen)
 
-    covers = [proof.chosen] if proof else [_rounded(part, shares), estimate[0] if estimate else path_cover(part)]
-    known = min(covers, key=lambda chosen: float(part.cost[chosen].sum()))
-    margin = part.cost - part.column_sums(prices)
-    by_prices, cost = float(prices @ part.need + np.minimum(margin, 0).sum()), float(part.cost[known].sum())
-    # Taking a column raises the bound by its margin. If that passes the known cost, no cheaper cover has it.
-    useful = known | (margin <= cost - by_prices)
-    bound = max(by_prices, cost - proof.gap if proof else 0)
-    return search_with_highs(part.restricted(useful), known[useful], bound, deadline)
+    known, bound = estimate or (path_cover(part), 0.0)
+    known = min(proof.chosen if proof else rounded(part, shares), known, key=lambda one: float(part.cost[one].sum()))
+    bound = max(bound, float(part.cost[proof.chosen].sum()) - proof.gap if proof else 0)
+    if by_paths and not proof and (found := staged_relaxation(part, deadline.portion(0.5))):
+        prices = found[1]
+    return searched(part, prices, known, bound, deadline)
 
 
-def _rounded(part: Problem, shares: Floats) -> Bools:
-    """A cover near the linear program's solution: a path on which a column is as cheap as it is taken."""
-    discounted = replace(part, cost=part.cost * np.clip(1.001 - shares, 0.001, None))
-    return part.without_needless(path_cover(discounted))
+def _by_paths(part: Problem, deadline: Deadline) -> tuple[tuple[Floats, Floats], tuple[Bools, float]]:
+    """For a part whose linear program would take too long: shares and prices, and a good cover with a bound."""
+    shared = SharedCosts(part)
+    paths = shared.settled(_STEPS, deadline.portion(0.3))
+    shares, slack = shared.taken(paths), shared.most_slack(paths)
+    # Few columns lie near a shortest path, and the best cover of those is hardly dearer than the best of all.
+    near = (shares > 0) | (slack <= min(_NEAR * shared.unit, np.quantile(slack, _LARGEST_CORE)))
+    core, time = part.restricted(near), deadline.portion(0.4)
+    core = core.restricted(rows=~implied_rows(core))
+    found = relaxation(core, time)
+    proof = Windows(core, found[1], found[0]).prove(time) if found else None
+    cover = part.flags(core.sensor[proof.chosen] if proof else direct_cover(core, time).sensors)
+    return (shares, paths.prices), (
+        min(cover, rounded(part, shares), key=lambda one: float(part.cost[one].sum())),
+        paths.least,
+    )

@@ -1,9 +1,9 @@
-"""perimeter:design"""
+"""perimeter:design and perimeter:tradeoff"""
 
 import pytest
 
 from tests.qgis.harness import RunFailed
-from tests.qgis.layers import EVERY_SINK, TEMPORARY, fence, memory, points
+from tests.qgis.layers import EVERY_SINK, TEMPORARY, fence, memory, points, three_sensors
 from tests.sites import SAMPLES
 
 SINKS = EVERY_SINK | {"MOUNTS_USED": TEMPORARY, "BILL": TEMPORARY}
@@ -40,3 +40,10 @@ def test_the_sample_loads_styled(qgis):
     loaded = qgis.run_and_load("perimeter:design", given | SINKS)
     assert loaded["Mounts"]["colours"]
     assert "Bill" in loaded
+
+
+def test_what_money_buys(qgis, tmp_path):
+    given = {"INPUT": fence(), "SENSORS": three_sensors(), "OUTPUT": TEMPORARY, "PICTURE": str(tmp_path / "curve.png")}
+    rows = qgis.run("perimeter:tradeoff", given)["OUTPUT"]["columns"]
+    assert (rows["cost"], rows["selected"][-1]) == ([0, 2, 5], "S1; S2")
+    assert (tmp_path / "curve.png").read_bytes().startswith(b"\x89PNG")

@@ -9,7 +9,7 @@ from tests.qgis.harness import Qgis, RunFailed
 from tests.qgis.layers import ISLAND, TEMPORARY, fence, solve, three_sensors
 from tests.released.test_surface import SURFACE
 
-ALGORITHMS = ("solve", "design", "normalise", "shrink", "footprints", "replay", "stress")
+ALGORITHMS = ("solve", "design", "tradeoff", "normalise", "shrink", "footprints", "replay", "stress")
 # QGIS has its own ways to pick, filter and decode a layer, and to show progress.
 QGIS_OWN = {
     "layer",

@@ -103,7 +103,7 @@ def test_units_in_cells():
         ({"range": [9], "fov": [400], "azimuth": [0]}, {}, ["400", "at most 360"]),
         ({"range": [9], "fov": [90], "azimuth": [3200]}, {}, ["3200", "degrees"]),
         ({"range": [9], "fov": [90], "azimuth (turns)": [1]}, {}, ["turns"]),
-        ({"range": [9], "fov": [90], "camera:direction": ["90;left"]}, {}, ["90;left", "not one direction"]),
+        ({"range": [9], "fov": [90], "camera:direction": ["90;left"]}, {}, ["left", "not one direction"]),
         ({"range": [9], "wind_sensitivity": ["high"]}, {}, ["'high' is not a number"]),
         ({"range": [9], "status": ["historic"]}, {}, ["'historic'", '`status` to "available"']),
         ({"range": [9], "status": ["n/a"]}, {}, ["'n/a'"]),

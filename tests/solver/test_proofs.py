@@ -12,10 +12,12 @@ import scipy.optimize
 import perimeter_gis as pg
 from perimeter_gis.basics.progress import Deadline
 from perimeter_gis.solver.exact import Pricing, _priced_cover, exact_cover
+from perimeter_gis.solver.methods import frontier
 from perimeter_gis.solver.methods.estimate import estimated
 from perimeter_gis.solver.methods.flow import network_cover, path_cover
 from perimeter_gis.solver.methods.program import search_with_highs
 from perimeter_gis.solver.methods.ties import leaves_no_room
+from perimeter_gis.solver.partial.budgets import PartialSearch
 from perimeter_gis.solver.problem import Problem, Selection
 from perimeter_gis.solver.search import Search
 from tests import oracle
@@ -38,7 +40,12 @@ def lines_of_a_cube():
 
 @pytest.fixture
 def stop_highs(monkeypatch):
-    """Adds limits to the real solver's options, for the programs that `when` picks by their objective."""
+    """Adds limits to the real solver's options, for the programs that `when` picks by their objective.
+
+    Our own searches are held back too, so that it comes to HiGHS.
+    """
+    monkeypatch.setattr(frontier, "_MOST_STATES", 2)
+    monkeypatch.setattr(PartialSearch, "_along_a_line", PartialSearch._by_worth)
     milp = scipy.optimize.milp
 
     def stop(when=lambda objective: True, **limits):

@@ -145,8 +145,8 @@ def footprints_of(sensors: Sensors, wind: Wind | None, sight: LineOfSight | None
     drawn = ~shapely.is_missing(sensors.polygons)
     cut = ((sensors.fov < 360) | (sensors.min_range > 0)) & ~drawn
     # An edge that was drawn along the fence still is, after both were reprojected.
-    grown = shapely.buffer(sensors.polygons[drawn], 2 * sensors.projection.tolerance, quad_segs=1)
-    parts: list[tuple[Ints, Kind]] = [(np.flatnonzero(drawn), Polygons.of(grown))]
+    polygons = Polygons.of(sensors.polygons[drawn], 2 * sensors.projection.tolerance)
+    parts: list[tuple[Ints, Kind]] = [(np.flatnonzero(drawn), polygons)]
     for flags, family in ((~drawn & ~cut, Ellipses), (cut, Sectors)):
         if len(rows := np.flatnonzero(flags)):
             parts += _on_the_plane(

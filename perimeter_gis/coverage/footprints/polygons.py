@@ -10,7 +10,8 @@ import shapely
 
 from ...basics.arrays import Bools, Floats, Ints, Objects, Points, as_points, as_xy
 from ...basics.geometries import distance_to_segments, segment_lines, segments_of
-from .kind import Kind, Shares, not_empty, together
+from .kind import Kind, Shares, together
+from .rims import Rims
 
 _CLOSE_ENOUGH_M = 1e-5
 _SPLIT = np.linspace(0, 1, 9)
@@ -18,33 +19,38 @@ _SPLIT = np.linspace(0, 1, 9)
 
 @dataclass(frozen=True)
 class Polygons(Kind):
-    """Added range is a buffer around the polygon."""
+    """Each also holds what is within its `grace`. Added range is a buffer around the polygon."""
 
     polygons: Objects
+    grace: Floats
 
     @staticmethod
-    def of(polygons: Objects) -> Polygons:
+    def of(polygons: Objects, grace: float = 0) -> Polygons:
         """Footprints from valid polygons, which may be empty."""
-        shapely.prepare(polygons)
         low, high = as_points(np.nan_to_num(shapely.bounds(polygons)).reshape(-1, 2, 2)).T
-        return Polygons((low + high) / 2, np.abs(high - low) / 2, polygons)
+        return Polygons(
+            (low + high) / 2, np.abs(high - low) / 2 + 2 * grace * (high != low), polygons, np.full(len(low), grace)
+        )
 
     def clip(self, which: Ints, start: Points, end: Points) -> Shares:
-        polygons, segments = self.polygons[which], segment_lines(start, end)
-        met = np.flatnonzero(shapely.intersects(polygons, segments))
-        inside = shapely.contains_properly(polygons[met], segments[met])
-        whole, crossing = met[inside], met[~inside]
-        lines, owner = shapely.get_parts(
-            shapely.intersection(segments[crossing], polygons[crossing]), return_index=True
-        )
-        first, second, line = segments_of(lines)
-        pair = crossing[owner[line]]
-        ends = [np.clip(((at - start[pair]) / (end[pair] - start[pair])).real, 0, 1) for at in (first, second)]
-        parts = pair, np.minimum(*ends), np.maximum(*ends)
-        return not_empty(together((whole, np.zeros(len(whole)), np.ones(len(whole))), parts))
+        (inner, outer), centre, grace = self._discs, self.centre[which], self.grace[which]
+        is_within = np.maximum(np.abs(start - centre), np.abs(end - centre)) < inner[which]
+        is_near = distance_to_segments(centre, start, end) <= outer[which] + 2 * grace
+        whole, rest = np.flatnonzero(is_within), np.flatnonzero(is_near & ~is_within)
+        pair, low, high = self._edges.clip(which[rest], start[rest], end[rest], grace[rest])
+        return together((whole, np.zeros(len(whole)), np.ones(len(whole))), (rest[pair], low, high))
 
     def against_discs(self, which: Ints, centre: Points, radius: Floats) -> tuple[Bools, Bools]:
-        return np.zeros(len(which), bool), np.abs(centre - self.centre[which]) < self.radius[which] + radius
+        apart, (inner, outer) = np.abs(centre - self.centre[which]), self._discs
+        return apart + radius < inner[which], apart <= outer[which] + 2 * self.grace[which] + radius
+
+    @cached_property
+    def _edges(self) -> Rims:
+        return Rims(self.polygons)
+
+    @cached_property
+    def _discs(self) -> tuple[Floats, Floats]:
+        return self._edges.discs(self.centre)
 
     def outlines(self, sides: int) -> Objects:
         return self.polygons
@@ -53,7 +59,7 @@ class Polygons(Kind):
         return Polygons.of(shapely.buffer(self.polygons, -margin, quad_segs=8))
 
     def added_range(self, which: Ints, path: Points) -> Floats:
-        return np.array([self._farthest(number, path) for number in which.tolist()])
+        return np.array([max(self._farthest(number, path) - self.grace[number], 0) for number in which.tolist()])
 
     @cached_property
     def _rims(self) -> dict[int, tuple[Points, Points, shapely.STRtree]]:
@@ -61,7 +67,7 @@ class Polygons(Kind):
 
     def _farthest(self, number: int, path: Points) -> float:
         """The greatest distance from a path to a polygon. Pieces of the path are split while they could hold it."""
-        polygon = self.polygons[number]
+        shapely.prepare(polygon := self.polygons[number])
         if polygon.is_empty or polygon.covers(shapely.linestrings(as_xy(path))):
             return np.inf if polygon.is_empty else 0.0
         if number not in self._rims:

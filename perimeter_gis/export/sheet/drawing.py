@@ -26,13 +26,13 @@ from .artists import draw_areas, draw_lines, middles, outlines
 from .furniture import arrow_marker
 from .labels import Labeller
 from .lettering import Pen
-from .view import View, on_page
+from .view import View, on_page, size_in_points
 
 WIND_DASHES: tuple[Any, ...] = ("solid", (0, (5, 2.5)), (0, (1.2, 2)), (0, (7, 2, 1.2, 2)), (0, (12, 3)))
 """The rims of the footprints under each wind, while there are no more winds than styles."""
 
 _ARC_WIDTH, _GAP_WIDTH, _RING_SIZE = 2.4, 4.6, 17.0
-_RINGED_BELOW_PT = 30.0
+_RINGED_BELOW_PT, _UNSEEN_PT = 30.0, 0.03
 _MOST_SENSORS_TOLD_APART, _MOST_GAP_LABELS, _MOST_SPARES_ON_TOP = 250, 15, 1000
 _LOST_STYLE: dict[str, Any] = {
     "facecolor": to_rgba(palette.LOST, 0.12),
@@ -154,6 +154,8 @@ class Drawing:
 
     def _draw_footprints(self, axes: Axes, shapes: Objects) -> None:
         winds = max(len(self._record.winds), 1)
+        if self._crowded:
+            shapes = shapely.simplify(shapes, _UNSEEN_PT * np.ptp(axes.get_xlim()) / size_in_points(axes)[0])
         fill = to_rgba(palette.FOOTPRINT, footprint_opacity(self._record))
         rim = to_rgba(palette.FOOTPRINT, palette.FOOTPRINT_RIM_OPACITY if winds == 1 else 0.65)
         for number, under_one in enumerate(np.split(shapes, winds)):

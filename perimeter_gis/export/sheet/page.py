@@ -63,14 +63,7 @@ def map_sheet(
     """
     kind = path.suffix.lower()[1:]
     pen, essential = Pen(reader_has_fonts=kind == "svg"), perimeter if essential is None else essential
-    # The user's own matplotlib style may be dark, or call for LaTeX.
-    with (
-        atomic_write(path, inputs) as draft,
-        matplotlib.style.context(["default", _SETTINGS]),
-        warnings.catch_warnings(),
-    ):
-        if pen.reader_has_fonts:
-            warnings.filterwarnings("ignore", message="Glyph .* missing from|Matplotlib currently does not support")
+    with drawn_to(path, inputs) as draft:
         figure = Figure(figsize=(_PAGE_MM[0] / 25.4, _PAGE_MM[1] / 25.4))
         axes, view = _axes_at(figure, *_MAP_MM), View.of(projection, essential)
         scale = view.frame(axes, essential, desirable)
@@ -83,7 +76,20 @@ def map_sheet(
             _write_line(figure, pen, height, line, 6.5, colour=PERIMETER)
         sheet = Sheet(axes, Panel(_axes_at(figure, *_PANEL_MM), pen), view, pen)
         yield sheet
-        _save(draft, kind, title, figure, sheet.further_pages)
+        save_pages(draft, kind, title, figure, sheet.further_pages)
+
+
+@contextmanager
+def drawn_to(path: Path, inputs: Sequence[Path]) -> Iterator[Path]:
+    """Yields the draft of a picture, in our own style: the user's may be dark, or call for LaTeX."""
+    with (
+        atomic_write(path, inputs) as draft,
+        matplotlib.style.context(["default", _SETTINGS]),
+        warnings.catch_warnings(),
+    ):
+        if path.suffix.lower() == ".svg":
+            warnings.filterwarnings("ignore", message="Glyph .* missing from|Matplotlib currently does not support")
+        yield draft
 
 
 def draw_base(axes: Axes, view: View, pen: Pen, perimeter: Objects) -> None:
@@ -131,7 +137,8 @@ def _small_print(projection: Projection, scale: float, inputs: Sequence[Path]) -
     )
 
 
-def _save(draft: Path, kind: str, title: str, figure: Figure, further_pages: Iterable[Figure]) -> None:
+def save_pages(draft: Path, kind: str, title: str, figure: Figure, further_pages: Iterable[Figure]) -> None:
+    """Only a PDF gets the `further_pages`."""
     with draft.open("wb") as file:
         if kind != "pdf":
             figure.savefig(file, format=kind, dpi=_DOTS_PER_INCH, metadata={"Title": title, "Date": None})

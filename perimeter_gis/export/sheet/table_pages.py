@@ -4,10 +4,16 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator, Mapping, Sequence
+from functools import cache
 
+import matplotlib
+from matplotlib.artist import Artist
+from matplotlib.backend_bases import RendererBase
+from matplotlib.colors import to_rgba
 from matplotlib.figure import Figure
 from matplotlib.font_manager import FontProperties
-from matplotlib.patches import Rectangle
+from matplotlib.path import Path
+from matplotlib.transforms import Affine2D
 
 from ...basics.arrays import Points, as_points
 from ...crs.systems import full_turn
@@ -21,7 +27,7 @@ from .page import crs_name
 
 _WIDTH_PT, _HEIGHT_PT, _MARGIN_PT = 841.89, 595.28, 40.0
 _SIZE, _ROW_PT, _ROWS_A_PAGE = 8.0, 12.0, 39
-_DIGIT_PT = 0.602 * _SIZE
+_DIGIT_PT = 0.6 * _SIZE
 _STRIPE = "#f0f2f5"
 
 
@@ -107,29 +113,54 @@ def _pages(
         page.row(0, heading, header)
         for line, row in enumerate(range(len(rows))[number * _ROWS_A_PAGE :][:_ROWS_A_PAGE], 1):
             page.row(line, names[row], rows[row])
-        yield page.figure
+        yield page.page
 
 
-class _Page:
-    """Heights are points from the top. `room` is the width of the names."""
+class _Page(Artist):
+    """A page that draws its own text, since laying out thousands of matplotlib's takes half a minute.
+
+    Heights are points from the top. `room` is the width of the names.
+    """
 
     def __init__(self, pen: Pen, room: float) -> None:
-        self.figure = Figure(figsize=(_WIDTH_PT / 72, _HEIGHT_PT / 72))
+        super().__init__()
+        self.page = Figure(figsize=(_WIDTH_PT / 72, _HEIGHT_PT / 72))
+        self.page.add_artist(self)
         self._pen, self._room = pen, room
+        self._stripes: list[tuple[float, float]] = []
+        self._texts: list[tuple[float, float, str, FontProperties, str]] = []
 
     def row(self, line: int, name: str, figures: str) -> None:
         baseline, is_header = 70 + line * _ROW_PT, line == 0
         if line % 2:
-            width = (self._room + len(figures) * _DIGIT_PT + 6) / _WIDTH_PT
-            stripe = Rectangle(_at(-3, baseline + 3), width, _ROW_PT / _HEIGHT_PT, facecolor=_STRIPE, linewidth=0)
-            self.figure.add_artist(stripe)
+            self._stripes.append((baseline + 3, self._room + len(figures) * _DIGIT_PT + 6))
         self.write(baseline, self._pen.shortened(name, _SIZE, self._room), _SIZE, bold=is_header)
-        font = FontProperties(family=["DejaVu Sans Mono"], size=_SIZE, weight="bold" if is_header else "normal")
-        self.figure.text(*_at(self._room, baseline), figures, fontproperties=font, color=INK)
+        self._texts.append((self._room, baseline, figures, _standard_font("Courier", _SIZE, is_header), INK))
 
     def write(self, baseline: float, text: str, size: float, *, bold: bool = False, colour: str = INK) -> None:
-        self.figure.text(*_at(0, baseline), text, **self._pen.style(text, size, bold=bold, colour=colour))
+        font = (
+            _standard_font("Helvetica", size, bold)
+            if text.isascii()
+            else self._pen.style(text, size, bold=bold)["fontproperties"]
+        )
+        self._texts += [(0, baseline, text, font, colour)] * bool(text)
+
+    def draw(self, renderer: RendererBase) -> None:
+        context, place = renderer.new_gc(), Affine2D().translate(_MARGIN_PT - 3, 0)
+        context.set_linewidth(0)
+        for bottom, width in self._stripes:
+            box = Affine2D().scale(width, _ROW_PT).translate(0, _HEIGHT_PT - bottom) + place
+            renderer.draw_path(context, Path.unit_rectangle(), box, to_rgba(_STRIPE))
+        # Text in the fonts that every PDF reader has needs no work for each letter.
+        for is_standard in (True, False):
+            with matplotlib.rc_context({"pdf.use14corefonts": is_standard}):
+                for indent, baseline, text, font, colour in self._texts:
+                    if text.isascii() == is_standard:
+                        context.set_foreground(colour)
+                        renderer.draw_text(context, _MARGIN_PT + indent, _HEIGHT_PT - baseline, text, font, 0)
+        context.restore()
 
 
-def _at(indent: float, height: float) -> tuple[float, float]:
-    return (_MARGIN_PT + indent) / _WIDTH_PT, 1 - height / _HEIGHT_PT
+@cache
+def _standard_font(family: str, size: float, bold: bool) -> FontProperties:
+    return FontProperties(family=[family], size=size, weight="bold" if bold else "medium")

@@ -71,6 +71,12 @@ def _footprints(polygons: Objects, crs: CRS | None, inside: Points, projection: 
 
     There the plane has no place for it, or would turn it inside out so that it held the whole site.
     """
+    if (
+        projection.crs == crs
+        and projection.metres_per_unit == 1
+        and np.abs(shapely.bounds(polygons)).max() < _FAR_SIDE_M
+    ):
+        return polygons
     xy, owner = shapely.get_coordinates(polygons, return_index=True)
     far = np.zeros(len(polygons), bool)
     far[owner[np.abs(projection.points_to_metres(as_points(xy), crs)) > _FAR_SIDE_M]] = True

@@ -83,9 +83,10 @@ def _is_perimeter(layer: Layer, outline: Layer | None) -> Bools:
         theirs = theirs.to_crs(layer.crs)
     theirs, ours = np.asarray(theirs.array), layer.geometries
     mine, other = shapely.STRtree(theirs).query(only(ours, shapely.get_dimensions(ours) >= LINE))
-    bounds, length = shapely.bounds(ours[mine]), shapely.length(ours[mine])
-    same_bounds = np.abs(bounds - shapely.bounds(theirs[other])).max(axis=1) <= 1e-4 * length
-    found[mine[same_bounds & (np.abs(length - shapely.length(theirs[other])) <= 1e-3 * length)]] = True
+    length = shapely.length(theirs)[other]
+    alike = np.abs(shapely.bounds(ours)[mine] - shapely.bounds(theirs)[other]).max(axis=1) <= 1e-4 * length
+    mine, length = mine[alike], length[alike]
+    found[mine[np.abs(shapely.length(ours[mine]) - length) <= 1e-3 * length]] = True
     return found
 
 

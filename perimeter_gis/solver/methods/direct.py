@@ -1,11 +1,17 @@
-"""Exact methods that need no prices: network flow, the sweep, and HiGHS's own search."""
+"""Exact methods for a whole problem: network flow, the two dynamic programs, and HiGHS's own search."""
 
 from __future__ import annotations
 
+from dataclasses import replace
+
+import numpy as np
+
+from ...basics.arrays import Bools, Floats
 from ...basics.progress import Deadline
 from ..problem import Problem, Selection
 from .flow import is_network, network_cover, path_bound, path_cover
-from .program import search_with_highs
+from .frontier import frontier_cover
+from .program import relaxation, search_with_highs
 from .reduce import independent_parts, reduced
 from .sweep import sweep_cover
 
@@ -27,8 +33,30 @@ def direct_cover(problem: Problem, deadline: Deadline) -> Selection:
     if problem.columns <= _TOO_SMALL_TO_REDUCE and (chosen := sweep_cover(problem)) is not None:
         return problem.selection(chosen)
     reduction = reduced(problem, deadline)
-    covers = [
-        quick_cover(part, deadline) or search_with_highs(part, path_cover(part), path_bound(part), deadline)
-        for part in independent_parts(reduction.left)
-    ]
+    covers = [quick_cover(part, deadline) or _hard_cover(part, deadline) for part in independent_parts(reduction.left)]
     return Selection.union([reduction.taken, *covers])
+
+
+def searched(problem: Problem, prices: Floats, known: Bools, bound: float, deadline: Deadline) -> Selection:
+    """Improve on a `known` cover and its bound: along the frontier if that settles it, and else with HiGHS."""
+    if problem.need.max() == 1:
+        known, along = frontier_cover(problem, prices, known, deadline.portion(0.7))
+        bound = max(bound, along)
+    margin = problem.cost - problem.column_sums(prices)
+    by_prices = float(prices @ problem.need + np.minimum(margin, 0).sum())
+    # Taking a column raises the bound by its margin. If that passes the known cost, no cheaper cover has it.
+    useful = known | (margin <= problem.cost[known].sum() - by_prices)
+    return search_with_highs(problem.restricted(useful), known[useful], max(bound, by_prices), deadline)
+
+
+def rounded(problem: Problem, shares: Floats) -> Bools:
+    """A cover near a solution in which columns are taken in part: a path on which each is as cheap as it is taken."""
+    discounted = replace(problem, cost=problem.cost * np.clip(1.001 - shares, 0.001, None))
+    return problem.without_needless(path_cover(discounted))
+
+
+def _hard_cover(problem: Problem, deadline: Deadline) -> Selection:
+    found = relaxation(problem, deadline) if problem.need.max() == 1 else None
+    if found is None:
+        return search_with_highs(problem, path_cover(problem), path_bound(problem), deadline)
+    return searched(problem, found[1], rounded(problem, found[0]), 0.0, deadline)

@@ -11,8 +11,8 @@ import scipy
 
 from ...basics.arrays import Bools, Floats, Ints
 from ...basics.progress import Deadline
+from ..highs import run_highs
 from ..problem import Problem
-from .highs import run_highs
 from .program import cost_scale
 
 Found = tuple[Ints | None, float]

@@ -9,8 +9,8 @@ import scipy
 
 from ...basics.arrays import Bools, Floats
 from ...basics.progress import Deadline
+from ..highs import run_highs
 from ..problem import Problem, Selection
-from .highs import run_highs
 from .ties import leaves_no_room
 
 _MOST_ROWS_A_COLUMN = 100

@@ -24,6 +24,7 @@ from .reduce import independent_parts
 from .ties import NUDGE, favouring, least_cost, leaves_no_room
 
 _WHOLE = 1e-7
+_LARGE_WINDOW = 500
 _MOST_ROWS_IN_WINDOWS = 0.6
 
 
@@ -117,7 +118,8 @@ class Windows:
         chosen = self._on & ~free
         charged = problem.cost - problem.column_sums(self._prices * ~window)
         answers, unsettled, needed = {}, np.zeros(problem.rows, bool), window.copy()
-        for part in independent_parts(problem.restricted(free, problem.need - problem.depth(chosen))):
+        parts = independent_parts(problem.restricted(free, problem.need - problem.depth(chosen)))
+        for part in sorted(parts, key=lambda one: one.columns):
             inside = window[part.row]
             facts = part.sensor, part.row, part.need, inside, self._prices[part.row]
             key = b"|".join(fact.tobytes() for fact in facts)
@@ -146,10 +148,19 @@ class Windows:
         useful = margin <= cost - by_prices + noise
         relaxed = replace(part, cost=charged).restricted(useful, rows=inside)
         paid = relaxed.cost <= 0
-        by_search = float(relaxed.cost[paid].sum()) + direct_cover(relaxed.after_taking(paid), deadline).bound
-        bound = max(by_search + float(prices[~inside].sum()), by_prices)
+        within = direct_cover(relaxed.after_taking(paid), deadline)
+        bound = max(float(relaxed.cost[paid].sum()) + within.bound + float(prices[~inside].sum()), by_prices)
         if cost - bound > noise and np.any(useful & ~tried):
-            other = direct_cover(favouring(part, on).restricted(useful | tried), deadline).sensors
+            other = self._mended(favouring(part, on).restricted(useful | tried), within.sensors, inside, deadline)
             chosen = min(chosen, other, key=lambda columns: float(self._problem.cost[columns].sum()))
             cost = float(self._problem.cost[chosen].sum())
         return _Answer(chosen, cost - bound if cost - bound > noise else 0.0)
+
+    def _mended(self, part: Problem, sensors: Ints, inside: Bools, deadline: Deadline) -> Ints:
+        """A cover of a whole window. In a large one, the `sensors` for its inside stay, except near its edge."""
+        kept = (
+            part.flags(sensors)
+            & (part.columns > _LARGE_WINDOW)
+            & (part.column_sums(part.depth(part.column_sums(~inside) > 0) > 0) == 0)
+        )
+        return np.append(part.sensor[kept], direct_cover(part.after_taking(kept), deadline).sensors)

@@ -6,5 +6,6 @@ from .replay import Replay
 from .reshape import Normalise, Shrink
 from .solve import Solve
 from .stress import Stress
+from .tradeoff import Tradeoff
 
-ALGORITHMS = (Solve, Design, Normalise, Shrink, Footprints, Replay, Stress)
+ALGORITHMS = (Solve, Design, Tradeoff, Normalise, Shrink, Footprints, Replay, Stress)

@@ -66,6 +66,10 @@ class Algorithm(QgsProcessingAlgorithm):
         """The parameters, except the sinks."""
         raise NotImplementedError
 
+    def files(self) -> list[Any]:
+        """The destinations that are no layers."""
+        return []
+
     def values(self) -> list[Any]:
         """The definitions of the outputs that are no layers."""
         return []
@@ -108,7 +112,7 @@ class Algorithm(QgsProcessingAlgorithm):
         return type(self)()
 
     def initAlgorithm(self, configuration: Any = None) -> None:
-        for parameter in (*self.inputs(), *(sink.parameter() for sink in self.SINKS)):
+        for parameter in (*self.inputs(), *(sink.parameter() for sink in self.SINKS), *self.files()):
             self.addParameter(parameter)
         for output in self.values():
             self.addOutput(output)

@@ -38,20 +38,15 @@ class Stress(Algorithm):
         rose = parameters.explained(Text("ROSE", "Winds to try, such as 10, 15@NE"), meaning)
         return [parameters.perimeter(), parameters.sensors(), rose, *planning_parameters()]
 
-    def initAlgorithm(self, configuration: Any = None) -> None:
-        super().initAlgorithm(configuration)
-        picture = QgsProcessingParameterFileDestination("PICTURE", "Picture", _PICTURE_FORMATS, None, True, False)
-        self.addParameter(picture)
+    def files(self) -> list[Any]:
+        return [picture_parameter(by_default=False)]
 
     def values(self) -> list[Any]:
         worst = QgsProcessingOutputNumber("WORST_GAPS_M", "Most length that nothing can close in any scenario (m)")
         return [*plan_outputs("First plan. "), worst]
 
     def keywords(self, request: Request) -> dict[str, Any]:
-        picture = request.file("PICTURE")
-        if picture and (reason := complaint(PICTURE_FLOORS)):
-            raise pg.InputError(f"`picture` cannot be drawn. {reason}")
-        return request.options() | {"rose": request.listed("ROSE"), "picture": picture}
+        return request.options() | {"rose": request.listed("ROSE"), "picture": picture_of(request)}
 
     def call(self, frames: Mapping[str, Any], keywords: dict[str, Any]) -> tuple[object, Findings]:
         picture = keywords.pop("picture")
@@ -63,3 +58,16 @@ class Stress(Algorithm):
             values["PICTURE"] = picture
         all_is_well = plan.status == "covered" and plan.optimal and not worst and bool(test.table["optimal"].all())
         return test, Findings.from_text(values, str(test), plan.warnings, all_is_well)
+
+
+def picture_parameter(*, by_default: bool) -> Any:
+    """PICTURE."""
+    return QgsProcessingParameterFileDestination("PICTURE", "Picture", _PICTURE_FORMATS, None, True, by_default)
+
+
+def picture_of(request: Request) -> str | None:
+    """The path of the picture, if one is wanted and can be drawn."""
+    picture = request.file("PICTURE")
+    if picture and (reason := complaint(PICTURE_FLOORS)):
+        raise pg.InputError(f"`picture` cannot be drawn. {reason}")
+    return picture

@@ -6,11 +6,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..basics.arrays import Bools, Floats, Ints
-from .demand import Demand
-from .methods.reduce import dominators
-from .problem import Problem
-from .stretches import cuts_on
+from ...basics.arrays import Bools, Floats, Ints
+from ..demand import Demand
+from ..methods.reduce import dominators
+from ..problem import Problem
+from ..stretches import cuts_on
 
 
 @dataclass(frozen=True)
@@ -44,8 +44,22 @@ class Lengths:
         taken = required[whole.sensor]
         need = np.maximum(need - whole.depth(taken), 0)
         lengths = Lengths(whole.restricted(~taken), np.diff(cuts), len(views), 0.0)._needing(need)
-        problem = lengths.problem.restricted((dominators(lengths.problem) < 0) | lengths.problem.flags(favourites))
-        return Lengths(problem, lengths.weight, lengths.views, lengths.free)._joined()
+        return lengths.among((dominators(lengths.problem) < 0) | lengths.problem.flags(favourites))
+
+    @property
+    def most(self) -> float:
+        """The metres watched with every column on."""
+        return self.free + float(self.weight.sum())
+
+    @property
+    def is_plain(self) -> bool:
+        """Whether any one of its columns watches a piece."""
+        return self.views == 1 and self.problem.need.max(initial=0) == 1
+
+    def among(self, columns: Bools) -> Lengths:
+        """With only some columns to choose from."""
+        fewer = Lengths(self.problem.restricted(columns), self.weight, self.views, self.free)
+        return fewer._needing(fewer.problem.need)._joined()
 
     def watched(self, chosen: Bools) -> Bools:
         """Which pieces the chosen columns watch."""
@@ -64,7 +78,7 @@ class Lengths:
         critical = self.problem.depth(chosen) == self.problem.need
         return self.problem.column_sums(critical * np.tile(self.weight * self.watched(chosen), self.views))
 
-    def _needing(self, need: Floats) -> Lengths:
+    def _needing(self, need: Ints) -> Lengths:
         """Under a new need, without the pieces that are out of reach or need nothing."""
         done = self.in_every_view(need == 0)
         live = self.in_every_view(self.problem.depth() >= need) & ~done
@@ -78,5 +92,5 @@ class Lengths:
         weight = np.bincount(np.cumsum(opens) - 1, self.weight) if len(opens) else self.weight
         return self._keeping(opens, problem.need, weight, self.free)
 
-    def _keeping(self, pieces: Bools, need: Floats, weight: Floats, free: float) -> Lengths:
+    def _keeping(self, pieces: Bools, need: Ints, weight: Floats, free: float) -> Lengths:
         return Lengths(self.problem.restricted(need=need, rows=np.tile(pieces, self.views)), weight, self.views, free)

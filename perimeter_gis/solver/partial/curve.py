@@ -1,0 +1,69 @@
+"""Choices all the way from nothing to the most that can be watched, each with a bound."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from ...basics.arrays import Bools, Floats
+from ...basics.progress import Deadline
+from .greedy import fitted
+from .lengths import Lengths
+from .near_a_line import choices_near
+from .rates import Goal, Rates
+from .worth import knapsack, worths
+
+_FEW_COLUMNS, _MANY_COLUMNS, _ROOM = 60, 3000, 5000
+_BOUNDS_BY_WORTH = 4
+
+
+def curve(
+    lengths: Lengths, cover: Bools, steps: int, marks: Sequence[float], deadline: Deadline
+) -> tuple[list[Bools], Floats]:
+    """Choices at even steps to the cost of a `cover`, and at some `marks` in metres; and bounds on their metres."""
+    cost = lengths.problem.cost
+    budgets = np.linspace(0, cost[cover].sum(), steps + 1)[:-1]
+    if not lengths.is_plain:
+        return _by_trimming(lengths, cover, budgets, marks, deadline)
+    rates = Rates(lengths)
+    if len(cost) <= _FEW_COLUMNS:
+        line = rates.line(rates.rate)
+        every = choices_near(lengths, line, np.inf, line.within(np.inf), _ROOM, deadline.portion(0.3))
+        if every.is_complete:
+            best = [np.argmax(every.metres * (every.cost <= one * (1 + 1e-12)) - 1e-9 * every.cost) for one in budgets]
+            best += [np.argmin(np.where(every.metres >= one - 1e-8, every.cost, np.inf)) for one in marks]
+            choices = [every.choice(int(one)) for one in best]
+            return choices, np.array([lengths.length(one) for one in choices])
+    choices, lines = [], []
+    strides = np.geomspace(0.02, 0.003, 10 if len(cost) > _MANY_COLUMNS else 2)
+    goals = [Goal(budget=one) for one in budgets] + [Goal(wanted=one) for one in marks]
+    for number, goal in enumerate(goals):
+        time = deadline.portion(1 / (len(goals) - number))
+        found = rates.best(goal, strides, time, crossings=2)
+        lines += [(line.least, line.rate) for line in found]
+        choices.append(fitted(lengths, min(found, key=goal.miss).share >= 0.5, goal.budget, goal.wanted))
+    least, rate = np.array(lines).T
+    return choices, np.array([((cost[one].sum() - least) / rate).min() for one in choices])
+
+
+def _by_trimming(
+    lengths: Lengths, cover: Bools, budgets: Floats, marks: Sequence[float], deadline: Deadline
+) -> tuple[list[Bools], Floats]:
+    cost, choices = lengths.problem.cost, [cover]
+    for budget in budgets[::-1]:
+        deadline.left()
+        fewer = fitted(lengths, choices[-1], budget)
+        choices.append(fitted(lengths, fewer, wanted=lengths.length(fewer)))
+    for mark in marks:
+        enough = [one for one in choices if lengths.length(one) >= mark] or [cover]
+        choices.append(fitted(lengths, min(enough, key=lambda one: cost[one].sum()), wanted=mark))
+    bounds = np.full(len(choices), np.inf)
+    for left, one in enumerate(choices[1 : len(budgets) : len(budgets) // _BOUNDS_BY_WORTH + 1]):
+        worth, unpriced = worths(
+            lengths, cost[one].sum(), lengths.length(one), deadline.portion(1 / (_BOUNDS_BY_WORTH - left))
+        )
+        bounds = np.minimum(
+            bounds, [lengths.free + unpriced + worth @ knapsack(cost, worth, cost[other].sum()) for other in choices]
+        )
+    return choices, bounds

@@ -1,0 +1,158 @@
+"""What money buys: the length watched against the cost, from no sensors to full cover."""
+
+from __future__ import annotations
+
+import copy
+import os
+from dataclasses import replace
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import pandas
+
+from ..basics.progress import Deadline, Progress
+from ..basics.wording import metres, share_text
+from ..export.formats.to_csv import write_csv
+from ..export.study_files import PICTURES, check_study_destination
+from ..model.captions import ground_text, reading_lines
+from ..model.keywords import PlanKeywords, shows
+from ..model.options import Source, checked_options
+from ..model.record import Record
+from ..pipeline.outcome import Outcome
+from ..pipeline.session import Session
+from ..results.plan_layers import record_of
+from ..solver.partial.curve import curve
+from ..solver.partial.lengths import Lengths
+from ..solver.stretches import SMALLEST_GAP
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from typing_extensions import Unpack
+
+_STEPS = 48
+_MARKS = (0.9, 0.99)
+_NOT_FOR_A_CURVE = {"budget": None, "target": None, "fallback": "auto"}
+
+
+@shows(PlanKeywords)
+def tradeoff(perimeter: Source, sensors: Source, **options: Unpack[PlanKeywords]) -> Tradeoff:
+    """Find how much of a perimeter each cost can watch. It is never shrunk, and has no one `budget` or `target`.
+
+    Parameters
+    ----------
+    perimeter, sensors
+        As for `solve`.
+    OPTIONS
+
+    Returns
+    -------
+    Tradeoff
+        A `table` of about 50 real plans, each with a bound, and its picture.
+
+    Examples
+    --------
+    >>> table = pg.tradeoff("sample_data/island.geojson", "sample_data/island_sensors.geojson").table
+    >>> table[["cost", "share"]].iloc[[0, -1]].values.tolist()
+    [[0.0, 0.0], [138.5, 1.0]]
+    """
+    given = checked_options(options)
+    idle = [name for name, usual in _NOT_FOR_A_CURVE.items() if given.value(name) not in (usual, "partial")]
+    progress = Progress(given.progress)
+    progress.stage(0, "Finding the full cover")
+    whole = replace(given, budget=None, target=None, fallback="partial", time_limit=given.time_limit / 4)
+    outcome = Session(perimeter, sensors, replace(whole, progress=progress.ticker)).update()
+    progress.stage(0.3, "Tracing the curve")
+    table = _table(outcome, Deadline(given.time_limit * 3 / 4, progress))
+    record = record_of(outcome)
+    warnings = [*outcome.scene.warnings, *outcome.shape.warnings]
+    warnings += [f"`{name}` has no effect on a tradeoff, and was ignored." for name in idle]
+    progress.stage(1, "Done")
+    return Tradeoff(table, replace(record, summary={**record.summary, "warnings": warnings}))
+
+
+def _table(outcome: Outcome, deadline: Deadline) -> pandas.DataFrame:
+    """Each plan's length is worked out again from its own stretches. One that a cheaper plan matches is left out."""
+    demand, sensors = outcome.scene.demand, outcome.sensors
+    required, length = sensors.required & outcome.scene.usable, demand.axis.length
+    lengths = Lengths.of(demand, sensors.cost, required, np.flatnonzero(outcome.chosen))
+    plans = [(outcome.chosen, length - demand.uncovered)]
+    if lengths.problem.columns:
+        marks = [one for one in (length * share for share in _MARKS) if lengths.free < one < lengths.most]
+        choices, bounds = curve(lengths, lengths.problem.flags(np.flatnonzero(outcome.chosen)), _STEPS, marks, deadline)
+        chosen = (required | np.isin(np.arange(len(sensors)), lengths.problem.sensor[one]) for one in choices)
+        plans += zip(chosen, np.minimum(bounds, plans[0][1]), strict=True)
+    else:
+        plans.append((required, plans[0][1]))
+    rows: list[tuple[Any, ...]] = []
+    measured = [(float(sensors.cost[on].sum()), length - demand.among(on).uncovered, bound, on) for on, bound in plans]
+    for cost, watched, bound, on in sorted(measured, key=lambda one: (one[0], -one[1])):
+        if not rows or watched > rows[-1][1] + SMALLEST_GAP:
+            watched = watched if watched > SMALLEST_GAP else 0.0
+            rows.append((cost, watched, watched / length, max(bound, watched), sensors.ids[on].tolist()))
+    return pandas.DataFrame(rows, columns=["cost", "watched_m", "share", "bound_m", "selected"])
+
+
+class Tradeoff:
+    """The answer of `tradeoff`.
+
+    Attributes
+    ----------
+    table
+        A row for each plan, the cheapest first: its `cost`, `watched_m`, `share` of the perimeter, `bound_m`, which
+        no plan of that cost can pass, and the ids that are `selected`.
+    warnings
+        What was assumed, repaired or ignored.
+    """
+
+    def __init__(self, table: pandas.DataFrame, record: Record) -> None:
+        self._table, self._record = table, record
+        self.table: pandas.DataFrame = table.assign(selected=table["selected"].map(list))
+        self.warnings: list[str] = list(record.summary["warnings"])
+
+    def summary(self) -> dict[str, Any]:
+        """How the inputs were read, and every row under "table", as `--json` prints it."""
+        shared = {
+            key: self._record.summary[key] for key in ("perimeter_m", "crs", "warnings", "columns", "unused_columns")
+        }
+        return copy.deepcopy({**shared, "table": self._table.to_dict("records")})
+
+    def plot(self, ax: Axes | None = None) -> Axes:
+        """Draw the share watched against the cost, on `ax` or a new figure. Returns the axes."""
+        from ..export.sheet.curve_picture import plot_curve
+
+        return plot_curve(self._table, self._prices, ax)
+
+    def to_file(self, path: str | os.PathLike[str]) -> None:
+        """Write a .csv of the table, or a .png, .svg or .pdf picture."""
+        path, inputs = Path(path).expanduser(), self._record.inputs
+        if check_study_destination(path, inputs, (".csv", *PICTURES)) == ".csv":
+            write_csv(path, self._table.assign(selected=self._table["selected"].map("; ".join)), inputs)
+        else:
+            from ..export.sheet.curve_picture import write_curve
+
+            write_curve(self._table, self._prices, self._record, path)
+
+    @property
+    def _prices(self) -> dict[str, int]:
+        """The first row that reaches each share of note, and the last."""
+        share, last = self._table["share"].to_numpy(), len(self._table) - 1
+        rows = {f"{mark:.0%}": int(np.argmax(share >= mark - 1e-9)) for mark in _MARKS if share[last] >= mark}
+        return rows | {"all" if share[last] > 1 - 1e-12 else f"the most, {share_text(share[last])},": last}
+
+    def __repr__(self) -> str:
+        return f"<Tradeoff: {len(self._table)} plans, up to a cost of {self._table['cost'].iloc[-1]:.10g}>"
+
+    def __str__(self) -> str:
+        table, prices = self._table, self._prices
+        lines = [f"Watching {name} costs {table['cost'][row]:,.10g}." for name, row in prices.items()]
+        lines += ["", f"{'Cost':>12}{'Watched':>14}{'Share':>9}{'At best':>14}{'Sensors':>9}"]
+        for row in table.iloc[sorted({*range(0, len(table), len(table) // 10 + 1), *prices.values()})].itertuples():
+            figures = f"{metres(row.watched_m):>14}{share_text(row.share):>9}{metres(row.bound_m):>14}"
+            lines.append(f"{row.cost:>12,.8g}{figures}{len(row.selected):>9,}")
+        lines += [
+            "",
+            f"Ground:   {ground_text(self._record)}",
+            *(f"Read:     {one}" for one in reading_lines(self._record)),
+        ]
+        return "\n".join(lines + [f"Note:     {warning}" for warning in self.warnings])

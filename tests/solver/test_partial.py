@@ -1,0 +1,132 @@
+"""Budgets, targets and full covers in creeks, against a plain 0-1 program on a dense matrix."""
+
+import numpy as np
+import pytest
+import shapely
+from scipy.optimize import Bounds, LinearConstraint, milp
+
+import perimeter_gis as pg
+from perimeter_gis.basics.progress import Deadline
+from perimeter_gis.solver import exact
+from perimeter_gis.solver.methods import frontier
+from perimeter_gis.solver.methods.flow import path_cover
+from perimeter_gis.solver.methods.program import relaxation
+from perimeter_gis.solver.methods.shared_costs import SharedCosts
+from perimeter_gis.solver.partial import budgets
+from perimeter_gis.solver.partial.lengths import Lengths
+from tests.random_sites import seeds
+from tests.sites import layer, sensors_at
+from tests.solver.test_proofs import problem_of
+
+
+def creek(seed, columns=70, rows=120):
+    """Most columns hold a run of one bank and a run, often short, of the other."""
+    rng, matrix = np.random.default_rng(seed), np.zeros((rows, columns), bool)
+    for column, at in enumerate(np.linspace(-3, rows / 2, columns).astype(int)):
+        for bank, longest in zip(rng.permutation(2), (14, 7), strict=True):
+            first = max(at + rng.integers(-4, 3), 0)
+            (matrix[: rows // 2], matrix[rows // 2 :][::-1])[bank][first : first + rng.integers(1, longest), column] = (
+                True
+            )
+    matrix = matrix[np.ix_(matrix.any(axis=1), matrix.any(axis=0))]
+    cost = np.round(matrix.sum(axis=0) * rng.uniform(0.7, 1.3, matrix.shape[1]) + 2, 2)
+    return problem_of(matrix, cost), matrix, rng.uniform(0.2, 3, len(matrix))
+
+
+def least_cost(matrix, cost, taken=0):
+    program = {"integrality": 1, "bounds": Bounds(taken, 1), "options": {"mip_rel_gap": 0}}
+    return milp(cost, constraints=LinearConstraint(matrix * 1.0, lb=1), **program).fun
+
+
+def best_part(matrix, cost, weight, budget=np.inf, wanted=0.0):
+    spent, watched = np.append(cost, 0 * weight), np.append(0 * cost, weight)
+    rows = [
+        LinearConstraint(np.hstack([matrix, -np.eye(len(weight))]), lb=0),
+        LinearConstraint([spent, -watched], ub=[budget, -wanted]),
+    ]
+    goal = spent if wanted else -watched
+    return abs(milp(goal, constraints=rows, integrality=1, bounds=Bounds(0, 1), options={"mip_rel_gap": 0}).fun)
+
+
+@pytest.mark.parametrize("room", [5000, 2])
+@pytest.mark.parametrize("seed", seeds(8))
+def test_the_frontier_finds_the_cheapest_cover_or_a_true_bound(seed, room, monkeypatch):
+    monkeypatch.setattr(frontier, "_MOST_STATES", room)
+    problem, matrix, _ = creek(seed)
+    chosen, bound = frontier.frontier_cover(
+        problem, relaxation(problem, Deadline())[1], path_cover(problem), Deadline()
+    )
+    best = least_cost(matrix, problem.cost)
+    assert matrix[:, chosen].any(axis=1).all()
+    assert bound <= best + 1e-9
+    assert room == 2 or (problem.cost[chosen].sum(), bound) == pytest.approx((best, best))
+
+
+@pytest.mark.parametrize("seed", seeds(4))
+def test_no_cover_with_a_column_costs_less_than_its_slack_says(seed):
+    """A column may be needed for one bank while its run of the other lies within another's."""
+    problem, matrix, _ = creek(seed, 30, 50)
+    shared = SharedCosts(problem)
+    paths = shared.settled(30, Deadline())
+    assert (problem.column_sums(paths.prices) <= problem.cost + 1e-9).all()
+    for column, slack in enumerate(shared.most_slack(paths)):
+        assert paths.least + slack <= least_cost(matrix, problem.cost, np.arange(problem.columns) == column) + 1e-6
+
+
+@pytest.mark.parametrize("seed", seeds(4))
+def test_a_cover_that_is_priced_by_paths(seed, monkeypatch):
+    monkeypatch.setattr(exact, "_FEW_ENTRIES", 0)
+    problem, matrix, _ = creek(seed, 150, 200)
+    pricing = exact.Pricing(np.zeros(problem.rows), np.zeros(problem.rows, bool))
+    found = exact._priced_cover(problem, None, pricing, Deadline())
+    assert (found.cost, found.proven) == (pytest.approx(least_cost(matrix, problem.cost)), True)
+
+
+@pytest.mark.parametrize("way", [{}, {"_MANY_COLUMNS": 0}, {"_ROOM": 3, "_LITTLE_ROOM": 3}], ids=str)
+@pytest.mark.parametrize("seed", seeds(6))
+def test_budgets_and_targets_are_exact_by_every_way(seed, way, monkeypatch):
+    for name, value in way.items():
+        monkeypatch.setattr(budgets, name, value)
+    problem, matrix, weight = creek(seed)
+    lengths, cover, share = Lengths(problem, weight, 1, 0.0), path_cover(problem), (0.3, 0.6, 0.9)[seed % 3]
+    budget, search = share * problem.cost[cover].sum(), budgets.PartialSearch(lengths)
+    chosen, bound = search.longest_within(budget, cover, Deadline())
+    most = best_part(matrix, problem.cost, weight, budget)
+    assert problem.cost[chosen].sum() <= budget
+    assert (weight[matrix[:, chosen].any(axis=1)].sum(), bound) == pytest.approx((most, most), abs=1e-3)
+    for asked, wanted, start in ((search, most, chosen), (budgets.PartialSearch(lengths), share * weight.sum(), cover)):
+        found = asked.cheapest_reaching(wanted, start, Deadline())
+        assert (found.cost, found.proven) == (
+            pytest.approx(best_part(matrix, problem.cost, weight, wanted=wanted - 1e-3)),
+            True,
+        )
+
+
+@pytest.mark.parametrize("seed", seeds(4))
+def test_bounds_hold_when_there_is_no_room_and_no_highs(seed, monkeypatch):
+    for name in ("_ROOM", "_LITTLE_ROOM"):
+        monkeypatch.setattr(budgets, name, 3)
+    monkeypatch.setattr(budgets.PartialSearch, "_with_highs", lambda *_: None)
+    problem, matrix, weight = creek(seed)
+    lengths, cover = Lengths(problem, weight, 1, 0.0), path_cover(problem)
+    assert (
+        budgets.PartialSearch(lengths).longest_within(90, cover, Deadline())[1]
+        >= best_part(matrix, problem.cost, weight, 90) - 1e-3
+    )
+    assert (
+        budgets.PartialSearch(lengths).cheapest_reaching(150, cover, Deadline()).bound
+        <= best_part(matrix, problem.cost, weight, wanted=150) + 1e-6
+    )
+
+
+def test_a_plan_with_no_proof_says_how_far_it_may_be_from_the_best():
+    rng = np.random.default_rng(0)
+    sensors = sensors_at(
+        rng.uniform(0, [900, 20], (900, 2)), range=rng.uniform(15, 30, 900), cost=rng.uniform(1, 2, 900)
+    )
+    strip = layer(shapely.box(0, 0, 900, 20))
+    plan = pg.solve(strip, sensors, time_limit=0, redundancy=2)
+    said = float(str(plan).split("at most ")[1].split("% dearer than the best")[0])
+    assert 1 <= said / (100 * (plan.cost / plan.lower_bound - 1)) < 2
+    plan = pg.solve(strip, sensors, time_limit=0, budget=10)
+    assert f"watches at most {plan.length_bound_m - 1840 + plan.uncovered_m:,.1f} m more" in str(plan)
