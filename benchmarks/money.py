@@ -142,7 +142,7 @@ def large_sites(seeds: Sequence[int]) -> None:
             *sites,
             ("box of 2,000 by 20 m", shapely.box(*ORIGIN, *(ORIGIN + np.array([2000, 20]))), 10_000, 20),
         ]:
-            seconds, proven, over = [], 0, []
+            seconds, proven, over = list[float](), 0, list[float]()
             for seed in seeds:
                 site = around(field, count, reach, seed)
                 solve = partial(pg.solve, site.perimeter, site.sensors, fallback="partial")

@@ -8,6 +8,7 @@ from __future__ import annotations
 import argparse
 import configparser
 import io
+import re
 import runpy
 import sys
 import zipfile
@@ -27,6 +28,7 @@ PUBLISHER = {
     "repository": "the URL of the source",
     "tracker": "the URL of the bug tracker",
 }
+_SAMPLE = re.compile(r"sample_data/(works\w*\.(geojson|tif)|catalogue\.csv)")
 _FIXED_DATE = (2026, 1, 1, 0, 0, 0)
 
 
@@ -35,6 +37,8 @@ def build(target: Path, publisher: Mapping[str, str]) -> None:
     contents = {
         **dict(_files(PLUGIN, "")),
         **dict(_files(LIBRARY, f"{LIBRARY.name}/")),
+        **{name: data for name, data in _files(ROOT / "docs", "docs/") if name.endswith((".md", ".png"))},
+        **{name: data for name, data in _files(ROOT / "sample_data", "sample_data/") if _SAMPLE.fullmatch(name)},
         "LICENSE": (ROOT / "LICENSE").read_bytes(),
         "metadata.txt": _metadata(publisher).encode(),
     }

@@ -11,6 +11,7 @@ import pandas
 from ..errors import InputError
 from ..model.layers import LAYERS, TIMES
 from ..model.record import Record
+from .colours import style_keys
 from .formats.ogr import kind_of
 from .formats.to_geopackage import check_geopackage, summary_table, write_geopackage
 from .guards import check_file
@@ -33,8 +34,11 @@ def write_study(
     path: Path, frames: Mapping[str, pandas.DataFrame], record: Record, engine: str | None, temporal: bool = False
 ) -> None:
     """Write styled layers, tables and the summary to a GeoPackage."""
+    keys = style_keys(frames)
     styles = {
-        name: qml_for(name, kind_of(np.asarray(frame.geometry.array), LAYERS[name].geometry), temporal=temporal)
+        name: qml_for(
+            name, kind_of(np.asarray(frame.geometry.array), LAYERS[name].geometry), temporal=temporal, by=keys.get(name)
+        )
         for name, frame in frames.items()
         if name in LAYERS
     }

@@ -36,7 +36,8 @@ class Option:
     """`kind` is "text", "amount" (zero or more), "share", "number", "count", "choice", "crs", "layer", "layers",
     "raster", "table", "property", "winds" or "function". It has an effect only with an option that it `needs`, if any.
 
-    `label` is for a dialog. Options that pick from a file have none, since QGIS has its own ways.
+    `label` is for a dialog, as are the `meanings` of the choices. Options
+    that pick from a file have none, since QGIS has its own ways.
     """
 
     name: str
@@ -47,6 +48,7 @@ class Option:
     default: Any = None
     unit: str = ""
     choices: tuple[str, ...] = ()
+    meanings: tuple[str, ...] = ()
     alias: str | None = None
     needs: tuple[str, ...] = ()
 
@@ -88,7 +90,8 @@ class Options:
         "The sensors' layer in a file of several, or * for all that fit.")
     sensors_where: str | None = _option("text", "sensors", "", "An OGR SQL filter on the sensors.")
     range_unit: str | None = _option("choice", "sensors", "Unit of ranges",
-        "The unit of ranges: metres unless the data say otherwise, whatever the CRS.", choices=tuple(METRES_PER_UNIT))
+        "The unit of ranges: metres unless the data say otherwise, whatever the CRS.", choices=tuple(METRES_PER_UNIT),
+        meanings=("Metres", "Kilometres", "Feet", "Miles", "Nautical miles"))
     detail: float | None = _option("text", "sensors", "Detail wanted",
         "Pixels a metre on the target, or detect (25), observe (62.5), recognise (125) or identify (250). "
         "It limits the range of sensors that have pixels.")
@@ -116,7 +119,7 @@ class Options:
         "A raster of the tops of trees and roofs. It blocks sight, and nothing stands on it.")
     terrain_unit: str | None = _option("choice", "line of sight", "Unit of the rasters' heights",
         "The unit of both rasters' heights: by default what the file declares, else metres.", choices=("m", "ft"),
-        needs=("terrain",))
+        meanings=("Metres", "Feet"), needs=("terrain",))
     terrain_fill: float | None = _option("number", "line of sight", "Height of missing ground",
         "A height for missing cells and for ground beyond the raster, such as 0 for the sea. "
         "Without it, such ground blocks sight.", unit="m", needs=("terrain",))
@@ -129,7 +132,8 @@ class Options:
         "Features that a shrunk field has to contain.")
     holes: str = _option("choice", "reshaping", "Holes",
         "Whether to guard the holes' rings, ignore them, or also detect unseen areas as holes.", "guard",
-        choices=("guard", "ignore", "detect"))
+        choices=("guard", "ignore", "detect"),
+        meanings=("Watch their edges too", "Watch only the outer edge", "Also treat unseen ground inside as holes"))
     min_hole_area: float = _option("amount", "reshaping", "Smallest hole to detect",
         "The smallest unseen area to detect.", 1.0, unit="m²")
     normalise: float | None = _option("amount", "reshaping", "Straighten holes by up to",
@@ -139,7 +143,9 @@ class Options:
     fallback: str = _option("choice", "planning", "If the sensors do not suffice",
         "When the sensors do not suffice: shrink the perimeter, cover a partial one, or raise an error. "
         "With auto it is shrunk only if that gives up little and nothing protected.", "auto",
-        choices=("auto", "shrink", "partial", "error"))
+        choices=("auto", "shrink", "partial", "error"),
+        meanings=("Pull the perimeter in if little is lost, else show the gaps", "Always pull the perimeter in",
+            "Keep the perimeter, and show the gaps", "Stop with an error"))
     budget: float | None = _option("amount", "planning", "Budget", "Watch the most length that this cost allows.")
     target: float | None = _option("share", "planning", "Target share of the length",
         "Watch this share of the length at least cost, as 0.8 or 80%.", unit="0 to 1")

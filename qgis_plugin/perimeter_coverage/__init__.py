@@ -13,4 +13,4 @@ def classFactory(iface: object) -> object:
         return Apology(iface)
     from .provider import Plugin
 
-    return Plugin()
+    return Plugin(iface)

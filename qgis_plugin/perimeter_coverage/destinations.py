@@ -26,9 +26,19 @@ def kept_apart(algorithm: Any, values: Mapping[str, Any], sinks: Sequence[Sink],
         if text and not _NO_FILE.match(text):
             place, table = _place(text, algorithm.parameterDefinition(sink.name).defaultFileExtension())
             places[place].append((sink, table))
+    files = [one.name() for one in algorithm.destinationParameterDefinitions() if one.type() == "fileDestination"]
+    for name in files:
+        text = _text(values.get(name), context)
+        if text and not _NO_FILE.match(text):
+            place, _ = _place(text, algorithm.parameterDefinition(name).defaultFileExtension())
+            if place in places:
+                raise pg.InputError(
+                    f"`{name.lower()}` needs a file of its own, and another output goes to {Path(place).name}."
+                )
+            places[place] = []
     changed = dict(values)
     for place, sharers in places.items():
-        if len(sharers) == 1:
+        if len(sharers) <= 1:
             continue
         tables = [(table or sink.layer).lower() for sink, table in sharers]
         if len(set(tables)) < len(tables) or not (place.lower().endswith(".gpkg") or all(dict(sharers).values())):

@@ -10,6 +10,7 @@ import numpy as np
 import pandas
 import shapely
 
+from .library import module
 from .table import Table, free_name
 
 
@@ -73,3 +74,30 @@ def _of_one_dimension(shapes: Any) -> Any:
     higher = dimensions > lowest
     shapes[higher] = (shapely.boundary if lowest == 1 else shapely.point_on_surface)(shapes[higher])
     return shapes
+
+
+def name_sensors(frames: dict[str, Any], name: str, keywords: dict[str, Any]) -> list[str]:
+    """Where some ids repeat or are empty, the library would number all the sensors. Here the others keep theirs.
+
+    Changes `frames` and `keywords` to that end, and returns a warning if it did.
+    """
+    frame, names = frames.get(name), module("read.feature_names")
+    if not isinstance(frame, geopandas.GeoDataFrame) or keywords.get("id") is not None:
+        return []
+    if not all(names.why_not_ids(names.labels_in(frame[one])) for one in names.label_columns(frame)):
+        return []
+    # A row that is there twice still has to count once.
+    cells = frame.drop(columns="geometry").astype(str).assign(geometry=shapely.to_wkb(frame.geometry.to_numpy()))
+    twin = cells.groupby(list(cells), sort=False, dropna=False).ngroup().to_numpy()
+    distinct = frame.iloc[np.unique(twin, return_index=True)[1]]
+    real = distinct[shapely.get_num_coordinates(distinct.geometry.to_numpy()) > 0]
+    labels = [names.labels_in(real[one]) for one in names.label_columns(frame)]
+    if not any(map(any, labels)) or not all(map(names.why_not_ids, labels)):
+        return []
+    keywords["id"] = free_name("sensor_id", frame.columns)
+    own = names.feature_names(distinct)
+    frames[name] = frame.assign(**{keywords["id"]: own[twin]})
+    odd = sorted(set(own).difference(*labels))
+    return [
+        f"Sensors whose id is repeated or empty are named with their row in the attribute table: {', '.join(odd[:5])}."
+    ]

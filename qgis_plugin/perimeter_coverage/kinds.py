@@ -7,8 +7,10 @@ from typing import Any
 
 from qgis.core import (
     QgsProcessing,
+    QgsProcessingOutputFile,
     QgsProcessingOutputLayerDefinition,
     QgsProcessingParameterEnum,
+    QgsProcessingParameterFileDestination,
     QgsProcessingParameterMultipleLayers,
     QgsProcessingParameterNumber,
     QgsProcessingParameterString,
@@ -29,11 +31,14 @@ class Number(QgsProcessingParameterNumber):
 
 
 class Choice(QgsProcessingParameterEnum):
-    """A list of words. From a script it takes the word as well as its place in the list."""
+    """A list of meanings, each with its word. From a script it takes the word as well as its place in the list."""
 
-    def __init__(self, name: str, label: str, words: Sequence[str], default: str | None) -> None:
+    def __init__(
+        self, name: str, label: str, words: Sequence[str], meanings: Sequence[str], default: str | None
+    ) -> None:
         place = None if default is None else words.index(default)
-        super().__init__(name, label, list(words), False, place, default is None)
+        shown = [f"{meaning} ({word})" for word, meaning in zip(words, meanings, strict=True)]
+        super().__init__(name, label, shown, False, place, default is None)
 
     def checkValueIsAcceptable(self, value: Any, context: Any = None) -> bool:
         return isinstance(value, str) or bool(super().checkValueIsAcceptable(value, context))
@@ -57,6 +62,16 @@ class Layers(QgsProcessingParameterMultipleLayers):
 
     def checkValueIsAcceptable(self, value: Any, context: Any = None) -> bool:
         return True
+
+
+class File(QgsProcessingParameterFileDestination):
+    """An optional file. Of one that may be a web page, QGIS would say after every run that a page was made."""
+
+    def __init__(self, name: str, label: str, formats: str) -> None:
+        super().__init__(name, label, formats, None, True, False)
+
+    def toOutputDefinition(self) -> Any:
+        return QgsProcessingOutputFile(self.name(), self.description())
 
 
 def is_blank(value: Any) -> bool:

@@ -15,9 +15,9 @@ else:
     from .perimeter_gis.export import styles
     from .perimeter_gis.model import layers, options, properties
 
-__all__ = ["layers", "options", "pg", "properties", "reshaping", "styles"]
+__all__ = ["layers", "module", "options", "pg", "properties", "styles"]
 
 
-def reshaping() -> Any:
-    """The library's module of that name. It loads geopandas, so ask for it on the worker thread."""
-    return import_module(f"{pg.__name__}.studies.reshaping")
+def module(name: str) -> Any:
+    """A module of the library that loads geopandas, so ask for it on the worker thread."""
+    return import_module(f"{pg.__name__}.{name}")

@@ -15,6 +15,7 @@ from qgis.core import (
     QgsPropertyDefinition,
 )
 
+from . import hooks
 from .kinds import Choice, Layers, Number, Text
 from .library import options, properties
 
@@ -31,7 +32,10 @@ _LEAST = {"amount": 0, "share": 0, "count": 1, "number": -1e6}
 
 def source(name: str, label: str, meaning: str, kinds: list[Any], *, optional: bool = False) -> Any:
     """An input layer."""
-    return explained(QgsProcessingParameterFeatureSource(name, label, kinds, None, optional), meaning)
+    parameter = QgsProcessingParameterFeatureSource(name, label, kinds, None, optional)
+    if not optional and hooks.desktop and (layer := hooks.desktop.layer_to_suggest(kinds)):
+        parameter.setGuiDefaultValueOverride(layer)
+    return explained(parameter, meaning)
 
 
 def perimeter() -> Any:
@@ -78,7 +82,7 @@ def _parameters(option: options.Option, sensors: str) -> list[Any]:
         number = Number(name, label, option.default, _LEAST[option.kind], whole=option.kind == "count")
         return [explained(number, option.meaning)]
     if option.kind == "choice":
-        return [explained(Choice(name, label, option.choices, option.default), option.meaning)]
+        return [explained(Choice(name, label, option.choices, option.meanings, option.default), option.meaning)]
     one = QgsProcessingParameterCrs(name, label, None, True) if option.kind == "crs" else Text(name, label)
     return [*(_one_wind() if option.kind == "winds" else []), explained(one, option.meaning)]
 

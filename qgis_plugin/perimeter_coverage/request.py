@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Callable, Mapping
+from pathlib import Path
 from typing import Any
 
 from qgis.core import (
@@ -14,11 +15,13 @@ from qgis.core import (
     QgsProcessingFeatureSourceDefinition,
     QgsProcessingUtils,
     QgsProperty,
+    QgsProviderRegistry,
 )
 
 from .features import as_table, plain, read_features, wkt_of
+from .hooks import RESULT
 from .kinds import Choice, Number, is_blank
-from .library import options, pg
+from .library import layers, options, pg
 from .parameters import PROPERTIES
 from .rasters import RasterLayer
 from .table import Table, free_name
@@ -67,6 +70,40 @@ class Request:
         if layer is None or not layer.isValid():
             raise pg.InputError(self._algorithm.invalidRasterError(self._values, name))
         return layer
+
+    def files(self) -> dict[str, list[Path]]:
+        """The files behind the input layers, by parameter. No output may overwrite them."""
+        found = {}
+        for name in (name for name in (*self._sources, "OBSTACLES", "TERRAIN", "SURFACE") if self.gives(name)):
+            given = (
+                self._algorithm.parameterAsLayerList(self._values, name, self._context)
+                if name == "OBSTACLES"
+                else [self.layer(name)]
+            )
+            parts = (QgsProviderRegistry.instance().decodeUri(one.providerType(), one.source()) for one in given if one)
+            found[name] = [Path(one["path"]) for one in parts if one.get("path")]
+        return found
+
+    def layer(self, name: str) -> Any:
+        """The layer of a parameter, also where only its selection is used; or None."""
+        value = self._values.get(name)
+        value = value.source.staticValue() if isinstance(value, QgsProcessingFeatureSourceDefinition) else value
+        return self._algorithm.parameterAsLayer({name: value}, name, self._context) if self._has(name) else None
+
+    def results_among_inputs(self) -> list[str]:
+        """A warning for each input that an earlier run made. It is easily picked by mistake."""
+        warnings = []
+        for name, source in self._sources.items():
+            layer, fields = self.layer(name), set(source.fields().names())
+            is_part_of_a_plan = any(
+                set(layers.LAYERS[one].columns) <= fields for one in ("selected", "spare", "arcs", "gaps")
+            )
+            if is_part_of_a_plan or (layer and layer.customProperty(RESULT)):
+                warnings.append(
+                    f"`{name.lower()}` is a result of an earlier run, so it may hold only a part of your own layer. "
+                    "Any proof is for that part alone."
+                )
+        return warnings
 
     def options(self) -> dict[str, Any]:
         """The library's keywords, except those that are layers. None stands for the default."""
@@ -118,6 +155,8 @@ class Request:
         value = self._values[name]
         if isinstance(value, QgsProcessingFeatureSourceDefinition) and value.selectedFeaturesOnly:
             features.sort(key=lambda feature: feature.id())
+        # Features that are not saved yet come first, counting down from -1. In the attribute table they come last.
+        features.sort(key=lambda feature: max(-feature.id(), 0))
         overridden = self._overrides if name == self._sensors else {}
         computed = {self._column_for(one): self._evaluator(one, source) for one in overridden}
         return as_table(features, source, crs, computed)
@@ -133,7 +172,10 @@ class Request:
         if name == "CRS" or isinstance(value, QgsCoordinateReferenceSystem):
             return self._crs(name, value)
         if isinstance(parameter, Choice):
-            words = {str(place): word for place, word in enumerate(parameter.options())}
+            choices = options.OPTIONS[name.lower()].choices
+            words = {
+                str(key): choices[place] for place, shown in enumerate(parameter.options()) for key in (place, shown)
+            }
             return words.get(str(value), value)
         return _as_number(value) if isinstance(parameter, Number) else value
 

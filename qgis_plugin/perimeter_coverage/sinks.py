@@ -129,14 +129,18 @@ def _upsets_geopackage(name: str, values: list[Any]) -> bool:
     return name.lower() == "geom"
 
 
+def qt_time(value: datetime.datetime) -> Any:
+    """In local time, in which the temporal controller compares. QGIS 3.22 writes no zone to files."""
+    offset = value.utcoffset()
+    zone = () if offset is None else (Qt.TimeSpec.OffsetFromUTC, int(offset.total_seconds()))
+    return QDateTime(QDate(value.date()), QTime(value.time()), *zone).toLocalTime()
+
+
 def _qt_value(value: Any, as_text: bool) -> Any:
     if as_text and value is not None:
         return json.dumps(value, default=str, ensure_ascii=False) if isinstance(value, list | dict) else str(value)
     if isinstance(value, datetime.datetime):
-        offset = value.utcoffset()
-        zone = () if offset is None else (Qt.TimeSpec.OffsetFromUTC, int(offset.total_seconds()))
-        # The temporal controller compares in local time, and QGIS 3.22 writes no zone to files.
-        return QDateTime(QDate(value.date()), QTime(value.time()), *zone).toLocalTime()
+        return qt_time(value)
     if isinstance(value, datetime.date):
         return QDate(value)
     if isinstance(value, datetime.time):

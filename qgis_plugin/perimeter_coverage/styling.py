@@ -1,11 +1,14 @@
-"""Gives a result the library's style, and its place in the drawing order, when QGIS loads it."""
+"""Puts a run's layers in one group as QGIS loads them: styled, in drawing order, and with their verdict."""
 
 from __future__ import annotations
 
+import json
 from collections.abc import Mapping
+from dataclasses import dataclass, field
 from typing import Any
 
 from qgis.core import (
+    QgsBilinearRasterResampler,
     QgsHillshadeRenderer,
     QgsLayerTree,
     QgsProcessingContext,
@@ -17,76 +20,122 @@ from qgis.core import (
 from qgis.PyQt import sip
 from qgis.PyQt.QtXml import QDomDocument
 
+from . import hooks
+from .hooks import RESULT, Verdict
 from .library import layers, styles
 
+_TERRAIN, _TABLE = 0, -1
 # QGIS silently skips a post-processor that Python has let go of, and a model outlives the algorithm.
 _stylists: list[Stylist] = []
 
 
-class Stylist(QgsProcessingLayerPostProcessorInterface):
-    """Styles one layer. `heights` is shared by a run's stylists: each loaded layer's place in the drawing order."""
+@dataclass
+class Arrival:
+    """One run's layers. `keys` are for their styles, and `heights` has each loaded one's place in the drawing order."""
 
-    def __init__(self, style: str, temporal: bool, heights: dict[str, int]) -> None:
-        super().__init__()
-        self._style, self._temporal, self.heights = style, temporal, heights
+    verdict: Verdict
+    temporal: bool
+    keys: Mapping[str, Mapping[str, Any]]
+    heights: dict[str, int] = field(default_factory=dict)
+    group: Any = None
 
-    def postProcessLayer(self, layer: Any, context: Any, feedback: Any) -> None:
-        geometry = QgsWkbTypes.displayString(QgsWkbTypes.singleType(QgsWkbTypes.flatType(layer.wkbType())))
-        document = QDomDocument()
-        document.setContent(styles.qml_for(self._style, geometry, temporal=self._temporal))
-        applied, reason = layer.importNamedStyle(document)
-        if not applied:
-            feedback.pushWarning(f"{layer.name()} could not be styled: {reason}")
-        self._place(layer, layers.LAYERS[self._style].height, context)
-
-    def _place(self, layer: Any, height: int, context: Any) -> None:
+    def take(self, layer: Any, height: int, project: Any) -> None:
+        """Give a layer the verdict, and move it into the group."""
+        about = layer.metadata()
+        about.setTitle(self.verdict.name)
+        about.setAbstract(self.verdict.text)
+        layer.setMetadata(about)
+        layer.setCustomProperty(RESULT, True)
+        if not self.heights and hooks.desktop:
+            hooks.desktop.announce(self.verdict)
         self.heights[layer.id()] = height
-        if context.project() and (node := context.project().layerTreeRoot().findLayer(layer.id())):
-            _move_into_order(node, self.heights)
+        if project and (node := project.layerTreeRoot().findLayer(layer.id())):
+            group = self._group_beside(node)
+            higher = [
+                row for row, other in enumerate(group.findLayerIds(), 1) if self.heights.get(other, height) > height
+            ]
+            # The copy goes in first: a layer that leaves the tree leaves the project too.
+            group.insertChildNode(max(higher, default=0), copy := node.clone())
+            node.parent().removeChildNode(node)
+            copy.setExpanded(height == layers.LAYERS["scenarios"].height)
         layer.triggerRepaint()
 
+    def _group_beside(self, node: Any) -> Any:
+        if self.group is None or sip.isdeleted(self.group):
+            parent = node.parent()
+            while parent.customProperty(RESULT):
+                parent = parent.parent()
+            # Two plans over each other would read as one.
+            for earlier in (
+                one for one in parent.children() if QgsLayerTree.isGroup(one) and one.customProperty(RESULT)
+            ):
+                earlier.setExpanded(False)
+                earlier.setItemVisibilityChecked(False)
+            self.group = parent.insertGroup(0, self.verdict.name)
+            words = {name: getattr(self.verdict, name) for name in ("title", "headline", "facts", "is_well")}
+            self.group.setCustomProperty(RESULT, json.dumps(words))
+        return self.group
 
-class Shader(Stylist):
-    """Draws a raster of heights as a quiet hillshade, under the run's other layers."""
+
+class Stylist(QgsProcessingLayerPostProcessorInterface):
+    """Styles one layer of an arrival."""
+
+    def __init__(self, style: str, arrival: Arrival) -> None:
+        super().__init__()
+        self._style, self._arrival = style, arrival
 
     def postProcessLayer(self, layer: Any, context: Any, feedback: Any) -> None:
-        shade, metres = QgsHillshadeRenderer(layer.dataProvider(), 1, 315, 45), QgsUnitTypes.DistanceUnit.DistanceMeters
-        shade.setZFactor(QgsUnitTypes.fromUnitToUnitFactor(metres, layer.crs().mapUnits()))
-        shade.setOpacity(0.25)
-        layer.setRenderer(shade)
-        self._place(layer, 0, context)
+        arrival, kind = self._arrival, layers.LAYERS.get(self._style)
+        if self._style == "terrain":
+            shade(layer)
+        elif kind and (reason := style(layer, self._style, arrival.temporal, arrival.keys.get(self._style))):
+            feedback.pushWarning(f"{layer.name()} could not be styled: {reason}")
+        arrival.take(
+            layer, kind.height if kind else _TERRAIN if self._style == "terrain" else _TABLE, context.project()
+        )
 
 
-def shade_on_loading(terrain: Any, beside: str, context: Any) -> None:
-    """Load the terrain once more beside a result, so that the user's own layer keeps its style."""
-    layer = QgsRasterLayer(terrain.source(), "Terrain")
-    layer.setCrs(terrain.crs())
-    context.temporaryLayerStore().addMapLayer(layer)
-    details = QgsProcessingContext.LayerDetails("Terrain", context.layerToLoadOnCompletionDetails(beside).project)
-    details.forceName = True
-    _stylists.append(shader := Shader("terrain", False, _stylists[-1].heights if _stylists else {}))
-    context.addLayerToLoadOnCompletion(layer.id(), details)
-    context.layerToLoadOnCompletionDetails(layer.id()).setPostProcessor(shader)
+def style(layer: Any, name: str, temporal: bool = False, by: Mapping[str, Any] | None = None) -> str:
+    """Give a layer the library's style of some name. Returns why that failed, if it did."""
+    geometry = QgsWkbTypes.displayString(QgsWkbTypes.singleType(QgsWkbTypes.flatType(layer.wkbType())))
+    document = QDomDocument()
+    document.setContent(styles.qml_for(name, geometry, temporal=temporal, by=by))
+    applied, reason = layer.importNamedStyle(document)
+    return "" if applied else str(reason or "no reason was given")
 
 
-def style_on_loading(destinations: Mapping[str, str], temporal: bool, context: Any) -> None:
-    """Arrange for the styles of those results that QGIS is going to load. `destinations` is by style."""
+def shade(layer: Any) -> None:
+    """Draw a raster of heights as a quiet hillshade."""
+    renderer, metres = QgsHillshadeRenderer(layer.dataProvider(), 1, 315, 45), QgsUnitTypes.DistanceUnit.DistanceMeters
+    renderer.setZFactor(QgsUnitTypes.fromUnitToUnitFactor(metres, layer.crs().mapUnits()))
+    renderer.setOpacity(0.45)
+    layer.setRenderer(renderer)
+    # Level ground comes out white, so that only slopes show.
+    layer.brightnessFilter().setBrightness(70)
+    layer.resampleFilter().setZoomedInResampler(QgsBilinearRasterResampler())
+
+
+def arrange(destinations: Mapping[str, str], empty: set[str], arrival: Arrival, terrain: Any, context: Any) -> None:
+    """Prepare for the results that QGIS is going to load, less the `empty` ones. `destinations` is by style."""
     _stylists[:] = [stylist for stylist in _stylists if not sip.isdeleted(stylist)]
-    heights: dict[str, int] = {}
-    for style, destination in destinations.items():
-        if style in layers.LAYERS and context.willLoadLayerOnCompletion(destination):
-            _stylists.append(stylist := Stylist(style, temporal, heights))
-            context.layerToLoadOnCompletionDetails(destination).setPostProcessor(stylist)
-
-
-def _move_into_order(node: Any, heights: Mapping[str, int]) -> None:
-    """QGIS 3.22 has no `layerSortKey`, and 3.40 turns it upside down whenever a layer is selected."""
-    group, height = node.parent(), heights[node.layerId()]
-    ids = [child.layerId() if QgsLayerTree.isLayer(child) else "" for child in group.children()]
-    here = ids.index(node.layerId())
-    lower_above = [row for row in range(here) if heights.get(ids[row], height) < height]
-    higher_below = [row for row in range(here, len(ids)) if heights.get(ids[row], height) > height]
-    if lower_above or higher_below:
-        # The copy goes in first: a layer that leaves the tree leaves the project too.
-        group.insertChildNode(lower_above[0] if lower_above else higher_below[-1] + 1, node.clone())
-        group.removeChildNode(node)
+    loading = {name: one for name, one in destinations.items() if context.willLoadLayerOnCompletion(one)}
+    if not loading:
+        return
+    project = context.layerToLoadOnCompletionDetails(next(iter(loading.values()))).project
+    # One layer stays in any case, to carry the verdict.
+    left_out = {loading.pop(name) for name in list(loading)[not loading.keys() - empty :] if name in empty}
+    context.setLayersToLoadOnCompletion(
+        {key: one for key, one in context.layersToLoadOnCompletion().items() if key not in left_out}
+    )
+    if terrain:
+        # Loaded once more, so that the user's own layer keeps its style.
+        layer = QgsRasterLayer(terrain.source(), "Terrain")
+        layer.setCrs(terrain.crs())
+        context.temporaryLayerStore().addMapLayer(layer)
+        details = QgsProcessingContext.LayerDetails("Terrain", project)
+        details.forceName = True
+        context.addLayerToLoadOnCompletion(layer.id(), details)
+        loading["terrain"] = layer.id()
+    for name, destination in loading.items():
+        _stylists.append(stylist := Stylist(name, arrival))
+        context.layerToLoadOnCompletionDetails(destination).setPostProcessor(stylist)

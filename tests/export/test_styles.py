@@ -105,9 +105,9 @@ def test_neighbouring_arcs_differ(in_qgis):
 
 def test_a_short_gap_is_ringed_and_labelled(in_qgis):
     report = in_qgis["gap.gpkg|layername=gaps"]
-    assert report["labels"] == ["gap 1.0 m"]
+    assert report["labels"] == ["Gap 1: 1.0 m"]
     assert np.ptp(np.flatnonzero(painted(report, palette.GAP, tolerance=20)[:, 400])) > 20
-    assert "gap 400.0 m, seen by only 1" in in_qgis["twice.gpkg|layername=gaps"]["labels"]
+    assert "Gap 1: 400.0 m, seen by only 1" in in_qgis["twice.gpkg|layername=gaps"]["labels"]
 
 
 def test_a_layer_of_two_geometries_is_styled_in_both(in_qgis):
@@ -123,6 +123,8 @@ def test_a_temporal_style_follows_its_two_fields(in_qgis):
 
 
 def test_styles_need_only_the_standard_library():
-    script = "from perimeter_gis.export.styles import RULES, qml_for; print(*(qml_for(n, 'Point') for n in RULES))"
+    script = (
+        "from perimeter_gis.export.styles import qml_for, looks; print(*(qml_for(n, 'Point') for n in looks.RULES))"
+    )
     run = subprocess.run([sys.executable, "-S", "-c", script], cwd=ROOT, capture_output=True, text=True)
     assert run.stdout.count("<qgis ") == len(LAYERS) == len([*plans.LAYERS, "obstacles", "mounts", "scenarios"])

@@ -1,5 +1,6 @@
 """Drives QGIS's own Python, with the built zip installed in a clean profile."""
 
+import json
 import os
 import pickle
 import shutil
@@ -8,13 +9,28 @@ import sys
 import zipfile
 from pathlib import Path
 
-from tests.sites import ROOT
+from tests.sites import ROOT, SAMPLES
 
 PYTHON = "/usr/bin/python3"
 INSIDE = Path(__file__).parent / "inside"
 # .ci/install-qgis fills these.
 PACKAGES = Path.home() / ".cache/perimeter-gis/qgis-packages"
 DESKTOP_PYPROJ = Path.home() / ".cache/perimeter-gis/qgis-pyproj"
+_QUIET_DESKTOP = """[PythonPlugins]
+perimeter_coverage=true
+processing=true
+[core]
+NewsFeed\\httpsfeedqgisorg\\disabled=true
+[app]
+news-feed\\items\\httpsfeedqgisorg\\disabled=true
+[fonts]
+downloadMissingFonts=false
+[qgis]
+checkVersion=false
+[migration]
+fileVersion=2
+firstRunVersionFlag=39900
+"""
 
 
 class RunFailed(Exception):
@@ -59,6 +75,20 @@ class Profile:
             "PYTHONPATH": os.pathsep.join(map(str, [*first_on_path, PACKAGES])),
             **{name: value for name, value in os.environ.items() if name.startswith("OPENBLAS_")},
         }
+
+    def visit(self, folder):
+        """Run inside/visit.py in the real desktop, and return what it saw. Its screenshots are left in `folder`."""
+        settings = self.plugins.parent.parent / "QGIS/QGIS3.ini"
+        settings.parent.mkdir(exist_ok=True)
+        settings.write_text(_QUIET_DESKTOP)
+        program = shutil.which("qgis.bin") or shutil.which("qgis")
+        command = ["xvfb-run", "-a", "-s", "-screen 0 1440x900x24", program, "--nologo", "--noversioncheck", "--code"]
+        environment = self.environment() | {"QT_QPA_PLATFORM": "xcb", "SEEN": str(folder), "SAMPLES": str(SAMPLES)}
+        run = subprocess.run(
+            [*command, INSIDE / "visit.py"], env=environment, cwd=self.home, capture_output=True, timeout=400
+        )
+        assert (folder / "seen.json").exists(), run.stderr.decode()
+        return json.loads((folder / "seen.json").read_text())
 
     def qgis_process(self, *arguments):
         """Run qgis_process. Debian 12's wrapper passes it a flag that it rejects, so go past that."""

@@ -44,11 +44,6 @@ def test_a_notch_in_a_hole_is_given_up(qgis, name):
     assert "GAPS" not in results
 
 
-def test_normalising_needs_a_tolerance(qgis):
-    with pytest.raises(RunFailed, match=r"\[NORMALISE\]"):
-        qgis.run("perimeter:normalise", {"INPUT": DEAD_CORNER["INPUT"], **RESHAPED})
-
-
 def test_a_shrunk_boundary_lies_within_the_sensors_buffers(qgis):
     results = qgis.run("perimeter:shrink", DEAD_CORNER | RESHAPED)
     field = geopandas.GeoSeries.from_wkb(results["OUTPUT"]["shapes"], crs=4326).to_crs(32618)

@@ -54,5 +54,5 @@ def test_obstacles_and_a_hillshade_are_loaded_under_the_plan(qgis, tmp_path):
     names = {"INPUT": ".geojson", "SENSORS": "_sensors.geojson", "OBSTACLES": "_buildings.geojson"}
     works = {name: str(folder / f"works{end}") for name, end in (names | {"TERRAIN": "_terrain.tif"}).items()}
     loaded = qgis.run_and_load("perimeter:solve", works | EVERY_SINK | {"OBSTACLES_USED": TEMPORARY})
-    assert list(loaded)[-4:] == ["Obstacles", "Ground given up", "Detection areas", "Terrain"]
+    assert list(loaded)[-3:] == ["Obstacles", "Detection areas", "Terrain"]
     assert 0 < max(colour[3] for colour in loaded["Terrain"]["colours"]) < 128

@@ -1,4 +1,4 @@
-"""Writes one layer through GDAL, with the same result from pyogrio and from Fiona."""
+"""Writes one layer through GDAL, with the same result from pyogrio, Fiona and GDAL's own bindings, which QGIS has."""
 
 from __future__ import annotations
 
@@ -31,6 +31,7 @@ KINDS = ("Point", "LineString", "Polygon")
 
 _ENGINES = ("pyogrio", "fiona")
 _FIONA_TYPES = {"b": "bool", "i": "int", "f": "float", "M": "datetime", "O": "str"}
+_OSGEO_TYPES = {"b": "OFTInteger", "i": "OFTInteger64", "f": "OFTReal", "M": "OFTDateTime", "O": "OFTString"}
 _MULTI = {"Point": shapely.multipoints, "LineString": shapely.multilinestrings, "Polygon": shapely.multipolygons}
 _URI_MARKS = frozenset("!?#;")
 _SYNCING = "OGR_SQLITE_SYNCHRONOUS"
@@ -63,14 +64,14 @@ def chosen_engine(engine: str | None) -> str:
     wanted = engine or geopandas.options.io_engine
     if wanted not in (None, *_ENGINES):
         raise InputError(f"`engine` is {wanted!r}. Choose from {', '.join(_ENGINES)}.")
-    candidates = [wanted] if wanted else _ENGINES
+    candidates = [wanted] if wanted else [*_ENGINES, "osgeo"]
     for name in candidates:
         try:
             import_module(name)
         except ImportError:
             continue
         return name
-    raise InputError(f"Writing this file needs {' or '.join(candidates)}, which is not installed. Install it.")
+    raise InputError(f"Writing this file needs {' or '.join(candidates[:2])}, which is not installed. Install it.")
 
 
 @contextmanager
@@ -93,7 +94,7 @@ def write_layer(path: Path, driver: str, layer: OgrLayer, engine: str) -> None:
     if crs is None and driver == "GPKG" and _gdal_version(engine) < _FIRST_GDAL_WITH_NO_SRS:
         # Left alone, these versions declare plain metres to be degrees.
         crs = CRS(_UNDEFINED_CARTESIAN)
-    write = _with_pyogrio if engine == "pyogrio" else _with_fiona
+    write = {"pyogrio": _with_pyogrio, "fiona": _with_fiona, "osgeo": _with_osgeo}[engine]
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", message="'crs' was not provided")
         # A shapefile's field is too narrow for all fifteen decimals of a large number, and loses only those.
@@ -122,7 +123,7 @@ def _uniform(geometries: Objects, kind: str) -> tuple[Objects, str]:
 
 
 def _gdal_version(engine: str) -> tuple[int, ...]:
-    version = import_module(engine).__gdal_version__
+    version = import_module("osgeo.gdal").__version__ if engine == "osgeo" else import_module(engine).__gdal_version__
     return tuple(version[:2]) if engine == "pyogrio" else tuple(map(int, version.split(".")[:2]))
 
 
@@ -171,3 +172,33 @@ def _with_fiona(
     keywords = {"driver": driver, "layer": layer.name, "schema": schema, "crs_wkt": wkt, "encoding": "utf-8"}
     with fiona.Env(**_draft_settings()), fiona.open(path, "w", **keywords, **layer.options) as collection:
         collection.writerecords(records)
+
+
+def _with_osgeo(
+    path: Path, driver: str, layer: OgrLayer, geometries: Objects | None, geometry_type: str | None, crs: CRS | None
+) -> None:
+    """Whether the bindings raise errors is a setting of the whole process, so their answers are checked instead."""
+    from osgeo import ogr, osr
+
+    file = ogr.Open(str(path), 1) if path.exists() else ogr.GetDriverByName(driver).CreateDataSource(str(path))
+    system = None if crs is None or geometries is None else osr.SpatialReference(crs.to_wkt())
+    kind = getattr(ogr, f"wkb{geometry_type or 'None'}".replace(" Z", "25D"))
+    extra = "OVERWRITE=YES" if driver == "GPKG" else "ENCODING=UTF-8"
+    written = file.CreateLayer(layer.name, system, kind, [extra, *map("=".join, layer.options.items())])
+    codes = []
+    for name, dtype in layer.table.dtypes.items():
+        column = ogr.FieldDefn(name, getattr(ogr, _OSGEO_TYPES[dtype.kind]))
+        column.SetSubType(ogr.OFSTBoolean if dtype.kind == "b" else ogr.OFSTNone)
+        codes.append(written.CreateField(column))
+    written.StartTransaction()
+    for shape, row in zip(
+        [None] * len(layer.table) if geometries is None else geometries, rows_of(layer.table), strict=True
+    ):
+        feature = ogr.Feature(written.GetLayerDefn())
+        for place, value in enumerate(row.values()):
+            if value is not None:
+                feature.SetField(place, int(value) if isinstance(value, bool) else value)
+        feature.SetGeometry(None if shape is None else ogr.CreateGeometryFromWkb(shape.wkb))
+        codes.append(written.CreateFeature(feature))
+    if any([*codes, written.CommitTransaction(), written.SyncToDisk()]):
+        raise OSError(f"GDAL failed on the layer {layer.name}")

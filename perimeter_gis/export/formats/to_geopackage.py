@@ -16,6 +16,7 @@ from ...errors import InputError
 from ...model.layers import LAYERS
 from ...model.record import Record
 from ..atomic import atomic_write, failures_explained, scratch_folder
+from ..colours import style_keys
 from ..guards import check_file
 from ..plain_columns import distinct_names, plain_table, text_column
 from ..styles import qml_for
@@ -69,7 +70,10 @@ def write_geopackage(
     check_geopackage(path, inputs)
     engine = chosen_engine(engine)
     layers = [_as_layer(name, frame) for name, frame in frames.items()]
-    usual = {layer.name: qml_for(layer.name, layer.kind) for layer in layers if layer.name in LAYERS}
+    keys = style_keys(frames)
+    usual = {
+        layer.name: qml_for(layer.name, layer.kind, by=keys.get(layer.name)) for layer in layers if layer.name in LAYERS
+    }
     with _updating(path) if _has_content(path) else _creating(path) as draft:
         for layer in layers:
             write_layer(draft, "GPKG", layer, engine)

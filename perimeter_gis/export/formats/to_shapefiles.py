@@ -15,6 +15,7 @@ import shapely
 from ...model.layers import LAYERS, layers_with
 from ...model.record import Record
 from ..atomic import atomic_files
+from ..colours import style_keys
 from ..guards import SIDECARS, check_files
 from ..plain_columns import clipped, distinct_names, plain_table, text_column
 from ..styles import qml_for
@@ -46,7 +47,16 @@ def write_shapefiles(record: Record, path: Path, engine: str | None) -> None:
             renamed |= {column: field for column, field in short.items() if column != field}
             table = pandas.DataFrame({short[key]: _fitted(table[key], key) for key in table}, index=table.index)
             for layer in _by_geometry(name, table, frame):
-                _write(folder / f"{path.stem}_{layer.name}.shp", layer, qml_for(name, layer.kind), engine)
+                _write(
+                    folder / f"{path.stem}_{layer.name}.shp",
+                    layer,
+                    qml_for(
+                        name,
+                        layer.kind,
+                        by=style_keys(record.layers).get(name) if name in ("arcs", "selected") else None,
+                    ),
+                    engine,
+                )
         write_json(folder / f"{path.stem}_summary.json", record.stored(renamed_columns=renamed), indent=2)
 
 

@@ -5,26 +5,31 @@ May import: `export.markup` and the standard library, since the plugin loads it 
 
 from __future__ import annotations
 
+from collections.abc import Mapping
+from typing import Any
+
 from ..markup import Markup, tag
-from .looks import LABELS, RULES, Rule
+from .looks import LABELS, Rule, rules_for
 
 _QGIS_GEOMETRY_NAMES = {"Point": "Point", "LineString": "Line", "Polygon": "Polygon"}
 _START_AND_END_FIELDS = 2
 
 
-def qml_for(layer_name: str, geometry: str, *, temporal: bool = False) -> str:
+def qml_for(layer_name: str, geometry: str, *, temporal: bool = False, by: Mapping[str, Any] | None = None) -> str:
     """The style of one of the layers in the table, as the text of a QML file.
 
     `geometry` is "Point", "LineString" or "Polygon". Anything else, such as "Unknown", gives a style for every
     geometry that the layer can have. With `temporal`, a feature shows from its `start_time` to its `end_time`.
+    `by` is the layer's entry in `colours.style_keys`.
     """
-    fitting = [rule for rule in RULES[layer_name] if rule.geometry == geometry]
+    rules = rules_for(layer_name, by or {})
+    fitting = [rule for rule in rules if rule.geometry == geometry]
     labels = LABELS.get(layer_name)
     timing = {"mode": _START_AND_END_FIELDS, "startField": "start_time", "endField": "end_time"}
     style = tag(
         "qgis",
         tag("temporal", enabled=1, **timing) if temporal else None,
-        _renderer(fitting) if fitting else _renderer([_for_its_geometry(rule) for rule in RULES[layer_name]]),
+        _renderer(fitting) if fitting else _renderer([_for_its_geometry(rule) for rule in rules]),
         labels,
         version="3.22.0",
         styleCategories="Symbology|Labeling" + ("|Temporal" if temporal else ""),

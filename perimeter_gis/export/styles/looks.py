@@ -2,10 +2,12 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
+from typing import Any
 
 from . import palette
-from .symbols import Part, Symbol, hatch, labelling, marker, on_line, stroke, wash, within
+from .symbols import Part, Symbol, hatch, labelling, marker, on_line, rgba, stroke, wash, within
 
 
 @dataclass(frozen=True)
@@ -46,6 +48,26 @@ _END_TICKS = [
     replace(on_line(end, _END_TICK), expressions={"enabled": _ARC_HAS_ROOM}) for end in ("FirstVertex", "LastVertex")
 ]
 _GAP_RING = (marker("circle", 2.4, palette.GAP, palette.GAP, 0), marker("circle", 6, None, palette.GAP, 0.6))
+
+_SPECK = on_line("CentralPoint", marker("circle", 1.6, palette.GAP, palette.GAP, 0))
+_RESULT = (
+    """if("gaps_m" > 0, 'gap ' || format_number("gaps_m", 1) || ' m', """
+    """if("extra_cost" < 0, '', '+') || round("extra_cost", 2))"""
+)
+
+
+def _wind(colour: str) -> tuple[Part, Part]:
+    """A wind has no place, so it is an arrow towards the middle of the site. Stronger ones lie further out."""
+    rank = """array_find(array_sort(array_distinct(array_agg("wind_speed", filter:="kind" = 'wind'))), "wind_speed")"""
+    arrow = marker("arrow", 6, colour, palette.PAPER, 0.2)
+    text = Part("FontMarker", {"chr": "wind", "size": 2.6, "color": rgba(colour), "font": "Sans Serif"})
+    upwind = 'array(1.45 * @out * sin(radians("wind_from")), -@out * cos(radians("wind_from")))'
+    at = f"with_variable('out', 23 + 18 * {rank}, {upwind})"
+    return (
+        replace(arrow, expressions={"angle": '"wind_from" + 180', "offset": f"array(0, 14 + 18 * {rank})"}),
+        replace(text, expressions={"char": f""""wind_speed" || ' m/s: ' || {_RESULT}""", "offset": at}),
+    )
+
 
 RULES: dict[str, tuple[Rule, ...]] = {
     "selected": (
@@ -88,18 +110,46 @@ RULES: dict[str, tuple[Rule, ...]] = {
         Rule("LineString", "Wall", (stroke(palette.OBSTACLE, 0.6),)),
     ),
     "mounts": (Rule("Point", "Mount", (marker("square", 4.2, None, palette.INK, 0.35),)),),
-    # A wind has no place of its own, so its row is in the table and not on the map.
     "scenarios": (
         Rule("Point", "Replaceable", (_CHOSEN,), '"kind" = \'loss\' AND "gaps_m" = 0'),
         Rule("Point", "A gap remains without it", (*_GAP_RING, _OFFLINE), '"kind" = \'loss\' AND "gaps_m" > 0'),
+        Rule("Point", "A wind that can be met", _wind(palette.SELECTED), '"kind" = \'wind\' AND "gaps_m" = 0'),
+        Rule("Point", "A wind that opens a gap", _wind(palette.GAP), '"kind" = \'wind\' AND "gaps_m" > 0'),
     ),
 }
 
+
+def rules_for(layer: str, by: Mapping[str, Any]) -> tuple[Rule, ...]:
+    """`by` may have each sensor's colour; or for the gaps of a stress test, the lane that each scenario is drawn in."""
+    if not by:
+        return RULES[layer]
+    if layer == "gaps":
+        line = stroke(palette.GAP, 1.0)
+        lanes = {name: replace(line, options={**line.options, "offset": 1.3 * lane}) for name, lane in by.items()}
+        return tuple(
+            Rule("LineString", name, (part, _SPECK), f'"scenario" = {_literal(name)}') for name, part in lanes.items()
+        )
+    colour = f"""map_get(map({", ".join(f"{_literal(name)}, '{one}'" for name, one in by.items())}), "sensor_id")"""
+    if layer == "arcs":
+        return (replace(RULES[layer][0], parts=(stroke(palette.FOOTPRINT, 1.0, colour_by=colour), *_END_TICKS)),)
+    dot = replace(
+        marker("circle", 2.6, palette.FOOTPRINT, palette.SELECTED, 0.4),
+        expressions={**_CHOSEN.expressions, "fillColor": colour},
+    )
+    return replace(RULES[layer][0], parts=(dot,)), replace(RULES[layer][1], parts=(within(dot),))
+
+
+def _literal(text: str) -> str:
+    return "'" + text.replace("\\", "\\\\").replace("'", "''") + "'"
+
+
 _GAP_LENGTH = 'if("length_m" < 1, format_number("length_m", 3), format_number("length_m", 1))'
 _GAP_DEPTH = "if(attribute('depth') > 0, ', seen by only ' || attribute('depth'), '')"
-_VERDICT = (
-    "\"sensor_id\" || ': ' || if(\"gaps_m\" > 0, 'gap ' || format_number(\"gaps_m\", 1) || ' m', "
-    "if(\"extra_cost\" < 0, '', '+') || round(\"extra_cost\", 2))"
+_VERDICT = f""""sensor_id" || ': ' || {_RESULT}"""
+# A plan's gaps are numbered as on its sheet. Those of a study are not: they belong to a scenario, or to a time.
+_GAP_NAME = (
+    "CASE WHEN attribute('scenario') IS NOT NULL THEN attribute('scenario') "
+    "WHEN attribute('start_time') IS NOT NULL THEN 'Gap' ELSE 'Gap ' || ($id - minimum($id) + 1) END"
 )
 LABELS = {
     "selected": labelling(
@@ -107,7 +157,7 @@ LABELS = {
     ),
     "scenarios": labelling(_VERDICT, "$geometry", palette.SELECTED, 3.2, priority=5),
     "gaps": labelling(
-        f"if({_GAP_HAS_ROOM}, 'gap ' || {_GAP_LENGTH} || ' m' || {_GAP_DEPTH}, NULL)",
+        f"if({_GAP_HAS_ROOM}, {_GAP_NAME} || ': ' || {_GAP_LENGTH} || ' m' || {_GAP_DEPTH}, NULL)",
         "line_interpolate_point($geometry, length($geometry) / 2)",
         palette.GAP,
         3.6,

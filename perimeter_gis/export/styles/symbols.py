@@ -9,8 +9,9 @@ from ..markup import Markup, tag
 from .palette import PAPER, channels
 
 _EXPRESSION_PROPERTY = 3
-_AROUND_POINT = 0
+_IN_ORDER_AROUND_POINT = 6
 _CLEAR = "0,0,0,0"
+_EITHER = " || '|' || "
 
 
 @dataclass(frozen=True)
@@ -87,7 +88,8 @@ def labelling(text: str, anchor: str, colour: str, distance: float, priority: in
         tag("text-format"),
         tag(
             "placement",
-            placement=_AROUND_POINT,
+            placement=_IN_ORDER_AROUND_POINT,
+            offsetType=0,
             dist=distance,
             distUnits="MM",
             priority=priority,
@@ -96,19 +98,38 @@ def labelling(text: str, anchor: str, colour: str, distance: float, priority: in
             geometryGeneratorType="PointGeometry",
         ),
         tag("rendering", drawLabels=1, obstacle=0),
+        tag("dd_properties", _defined({"PredefinedPositionOrder": _inward(anchor)})),
     )
     return tag("labeling", settings, type="simple")
 
 
-def _layer(part: Part, inner_name: str) -> Markup:
+def _inward(anchor: str) -> str:
+    """The sides that a label may take. QGIS would let one run off the map, and cut 678 m to 67."""
+    share = "({0}(@at) - {0}_min(@map_extent)) / @map_extent_{1}"
+    across, up = share.format("x", "width"), share.format("y", "height")
+    unfit = [
+        f"if({across} > 0.7, 'R|^.$', '^$')",
+        f"if({across} < 0.3, 'L|^.$', '^$')",
+        f"if({up} > 0.9, 'T', '^$')",
+        f"if({up} < 0.1, 'B', '^$')",
+    ]
+    sides = f"array_filter(array('TR', 'TL', 'BR', 'BL', 'T', 'B'), NOT regexp_match(@element, {_EITHER.join(unfit)}))"
+    on_the_map = f"coalesce(try(transform({anchor}, @layer_crs, @map_crs)), {anchor})"
+    return f"with_variable('at', {on_the_map}, array_to_string({sides}))"
+
+
+def _defined(expressions: Mapping[str, str]) -> Markup:
     active = {
-        key: {"active": True, "expression": expression, "type": _EXPRESSION_PROPERTY}
-        for key, expression in part.expressions.items()
+        key: {"active": True, "expression": one, "type": _EXPRESSION_PROPERTY} for key, one in expressions.items()
     }
+    return _option({"name": "", "properties": active, "type": "collection"})
+
+
+def _layer(part: Part, inner_name: str) -> Markup:
     return tag(
         "layer",
         _option({key: str(value) for key, value in part.options.items()}),
-        tag("data_defined_properties", _option({"name": "", "properties": active, "type": "collection"})),
+        tag("data_defined_properties", _defined(part.expressions)),
         part.inner.qml(inner_name) if part.inner else None,
         **{"class": part.kind, "enabled": 1},
     )

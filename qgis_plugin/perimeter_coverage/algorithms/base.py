@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import partial
 from pathlib import Path
 from typing import Any, ClassVar
@@ -12,13 +12,15 @@ from typing import Any, ClassVar
 from qgis.core import QgsCoordinateReferenceSystem, QgsProcessingAlgorithm, QgsProcessingException
 from qgis.PyQt.QtGui import QIcon
 
+from .. import hooks
 from ..destinations import kept_apart
+from ..hooks import Verdict
 from ..kinds import is_blank
-from ..library import options, pg
+from ..library import module, options, pg
 from ..request import Request
 from ..requirements import broken_import, complaint
 from ..sinks import Sink, write_table
-from ..styling import shade_on_loading, style_on_loading
+from ..styling import Arrival, arrange
 from ..table import Table
 from ..worker import Report, run_on_worker
 
@@ -29,25 +31,34 @@ _ELSEWHERE = {
     "where": "the layer's filter",
     "sensors_where": "the layer's filter",
     "obstacles_where": "the layer's filter",
-    "fallback": "FALLBACK of perimeter:solve",
+    "fallback": '"If the sensors do not suffice" of Cheapest perimeter coverage',
+    "layer": "the choice of layer",
+    "sensors_layer": "the choice of layer",
+    "encoding": "the layer's encoding",
 }
 
 
 @dataclass(frozen=True)
 class Findings:
-    """What a run has to say besides its layers: `values` for the modeler, and lines for the log."""
+    """What a run has to say besides its layers: `values` for the modeler, lines for the log, and its `verdict`."""
 
     values: dict[str, Any] = field(default_factory=dict)
     notes: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
+    verdict: Verdict | None = None
 
     @staticmethod
-    def from_text(values: dict[str, Any], text: str, warnings: list[str], all_is_well: bool) -> Findings:
+    def from_verdict(values: dict[str, Any], verdict: Verdict, warnings: list[str]) -> Findings:
         """The library's own words for a result. Unless all is watched and proven, they are warnings too."""
+        text = verdict.text
         for warning in warnings:
             text = re.sub(rf"\nNote: +{re.escape(warning)}", "", text)
         lines = [line for line in text.splitlines() if line]
-        return Findings(values, lines, warnings) if all_is_well else Findings(values, [], lines + warnings)
+        return (
+            Findings(values, lines, warnings, verdict)
+            if verdict.is_well
+            else Findings(values, [], lines + warnings, verdict)
+        )
 
 
 class Algorithm(QgsProcessingAlgorithm):
@@ -58,6 +69,7 @@ class Algorithm(QgsProcessingAlgorithm):
     PURPOSE: ClassVar[str]
     HELP: ClassVar[tuple[str, ...]]
     SINKS: ClassVar[tuple[Sink, ...]]
+    PAGE: ClassVar[str] = "guides/qgis"
     SENSORS: ClassVar[str] = "SENSORS"
     TEMPORAL: ClassVar[bool] = False
     ALIASES: ClassVar[Mapping[str, str]] = {"NORMALIZE": "NORMALISE", "ID_FIELD": "ID"}
@@ -99,6 +111,9 @@ class Algorithm(QgsProcessingAlgorithm):
     def shortHelpString(self) -> str:
         return "\n".join((self.PURPOSE, *self.HELP))
 
+    def helpUrl(self) -> str:
+        return hooks.desktop.help_url(self.PAGE) if hooks.desktop else ""
+
     def tags(self) -> list[str]:
         return ["perimeter", "sensor", "camera", "coverage", "fence", "surveillance", "wind"]
 
@@ -112,7 +127,7 @@ class Algorithm(QgsProcessingAlgorithm):
         return type(self)()
 
     def initAlgorithm(self, configuration: Any = None) -> None:
-        for parameter in (*self.inputs(), *(sink.parameter() for sink in self.SINKS), *self.files()):
+        for parameter in (*self.inputs(), *self.files(), *(sink.parameter() for sink in self.SINKS)):
             self.addParameter(parameter)
         for output in self.values():
             self.addOutput(output)
@@ -146,10 +161,11 @@ class Algorithm(QgsProcessingAlgorithm):
         sinks = self.sinks(request)
         parameters = kept_apart(self, parameters, sinks, context)
         job = partial(self._job, self.keywords(request), request.tables(feedback), request.ground(feedback), sinks)
-        tables, findings = run_on_worker(job, feedback)
+        tables, keys, findings = run_on_worker(job, feedback)
+        doubts = request.results_among_inputs()
         for note in findings.notes:
             feedback.pushInfo(self._in_our_terms(note))
-        for warning in findings.warnings:
+        for warning in doubts + findings.warnings:
             feedback.pushWarning(self._in_our_terms(warning))
         # From here on a cancel is too late: half a layer of gaps would be worse than none.
         results = dict(findings.values)
@@ -159,13 +175,18 @@ class Algorithm(QgsProcessingAlgorithm):
             results[sink.name] = write_table(table, sink, open_sink, request.sensor_fields)
             if not crs.isValid() and (temporary := context.getMapLayer(results[sink.name])):
                 temporary.setCrs(crs)  # QGIS 3.22 takes a temporary layer without a CRS for longitude and latitude.
-        style_on_loading({sink.layer: results[sink.name] for sink in sinks}, self.TEMPORAL, context)
-        if (
-            self.parameterDefinition("TERRAIN")
-            and request.gives("TERRAIN")
-            and context.willLoadLayerOnCompletion(results["OUTPUT"])
-        ):
-            shade_on_loading(request.raster("TERRAIN"), results["OUTPUT"], context)
+        verdict = findings.verdict or Verdict(self.TITLE, self.TITLE, "\n".join(findings.warnings), True)
+        words = {name: self._in_our_terms(" ".join([*doubts, getattr(verdict, name)])) for name in ("headline", "text")}
+        arrival = Arrival(
+            replace(verdict, is_well=verdict.is_well and not doubts, headline=words["headline"], text=words["text"]),
+            self.TEMPORAL,
+            keys,
+        )
+        terrain = (
+            request.raster("TERRAIN") if self.parameterDefinition("TERRAIN") and request.gives("TERRAIN") else None
+        )
+        empty = {sink.layer for sink, table in zip(sinks, tables, strict=True) if not len(table)}
+        arrange({sink.layer: results[sink.name] for sink in sinks}, empty, arrival, terrain, context)
         return results
 
     def _job(
@@ -175,16 +196,19 @@ class Algorithm(QgsProcessingAlgorithm):
         ground: dict[str, Any],
         sinks: list[Sink],
         progress: Report,
-    ) -> tuple[list[Table], Findings]:
-        from ..frames import frame_of, table_of
+    ) -> tuple[list[Table], dict[str, Any], Findings]:
+        from ..frames import frame_of, name_sensors, table_of
 
         frames = {name: frame_of(table) for name, table in inputs.items()}
         layers = {name.lower(): frame for name, frame in frames.items() if name.lower() in options.OPTIONS}
         layers |= {
             name: [*map(frame_of, one)] if isinstance(one, list) else one.opened() for name, one in ground.items()
         }
+        said = name_sensors(frames, self.SENSORS, keywords)
         result, findings = self.call(frames, keywords | layers | {"progress": progress})
-        return [table_of(getattr(result, sink.layer)) for sink in sinks], findings
+        found = {sink.layer: getattr(result, sink.layer) for sink in sinks}
+        keys = module("export.colours").style_keys(found)
+        return list(map(table_of, found.values())), keys, replace(findings, warnings=said + findings.warnings)
 
     def _without_aliases(self, parameters: dict[str, Any]) -> dict[str, Any]:
         renamed = dict(parameters)
@@ -197,10 +221,13 @@ class Algorithm(QgsProcessingAlgorithm):
         """The library writes options in backticks. Here they have a label in the dialog and a name in scripts."""
 
         def named(match: re.Match[str]) -> str:
-            parameter = self.parameterDefinition(match[1].upper())
+            name = self.ALIASES.get(match[1].upper(), match[1].upper())
+            parameter = self.parameterDefinition(match[1].upper()) or self.parameterDefinition(name)
             if parameter is None:
                 return _ELSEWHERE.get(match[1], match[0])
-            label = re.split(r" of all sensors|, such as", parameter.description())[0]
-            return f'"{label}" [{parameter.name()}]'
+            both = filter(None, [self.parameterDefinition(f"{name}_FIELD"), parameter])
+            is_folded = parameter.flags() & parameter.Flag.FlagAdvanced
+            labels = " or ".join(f'"{one.description()}"' for one in both)
+            return f"{labels}{' under Advanced' if is_folded else ''} [{parameter.name()}]"
 
         return re.sub(r"`([a-z_]+)`", named, message)

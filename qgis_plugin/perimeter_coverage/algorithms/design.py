@@ -3,16 +3,18 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from .. import parameters
 from ..library import options, pg
 from ..sinks import Sink
-from .base import Algorithm, Findings
-from .solve import PLAN_SINKS, plan_findings, plan_outputs
+from .solve import PLAN_SINKS, Solve
+
+if TYPE_CHECKING:
+    from perimeter_gis import Plan
 
 
-class Design(Algorithm):
+class Design(Solve):
     """`pg.design`."""
 
     NAME = "design"
@@ -25,6 +27,7 @@ class Design(Algorithm):
         "inside the perimeter. Give the sensors that are there already to fill only their gaps.",
         "The perimeter is never shrunk. What no mount can see is a gap, which says why.",
     )
+    PAGE = "guides/design"
     SINKS = (*PLAN_SINKS, Sink.of("mounts", "MOUNTS_USED"), Sink("BILL", "bill", "Bill", "NoGeometry"))
 
     def inputs(self) -> list[Any]:
@@ -32,9 +35,5 @@ class Design(Algorithm):
         rest = parameters.for_options(options.DESIGN_TOPICS, everyday)
         return [parameters.perimeter(), *rest[:2], parameters.sensors(optional=True), *rest[2:]]
 
-    def values(self) -> list[Any]:
-        return plan_outputs()
-
-    def call(self, frames: Mapping[str, Any], keywords: dict[str, Any]) -> tuple[object, Findings]:
-        plan = pg.design(frames["INPUT"], sensors=frames.get("SENSORS"), **keywords)
-        return plan, plan_findings(plan)
+    def plan(self, frames: Mapping[str, Any], keywords: dict[str, Any]) -> Plan:
+        return pg.design(frames["INPUT"], sensors=frames.get("SENSORS"), **keywords)

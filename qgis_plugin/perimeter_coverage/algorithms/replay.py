@@ -9,6 +9,7 @@ from typing import Any
 from qgis.core import QgsProcessingOutputNumber
 
 from .. import parameters
+from ..hooks import Verdict
 from ..library import layers, pg
 from ..sinks import Sink
 from .base import Algorithm, Findings
@@ -24,8 +25,7 @@ class Replay(Algorithm):
     HELP = (
         "<b>Events</b> have the fields <i>time</i>, <i>event</i> (fail, restore or wind), <i>sensor_id</i>, "
         "<i>wind_speed</i> and <i>wind_from</i>. Events of the same time are one step.",
-        "<b>To play the results</b>, open the Temporal Controller panel, choose animated navigation and set the "
-        "range to the full extent. With it off, every step's features are drawn at once. The table of switches "
+        "<b>The results</b> open at their first step, in the Temporal Controller. The table of switches "
         "says what to turn on and off at each step.",
         SENSOR_HELP,
     )
@@ -33,6 +33,7 @@ class Replay(Algorithm):
         *(replace(sink, title=f"{sink.title} over time") for sink in PLAN_SINKS if sink.layer in layers.TIMED_LAYERS),
         Sink("LOG", "log", "Switches", "NoGeometry"),
     )
+    PAGE = "guides/failures-and-winds"
     TEMPORAL = True
 
     def inputs(self) -> list[Any]:
@@ -49,4 +50,9 @@ class Replay(Algorithm):
         log = replay.log
         values = plan_findings(replay.plan).values | {"WORST_GAPS_M": float(log["uncovered_m"].max())}
         all_is_well = bool((log["optimal"] & (log["status"] == "covered")).all())
-        return replay, Findings.from_text(values, str(replay), replay.warnings, all_is_well)
+        said = f"{(log['status'] != 'covered').sum():,} of {len(log):,} steps are not covered"
+        headline = f"{said}. Step through them in the Temporal Controller."
+        verdict = Verdict(
+            f"Replay: {said}", headline, str(replay), all_is_well, times=list(replay._edges.to_pydatetime())
+        )
+        return replay, Findings.from_verdict(values, verdict, replay.warnings)

@@ -8,7 +8,8 @@ from typing import TYPE_CHECKING, Any, ClassVar
 from qgis.core import QgsProcessingOutputNumber
 
 from .. import parameters
-from ..library import options, reshaping
+from ..hooks import Verdict
+from ..library import module, options
 from ..request import Request
 from ..sinks import Sink
 from .base import Algorithm, Findings
@@ -16,6 +17,8 @@ from .solve import ONE_WIND, REACH, SENSOR_HELP
 
 if TYPE_CHECKING:
     from perimeter_gis.studies.reshaping import Reshaped
+
+_USUAL_TOLERANCE_M = 10.0
 
 
 class Normalise(Algorithm):
@@ -29,6 +32,7 @@ class Normalise(Algorithm):
         "areas that they do not. Without sensors only the tolerance limits the new sides, and no gaps are looked for.",
         SENSOR_HELP,
     )
+    PAGE = "guides/reshaping"
     SINKS = (Sink.of("perimeter", "OUTPUT", "Normalised perimeter"), Sink.of("lost"), Sink.of("gaps"))
     ALIASES: ClassVar[Mapping[str, str]] = {**Algorithm.ALIASES, "TOLERANCE": "NORMALISE"}
 
@@ -36,17 +40,25 @@ class Normalise(Algorithm):
         tolerance, *others = parameters.for_options(
             options.SHAPE_TOPICS, ("NORMALISE", *REACH, "HOLES", "MIN_HOLE_AREA")
         )
+        tolerance.setFlags(tolerance.flags() & ~tolerance.Flag.FlagOptional)
+        tolerance.setDefaultValue(_USUAL_TOLERANCE_M)
         return [parameters.perimeter(), tolerance, parameters.sensors(optional=True), *others]
 
     def values(self) -> list[Any]:
         return _outputs()
+
+    def keywords(self, request: Request) -> dict[str, Any]:
+        given = request.options()
+        # Scripts may detect holes and leave them as they are.
+        is_idle = given["normalise"] is None and str(given["holes"]).lower() != "detect"
+        return given | ({"normalise": _USUAL_TOLERANCE_M} if is_idle else {})
 
     def sinks(self, request: Request) -> list[Sink]:
         # With no sensors, an empty layer of gaps would pass for "all is watched".
         return [sink for sink in super().sinks(request) if sink.name != "GAPS" or request.gives("SENSORS")]
 
     def call(self, frames: Mapping[str, Any], keywords: dict[str, Any]) -> tuple[object, Findings]:
-        result = reshaping().normalised(frames["INPUT"], frames.get("SENSORS"), **keywords)
+        result = module("studies.reshaping").normalised(frames["INPUT"], frames.get("SENSORS"), **keywords)
         return result, _findings(result)
 
 
@@ -61,6 +73,7 @@ class Shrink(Algorithm):
         "The run stops if nothing is left, or if a protected feature would be given up.",
         SENSOR_HELP,
     )
+    PAGE = "guides/reshaping"
     SINKS = (Sink.of("perimeter", "OUTPUT", "Shrunk perimeter"), Sink.of("lost"), Sink.of("gaps"))
 
     def inputs(self) -> list[Any]:
@@ -71,7 +84,7 @@ class Shrink(Algorithm):
         return _outputs()
 
     def call(self, frames: Mapping[str, Any], keywords: dict[str, Any]) -> tuple[object, Findings]:
-        result = reshaping().shrunk(frames["INPUT"], frames["SENSORS"], **keywords)
+        result = module("studies.reshaping").shrunk(frames["INPUT"], frames["SENSORS"], **keywords)
         return result, _findings(result)
 
 
@@ -83,4 +96,6 @@ def _findings(result: Reshaped) -> Findings:
     notes = [] if result.area_kept is None else [f"{result.area_kept:.2%} of the area is kept."]
     short = result.gaps["length_m"].sum()
     gaps = [f"{short:,.3f} m of the perimeter asked for are NOT watched."] if len(result.gaps) else []
-    return Findings({"AREA_KEPT": result.area_kept}, notes, gaps + result.warnings)
+    kept = "Reshaped" + ("" if result.area_kept is None else f", {result.area_kept:.2%} of the area kept")
+    verdict = Verdict(kept, " ".join(notes + gaps), "\n".join(notes + gaps + result.warnings), not gaps)
+    return Findings({"AREA_KEPT": result.area_kept}, notes, gaps + result.warnings, verdict)

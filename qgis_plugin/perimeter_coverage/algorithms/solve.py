@@ -3,14 +3,18 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from typing import TYPE_CHECKING, Any
+from dataclasses import replace
+from typing import TYPE_CHECKING, Any, ClassVar
 
 from qgis.core import QgsProcessingOutputBoolean, QgsProcessingOutputNumber, QgsProcessingOutputString
 
 from .. import parameters
-from ..library import layers, options, pg
+from ..hooks import Verdict
+from ..library import layers, module, options, pg
+from ..request import Request
 from ..sinks import Sink
 from .base import Algorithm, Findings
+from .keeping import Keeping
 
 if TYPE_CHECKING:
     from perimeter_gis import Plan
@@ -18,14 +22,14 @@ if TYPE_CHECKING:
 PLAN_SINKS = tuple(
     Sink.of(name, "OUTPUT" if name == "selected" else None) for name in layers.layers_with(["obstacles"])
 )
-REACH = ("RANGE_FIELD", "RANGE", "RANGE_UNIT")
-SIGHT = ("OBSTACLES", "TERRAIN", "HEIGHT_FIELD")
+REACH = ("RANGE_FIELD", "RANGE")
+SIGHT = ("OBSTACLES", "TERRAIN")
 ONE_WIND = ("WIND_SPEED", "WIND_FROM")
 
 SENSOR_HELP = (
     "<b>Sensors.</b> Each property is a field, one value for all, or an expression. Left empty, it comes from the "
-    "field of its own name, such as <i>range</i> or <i>cost</i>. Ranges are in metres, whatever the CRS. Camera "
-    "sectors and ellipses are under the advanced parameters. A polygon is its own detection area."
+    "field of its own name, such as <i>range</i> or <i>cost</i>. Ranges are in metres, whatever the CRS. Heights, "
+    "camera sectors, units and wind are under the advanced parameters. A polygon is its own detection area."
 )
 
 _FIGURES = {
@@ -47,7 +51,7 @@ class Solve(Algorithm):
     NAME = "solve"
     TITLE = "Cheapest perimeter coverage"
     PURPOSE = "Finds the cheapest set of sensors that watches every metre of a perimeter, and proves it."
-    HELP = (
+    HELP: ClassVar[tuple[str, ...]] = (
         SENSOR_HELP,
         "<b>Line of sight.</b> Without buildings, walls or terrain the ground is taken as open and level. With them, "
         "give the sensors a height. Each gap then says what hides it, and which sensor to raise by how much.",
@@ -57,22 +61,34 @@ class Solve(Algorithm):
         "<b>Proof.</b> A plan is called optimal only when that is proven. If the time limit comes first, the log "
         "gives the best plan so far and a lower bound on the cost.",
     )
-    SINKS = PLAN_SINKS
+    SINKS: ClassVar[tuple[Sink, ...]] = PLAN_SINKS
 
     def inputs(self) -> list[Any]:
         return [parameters.perimeter(), parameters.sensors(), *planning_parameters()]
 
+    def files(self) -> list[Any]:
+        return Keeping.parameters()
+
     def values(self) -> list[Any]:
         return plan_outputs()
 
+    def keywords(self, request: Request) -> dict[str, Any]:
+        return request.options() | {"keeping": Keeping.of(request)}
+
     def call(self, frames: Mapping[str, Any], keywords: dict[str, Any]) -> tuple[object, Findings]:
-        plan = pg.solve(frames["INPUT"], frames["SENSORS"], **keywords)
-        return plan, plan_findings(plan)
+        (keeping := keywords.pop("keeping")).check()
+        plan = self.plan(frames, keywords)
+        findings = plan_findings(plan)
+        return plan, replace(findings, values=findings.values | keeping.write(plan))
+
+    def plan(self, frames: Mapping[str, Any], keywords: dict[str, Any]) -> Plan:
+        """Call the library."""
+        return pg.solve(frames["INPUT"], frames["SENSORS"], **keywords)
 
 
 def planning_parameters() -> list[Any]:
     """Every option of `pg.solve`."""
-    return parameters.for_options(options.TOPICS, (*REACH, "COST_FIELD", "COST", *ONE_WIND, *SIGHT, "FALLBACK"))
+    return parameters.for_options(options.TOPICS, (*REACH, "COST_FIELD", *SIGHT, "REDUNDANCY", "BUDGET", "FALLBACK"))
 
 
 def plan_outputs(prefix: str = "") -> list[Any]:
@@ -83,4 +99,9 @@ def plan_outputs(prefix: str = "") -> list[Any]:
 def plan_findings(plan: Plan) -> Findings:
     """A plan's figures, and the library's words for it."""
     values = {name: getattr(plan, name.lower()) for name in _FIGURES}
-    return Findings.from_text(values, str(plan), plan.warnings, plan.status == "covered" and plan.optimal)
+    captions, record = module("model.captions"), plan._record
+    name = f"{plan.status.capitalize()}, cost {plan.cost:,.10g}" + ("" if plan.optimal else ", not proven")
+    headline = f"{captions.headline(record)} Cost {captions.cost_and_proof(record)}."
+    facts = "\n".join(f"{one}: {value}" for one, value in captions.facts(record))
+    verdict = Verdict(name, headline, str(plan), plan.status == "covered" and plan.optimal, facts=facts)
+    return Findings.from_verdict(values, verdict, plan.warnings)

@@ -5,10 +5,11 @@ from __future__ import annotations
 from collections.abc import Mapping
 from typing import Any
 
-from qgis.core import QgsProcessingOutputNumber, QgsProcessingParameterFileDestination
+from qgis.core import QgsProcessingOutputNumber
 
 from .. import parameters
-from ..kinds import Text
+from ..hooks import Verdict
+from ..kinds import File, Text
 from ..library import pg
 from ..request import Request
 from ..requirements import PICTURE_FLOORS, complaint
@@ -31,6 +32,7 @@ class Stress(Algorithm):
         "length that nothing can close (<i>gaps_m</i>). Every scenario guards the first plan's perimeter.",
         SENSOR_HELP,
     )
+    PAGE = "guides/failures-and-winds"
     SINKS = (Sink.of("scenarios", "OUTPUT"), Sink.of("gaps", title="Gaps in scenarios"))
 
     def inputs(self) -> list[Any]:
@@ -39,7 +41,7 @@ class Stress(Algorithm):
         return [parameters.perimeter(), parameters.sensors(), rose, *planning_parameters()]
 
     def files(self) -> list[Any]:
-        return [picture_parameter(by_default=False)]
+        return [picture_parameter()]
 
     def values(self) -> list[Any]:
         worst = QgsProcessingOutputNumber("WORST_GAPS_M", "Most length that nothing can close in any scenario (m)")
@@ -57,12 +59,15 @@ class Stress(Algorithm):
             test.to_file(picture)
             values["PICTURE"] = picture
         all_is_well = plan.status == "covered" and plan.optimal and not worst and bool(test.table["optimal"].all())
-        return test, Findings.from_text(values, str(test), plan.warnings, all_is_well)
+        opening = int(test._opens.sum())
+        said = f"{opening:,} of {len(test.table):,} scenarios open a gap"
+        verdict = Verdict(f"Stress test: {said}", f"{said}. The plan itself is {plan.status}.", str(test), all_is_well)
+        return test, Findings.from_verdict(values, verdict, plan.warnings)
 
 
-def picture_parameter(*, by_default: bool) -> Any:
+def picture_parameter() -> Any:
     """PICTURE."""
-    return QgsProcessingParameterFileDestination("PICTURE", "Picture", _PICTURE_FORMATS, None, True, by_default)
+    return File("PICTURE", "Picture", _PICTURE_FORMATS)
 
 
 def picture_of(request: Request) -> str | None:

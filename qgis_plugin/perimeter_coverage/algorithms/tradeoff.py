@@ -7,6 +7,7 @@ from types import SimpleNamespace
 from typing import Any
 
 from .. import parameters
+from ..hooks import Verdict
 from ..library import pg
 from ..request import Request
 from ..sinks import Sink
@@ -27,6 +28,7 @@ class Tradeoff(Algorithm):
         "as the budget of <b>Cheapest perimeter coverage</b>.",
         SENSOR_HELP,
     )
+    PAGE = "guides/budgets"
     SINKS = (Sink("OUTPUT", "table", "What money buys", "NoGeometry"),)
 
     def inputs(self) -> list[Any]:
@@ -34,7 +36,7 @@ class Tradeoff(Algorithm):
         return [parameters.perimeter(), parameters.sensors(), *rest]
 
     def files(self) -> list[Any]:
-        return [picture_parameter(by_default=True)]
+        return [picture_parameter()]
 
     def keywords(self, request: Request) -> dict[str, Any]:
         return request.options() | {"picture": picture_of(request)}
@@ -46,4 +48,5 @@ class Tradeoff(Algorithm):
             curve.to_file(picture)
         table = curve.table.assign(selected=curve.table["selected"].map("; ".join))
         values = {"PICTURE": picture} if picture else {}
-        return SimpleNamespace(table=table), Findings.from_text(values, str(curve), curve.warnings, True)
+        verdict = Verdict(self.TITLE, str(curve).partition("\n\n")[0].replace("\n", " "), str(curve), True)
+        return SimpleNamespace(table=table), Findings.from_verdict(values, verdict, curve.warnings)

@@ -1,0 +1,135 @@
+"""The plugin's menu, and what the desktop does when a result arrives."""
+
+from __future__ import annotations
+
+import html
+import math
+from datetime import datetime
+from functools import partial
+from itertools import pairwise
+from typing import Any
+
+from qgis.core import (
+    Qgis,
+    QgsApplication,
+    QgsDateTimeRange,
+    QgsInterval,
+    QgsProject,
+    QgsTemporalNavigationObject,
+    QgsUnitTypes,
+)
+from qgis.PyQt.QtCore import QThread, QUrl
+from qgis.PyQt.QtGui import QDesktopServices, QIcon
+from qgis.PyQt.QtWidgets import QDockWidget
+
+from .. import hooks
+from ..algorithms.base import ICON
+from ..algorithms.design import Design
+from ..algorithms.solve import Solve
+from ..algorithms.stress import Stress
+from ..algorithms.tradeoff import Tradeoff
+from ..hooks import RESULT, Verdict
+from ..requirements import complaint
+from ..sinks import qt_time
+from .layouts import layout_of, plan_in_view
+from .manual import page_url
+from .sample import load_sample
+
+_TITLE = "Perimeter Coverage"
+_SECONDS_SHOWN, _MOST_FRAMES = 20, 2000
+
+
+class Menu:
+    """It is also the algorithms' `hooks.desktop`."""
+
+    def __init__(self, iface: Any) -> None:
+        self._iface, self._dialog = iface, None
+        self._menu = iface.vectorMenu().addMenu(QIcon(ICON), _TITLE)
+        sections: list[dict[str, Any]] = [
+            {f"{one.TITLE}…": partial(self._open, one.NAME, {}) for one in (Solve, Design, Tradeoff, Stress)},
+            {"Make a print layout of the plan": self._make_layout},
+            {"Open the sample site": self._open_sample, "Help": self._show_help},
+        ]
+        for section in sections:
+            self._menu.addSeparator()
+            for text, action in section.items():
+                self._menu.addAction(text).triggered.connect(lambda _=False, action=action: action())
+        hooks.desktop = self
+
+    def remove(self) -> None:
+        """Take the menu away again."""
+        hooks.desktop = None
+        self._iface.vectorMenu().removeAction(self._menu.menuAction())
+        self._menu.deleteLater()
+
+    def layer_to_suggest(self, kinds: list[Any]) -> str | None:
+        """Left alone, QGIS starts a dialog with the active layer or the first by name, and either may be a result."""
+        if QThread.currentThread() != QgsApplication.instance().thread():
+            return None
+        layers = [node.layer() for node in QgsProject.instance().layerTreeRoot().findLayers()]
+        own = [
+            one
+            for one in [self._iface.activeLayer(), *layers]
+            if hasattr(one, "geometryType") and not one.customProperty(RESULT)
+        ]
+        # Processing numbers the kinds of geometry as layers do. A site has fewer features than its buildings.
+        for kind in kinds:
+            if fitting := [one for one in own if _number(one.geometryType()) == _number(kind)]:
+                return str(
+                    (fitting[0] if _number(kind) == 0 else min(fitting, key=lambda one: one.featureCount())).id()
+                )
+        return None
+
+    def help_url(self, page: str) -> str:
+        """The address of a page of the bundled manual."""
+        return page_url(page)
+
+    def announce(self, verdict: Verdict) -> None:
+        """Show the verdict, and the first step of a replay. Bad news stays until it is closed."""
+        level = Qgis.MessageLevel.Success if verdict.is_well else Qgis.MessageLevel.Warning
+        self._say(verdict.headline, level, _SECONDS_SHOWN if verdict.is_well else 0)
+        if verdict.times:
+            self._show_first_step(verdict.times)
+
+    def _say(self, text: str, level: Any = Qgis.MessageLevel.Warning, seconds: int = _SECONDS_SHOWN) -> None:
+        bar = self._iface.messageBar()
+        for earlier in (item for item in bar.items() if item.title() == _TITLE):
+            bar.popWidget(earlier)
+        bar.pushMessage(_TITLE, html.escape(text, quote=False), level, seconds)
+
+    def _show_first_step(self, times: list[datetime]) -> None:
+        edges, clock = list(map(qt_time, times)), self._iface.mapCanvas().temporalController()
+        clock.setNavigationMode(QgsTemporalNavigationObject.NavigationMode.Animated)
+        clock.setTemporalExtents(QgsDateTimeRange(edges[0], edges[-1]))
+        # Frames that divide every step never show two of them at once.
+        seconds = [max(round((end - start).total_seconds()), 1) for start, end in pairwise(times)]
+        frame = math.gcd(*seconds) if sum(seconds) / math.gcd(*seconds) <= _MOST_FRAMES else min(seconds)
+        clock.setFrameDuration(QgsInterval(frame, QgsUnitTypes.TemporalUnit.TemporalSeconds))
+        clock.rewindToStart()
+        if panel := self._iface.mainWindow().findChild(QDockWidget, "Temporal Controller"):
+            panel.show()
+
+    def _open(self, name: str, values: dict[str, Any]) -> None:
+        import processing
+
+        if reason := complaint():
+            self._say(reason, seconds=0)
+        elif dialog := processing.createAlgorithmDialog(f"perimeter:{name}", values):
+            self._dialog = dialog
+            dialog.show()
+
+    def _open_sample(self) -> None:
+        self._open(Solve.NAME, load_sample(self._iface.mapCanvas()))
+
+    def _make_layout(self) -> None:
+        if group := plan_in_view(self._iface.layerTreeView().currentNode()):
+            self._iface.openLayoutDesigner(layout_of(group))
+        else:
+            self._say("There is no plan in this project yet. Run Cheapest perimeter coverage first.")
+
+    def _show_help(self) -> None:
+        QDesktopServices.openUrl(QUrl(page_url("index")))
+
+
+def _number(member: Any) -> int:
+    return int(getattr(member, "value", member))

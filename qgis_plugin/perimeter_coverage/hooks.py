@@ -1,0 +1,39 @@
+"""How algorithms reach the desktop, if there is one. They never touch the project or the interface themselves."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+from datetime import datetime
+from typing import Any, Protocol
+
+RESULT = "perimeter_coverage/result"
+"""The custom property of each layer that a run loads, and of their group."""
+
+
+@dataclass(frozen=True)
+class Verdict:
+    """A run in words: the `name` of its group, a `headline`, and the whole `text`. A replay has its steps' `times`."""
+
+    name: str
+    headline: str
+    text: str
+    is_well: bool
+    title: str = ""
+    facts: str = ""
+    times: list[datetime] = field(default_factory=list)
+
+
+class Desktop(Protocol):
+    """What the desktop does for the algorithms."""
+
+    def layer_to_suggest(self, kinds: list[Any]) -> str | None:
+        """The id of a layer to start a dialog with, in place of a result."""
+
+    def help_url(self, page: str) -> str:
+        """The address of a page of the manual."""
+
+    def announce(self, verdict: Verdict) -> None:
+        """Tell the user of a result that is being loaded."""
+
+
+desktop: Desktop | None = None
