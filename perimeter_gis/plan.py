@@ -14,6 +14,7 @@ import pandas
 from .errors import InputError
 from .model.captions import describe_plan
 from .model.layers import LAYERS
+from .model.presentation import Presentation
 from .model.record import Record
 from .pipeline.outcome import Outcome
 
@@ -134,7 +135,16 @@ class Plan:
 
         return sensor_network(self._solved("network, which needs what every spare sensor sees"))
 
-    def to_file(self, path: str | os.PathLike[str], *, engine: str | None = None, tiles: str | None = None) -> None:
+    def to_file(
+        self,
+        path: str | os.PathLike[str],
+        *,
+        engine: str | None = None,
+        tiles: str | None = None,
+        title: str | None = None,
+        paper: str | None = None,
+        strip_scale: float | None = None,
+    ) -> None:
         """Write the plan, wholly or not at all, in the format that the extension names.
 
         Parameters
@@ -146,6 +156,12 @@ class Plan:
             "pyogrio" or "fiona", for GeoPackages and shapefiles. By default, the one that read the inputs.
         tiles
             The basemap of an .html file, as for `explore`.
+        title
+            The title of a map, which a saved plan keeps. By default the perimeter's name, or its file's.
+        paper
+            The paper of a .pdf, .png or .svg: "A4" to "A0", "letter" or "tabloid".
+        strip_scale
+            Adds pages along the perimeter to a .pdf, and an index map. 2000 draws them at 1:2,000.
 
         Raises
         ------
@@ -156,15 +172,18 @@ class Plan:
         """
         from .export.plan_files import write_plan
 
-        write_plan(self._record, Path(path), engine=engine, tiles=tiles, network=self.network)
+        shown = Presentation.checked(title=title, paper=paper, strip_scale=strip_scale, tiles=tiles)
+        write_plan(self._record, Path(path), engine=engine, shown=shown, network=self.network)
 
-    def plot(self, ax: Axes | None = None, *, labels: bool = True, legend: bool = True) -> Axes:
+    def plot(
+        self, ax: Axes | None = None, *, labels: bool = True, legend: bool = True, title: str | None = None
+    ) -> Axes:
         """Draw the plan with matplotlib, in the perimeter's CRS, on `ax` or a new figure. Returns the axes."""
         from .export.sheet.plot import plot_plan
 
-        return plot_plan(self._record, ax, labels=labels, legend=legend)
+        return plot_plan(self._record.titled(title), ax, labels=labels, legend=legend)
 
-    def explore(self, *, tiles: str | None = None) -> WebMap:
+    def explore(self, *, tiles: str | None = None, title: str | None = None) -> WebMap:
         """An interactive map that needs no network. It shows in a notebook, and has `save(path)`.
 
         Parameters
@@ -172,10 +191,12 @@ class Plan:
         tiles
             A basemap: "osm" for OpenStreetMap, or an address with {z}, {x} and {y} in it. There is none by
             default, because fetching tiles tells their server where the site is.
+        title
+            As for `to_file`.
         """
         from .export.web.web_map import web_map
 
-        return web_map(self._record, tiles)
+        return web_map(self._record.titled(title), tiles)
 
     def _repr_html_(self) -> str:
         from .export.web.digest import notebook_summary

@@ -10,6 +10,7 @@ from typing import Any
 from ..basics.progress import ProgressCallback
 from ..errors import InputError
 from ..model.options import DESIGN_TOPICS, OPTIONS, TOPICS, Option
+from ..model.presentation import PRESENTATION
 from ..version import __version__
 from ..wind import Wind
 
@@ -23,6 +24,12 @@ _EXAMPLES = {
     "tradeoff": "fence.gpkg sensors.csv -o curve.png -o curve.csv",
     "export": "plan.gpkg -o plan.pdf -o plan.kmz",
 }
+SHOWN_WITH = {
+    **dict.fromkeys(("solve", "design", "export"), tuple(PRESENTATION)),
+    "stress": ("title", "paper"),
+    "tradeoff": ("title",),
+}
+"""The options for maps that each command has."""
 _TOPIC_TITLES = {"sensors": "sensors (each VALUE is a column's name, or one value for all)"}
 _PLACEHOLDERS = {
     "text": "TEXT",
@@ -54,7 +61,7 @@ def build_parser() -> argparse.ArgumentParser:
     commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
     formats = ".gpkg, .geojson, .shp, .csv, .kmz, .gpx, .png, .svg, .pdf, .html, .graphml or a folder"
     site = ("perimeter", "sensors")
-    solve = _add_command(commands, "solve", site, "find the cheapest plan", formats)
+    _add_command(commands, "solve", site, "find the cheapest plan", formats)
     design = _add_command(commands, "design", ("perimeter", "catalogue"), "say where to put which sensor", formats)
     design.add_argument("--sensors", metavar="FILE", help="the sensors that are there already")
     _add_command(
@@ -68,12 +75,13 @@ def build_parser() -> argparse.ArgumentParser:
         ".gpkg, .csv, .png, .svg or .pdf",
     )
     _add_command(commands, "tradeoff", site, "show how much each cost can watch", ".csv, .png, .svg or .pdf")
-    export = _add_command(
+    _add_command(
         commands, "export", ("plan",), "write a saved plan in other formats", formats.replace(", .graphml", "")
     )
-    for command in (solve, design, export):
-        basemap = "a basemap for .html: osm, or a URL; its server learns where the site is"
-        command.add_argument("--tiles", metavar="SOURCE", help=basemap)
+    for name, offered in SHOWN_WITH.items():
+        maps = commands.choices[name].add_argument_group("maps")
+        for option in offered:
+            _add_option(maps, PRESENTATION[option])
     stress.add_argument(
         "--rose",
         action="append",

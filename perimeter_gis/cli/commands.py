@@ -14,9 +14,10 @@ from ..api import design, read_plan, solve
 from ..export.plan_files import as_written, check_destination
 from ..export.study_files import PICTURES, TABLES, check_study_destination
 from ..model.options import INPUT_OPTIONS, checked_options
+from ..model.presentation import Presentation
 from ..pipeline.session import Session
 from ..plan import Plan
-from .arguments import options_of
+from .arguments import SHOWN_WITH, options_of
 from .terminal import ProgressLine, with_flags
 
 
@@ -26,7 +27,7 @@ def run_solve(parsed: argparse.Namespace) -> bool:
     with ProgressLine() as progress:
         verb: Callable[..., Plan] = design if parsed.command == "design" else solve
         plan = verb(parsed.perimeter, sensors=parsed.sensors, **options_of(parsed, progress))
-        _write(parsed, partial(plan.to_file, tiles=parsed.tiles), progress)
+        _write(parsed, plan.to_file, progress)
     _report(parsed, plan)
     return plan.status == "covered"
 
@@ -36,7 +37,7 @@ def run_export(parsed: argparse.Namespace) -> bool:
     _check_outputs(parsed, partial(check_destination, tiles=parsed.tiles))
     with ProgressLine() as progress:
         plan = read_plan(parsed.plan, engine=parsed.engine)
-        _write(parsed, partial(plan.to_file, engine=parsed.engine, tiles=parsed.tiles), progress)
+        _write(parsed, partial(plan.to_file, engine=parsed.engine), progress)
     _report(parsed, plan)
     return plan.status == "covered"
 
@@ -102,14 +103,19 @@ def _run_stream(parsed: argparse.Namespace) -> bool:
 def _check_outputs(parsed: argparse.Namespace, check: Callable[[Path, list[Path]], object]) -> None:
     given = [getattr(parsed, name, None) for name in ("perimeter", "sensors", "events", "plan", *INPUT_OPTIONS)]
     inputs = [Path(name) for one in given if one for name in (one if isinstance(one, list) else [one])]
+    Presentation.checked(**_shown(parsed))
     for path in parsed.output:
         check(path, inputs)
 
 
-def _write(parsed: argparse.Namespace, to_file: Callable[[Path], None], progress: ProgressLine) -> None:
+def _write(parsed: argparse.Namespace, to_file: Callable[..., None], progress: ProgressLine) -> None:
     for path in parsed.output:
         progress(0.99, f"Writing {path.name}")
-        to_file(path)
+        to_file(path, **_shown(parsed))
+
+
+def _shown(parsed: argparse.Namespace) -> dict[str, Any]:
+    return {name: getattr(parsed, name) for name in SHOWN_WITH.get(parsed.command, ())}
 
 
 def _report(parsed: argparse.Namespace, result: Any) -> None:

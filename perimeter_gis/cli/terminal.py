@@ -7,10 +7,11 @@ import sys
 import time
 
 from ..model.options import OPTIONS
+from ..model.presentation import PRESENTATION
 
 _QUIET_SECONDS = 2.0
 _SECONDS_BETWEEN_LOG_LINES = 15
-_OPTION_NAME = re.compile(r"`({})`".format("|".join(OPTIONS)))
+_OPTION_NAME = re.compile(r"`({})`".format("|".join([*OPTIONS, *PRESENTATION])))
 
 
 def with_flags(message: str) -> str:

@@ -17,7 +17,7 @@ from ..basics.arrays import Floats, Objects, Points, as_points, as_xy
 from ..errors import InputError
 from .datums import ROUGH_BETWEEN_LAYERS_M, ROUGH_FOR_NAVIGATION_M, for_pyproj, moved_points, rough_shift
 from .densify import moved_with_straight_edges
-from .systems import around, full_turn, wgs84
+from .systems import around, full_turn, in_words, wgs84
 
 GRID_SCALE_TOLERANCE = 1e-3
 OFF_THE_MAP = 1e12
@@ -51,6 +51,11 @@ class Projection:
         if self.crs is None:
             return "local"
         return self.label or self.crs.to_string()
+
+    @property
+    def in_words(self) -> str:
+        """The working CRS for a reader. It goes by the `name`, which is all that a saved plan has."""
+        return in_words(CRS(self.label) if self.label else self.crs)
 
     def points_to_metres(self, points: Points, source: CRS | None) -> Points:
         """Points of the CRS `source` on the working plane."""

@@ -57,3 +57,21 @@ def is_undefined(crs: CRS | None) -> bool:
 @lru_cache(maxsize=16)
 def _parsed(text: str) -> CRS:
     return CRS.from_user_input(int(text) if text.isdecimal() else text)
+
+
+def in_words(crs: CRS | None) -> str:
+    """A CRS by its name and code, or by its method and centre if it has no name."""
+    if crs is None:
+        return "local coordinates"
+    if code := crs.to_authority(min_confidence=100):
+        return f"{crs.name} ({':'.join(code)})"
+    if crs.name not in ("unknown", "unnamed") or crs.coordinate_operation is None:
+        return str(crs.name)
+    method = f"a local {crs.coordinate_operation.method_name.lower()} projection"
+    centre = [
+        f"{abs(angle := math.degrees(float(one.value) * one.unit_conversion_factor)):.2f}° {sides[angle < 0]}"
+        for word, sides in (("Latitude of", "NS"), ("Longitude of", "EW"))
+        for one in crs.coordinate_operation.params
+        if one.name == f"{word} natural origin"
+    ]
+    return f"{method} at {', '.join(centre)}" if centre else method

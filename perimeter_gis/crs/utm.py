@@ -7,7 +7,9 @@ import re
 import numpy as np
 from pyproj import CRS
 
-from .systems import parse_crs
+from ..basics.arrays import Points
+from .datums import moved_points
+from .systems import parse_crs, wgs84
 
 _BANDS = "CDEFGHJKLMNPQRSTUVWX"
 _COLUMNS, _ROWS = "ABCDEFGHJKLMNPQRSTUVWXYZ", "ABCDEFGHJKLMNPQRSTUV"
@@ -52,3 +54,30 @@ def _lies_in(band: str, northing: float) -> bool:
     """To within a degree, since a square may reach over its band's edge."""
     south, latitude = _BANDS.index(band) * 8 - 80, (northing - _FALSE_NORTHING_M * (band < "N")) / _METRES_A_DEGREE
     return south - 1 < latitude < south + (13 if band == "X" else 9)
+
+
+def zone_at(degrees: complex) -> int | None:
+    """The zone of a longitude and latitude, with the wider ones of Norway and Svalbard. None on the polar caps."""
+    lon, lat = (degrees.real + 180) % 360 - 180, degrees.imag
+    if not -80 <= lat <= 84:
+        return None
+    zone = int((lon + 180) // 6) + 1
+    if 56 <= lat < 64 and 3 <= lon < 6:
+        zone = 32
+    elif lat >= 72 and 0 <= lon < 42:
+        zone = 31 + 2 * int((lon + 3) // 12)
+    return zone if lat >= 0 else -zone
+
+
+def mgrs_of(degrees: Points) -> list[str]:
+    """The reference of the square metre that holds each longitude and latitude; none on the polar caps."""
+    zones, references = np.array([zone_at(one) or 0 for one in degrees.tolist()]), [""] * len(degrees)
+    for zone in np.unique(zones[zones != 0]).tolist():
+        rows = np.flatnonzero(zones == zone)
+        for row, at in zip(rows, moved_points(degrees[rows], wgs84(), zone_crs(zone)).tolist(), strict=True):
+            # A point that was given in whole metres comes back from degrees a hair short.
+            (column, east), (line, north) = (divmod(int(one + 1e-4), _SQUARE_M) for one in (at.real, at.imag))
+            band = _BANDS[min(int((degrees[row].imag + 80) // 8), len(_BANDS) - 1)]
+            square = _COLUMNS[(abs(zone) - 1) % 3 * 8 + column - 1] + _ROWS[(line + 5 * (zone % 2 == 0)) % 20]
+            references[row] = f"{abs(zone):02d}{band} {square} {east:05d} {north:05d}"
+    return references

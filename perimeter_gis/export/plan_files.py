@@ -9,11 +9,13 @@ from pathlib import Path
 from typing import Any
 
 from ..errors import InputError
+from ..model.presentation import Presentation
 from ..model.record import Record
 from .formats.to_geojson import check_folder, write_folder
 from .formats.to_geopackage import check_geopackage, summary_table, write_geopackage
 from .formats.to_shapefiles import check_shapefiles, write_shapefiles
 from .guards import check_file
+from .study_files import PICTURES
 from .web.basemaps import basemap_of
 
 # Imported on use, so that a GeoPackage does not wait for matplotlib or networkx.
@@ -22,11 +24,8 @@ _WRITERS = {
     ".csv": ("formats.to_csv", "write_switch_list"),
     ".kmz": ("formats.to_kmz", "write_kmz"),
     ".gpx": ("formats.to_gpx", "write_gpx"),
-    ".png": ("sheet.plan_sheet", "write_plan_sheet"),
-    ".svg": ("sheet.plan_sheet", "write_plan_sheet"),
-    ".pdf": ("sheet.plan_sheet", "write_plan_sheet"),
 }
-EXTENSIONS = (".gpkg", ".shp", *_WRITERS, ".graphml", ".html")
+EXTENSIONS = (".gpkg", ".shp", *_WRITERS, *PICTURES, ".graphml", ".html")
 _FOLDER = ""
 _IN_DEGREES = (_FOLDER, ".geojson", ".kmz", ".gpx")
 
@@ -40,11 +39,11 @@ def check_destination(path: Path, inputs: Sequence[Path], *, tiles: str | None =
 
 
 def write_plan(
-    record: Record, path: Path, *, engine: str | None, tiles: str | None, network: Callable[[], Any]
+    record: Record, path: Path, *, engine: str | None, shown: Presentation, network: Callable[[], Any]
 ) -> None:
-    """Write the plan. `tiles` is for an .html file, and other formats ignore it."""
-    path, inputs = path.expanduser(), record.inputs
-    check_destination(path, inputs, tiles=tiles)
+    """Write the plan."""
+    path, inputs, record = path.expanduser(), record.inputs, record.titled(shown.title)
+    check_destination(path, inputs, tiles=shown.tiles)
     extension, engine = _format_of(path), engine or record.options.get("engine")
     if extension in _IN_DEGREES and record.projection.crs is None:
         raise InputError(
@@ -69,7 +68,11 @@ def write_plan(
     elif extension == ".html":
         from .web.web_map import web_map
 
-        web_map(record, tiles).save(path)
+        web_map(record, shown.tiles).save(path)
+    elif extension in PICTURES:
+        from .sheet.plan_sheet import write_plan_sheet
+
+        write_plan_sheet(record, path, shown)
     else:
         module, writer = _WRITERS[extension]
         getattr(import_module(f".{module}", __package__), writer)(record, path)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import re
 from collections.abc import Mapping
 from typing import Any
 
@@ -14,8 +15,7 @@ from ..basics.wording import listed, metres, quoted, share_text
 from ..wind import COMPASS_POINTS, Wind
 from .properties import PROPERTIES
 from .record import Record
-
-TITLE = "Perimeter watch plan"
+from .units import DEGREES, METRES
 
 _IDS_LISTED = 20
 _GAPS_DESCRIBED = 5
@@ -43,7 +43,7 @@ def describe_plan(record: Record) -> str:
     lines += [f"{'Gaps:' if not number else '':<10}{gap}" for number, gap in enumerate(gaps)]
     lines.append(f"Ground:   {ground_text(record)}")
     lines += [f"Read:     {line}" for line in reading_lines(record)]
-    lines.append(f"CRS:      {summary['crs']}")
+    lines.append(f"CRS:      {record.projection.in_words}")
     lines += [f"Note:     {warning}" for warning in summary["warnings"]]
     return "\n".join(lines)
 
@@ -56,7 +56,9 @@ def headline(record: Record) -> str:
         return f"Covered: all {whole} of the perimeter are {watched}."
     if record.status == "shrunk":
         guarded = metres(record.length_of(record.on_plane("perimeter")))
-        return f"Shrunk: {short} of {whole} cannot be {watched}, so the field is pulled in to {guarded} that are."
+        return (
+            f"Shrunk: {short} of {whole} cannot be {watched}. The perimeter is pulled in to {guarded}, all {watched}."
+        )
     return f"Partial: {short} of {whole} are NOT {watched}."
 
 
@@ -113,13 +115,49 @@ def reading_lines(record: Record) -> list[str]:
         for name in PROPERTIES
         if name in options and name not in summary["columns"]
     }
-    defaults = [
-        text
-        for name, text in _DEFAULTS.items()
-        if name not in (*summary["columns"], *own) and (name != "height" or {"obstacles", "terrain"} & set(options))
-    ]
     others = summary.get("other_inputs", {}).items()
-    return [_as_read(summary, [*own.values()], defaults), *(f"{name}: {_as_read(one, [], [])}" for name, one in others)]
+    return [
+        _as_read(summary, [*own.values()], _defaults(record)),
+        *(f"{name}: {_as_read(one, [], [])}" for name, one in others),
+    ]
+
+
+def assumptions(record: Record) -> list[str]:
+    """What the plan rests on besides its inputs' own columns, each as a phrase."""
+    options, columns = record.options, record.summary.get("columns")
+    found = [ground_text(record).replace("assumes ", "")]
+    found.append("wind " + " or ".join(map(wind_name, record.winds)) if record.winds else "no wind")
+    # Release 0.1 did not record which columns it read, so there a number is the only sure sign of a constant.
+    for name in (name for name in PROPERTIES if name in options and name not in (columns or ())):
+        value, units = options[name], PROPERTIES[name].units
+        is_number = bool(re.fullmatch(r"[-+\d.e]+", str(value)))
+        length = options.get("range_unit", "m") if PROPERTIES[name].in_range_unit else "m"
+        unit = "" if not is_number else f" {length}" if units is METRES else "°" if units is DEGREES else ""
+        found += [f"{name.replace('_', ' ')} {value}{unit} for every sensor"] * (is_number or columns is not None)
+    if columns is not None and not record.is_design:
+        found += [f"{text} by default" for text in _defaults(record)]
+        found += [f"sensor heights from {quoted(columns['height'])}"] if "height" in columns else []
+    phrases = {
+        "detail": "{:g} pixels a metre",
+        "obstacle_height": "obstacle heights: {}",
+        "terrain_fill": "missing ground at {:g} m",
+        "normalise": "holes straightened by up to {:g} m",
+    }
+    found += [phrase.format(options[name]) for name, phrase in phrases.items() if name in options]
+    return found + ["holes are not watched"] * (options.get("holes") == "ignore")
+
+
+def provenance(record: Record) -> str:
+    """When the plan was made, with what, and from which inputs."""
+    about = record.about
+    when, inputs = f" on {about.date}" if about.date else "", f" from {', '.join(about.inputs)}" if about.inputs else ""
+    return f"Planned{when} with {record.made_with}{inputs}."
+
+
+def _defaults(record: Record) -> list[str]:
+    counts_heights = bool({"obstacles", "terrain"} & set(record.options))
+    given = (*record.summary["columns"], *record.options)
+    return [text for name, text in _DEFAULTS.items() if name not in given and (name != "height" or counts_heights)]
 
 
 def _as_read(reading: Mapping[str, Any], constants: list[str], defaults: list[str]) -> str:

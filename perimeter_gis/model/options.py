@@ -208,14 +208,15 @@ def checked_options(given: Mapping[str, Any]) -> Options:
         if value is not None and option.name in values and values[option.name] != value:
             raise InputError(f"`{option.name}` and `{option.alias}` are one option, and they differ. Give one.")
         if value is not None:
-            values[option.name] = _checked(option, value)
+            values[option.name] = checked_value(option, value)
     properties = {name: values.pop(name) for name in PROPERTIES if name in values}
     options = Options(properties=properties, **values)
     _refuse_clashes(options)
     return options
 
 
-def _checked(option: Option, value: Any) -> Any:
+def checked_value(option: Option, value: Any) -> Any:
+    """The value in the form that the code uses, or an error that names the option."""
     if option.name == "detail":
         return _pixels_a_metre(value)
     if option.kind == "choice":

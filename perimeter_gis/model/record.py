@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Mapping
-from dataclasses import dataclass
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import asdict, dataclass, field, replace
 from functools import cached_property
 from pathlib import Path
 from typing import Any
@@ -22,6 +22,7 @@ from ..version import __version__
 from ..wind import Wind, as_winds
 from .ground import Heights
 from .layers import LAYERS
+from .provenance import About, Profile
 
 FORMAT_VERSION = 1
 
@@ -31,7 +32,7 @@ class Record:
     """`summary` and `options` are as JSON holds them, and `layers` are in the user's CRS.
 
     `inputs` are the files that the plan came from, which no output may overwrite. The `terrain` is only a
-    backdrop, and is not saved.
+    backdrop, and is not saved. `profiles` are worked out when they are first wanted.
     """
 
     summary: Mapping[str, Any]
@@ -42,6 +43,13 @@ class Record:
     inputs: tuple[Path, ...]
     made_with: str = f"perimeter-gis {__version__}"
     terrain: Heights | None = None
+    about: About = field(default_factory=About)
+    profiles: Callable[[], Sequence[Profile]] = tuple
+
+    def titled(self, title: str | None) -> Record:
+        """The same plan under another title, if one is given."""
+        words = " ".join(str("" if title is None else title).split())
+        return replace(self, about=replace(self.about, title=words)) if words else self
 
     @property
     def status(self) -> str:
@@ -93,9 +101,12 @@ class Record:
 
     def stored(self, **more: Any) -> dict[str, Any]:
         """The summary as files hold it, with what it takes to tell how it came about."""
+        profiles = self.profiles()
         return {
             **self.summary,
             **more,
+            "about": asdict(self.about),
+            **({"profiles": [one.plain() for one in profiles]} if profiles else {}),
             "format_version": FORMAT_VERSION,
             "made_with": self.made_with,
             "options": self.options,

@@ -30,11 +30,15 @@ class Perimeter:
 
 @dataclass(frozen=True)
 class Outline:
-    """A perimeter in `metres` on its working plane, and the same parts `as_drawn` in the user's CRS."""
+    """A perimeter in `metres` on its working plane, and the same parts `as_drawn` in the user's CRS.
+
+    Its `name` is that of its features, if they agree on one, or else of its file.
+    """
 
     projection: Projection
     metres: Perimeter
     as_drawn: Perimeter
+    name: str = ""
 
 
 @dataclass(frozen=True)

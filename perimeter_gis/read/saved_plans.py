@@ -20,6 +20,7 @@ from ..crs.systems import is_lon_lat, is_undefined, parse_crs, wgs84
 from ..errors import InputError
 from ..model.layers import LAYERS, PLAN_LAYERS, layers_with
 from ..model.options import Options, Source
+from ..model.provenance import About, Profile
 from ..model.record import FORMAT_VERSION, Record, empty_layer
 from ..version import __version__
 from .formats.opening import gdal_frames, unopenable
@@ -178,7 +179,12 @@ def _record(stored: dict[str, Any], frames: dict[str, Any], paths: list[Path], p
     projection = choose_projection(geometries_of(layers["perimeter"]), crs, working, [])
     options, made_with, _ = stored.pop("options"), stored.pop("made_with"), stored.pop("format_version")
     count = len(layers["selected"]) + len(layers["spare"])
-    record = Record(stored, layers, options, projection, count, tuple(paths), made_with)
+    about = About.of(stored.pop("about")) if "about" in stored else About(path.stem.removesuffix("_summary"))
+    about = About(path.resolve().parent.name) if about == About("summary") else about
+    profiles = [Profile.of(one) for one in stored.pop("profiles", ())]
+    if not all(0 <= one.gap < len(layers["gaps"]) for one in profiles):
+        raise _damaged(path, "it has a profile of a gap that it lacks")
+    record = Record(stored, layers, options, projection, count, tuple(paths), made_with, None, about, profiles.copy)
     if "given_up_m" not in stored:
         # Release 0.1 did not store it. The outline of what was lost is the fence given up and the new sides.
         guarded, both = record.length_of(record.on_plane("perimeter")), record.length_of(record.asked)

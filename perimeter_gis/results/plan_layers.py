@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Mapping
+from datetime import date
 
 import geopandas
 import numpy as np
@@ -10,12 +11,14 @@ import shapely
 
 from ..basics.arrays import Floats, as_xy
 from ..model.layers import layers_with
+from ..model.provenance import UNTITLED, About, Profile
 from ..model.record import Record, empty_layer
 from ..pipeline.outcome import Outcome
 from ..solver.stretches import Stretches, pieces_under, rounded_over_seams
 from .design_layers import design_columns, mounts_layer, property_columns
 from .frames import footprint_shapes, for_each_wind, frame_of, sensor_rows, stretch_rows
 from .gaps import gaps_layer
+from .profiles import profiles_of
 from .reshaped_fields import lost_layer, perimeter_layer
 
 _MARGIN = 0.3
@@ -45,7 +48,19 @@ def record_of(outcome: Outcome) -> Record:
         summary["length_bound_m"] = choice.length_bound
     options, terrain = outcome.scene.options.plain(), site.ground.terrain if site.ground else None
     layers = _Layers(outcome, layers_with(options))
-    return Record(summary, layers, options, site.projection, len(site.sensors), site.paths, terrain=terrain)
+    names = tuple(dict.fromkeys(path.name for path in site.paths if not path.name.endswith(".aux.xml")))
+    about = About(site.outline.name or UNTITLED, date.today().isoformat(), names)
+    return Record(
+        summary,
+        layers,
+        options,
+        site.projection,
+        len(site.sensors),
+        site.paths,
+        terrain=terrain,
+        about=about,
+        profiles=layers.profiles,
+    )
 
 
 class _Layers(Mapping[str, geopandas.GeoDataFrame]):
@@ -58,6 +73,7 @@ class _Layers(Mapping[str, geopandas.GeoDataFrame]):
         self._outcome, self._scene, self._sensors = outcome, outcome.scene, outcome.sensors
         self._projection = outcome.scene.site.projection
         self._built: dict[str, geopandas.GeoDataFrame | None] = dict.fromkeys(names)
+        self._profiles: list[Profile] | None = None
 
     def __getitem__(self, name: str) -> geopandas.GeoDataFrame:
         if self._built[name] is None:
@@ -112,6 +128,11 @@ class _Layers(Mapping[str, geopandas.GeoDataFrame]):
 
     def gaps(self) -> geopandas.GeoDataFrame:
         return gaps_layer(*self._outcome.explained)
+
+    def profiles(self) -> list[Profile]:
+        if self._profiles is None:
+            self._profiles = profiles_of(*self._outcome.explained, self["gaps"])
+        return self._profiles
 
     def lost(self) -> geopandas.GeoDataFrame:
         return lost_layer(self._outcome.shape, self._projection)

@@ -21,6 +21,7 @@ from ..export.formats.to_csv import write_csv
 from ..export.study_files import PICTURES, TABLES, check_study_destination, write_study
 from ..model.keywords import PlanKeywords, shows
 from ..model.options import Source, checked_options
+from ..model.presentation import Presentation
 from ..model.record import empty_layer
 from ..pipeline.outcome import Outcome
 from ..pipeline.session import Session
@@ -162,9 +163,16 @@ class StressTest:
         rows = [{name: None if pandas.isna(value) else value for name, value in row.items()} for row in self._rows]
         return {**self.plan.summary(), "scenarios": rows}
 
-    def to_file(self, path: str | os.PathLike[str], *, engine: str | None = None) -> None:
-        """Write a .gpkg of the layers, a .csv of the table, or a .png, .svg or .pdf picture."""
-        path, record = Path(path).expanduser(), self._record
+    def to_file(
+        self,
+        path: str | os.PathLike[str],
+        *,
+        engine: str | None = None,
+        title: str | None = None,
+        paper: str | None = None,
+    ) -> None:
+        """Write a .gpkg of the layers, a .csv of the table, or a .png, .svg or .pdf sheet, as a plan does."""
+        path, record, shown = Path(path).expanduser(), self._record.titled(title), Presentation.checked(paper=paper)
         extension = check_study_destination(path, record.inputs, TABLES + PICTURES)
         if extension == ".csv":
             write_csv(path, self._table, record.inputs)
@@ -174,7 +182,7 @@ class StressTest:
         else:
             from ..export.sheet.stress_sheet import write_stress_sheet
 
-            write_stress_sheet(record, self._table.assign(opens=self._opens), self._gaps, path)
+            write_stress_sheet(record, self._table.assign(opens=self._opens), self._gaps, path, shown.paper)
 
     def __repr__(self) -> str:
         return f"<StressTest: {len(self._rows):,} scenarios, {self._opens.sum():,} open a gap, on {self.plan!r}>"

@@ -123,15 +123,15 @@ class Tradeoff:
 
         return plot_curve(self._table, self._prices, ax)
 
-    def to_file(self, path: str | os.PathLike[str]) -> None:
-        """Write a .csv of the table, or a .png, .svg or .pdf picture."""
+    def to_file(self, path: str | os.PathLike[str], *, title: str | None = None) -> None:
+        """Write a .csv of the table, or a .png, .svg or .pdf picture with a `title`."""
         path, inputs = Path(path).expanduser(), self._record.inputs
         if check_study_destination(path, inputs, (".csv", *PICTURES)) == ".csv":
             write_csv(path, self._table.assign(selected=self._table["selected"].map("; ".join)), inputs)
         else:
             from ..export.sheet.curve_picture import write_curve
 
-            write_curve(self._table, self._prices, self._record, path)
+            write_curve(self._table, self._prices, self._record.titled(title), path)
 
     @property
     def _prices(self) -> dict[str, int]:

@@ -9,13 +9,13 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     import perimeter_gis as pg
     from perimeter_gis.export import styles
-    from perimeter_gis.model import layers, options, properties
+    from perimeter_gis.model import layers, options, presentation, properties
 else:
     from . import perimeter_gis as pg
     from .perimeter_gis.export import styles
-    from .perimeter_gis.model import layers, options, properties
+    from .perimeter_gis.model import layers, options, presentation, properties
 
-__all__ = ["layers", "module", "options", "pg", "properties", "styles"]
+__all__ = ["layers", "module", "options", "pg", "presentation", "properties", "styles"]
 
 
 def module(name: str) -> Any:

@@ -17,7 +17,7 @@ from qgis.core import (
 
 from . import hooks
 from .kinds import Choice, Layers, Number, Text
-from .library import options, properties
+from .library import options, presentation, properties
 
 PROPERTIES = tuple(name.upper() for name in properties.PROPERTIES if name != "id")
 """Each is one value for all sensors, an expression, or the field that its twin NAME_FIELD names."""
@@ -28,6 +28,9 @@ POLYGONS = QgsProcessing.SourceType.TypeVectorPolygon
 TABLES = QgsProcessing.SourceType.TypeVector
 
 _LEAST = {"amount": 0, "share": 0, "count": 1, "number": -1e6}
+
+
+OFFERED = options.OPTIONS | presentation.PRESENTATION
 
 
 def source(name: str, label: str, meaning: str, kinds: list[Any], *, optional: bool = False) -> Any:
@@ -52,7 +55,7 @@ def sensors(name: str = "SENSORS", *, optional: bool = False) -> Any:
 
 def for_options(topics: Collection[str], everyday: Sequence[str], sensors: str = "SENSORS") -> list[Any]:
     """The parameters for some topics: the `everyday` ones in that order, and the rest folded away under Advanced."""
-    wanted = [option for option in options.OPTIONS.values() if option.topic in topics and option.label]
+    wanted = [option for option in OFFERED.values() if option.topic in topics and option.label]
     made = {one.name(): one for option in reversed(wanted) for one in reversed(_parameters(option, sensors))}
     shown = [made.pop(name) for name in everyday]
     for parameter in made.values():

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Collection, Mapping
 from pathlib import Path
 from typing import Any
 
@@ -22,7 +22,7 @@ from .features import as_table, plain, read_features, wkt_of
 from .hooks import RESULT
 from .kinds import Choice, Number, is_blank
 from .library import layers, options, pg
-from .parameters import PROPERTIES
+from .parameters import OFFERED, PROPERTIES
 from .rasters import RasterLayer
 from .table import Table, free_name
 
@@ -74,15 +74,25 @@ class Request:
     def files(self) -> dict[str, list[Path]]:
         """The files behind the input layers, by parameter. No output may overwrite them."""
         found = {}
-        for name in (name for name in (*self._sources, "OBSTACLES", "TERRAIN", "SURFACE") if self.gives(name)):
-            given = (
-                self._algorithm.parameterAsLayerList(self._values, name, self._context)
-                if name == "OBSTACLES"
-                else [self.layer(name)]
-            )
-            parts = (QgsProviderRegistry.instance().decodeUri(one.providerType(), one.source()) for one in given if one)
+        for name, given in self._layers().items():
+            parts = (QgsProviderRegistry.instance().decodeUri(one.providerType(), one.source()) for one in given)
             found[name] = [Path(one["path"]) for one in parts if one.get("path")]
         return found
+
+    def _layers(self) -> dict[str, list[Any]]:
+        found = {name: [self.layer(name)] for name in (*self._sources, "TERRAIN", "SURFACE") if self.gives(name)}
+        if self.gives("OBSTACLES"):
+            found["OBSTACLES"] = self._algorithm.parameterAsLayerList(self._values, "OBSTACLES", self._context)
+        return {name: [layer for layer in some if layer is not None] for name, some in found.items()}
+
+    def layer_names(self) -> tuple[str, ...]:
+        """What the user calls the input layers, the perimeter first."""
+        found = [layer for some in self._layers().values() for layer in some]
+        # Processing names a layer that it loaded from a path after that path, or not at all.
+        names = (
+            Path(one.source().split("|")[0]).stem if one.name() in ("", one.source()) else one.name() for one in found
+        )
+        return tuple(dict.fromkeys(names))
 
     def layer(self, name: str) -> Any:
         """The layer of a parameter, also where only its selection is used; or None."""
@@ -105,9 +115,9 @@ class Request:
                 )
         return warnings
 
-    def options(self) -> dict[str, Any]:
+    def options(self, table: Collection[str] = options.OPTIONS) -> dict[str, Any]:
         """The library's keywords, except those that are layers. None stands for the default."""
-        names = [name for name in options.OPTIONS if name not in options.INPUT_OPTIONS]
+        names = [name for name in table if name not in options.INPUT_OPTIONS]
         return {name: self._option(name.upper()) for name in names if self._has(name.upper())}
 
     def gives(self, name: str) -> bool:
@@ -172,7 +182,7 @@ class Request:
         if name == "CRS" or isinstance(value, QgsCoordinateReferenceSystem):
             return self._crs(name, value)
         if isinstance(parameter, Choice):
-            choices = options.OPTIONS[name.lower()].choices
+            choices = OFFERED[name.lower()].choices
             words = {
                 str(key): choices[place] for place, shown in enumerate(parameter.options()) for key in (place, shown)
             }

@@ -6,9 +6,11 @@ import subprocess
 import sys
 from xml.etree import ElementTree
 
+import geopandas
 import matplotlib
 import numpy as np
 import pytest
+import shapely
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 from matplotlib.image import imread
@@ -64,8 +66,8 @@ def bearing_of_arrow(svg, name):
 def test_a_sheet_says_what_the_plan_is(solved, tmp_path):
     plan = solved()
     words = texts(svg_of(plan, tmp_path))
-    assert {"Perimeter watch plan", "Legend", "N", plan.status, f"{plan.cost:,.10g}, proven optimal"} <= set(words)
-    assert any(plan.crs in text for text in words)
+    assert {"Legend", "N", plan.status, f"{plan.cost:,.10g}, proven optimal"} <= set(words)
+    assert any(text.startswith("Grid: ") and "+proj" not in text for text in words)
     assert any(text.startswith("Gap:") for text in words) == (plan.status != "covered")
     assert ("Ground given up" in words) == (plan.status == "shrunk")
 
@@ -84,8 +86,8 @@ def test_a_tiny_gap_on_five_kilometres_is_ringed_on_the_png(solved, tmp_path):
     solved().to_file(tmp_path / "plan.png")
     pixels = (imread(tmp_path / "plan.png")[..., :3] * 255).round()
     assert pixels.shape[:2] == pytest.approx((210 / 25.4 * 300, 297 / 25.4 * 300), abs=1)
-    # The gap is half-way along the fence, so at the middle of the map: 114 mm from the left and 108 from the top.
-    row, column, reach = (round(mm / 25.4 * 300) for mm in (108, 114, 3.4))
+    # The gap is half-way along the fence, so at the middle of the map: 114 mm from the left and 106.5 from the top.
+    row, column, reach = (round(mm / 25.4 * 300) for mm in (106.5, 114, 3.4))
     is_gap = np.all(pixels[row - reach : row + reach, column - reach : column + reach] == GAP, axis=-1)
     assert is_gap[reach, reach]
     assert np.ptp(np.flatnonzero(is_gap[:, reach])) / 300 * 25.4 > 5
@@ -111,8 +113,10 @@ def test_a_far_sensor_does_not_reduce_the_site_to_a_speck(tmp_path):
 
 
 def test_the_graticule_runs_on_across_the_antimeridian(tmp_path):
-    plan = plans.lonlat_across_the_antimeridian()
-    assert {"179.990°E", "180.000°", "179.990°W", "16.800°S"} <= set(texts(svg_of(plan, tmp_path)))
+    """North of 84° there is no UTM."""
+    field = geopandas.GeoSeries([shapely.box(179.8, 85.0, 180.2, 85.02)], crs=4326)
+    plan = pg.solve(field, geopandas.GeoSeries([shapely.Point(180.001, 85.01)], crs=4326), range=2500)
+    assert {"179.8°E", "180.0°", "179.8°W"} <= set(texts(svg_of(plan, tmp_path)))
 
 
 def test_arrows_follow_true_north_where_the_grid_does_not(tmp_path):
@@ -144,19 +148,19 @@ def test_awkward_ids_stay_text_whatever_the_users_settings(tmp_path):
     assert imread(tmp_path / "plan.png")[0, 0].tolist() == [1, 1, 1, 1]
 
 
-def pdf_pages(plan, folder):
-    plan.to_file(folder / "plan.pdf")
+def pdf_pages(plan, folder, **shown):
+    plan.to_file(folder / "plan.pdf", **shown)
     command = [program("pdftotext"), "-layout", "-enc", "UTF-8", folder / "plan.pdf", "-"]
     return subprocess.run(command, capture_output=True, check=True).stdout.decode().split("\f")[:-1]
 
 
 def test_the_pdf_lists_every_chosen_sensor_and_every_gap(tmp_path):
     sensors = sensors_at([(5 + 10 * number, 0) for number in range(45)], range=5, cost=2.5)
-    sheet, *tables, gaps = pdf_pages(pg.solve(fence(460), sensors, fallback="partial"), tmp_path)
+    sheet, *tables = pdf_pages(pg.solve(fence(460), sensors, fallback="partial"), tmp_path)
     assert "Partial: 10.0 m of 460.0 m" in sheet
     rows = [line.split()[:6] for page in tables for line in page.splitlines() if re.match(r"\s*S\d", line)]
     assert rows == [[f"S{n + 1}", "2.5", "10.0", "10.0", f"{500_005 + 10 * n}.00", "4500000.00"] for n in range(45)]
-    assert re.search(r"Gap 1: sensor S45 needs 10.0 m more range\s+10.000\s+0\s+500455.00", gaps)
+    assert re.search(r"Gap 1: sensor S45 needs 10.0 m more range\s+10.000\s+0\s+500455.00", tables[-1])
 
 
 def test_awkward_ids_stay_text_in_the_pdf(tmp_path):

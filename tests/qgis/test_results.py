@@ -30,6 +30,14 @@ def test_the_whole_plan_in_one_file_and_a_report(qgis, name, tmp_path):
     )
 
 
+def test_a_report_has_the_title_the_paper_and_the_names_of_the_layers(qgis, tmp_path):
+    files = {"OUTPUT": TEMPORARY, "PLAN": str(tmp_path / "plan.svg"), "REPORT": str(tmp_path / "r.pdf")}
+    qgis.run("perimeter:solve", DEAD_CORNER | files | {"TITLE": "Gate 4", "PAPER": "A3", "STRIP_SCALE": 3000})
+    sheet = (tmp_path / "plan.svg").read_text(encoding="utf-8")
+    assert all(words in sheet for words in (">Gate 4<", " on A3.", "from dead_corner, dead_corner_sensors."))
+    assert (tmp_path / "r.pdf").read_bytes().count(b"/MediaBox") > 4
+
+
 def test_a_design_is_kept_too(qgis, tmp_path):
     given = {"INPUT": str(SAMPLES / "works.geojson"), "CATALOGUE": str(SAMPLES / "catalogue.csv"), "SPACING": 30}
     results = qgis.run(

@@ -2,6 +2,7 @@
 
 import json
 import math
+import sys
 
 import geopandas
 import pytest
@@ -65,6 +66,8 @@ def test_a_model_uses_a_layer_and_a_figure(qgis, tmp_path):
 
 @pytest.mark.parametrize("pyproj", ["system", "3.7.2"])
 def test_background_tasks_one_after_another_and_together(profile, pyproj):
+    if pyproj != "system" and sys.executable == "/usr/bin/python3" and not DESKTOP_PYPROJ.exists():
+        pytest.skip("the tree of the second QGIS has only its own pyproj")
     if pyproj != "system":
         assert DESKTOP_PYPROJ.exists(), "run .ci/install-qgis"
     speeds = [[0], [2], [4], [6], [1, 3], [5]]

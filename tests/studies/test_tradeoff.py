@@ -68,3 +68,13 @@ def test_the_command_line(tmp_path, capsys):
     assert saved["cost"].tolist() == pytest.approx([row["cost"] for row in rows])
     assert saved["selected"].iloc[-1].split("; ") == rows[-1]["selected"]
     assert 25 < len(rows) < 55
+
+
+def test_the_price_of_nearly_all_is_not_that_of_all():
+    """Each of 80 sensors alone sees its own stretch. The last metre has a dear one to itself."""
+    lengths = np.append(np.full(79, 10.0), 1)
+    sensors = sensors_at(
+        np.column_stack([lengths.cumsum() - lengths / 2, 0 * lengths]), range=lengths / 2, cost=[*[2] * 79, 3]
+    )
+    table = pg.tradeoff(fence(791), sensors).table
+    assert [table["cost"][table["share"] >= share].min() for share in (0.9, 0.99, 1)] == [2 * 72, 2 * 79, 2 * 79 + 3]

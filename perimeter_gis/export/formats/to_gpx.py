@@ -7,7 +7,7 @@ from pathlib import Path
 import shapely
 
 from ...basics.wording import metres
-from ...model.captions import TITLE, cost_and_proof, gap_cures, gap_names, headline
+from ...model.captions import cost_and_proof, gap_cures, gap_names, headline
 from ...model.record import Record
 from ...version import __version__
 from ..atomic import atomic_write
@@ -38,7 +38,9 @@ def write_gpx(record: Record, path: Path) -> None:
     ]
     tracks = [_track("Perimeter", headline(record), *lonlat.shapes("perimeter"))]
     tracks += [_track(*gap) for gap in zip(gap_names(record), gap_cures(record), lonlat.shapes("gaps"), strict=True)]
-    about = tag("metadata", tag("name", TITLE), tag("desc", f"{headline(record)} Cost {cost_and_proof(record)}."))
+    about = tag(
+        "metadata", tag("name", record.about.title), tag("desc", f"{headline(record)} Cost {cost_and_proof(record)}.")
+    )
     gpx = tag(
         "gpx", about, *waypoints, *tracks, version="1.1", creator=f"perimeter-gis {__version__}", xmlns=_NAMESPACE
     )

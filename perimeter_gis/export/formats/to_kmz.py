@@ -9,7 +9,7 @@ from typing import Any
 
 import shapely
 
-from ...model.captions import TITLE, facts, gap_names, headline, notes, wind_name
+from ...model.captions import facts, gap_names, headline, notes, wind_name
 from ...model.layers import DRAWING_ORDER, LAYERS
 from ...model.record import Record
 from ..atomic import atomic_write
@@ -33,7 +33,7 @@ def write_kmz(record: Record, path: Path) -> None:
     shade = backdrop(record, lonlat.unbroken(record.asked), in_degrees=True)
     document = tag(
         "Document",
-        tag("name", f"{TITLE}: {record.status}"),
+        tag("name", f"{record.about.title}: {record.status}"),
         tag("open", 1),
         _description(joined(tag("p", headline(record)), _table(about))),
         styles(),

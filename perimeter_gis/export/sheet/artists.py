@@ -12,19 +12,35 @@ from matplotlib.collections import LineCollection, PathCollection
 from matplotlib.path import Path
 
 from ...basics.arrays import Floats, Objects
+from .view import size_in_points
+
+_HATCH_PT = 4.0
 
 
 def draw_areas(axes: Axes, shapes: Objects, **style: Any) -> None:
     """Polygons, with their holes left empty."""
+    if paths := _paths(shapes):
+        axes.add_collection(PathCollection(paths, transform=axes.transData, **style), autolim=False)
+
+
+def draw_hatching(axes: Axes, shapes: Objects, **style: Any) -> None:
+    """As real lines, since some PDF readers drop a pattern."""
+    if paths := _paths(shapes):
+        width, height = size_in_points(axes)
+        lines = [[(x / width, 0), ((x + height) / width, 1)] for x in np.arange(-height, width, _HATCH_PT)]
+        hatching = LineCollection(lines, transform=axes.transAxes, **style)
+        axes.add_collection(hatching, autolim=False)
+        hatching.set_clip_path(Path.make_compound_path(*paths), axes.transData)
+
+
+def _paths(shapes: Objects) -> list[Path]:
     parts = shapely.get_parts(shapely.get_parts(shapes))
     # A hole is empty only if it winds against its shell, which normalising sees to.
     polygons = shapely.normalize(parts[(shapely.get_dimensions(parts) == 2) & ~shapely.is_empty(parts)])
-    paths = [
+    return [
         Path.make_compound_path(*(Path(ring, closed=True) for ring in _vertices(shapely.get_rings(polygon))))
         for polygon in polygons
     ]
-    if paths:
-        axes.add_collection(PathCollection(paths, transform=axes.transData, **style), autolim=False)
 
 
 def draw_lines(axes: Axes, lines: Objects, colours: str | Sequence[str], **style: Any) -> None:

@@ -12,8 +12,10 @@ from matplotlib.ticker import PercentFormatter, StrMethodFormatter
 
 from ...basics.wording import metres
 from ...model.captions import ground_text
+from ...model.provenance import UNTITLED
 from ...model.record import Record
 from ..styles import palette
+from .lettering import Pen
 from .page import drawn_to, save_pages
 
 
@@ -67,4 +69,8 @@ def write_curve(table: pandas.DataFrame, prices: Mapping[str, int], record: Reco
         figure = Figure(figsize=(8, 5), layout="constrained")
         note = f"Perimeter {metres(record.summary['perimeter_m'])}; {ground_text(record)}"
         plot_curve(table, prices, figure.add_subplot()).set_title(note, loc="right", size=7, color=palette.PERIMETER)
-        save_pages(draft, path.suffix.lower()[1:], "What money buys", figure, ())
+        kind = path.suffix.lower()[1:]
+        if record.about.title != UNTITLED:
+            title = (pen := Pen(kind == "svg")).shortened(record.about.title, 14, 540, bold=True)
+            figure.suptitle(title, **pen.style(title, 14, bold=True))
+        save_pages(draft, kind, record.about.title, figure)

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from functools import cached_property
+import copy
 from typing import Any
 
 import numpy as np
@@ -15,14 +15,14 @@ from matplotlib.patches import Patch
 from matplotlib.patheffects import withStroke
 from scipy.spatial import KDTree
 
-from ...basics.arrays import Bools, Floats, Objects, as_points, as_xy
-from ...model.captions import gap_meaning, gap_names, longest_gaps
+from ...basics.arrays import Bools, Floats, Ints, Objects, as_points, as_xy
+from ...model.captions import gap_meaning, gap_names
 from ...model.layers import PLAN_LAYERS
 from ...model.record import Record
 from ..colours import footprint_opacity, sensor_colours
 from ..pictures import hillshade
 from ..styles import palette
-from .artists import draw_areas, draw_lines, middles, outlines
+from .artists import draw_areas, draw_hatching, draw_lines, middles, outlines
 from .furniture import arrow_marker
 from .labels import Labeller
 from .lettering import Pen
@@ -38,7 +38,6 @@ _LOST_STYLE: dict[str, Any] = {
     "facecolor": to_rgba(palette.LOST, 0.12),
     "edgecolor": palette.LOST,
     "linewidth": 0.6,
-    "hatch": "////",
 }
 _OBSTACLE_STYLE: dict[str, Any] = {
     "facecolor": to_rgba(palette.OBSTACLE, 0.45),
@@ -52,16 +51,26 @@ class Drawing:
     """One plan. Whatever falls short is drawn over whatever is watched."""
 
     def __init__(self, record: Record) -> None:
-        self._record = record
+        self._record, self._colours = record, sensor_colours(record.layers["arcs"])
         self.on_plane = {name: record.on_plane(name) for name in PLAN_LAYERS}
-        self._offline = (record.layers["spare"]["role"] == "offline").to_numpy(dtype=bool)
-        self._crowded = len(record.layers["selected"]) > _MOST_SENSORS_TOLD_APART
+        self.rows = {name: np.arange(len(shapes)) for name, shapes in self.on_plane.items()}
+
+    def within(self, box: shapely.Geometry) -> Drawing:
+        """What reaches into a box of the working plane, with the same numbers and colours."""
+        part, near = copy.copy(self), {name: shapely.intersects(box, shapes) for name, shapes in self.on_plane.items()}
+        part.on_plane = {name: self.on_plane[name][keep] for name, keep in near.items()}
+        part.rows = {name: self.rows[name][keep] for name, keep in near.items()}
+        return part
+
+    def _column(self, layer: str, name: str) -> Any:
+        return self._record.layer(layer)[name].iloc[self.rows[layer]]
 
     @property
     def essential(self) -> Objects:
-        """What the map has to show: the site, and the chosen sensors that do not reduce it to a speck."""
+        """What the map has to show: the site, and the chosen or advised sensors that do not reduce it to a speck."""
         site = np.concatenate([self.on_plane[name] for name in ("perimeter", "gaps", "lost")])
-        diagonal, sensors = shapely.LineString(shapely.total_bounds(site).reshape(2, 2)), self.on_plane["selected"]
+        diagonal = shapely.LineString(shapely.total_bounds(site).reshape(2, 2))
+        sensors = np.append(self.on_plane["selected"], self.on_plane["spare"][self._advised])
         return np.concatenate([site, sensors[shapely.distance(sensors, diagonal.centroid) <= 2 * diagonal.length]])
 
     def draw(self, axes: Axes, view: View) -> None:
@@ -70,30 +79,42 @@ class Drawing:
         self._draw_ground(axes, view, shapes["obstacles"])
         self._draw_footprints(axes, shapes["footprints"])
         draw_areas(axes, shapes["lost"], zorder=2, gid="lost", **_LOST_STYLE)
+        draw_hatching(axes, shapes["lost"], colors=palette.LOST, linewidths=0.5, zorder=2, gid="hatching")
         self._draw_spares(axes, shapely.get_coordinates(shapes["spare"]))
-        colours = [self._colours[sensor] for sensor in self._record.layers["arcs"]["sensor_id"]]
+        colours = [self._colours[sensor] for sensor in self._column("arcs", "sensor_id")]
         draw_lines(axes, shapes["arcs"], colours, linewidths=_ARC_WIDTH, zorder=5, gid="arcs")
         self._draw_mounts(axes, view, shapely.get_coordinates(shapes["mounts"]))
         self._draw_selected(axes, shapely.get_coordinates(shapes["selected"]))
         self._draw_gaps(axes, shapes["gaps"])
 
     def label(self, axes: Axes, view: View, pen: Pen) -> int:
-        """Name the longest gaps, and then the sensors that stand apart. Returns how many were not named."""
+        """Name the longest gaps, the spares in their advice, and the sensors that stand apart.
+
+        Returns how many were not named."""
         gaps = view.shapes(self.on_plane["gaps"])
-        ids, spots = self._record.layers["selected"]["sensor_id"].to_numpy(), self.on_plane["selected"]
+        ids, spots = self._column("selected", "sensor_id").to_numpy(), self.on_plane["selected"]
         if self._record.is_design and len(ids):
             # Several sensors share a mount, and it is the mount that an installer looks for.
-            old = self._record.layers["selected"]["model"].isna().to_numpy()
-            ids = np.append(ids[old], self._record.layers["mounts"]["mount_id"])
+            old = self._column("selected", "model").isna().to_numpy()
+            ids = np.append(ids[old], self._column("mounts", "mount_id"))
             spots = np.append(spots[old], self.on_plane["mounts"])
         sensors = shapely.get_coordinates(view.shapes(spots))
-        labeller, names, places = Labeller(axes, pen), gap_names(self._record, with_depth=False), middles(gaps)
+        labeller, names, places = (
+            Labeller(axes, pen),
+            gap_names(self._record, with_depth=False),
+            _middles_on(axes, gaps),
+        )
         labeller.avoid(outlines(view.shapes(self.on_plane["perimeter"])))
         labeller.avoid(gaps, always=True)
         labeller.keep_clear(_rings(axes, gaps), _RING_SIZE / 2)
         labeller.keep_clear(sensors, 2.5)
-        for row, _ in longest_gaps(self._record)[:_MOST_GAP_LABELS]:
-            labeller.place(names[row], places[row], (6, 10, 17, 26), 7.5, palette.GAP, bold=True, leader=True)
+        spares = shapely.get_coordinates(view.shapes(self.on_plane["spare"][self._advised]))
+        labeller.keep_clear(spares, 2.5)
+        for row in np.argsort(-self._column("gaps", "length_m").to_numpy(), kind="stable")[:_MOST_GAP_LABELS]:
+            name = names[self.rows["gaps"][row]]
+            labeller.place(name, places[row], (6, 10, 17, 26), 7.5, palette.GAP, bold=True, leader=True)
+        for name, place in zip(self._column("spare", "sensor_id").iloc[self._advised], spares, strict=True):
+            labeller.place(f"{name} (spare)", place, (5, 10, 17, 26), 7, palette.PERIMETER, leader=True)
         if self._crowded or not len(sensors):
             return len(ids)
         return len(ids) - self._label_sensors(labeller, ids, sensors, on_page(axes, sensors))
@@ -120,7 +141,10 @@ class Drawing:
             (present["footprints"], Patch(label="Detection area", linewidth=0.5, **wash)),
             (present["gaps"], _gap_symbol(gap_meaning(self._record))),
             (self._partly_seen.any(), _partly_seen_symbol()),
-            (present["lost"], Patch(label="Ground given up", **_LOST_STYLE)),
+            (
+                present["lost"],
+                Patch(label="Ground given up", hatch="////", fc=palette.PAPER, ec=palette.LOST, lw=0.6),
+            ),
             (present["obstacles"], Patch(label="Building or wall", **_OBSTACLE_STYLE)),
         ]
         return [handle for shown, handle in entries if shown]
@@ -135,13 +159,23 @@ class Drawing:
             if to_nearest[row] > 2
         )
 
-    @cached_property
-    def _colours(self) -> dict[str, str]:
-        return sensor_colours(self._record.layers["arcs"])
+    @property
+    def _advised(self) -> Ints:
+        """The spares that would close one of the longest gaps."""
+        longest = self._record.layers["gaps"].iloc[self.rows["gaps"]].nlargest(_MOST_GAP_LABELS, "length_m")
+        return np.flatnonzero(self._column("spare", "sensor_id").isin(longest["nearest_id"].dropna()))
+
+    @property
+    def _offline(self) -> Bools:
+        return np.asarray(self._column("spare", "role") == "offline", dtype=bool)
+
+    @property
+    def _crowded(self) -> bool:
+        return len(self.rows["selected"]) > _MOST_SENSORS_TOLD_APART
 
     @property
     def _partly_seen(self) -> Bools:
-        return np.asarray(self._record.layers["gaps"]["depth"].to_numpy() > 0)
+        return np.asarray(self._column("gaps", "depth").to_numpy() > 0)
 
     def _draw_ground(self, axes: Axes, view: View, obstacles: Objects) -> None:
         (west, east), (south, north) = axes.get_xlim(), axes.get_ylim()
@@ -158,10 +192,11 @@ class Drawing:
             shapes = shapely.simplify(shapes, _UNSEEN_PT * np.ptp(axes.get_xlim()) / size_in_points(axes)[0])
         fill = to_rgba(palette.FOOTPRINT, footprint_opacity(self._record))
         rim = to_rgba(palette.FOOTPRINT, palette.FOOTPRINT_RIM_OPACITY if winds == 1 else 0.65)
-        for number, under_one in enumerate(np.split(shapes, winds)):
+        wind = self.rows["footprints"] * winds // max(len(self._record.layers["footprints"]), 1)
+        for number in range(winds):
             dashes = WIND_DASHES[number if winds <= len(WIND_DASHES) else 0]
             style = {"facecolor": fill, "edgecolor": rim, "linewidth": 0.45, "linestyle": [dashes]}
-            draw_areas(axes, under_one, zorder=1, gid=f"footprints{number or ''}", **style)
+            draw_areas(axes, shapes[wind == number], zorder=1, gid=f"footprints{number or ''}", **style)
 
     def _draw_spares(self, axes: Axes, xy: Floats) -> None:
         size = float(np.clip(60 / np.sqrt(len(xy) + 1), 0.7, 3))
@@ -179,9 +214,10 @@ class Drawing:
     def _draw_mounts(self, axes: Axes, view: View, xy: Floats) -> None:
         if len(xy):
             axes.plot(*xy.T, ls="none", zorder=5.4, gid="mounts", scalex=False, scaley=False, **_MOUNT_STYLE)
-        if len(aimed := np.flatnonzero(self._record.bearings)):
+        bearings = self._record.bearings[self.rows["selected"]]
+        if len(aimed := np.flatnonzero(bearings)):
             at = as_points(shapely.get_coordinates(self.on_plane["selected"][aimed]))
-            start, step = view.move(at), view.move(at + self._record.bearings[aimed]) - view.move(at)
+            start, step = view.move(at), view.move(at + bearings[aimed]) - view.move(at)
             way = as_points(as_xy(step) / view.units_per_metre)
             way, length = way / np.abs(way), 8 if self._crowded else 20
             style: dict[str, Any] = {"units": "inches", "scale": 72 / length, "width": length / 1600, "zorder": 5.3}
@@ -193,7 +229,7 @@ class Drawing:
             axes.scatter(xy[:, 0], xy[:, 1], s=size**2, c=palette.SELECTED, linewidths=0, zorder=5.5, gid="selected")
         elif len(xy):
             size = min(5.5, 55 / np.sqrt(len(xy)))
-            colours = [self._colours[sensor] for sensor in self._record.layers["selected"]["sensor_id"]]
+            colours = [self._colours[sensor] for sensor in self._column("selected", "sensor_id")]
             style: dict[str, Any] = {"s": size**2, "edgecolors": palette.SELECTED, "linewidths": size / 6}
             axes.scatter(xy[:, 0], xy[:, 1], c=colours, zorder=5.5, gid="selected", **style)
             if size > _GAP_WIDTH:
@@ -209,6 +245,15 @@ class Drawing:
         axes.plot(*specks, ms=_GAP_WIDTH, mfc=palette.GAP, mew=0, gid="gap_dots", **style)
         rings = _rings(axes, gaps).T
         axes.plot(*rings, ms=_RING_SIZE, mfc="none", mec=palette.GAP, mew=1.5, gid="gap_rings", **style)
+
+
+def _middles_on(axes: Axes, lines: Objects) -> Floats:
+    """The middle of the longest piece of each line that is on the map."""
+    (west, east), (south, north) = axes.get_xlim(), axes.get_ylim()
+    shown, frame = lines.copy(), shapely.box(west, south, east, north)
+    for row in np.flatnonzero(shapely.crosses(frame, lines)):
+        shown[row] = max(shapely.get_parts(lines[row] & frame), key=shapely.length)
+    return middles(shown)
 
 
 def _lengths_on_page(axes: Axes, lines: Objects) -> Floats:

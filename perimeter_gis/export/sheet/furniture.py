@@ -1,4 +1,4 @@
-"""What surrounds a map's content: the scale bar, the arrows, and the grid of the user's CRS."""
+"""What surrounds a map's content: the scale bar, the arrows, and the grid."""
 
 from __future__ import annotations
 
@@ -11,6 +11,7 @@ from matplotlib.patches import Rectangle
 from matplotlib.path import Path
 from matplotlib.ticker import MaxNLocator
 from matplotlib.transforms import offset_copy
+from pyproj import CRS
 
 from ...basics.arrays import Floats, as_xy
 from ...crs.projection import Projection
@@ -64,12 +65,12 @@ def arrow_marker(direction: complex) -> Path:
     return Path(as_xy(vertices), codes)
 
 
-def draw_grid(axes: Axes, projection: Projection) -> None:
-    """Lines across the map, with eastings along its lower edge and northings along its left."""
+def draw_grid(axes: Axes, projection: Projection, crs: CRS | None) -> None:
+    """Lines of a CRS across the map, with eastings along its lower edge and northings along its left."""
     xs, ys = np.linspace(*axes.get_xlim(), _SAMPLES), np.linspace(*axes.get_ylim(), _SAMPLES)
-    user = projection.points_to_user((xs + 1j * ys[:, None]).ravel()).reshape(_SAMPLES, _SAMPLES)
+    user = projection.points_to((xs + 1j * ys[:, None]).ravel(), crs).reshape(_SAMPLES, _SAMPLES)
     user = np.where(np.isfinite(user), user, complex(np.nan, np.nan))
-    east, north, turn = user.real, user.imag, full_turn(projection.user_crs)
+    east, north, turn = user.real, user.imag, full_turn(crs)
     if turn:
         centre = east[_SAMPLES // 2, _SAMPLES // 2]
         east = around(east, centre, turn)

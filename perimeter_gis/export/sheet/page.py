@@ -1,21 +1,29 @@
-"""An A4 map sheet with its title, grid, scale bar, north arrow and perimeter, ready to be drawn on."""
+"""A map sheet with its title, grid, scale bar, north arrow and perimeter, ready to be drawn on; and saving pages."""
 
 from __future__ import annotations
 
 import warnings
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
+from itertools import chain
 from pathlib import Path
+from typing import Any
 
 import matplotlib.style
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from pyproj import CRS
 
 from ...basics.arrays import Objects
-from ...crs.projection import Projection
-from ...version import __version__
+from ...crs.systems import in_words
+from ...crs.utm import zone_at, zone_crs
+from ...model.captions import assumptions, provenance, reading_lines
+from ...model.presentation import PAPERS_MM
+from ...model.record import Record
 from ..atomic import atomic_write
+from ..lonlat import LonLat
+from ..markup import printable
 from ..styles.palette import INK, PERIMETER
 from .artists import draw_lines, outlines
 from .furniture import draw_grid, draw_north_arrow, draw_scale_bar
@@ -23,60 +31,138 @@ from .lettering import Pen
 from .panel import Panel
 from .view import POINTS_PER_MM, View
 
-_PAGE_MM = (297, 210)
-_MAP_MM, _PANEL_MM = (14, 21, 200, 162), (220, 17, 67, 166)
-"""Left, bottom, width and height."""
-_DOTS_PER_INCH = 300
+Page = Callable[[], Figure]
+"""A page that is drawn only when its turn comes, so that a long PDF is never all in memory."""
+
+MARGIN_MM = 14
+_RIGHT_MM, _PANEL_MM, _GUTTER_MM, _HEAD_MM, _FOOT_MM = 10, 67, 6, 27, 24
+_DOTS_PER_INCH, _MOST_DOTS_ACROSS = 300, 7100
+_WIDEST_UTM_M = 300_000
 # Text stays text in both vector formats, and the same plan gives the same file.
 _SETTINGS = {"pdf.fonttype": 42, "svg.fonttype": "none", "svg.hashsalt": "perimeter-gis"}
 
 
-@dataclass
-class Sheet:
-    """`axes` are in metres on the working plane. Only a PDF has the `further_pages`."""
+@dataclass(frozen=True)
+class Paper:
+    """What all pages of one file share. Places on it are in millimetres from the lower left."""
 
+    record: Record
+    name: str
+    pen: Pen
+
+    @property
+    def size(self) -> tuple[float, float]:
+        """The width and the height."""
+        return PAPERS_MM[self.name]
+
+    @property
+    def map_size(self) -> tuple[float, float]:
+        """Larger paper goes to the map. The lettering and the panel keep their size."""
+        return self.size[0] - MARGIN_MM - _GUTTER_MM - _PANEL_MM - _RIGHT_MM, self.size[1] - _HEAD_MM - _FOOT_MM
+
+    def blank(self) -> Figure:
+        """An empty page."""
+        return Figure(figsize=(self.size[0] / 25.4, self.size[1] / 25.4))
+
+    def headed(self, subtitle: str, colour: str = INK) -> Figure:
+        """A page with the plan's title and date, and a line under them."""
+        figure, about, top = self.blank(), self.record.about, self.size[1]
+        self.write(figure, top - 14.5, about.title, 16, spared=25, bold=True)
+        self.write(figure, top - 14.5, about.date, 9, at_right=True)
+        width = self.pen.width(self.pen.legible(subtitle), 10, bold=True) / POINTS_PER_MM
+        self.write(figure, top - 22.5, subtitle, 10 * min(1, 0.98 * self.room / width), bold=True, colour=colour)
+        return figure
+
+    @property
+    def room(self) -> float:
+        """The width between the margins."""
+        return self.size[0] - MARGIN_MM - _RIGHT_MM
+
+    def axes_at(self, figure: Figure, left: float, bottom: float, width: float, height: float) -> Axes:
+        """New axes."""
+        across, up = self.size
+        return figure.add_axes((left / across, bottom / up, width / across, height / up))
+
+    def write(
+        self,
+        figure: Figure,
+        height: float,
+        text: str,
+        size: float,
+        *,
+        spared: float = 0,
+        at_right: bool = False,
+        **style: Any,
+    ) -> None:
+        """A line of text from one margin, which leaves `spared` clear of the other."""
+        text = self.pen.shortened(text, size, (self.room - spared) * POINTS_PER_MM, bold=style.get("bold", False))
+        place = (MARGIN_MM + at_right * self.room) / self.size[0], height / self.size[1]
+        figure.text(*place, text, ha="right" if at_right else "left", **self.pen.style(text, size, **style))
+
+
+@dataclass(frozen=True)
+class Sheet:
+    """`axes` are in metres on the working plane."""
+
+    figure: Figure
     axes: Axes
     panel: Panel
     view: View
     pen: Pen
-    further_pages: Iterable[Figure] = ()
 
 
-@contextmanager
 def map_sheet(
-    path: Path,
-    projection: Projection,
-    perimeter: Objects,
-    *,
-    title: str,
+    paper: Paper,
     subtitle: str,
-    subtitle_colour: str = INK,
-    essential: Objects | None = None,
+    colour: str,
+    essential: Objects,
     desirable: Objects | None = None,
-    inputs: Sequence[Path] = (),
-    reading: Sequence[str] = (),
-) -> Iterator[Sheet]:
-    """Yields a sheet, and then writes it atomically as the .png, .svg or .pdf that `path` names.
+    scale: float | None = None,
+) -> Sheet:
+    """A sheet that shows all that is `essential`, and what it can of the `desirable`. Both are on the working plane."""
+    record, pen, figure, (width, height) = paper.record, paper.pen, paper.headed(subtitle, colour), paper.map_size
+    axes, view = paper.axes_at(figure, MARGIN_MM, _FOOT_MM, width, height), View.of(record.projection, essential)
+    scale = view.frame(axes, essential, desirable, scale)
+    grid = _grid_crs(record, max(width, height) * scale / 1000)
+    draw_grid(axes, record.projection, grid)
+    draw_base(axes, view, pen, record.on_plane("perimeter"))
+    paper.write(figure, 15.8, f"Assumes: {'; '.join(assumptions(record))}.", 7)
+    for level, line in zip((12.5, 9.5, 6.5), _small_print(paper, grid, scale), strict=True):
+        paper.write(figure, level, line, 6.5, spared=22 * (level < 7), colour=PERIMETER)
+    panel = paper.axes_at(figure, MARGIN_MM + width + _GUTTER_MM, _FOOT_MM - 4, _PANEL_MM, height + 4)
+    return Sheet(figure, axes, Panel(panel, pen), view, pen)
 
-    Shapes are on the working plane. The map shows all that is `essential`, by default the `perimeter`, and
-    what it can of the `desirable`.
-    """
-    kind = path.suffix.lower()[1:]
-    pen, essential = Pen(reader_has_fonts=kind == "svg"), perimeter if essential is None else essential
-    with drawn_to(path, inputs) as draft:
-        figure = Figure(figsize=(_PAGE_MM[0] / 25.4, _PAGE_MM[1] / 25.4))
-        axes, view = _axes_at(figure, *_MAP_MM), View.of(projection, essential)
-        scale = view.frame(axes, essential, desirable)
-        draw_grid(axes, projection)
-        draw_base(axes, view, pen, perimeter)
-        _write_line(figure, pen, 195.5, title, 16, bold=True)
-        _write_line(figure, pen, 187.5, subtitle, 10, bold=True, colour=subtitle_colour)
-        small_print = [*_small_print(projection, scale, inputs), *([f"Read: {'. '.join(reading)}."] if reading else [])]
-        for height, line in zip((12.5, 9.5, 6.5), small_print, strict=False):
-            _write_line(figure, pen, height, line, 6.5, colour=PERIMETER)
-        sheet = Sheet(axes, Panel(_axes_at(figure, *_PANEL_MM), pen), view, pen)
-        yield sheet
-        save_pages(draft, kind, title, figure, sheet.further_pages)
+
+def draw_base(axes: Axes, view: View, pen: Pen, perimeter: Objects) -> None:
+    """The perimeter, the scale bar and the north arrow, on axes that `view.frame` has set."""
+    draw_lines(axes, outlines(view.shapes(perimeter)), PERIMETER, linewidths=0.6, zorder=3, gid="perimeter")
+    draw_scale_bar(axes, view, pen)
+    draw_north_arrow(axes, view, pen)
+    for spine in axes.spines.values():
+        spine.set(linewidth=0.6, edgecolor=PERIMETER)
+
+
+def crs_name(crs: CRS | None) -> str:
+    """A CRS with its code and unit."""
+    return f"{in_words(crs)}, {crs.axis_info[0].unit_name if crs is not None and crs.axis_info else 'metre'}"
+
+
+def _grid_crs(record: Record, width: float) -> CRS | None:
+    """The user's CRS, but UTM for degrees, which nobody can pace out."""
+    crs, lonlat = record.projection.user_crs, LonLat(record)
+    is_wanted = crs is not None and crs.is_geographic and lonlat.exists and width < _WIDEST_UTM_M
+    return zone_crs(zone) if is_wanted and (zone := zone_at(lonlat.centre)) else crs
+
+
+def _small_print(paper: Paper, grid: CRS | None, scale: float) -> tuple[str, str, str]:
+    record, plane = paper.record, paper.record.projection.crs
+    measured = "" if plane is None or plane == grid else f" Measured in {record.projection.in_words}."
+    north = "North is the y axis." if plane is None else "Scale and true north hold at the map's centre."
+    return (
+        f"Grid: {crs_name(grid)}.{measured} Scale 1:{scale:,.10g} on {paper.name.capitalize()}. {north}",
+        provenance(record),
+        f"Read: {'. '.join(reading)}." if (reading := reading_lines(record)) else "",
+    )
 
 
 @contextmanager
@@ -92,60 +178,19 @@ def drawn_to(path: Path, inputs: Sequence[Path]) -> Iterator[Path]:
         yield draft
 
 
-def draw_base(axes: Axes, view: View, pen: Pen, perimeter: Objects) -> None:
-    """The perimeter, the scale bar and the north arrow, on axes that `view.frame` has set."""
-    draw_lines(axes, outlines(view.shapes(perimeter)), PERIMETER, linewidths=0.6, zorder=3, gid="perimeter")
-    draw_scale_bar(axes, view, pen)
-    draw_north_arrow(axes, view, pen)
-    for spine in axes.spines.values():
-        spine.set(linewidth=0.6, edgecolor=PERIMETER)
-
-
-def crs_name(projection: Projection) -> str:
-    """The user's CRS with its code and unit."""
-    crs = projection.user_crs
-    if crs is None:
-        return "local coordinates, metre"
-    code = ":".join(crs.to_authority(min_confidence=100) or ())
-    return ", ".join(filter(None, [crs.name, code, crs.axis_info[0].unit_name if crs.axis_info else ""]))
-
-
-def _axes_at(figure: Figure, left: float, bottom: float, width: float, height: float) -> Axes:
-    across, up = _PAGE_MM
-    return figure.add_axes((left / across, bottom / up, width / across, height / up))
-
-
-def _write_line(
-    figure: Figure, pen: Pen, height_mm: float, text: str, size: float, *, bold: bool = False, colour: str = INK
-) -> None:
-    left = _MAP_MM[0]
-    text = pen.shortened(text, size, (_PANEL_MM[0] + _PANEL_MM[2] - left) * POINTS_PER_MM, bold=bold)
-    figure.text(left / _PAGE_MM[0], height_mm / _PAGE_MM[1], text, **pen.style(text, size, bold=bold, colour=colour))
-
-
-def _small_print(projection: Projection, scale: float, inputs: Sequence[Path]) -> tuple[str, str]:
-    plane = "" if projection.crs is None else f" Drawn and measured in {projection.name}."
-    source = (
-        f" from {', '.join(dict.fromkeys(path.name for path in inputs if not path.name.endswith('.aux.xml')))}"
-        if inputs
-        else ""
-    )
-    north = "North is the y axis." if projection.crs is None else "Scale and true north hold at the map's centre."
-    return (
-        f"Grid: {crs_name(projection)}.{plane}",
-        f"Scale 1:{scale:,.10g} on A4. {north} Made with perimeter-gis {__version__}{source}.",
-    )
-
-
-def save_pages(draft: Path, kind: str, title: str, figure: Figure, further_pages: Iterable[Figure]) -> None:
-    """Only a PDF gets the `further_pages`."""
+def save_pages(draft: Path, kind: str, title: str, figure: Figure, further_pages: Sequence[Page] = ()) -> None:
+    """Write a "png", an "svg" or a "pdf". Only a PDF has `further_pages`, and then all are numbered."""
     with draft.open("wb") as file:
         if kind != "pdf":
-            figure.savefig(file, format=kind, dpi=_DOTS_PER_INCH, metadata={"Title": title, "Date": None})
+            dots = min(_DOTS_PER_INCH, _MOST_DOTS_ACROSS / figure.get_figwidth())
+            figure.savefig(file, format=kind, dpi=dots, metadata={"Title": printable(title), "Date": None})
             return
         from matplotlib.backends.backend_pdf import PdfPages
 
-        with PdfPages(file, metadata={"Title": title, "CreationDate": None}) as pages:
-            pages.savefig(figure)
-            for page in further_pages:
+        with PdfPages(file, metadata={"Title": printable(title), "CreationDate": None}) as pages:
+            for number, page in enumerate(chain([figure], (draw() for draw in further_pages)), 1):
+                width, height = page.get_size_inches() * 25.4
+                if further_pages:
+                    text = f"Page {number} of {len(further_pages) + 1}"
+                    page.text(1 - _RIGHT_MM / width, 6.5 / height, text, ha="right", size=7, color=INK)
                 pages.savefig(page)

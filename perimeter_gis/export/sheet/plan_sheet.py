@@ -5,52 +5,57 @@ from __future__ import annotations
 from collections.abc import Sequence
 from pathlib import Path
 
-from ...model.captions import TITLE, bill_lines, facts, headline, longest_gaps, notes, reading_lines, wind_name
+from ...model.captions import bill_lines, facts, headline, longest_gaps, notes, wind_name
+from ...model.presentation import Presentation
 from ...model.record import Record
 from ...wind import Wind
 from ..styles import palette
+from .booklet.profile_pages import profile_pages
+from .booklet.strip_pages import strip_pages
+from .booklet.table_pages import table_pages
 from .drawing import WIND_DASHES, Drawing
 from .furniture import arrow_marker
-from .page import Sheet, map_sheet
+from .lettering import Pen
+from .page import Page, Paper, Sheet, drawn_to, map_sheet, save_pages
 from .panel import Panel
-from .table_pages import table_pages
 
 _MOST_GAP_LINES = 13
 _MOST_BILL_LINES = 6
 
 
-def write_plan_sheet(record: Record, path: Path) -> None:
+def write_plan_sheet(record: Record, path: Path, shown: Presentation) -> None:
     """Write a .png, an .svg or a .pdf."""
-    drawing = Drawing(record)
-    with map_sheet(
-        path,
-        record.projection,
-        drawing.on_plane["perimeter"],
-        title=TITLE,
-        subtitle=headline(record),
-        subtitle_colour=palette.FOOTPRINT if record.status == "covered" else palette.GAP,
-        essential=drawing.essential,
-        desirable=drawing.on_plane["footprints"],
-        inputs=record.inputs,
-        reading=reading_lines(record),
-    ) as sheet:
-        drawing.draw(sheet.axes, sheet.view)
-        unnamed = drawing.label(sheet.axes, sheet.view, sheet.pen)
-        sheet.panel.heading("Plan")
-        sheet.panel.facts(facts(record))
-        if record.is_design and len(record.bill):
-            sheet.panel.heading("Bill")
-            sheet.panel.paragraphs(bill_lines(record), "{:,} more: see the PDF.", _MOST_BILL_LINES)
-        sheet.panel.heading("Legend")
-        sheet.panel.legend(drawing.legend())
-        draw_winds(sheet, record.winds)
-        _list_gaps(sheet.panel, [sentence for _, sentence in longest_gaps(record)])
-        remarks = notes(record)
-        remarks += [f"Sensors off the map or too close to label: {unnamed:,}. The PDF lists all."] if unnamed else []
-        if remarks:
-            sheet.panel.heading("Notes")
-            sheet.panel.paragraphs(remarks, "{:,} more: see the plan's summary.")
-        sheet.further_pages = table_pages(record, sheet.pen)
+    kind = path.suffix.lower()[1:]
+    paper, drawing = Paper(record, shown.paper, Pen(reader_has_fonts=kind == "svg")), Drawing(record)
+    with drawn_to(path, record.inputs) as draft:
+        further: list[Page] = []
+        if kind == "pdf":
+            further += strip_pages(paper, drawing, shown.strip_scale) if shown.strip_scale else []
+            further += [*profile_pages(paper), *table_pages(paper)]
+        save_pages(draft, kind, record.about.title, _overview(paper, drawing).figure, further)
+
+
+def _overview(paper: Paper, drawing: Drawing) -> Sheet:
+    record = paper.record
+    colour = palette.FOOTPRINT if record.status == "covered" else palette.GAP
+    sheet = map_sheet(paper, headline(record), colour, drawing.essential, drawing.on_plane["footprints"])
+    drawing.draw(sheet.axes, sheet.view)
+    unnamed = drawing.label(sheet.axes, sheet.view, sheet.pen)
+    sheet.panel.heading("Plan")
+    sheet.panel.facts(facts(record))
+    if record.is_design and len(record.bill):
+        sheet.panel.heading("Bill")
+        sheet.panel.paragraphs(bill_lines(record), "{:,} more: see the PDF.", _MOST_BILL_LINES)
+    sheet.panel.heading("Legend")
+    sheet.panel.legend(drawing.legend())
+    draw_winds(sheet, record.winds)
+    _list_gaps(sheet.panel, [sentence for _, sentence in longest_gaps(record)])
+    remarks = notes(record)
+    remarks += [f"Sensors off the map or too close to label: {unnamed:,}. The PDF lists all."] if unnamed else []
+    if remarks:
+        sheet.panel.heading("Notes")
+        sheet.panel.paragraphs(remarks, "{:,} more: see the PDF.")
+    return sheet
 
 
 def draw_winds(sheet: Sheet, winds: Sequence[Wind]) -> None:

@@ -9,6 +9,7 @@ from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 
 from ...model.captions import headline, wind_name
+from ...model.provenance import UNTITLED
 from ...model.record import Record
 from ..styles.palette import INK
 from .drawing import Drawing
@@ -31,7 +32,9 @@ def plot_plan(record: Record, axes: Axes | None, *, labels: bool, legend: bool) 
     if labels:
         drawing.label(axes, view, pen)
     width = size_in_points(axes)[0]
-    axes.set_title("\n".join(pen.wrapped(headline(record), 10, width)), fontsize=10)
+    title = [] if record.about.title == UNTITLED else [pen.shortened(record.about.title, 10, width)]
+    text = "\n".join([*title, *pen.wrapped(headline(record), 10, width)])
+    axes.set_title(text, **pen.style("".join(title), 10))
     axes.ticklabel_format(useOffset=False, style="plain")
     axes.locator_params(nbins=max(2, int(width / 80)))
     axes.tick_params(labelsize=8)
@@ -41,7 +44,7 @@ def plot_plan(record: Record, axes: Axes | None, *, labels: bool, legend: bool) 
 def _new_axes() -> Axes:
     from matplotlib import pyplot
 
-    return pyplot.figure(figsize=(8.5, 7.5)).add_axes((0.1, 0.05, 0.87, 0.88))
+    return pyplot.figure(figsize=(8.5, 7.5)).add_axes((0.1, 0.05, 0.87, 0.86))
 
 
 def _add_legend(axes: Axes, handles: list[Artist]) -> None:

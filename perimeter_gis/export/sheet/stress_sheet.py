@@ -18,7 +18,8 @@ from ...model.record import Record
 from ..styles import palette
 from .artists import draw_lines, middles, outlines
 from .labels import Labeller
-from .page import Sheet, map_sheet
+from .lettering import Pen
+from .page import Paper, Sheet, drawn_to, map_sheet, save_pages
 from .panel import Panel
 
 _MOST_LABELS = 150
@@ -28,7 +29,9 @@ _REPLACEABLE: dict[str, Any] = {"marker": "o", "color": palette.SELECTED}
 _CRITICAL: dict[str, Any] = {"marker": "X", "color": palette.GAP}
 
 
-def write_stress_sheet(record: Record, table: pandas.DataFrame, gaps: geopandas.GeoDataFrame, path: Path) -> None:
+def write_stress_sheet(
+    record: Record, table: pandas.DataFrame, gaps: geopandas.GeoDataFrame, path: Path, paper: str
+) -> None:
     """Write a .png, an .svg or a .pdf. The table's `opens` says which scenarios open a gap."""
     losses, winds = table[table["kind"] == "loss"], table[table["kind"] == "wind"]
     at = shapely.get_coordinates(record.on_plane("selected"))
@@ -36,16 +39,10 @@ def write_stress_sheet(record: Record, table: pandas.DataFrame, gaps: geopandas.
     subtitle = f"{losses['opens'].sum():,} of {len(losses):,} chosen sensors cannot be replaced"
     subtitle += f", and {winds['opens'].sum()} of {len(winds)} winds open a gap." if len(winds) else "."
     parts = record.on_plane("perimeter")
-    with map_sheet(
-        path,
-        record.projection,
-        parts,
-        title="Stress test",
-        subtitle=subtitle,
-        subtitle_colour=palette.GAP if table["opens"].any() else palette.FOOTPRINT,
-        essential=np.concatenate([parts, shapely.points(at)]),
-        inputs=record.inputs,
-    ) as sheet:
+    kind, colour = path.suffix.lower()[1:], palette.GAP if table["opens"].any() else palette.FOOTPRINT
+    with drawn_to(path, record.inputs) as draft:
+        essential = np.concatenate([parts, shapely.points(at)])
+        sheet = map_sheet(Paper(record, paper, Pen(kind == "svg")), f"Stress test: {subtitle}", colour, essential)
         draw_lines(sheet.axes, lines, palette.GAP, linewidths=3.5, zorder=4, gid="gaps")
         # A gap too short to show as a line still shows as a dot.
         sheet.axes.plot(*middles(lines).T, "o", color=palette.GAP, markersize=3.5, zorder=4)
@@ -67,6 +64,7 @@ def write_stress_sheet(record: Record, table: pandas.DataFrame, gaps: geopandas.
         sheet.panel.heading("Losses, worst first")
         worst = losses.sort_values(["gaps_m", "extra_cost"], ascending=False, kind="stable")
         sheet.panel.paragraphs([_verdict(row) for row in worst.itertuples()], "{:,} more: see the table.")
+        save_pages(draft, kind, record.about.title, sheet.figure)
 
 
 def _draw_losses(sheet: Sheet, losses: pandas.DataFrame, at: Floats) -> None:

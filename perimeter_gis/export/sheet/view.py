@@ -15,7 +15,7 @@ from ...basics.arrays import Floats, Objects, Points, as_points, as_xy
 from ...crs.projection import Projection
 
 POINTS_PER_MM = 72 / 25.4
-_MARGIN_PT = 34.0
+CLEAR_PT = 34.0
 """Kept clear inside the frame, so that the scale bar and the north arrow hide no part of the perimeter."""
 
 
@@ -57,19 +57,21 @@ class View:
         on_page = complex(*(as_xy(np.array(step)) / self.units_per_metre))
         return on_page / abs(on_page)
 
-    def frame(self, axes: Axes, essential: Objects, desirable: Objects | None = None) -> float:
-        """Fit some shapes of the working plane into the axes, at a round scale. Returns the n of 1:n."""
+    def frame(
+        self, axes: Axes, essential: Objects, desirable: Objects | None = None, scale: float | None = None
+    ) -> float:
+        """Centre shapes of the working plane, by default at a round scale that fits. Returns the n of 1:n."""
         low, high = _corners(self.shapes(essential))
         room = size_in_points(axes)
-        per_point = np.max((high - low) / self.units_per_metre / np.maximum(room - 2 * _MARGIN_PT, room / 2))
+        per_point = np.max((high - low) / self.units_per_metre / np.maximum(room - 2 * CLEAR_PT, room / 2))
         if desirable is not None and np.any(~shapely.is_empty(desirable)):
             # Up to a point: one long-range footprint must not reduce the site to a speck.
             least, most = _corners(self.shapes(desirable))
             slack = 0.3 * np.max((high - low) / self.units_per_metre) * self.units_per_metre
-            clear = _MARGIN_PT * per_point * self.units_per_metre * 0.8
+            clear = CLEAR_PT * per_point * self.units_per_metre * 0.8
             low, high = np.clip(least + clear, low - slack, low), np.clip(most - clear, high, high + slack)
-            per_point = np.max((high - low) / self.units_per_metre / np.maximum(room - 2 * _MARGIN_PT, room / 2))
-        scale = _rounded_up(max(float(per_point) * POINTS_PER_MM * 1000, 1e-3))
+            per_point = np.max((high - low) / self.units_per_metre / np.maximum(room - 2 * CLEAR_PT, room / 2))
+        scale = scale or _rounded_up(max(float(per_point) * POINTS_PER_MM * 1000, 1e-3))
         half = room * scale / (POINTS_PER_MM * 1000) * self.units_per_metre / 2
         centre = (low + high) / 2
         axes.set_xlim(centre[0] - half[0], centre[0] + half[0])

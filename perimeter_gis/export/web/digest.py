@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from ...model.captions import facts, headline, longest_gaps, notes, wind_name
+from ...model.captions import assumptions, facts, headline, longest_gaps, notes, provenance, wind_name
 from ...model.record import Record
 from ..markup import Markup, joined, tag
 from ..styles import palette
@@ -32,7 +32,9 @@ def digest(record: Record, most_gaps: int, more_facts: list[tuple[str, str]]) ->
         tag("p", tag("strong", headline(record)), style=f"border-left:4px solid {colour};padding-left:8px"),
         tag("table", *(tag("tr", tag("th", name, style=_LEFT), tag("td", text, style=_LEFT)) for name, text in rows)),
         _section("Gaps, longest first", gaps),
-        _section("Notes", [tag("li", note) for note in [*notes(record), f"Working CRS: {record.summary['crs']}"]]),
+        _section("Notes", [tag("li", note) for note in [*notes(record), f"Measured in {record.projection.in_words}."]]),
+        _section("Assumptions", [tag("li", phrase) for phrase in assumptions(record)]),
+        tag("p", provenance(record)),
     )
 
 

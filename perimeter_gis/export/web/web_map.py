@@ -9,7 +9,7 @@ import os
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from ...model.captions import TITLE
+from ...model.provenance import UNTITLED
 from ...model.record import Record
 from ..atomic import atomic_write
 from ..markup import Markup, tag
@@ -38,7 +38,7 @@ class WebMap:
         style = "width:100%;height:600px;border:0"
         # A frame with no origin sends no Referer. The page's own policy still lets no script but ours run.
         sandbox = "allow-scripts allow-same-origin" if self._has_tiles else "allow-scripts"
-        return str(tag("iframe", srcdoc=self.html, sandbox=sandbox, title=TITLE, style=style))
+        return str(tag("iframe", srcdoc=self.html, sandbox=sandbox, title=UNTITLED, style=style))
 
 
 def web_map(record: Record, tiles: str | None) -> WebMap:
@@ -53,12 +53,12 @@ def web_map(record: Record, tiles: str | None) -> WebMap:
         Markup('<meta charset="utf-8"><meta name="viewport" content="width=device-width, initial-scale=1">'),
         Markup(f'<meta http-equiv="Content-Security-Policy" content="{_policy(scripts, basemap is not None)}">'),
         Markup('<link rel="icon" href="data:,">'),
-        tag("title", f"{TITLE}: {record.status}"),
+        tag("title", f"{record.about.title}: {record.status}"),
         tag("style", Markup(_asset("leaflet/leaflet.css") + _asset("map.css"))),
     )
     body = tag(
         "body",
-        tag("aside", tag("h1", TITLE), digest(record, _GAPS_LISTED, [])),
+        tag("aside", tag("h1", record.about.title), digest(record, _GAPS_LISTED, [])),
         tag("main", tag("noscript", "The map needs JavaScript."), id="map"),
         tag("script", Markup(data), type="application/json", id="plan"),
         *(tag("script", Markup(script)) for script in scripts),

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
+
 import numpy as np
 import shapely
 
@@ -13,7 +15,9 @@ from ...crs.systems import half_turn, parse_crs
 from ...errors import InputError
 from ...model.options import Options
 from ...model.site import Outline, Perimeter
+from ..feature_names import labels_in
 from ..layer import Layer
+from ..tables.column_names import stem_of
 from .assembling import assemble_perimeter, perimeter_parts
 from .seams import without_seams
 
@@ -48,7 +52,15 @@ def outline_of(layer: Layer, options: Options, warnings: list[str]) -> Outline:
         if len(parcels) > 1 or shapely.get_num_interior_rings(outline.metres.fields).any():
             outline = without_seams(outline, projection.to_metres(parcels, layer.crs), options.snap, notes)
     warnings += [f"{layer.label}: {note}." for note in notes]
-    return outline
+    return replace(outline, name=_name_of(layer))
+
+
+def _name_of(layer: Layer) -> str:
+    for column in layer.frame.columns:
+        names = set(labels_in(layer.frame[column])) if stem_of(column) == "name" else ()
+        if len(names) == 1 and "" not in names:
+            return min(names)
+    return layer.path.stem if layer.path else ""
 
 
 def projection_for(geometries: Objects, layer: Layer, options: Options, warnings: list[str]) -> Projection:

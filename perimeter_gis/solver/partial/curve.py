@@ -11,10 +11,12 @@ from ...basics.progress import Deadline
 from .greedy import fitted
 from .lengths import Lengths
 from .near_a_line import choices_near
-from .rates import Goal, Rates
+from .rates import Goal, Line, Rates
 from .worth import knapsack, worths
 
 _FEW_COLUMNS, _MANY_COLUMNS, _ROOM = 60, 3000, 5000
+_POOL, _LITTLE_ROOM = 2, 300
+_STRIDES_TO_A_MARK = np.geomspace(0.04, 0.002, 24)
 _BOUNDS_BY_WORTH = 4
 
 
@@ -40,11 +42,23 @@ def curve(
     goals = [Goal(budget=one) for one in budgets] + [Goal(wanted=one) for one in marks]
     for number, goal in enumerate(goals):
         time = deadline.portion(1 / (len(goals) - number))
-        found = rates.best(goal, strides, time, crossings=2)
+        found = rates.best(goal, strides if number < len(budgets) else _STRIDES_TO_A_MARK, time, crossings=2)
         lines += [(line.least, line.rate) for line in found]
         choices.append(fitted(lengths, min(found, key=goal.miss).share >= 0.5, goal.budget, goal.wanted))
+        if number >= len(budgets) and len(cost) <= _MANY_COLUMNS:
+            choices[-1] = _cheaper(lengths, goal, choices[-1], found[0], deadline.portion(0.5))
     least, rate = np.array(lines).T
     return choices, np.array([((cost[one].sum() - least) / rate).min() for one in choices])
+
+
+def _cheaper(lengths: Lengths, goal: Goal, choice: Bools, line: Line, deadline: Deadline) -> Bools:
+    """The prices of the marks are the ones that get quoted, and on a small site one sensor too many shows."""
+    cost = lengths.problem.cost[choice].sum()
+    height = goal.height(line, cost)
+    pool = choice | line.within(min(height, np.sort(line.slack)[: _POOL * np.count_nonzero(choice) + _FEW_COLUMNS][-1]))
+    near = choices_near(lengths, line, height, pool, _LITTLE_ROOM, deadline)
+    losses = goal.loss(near.cost, near.metres)
+    return fitted(lengths, near.choice(int(losses.argmin())), wanted=goal.wanted) if np.any(losses < cost) else choice
 
 
 def _by_trimming(

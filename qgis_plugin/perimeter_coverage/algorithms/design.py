@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 from .. import parameters
 from ..library import options, pg
 from ..sinks import Sink
+from .keeping import Keeping
 from .solve import PLAN_SINKS, Solve
 
 if TYPE_CHECKING:
@@ -33,7 +34,7 @@ class Design(Solve):
     def inputs(self) -> list[Any]:
         everyday = ("CATALOGUE", "MOUNTS", "SPACING", "MOUNT_COST", "DETAIL", "OBSTACLES", "TERRAIN")
         rest = parameters.for_options(options.DESIGN_TOPICS, everyday)
-        return [parameters.perimeter(), *rest[:2], parameters.sensors(optional=True), *rest[2:]]
+        return [parameters.perimeter(), *rest[:2], parameters.sensors(optional=True), *rest[2:], *Keeping.options()]
 
     def plan(self, frames: Mapping[str, Any], keywords: dict[str, Any]) -> Plan:
         return pg.design(frames["INPUT"], sensors=frames.get("SENSORS"), **keywords)

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 from .. import parameters
 from ..kinds import File
-from ..library import module, pg
+from ..library import module, pg, presentation
 from ..request import Request
 from ..requirements import PICTURE_FLOORS, complaint
 
@@ -29,10 +29,15 @@ _DESTINATIONS = {
 
 @dataclass(frozen=True)
 class Keeping:
-    """The `files` to write, by parameter, and the `inputs` that they must not overwrite."""
+    """The `files` to write, by parameter, and the `inputs` that they must not overwrite.
+
+    `names` are those of the input layers, the perimeter's first, and `shown` the keywords of `to_file`.
+    """
 
     files: dict[str, Path]
     inputs: tuple[Path, ...]
+    names: tuple[str, ...]
+    shown: dict[str, Any]
 
     @staticmethod
     def parameters() -> list[Any]:
@@ -43,21 +48,36 @@ class Keeping:
         ]
 
     @staticmethod
+    def options() -> list[Any]:
+        """How the files look."""
+        return parameters.for_options(["maps"], ["TITLE"])
+
+    @staticmethod
     def of(request: Request) -> Keeping:
         """What a run asks for."""
         files = {name: Path(text) for name in _DESTINATIONS if (text := request.file(name))}
         for name, path in files.items():
             if path.suffix.lower() in _PICTURES and (reason := complaint(PICTURE_FLOORS)):
                 raise pg.InputError(f"`{name.lower()}` cannot be drawn. {reason}")
-        return Keeping(files, tuple(dict.fromkeys(path for some in request.files().values() for path in some)))
+        inputs = tuple(dict.fromkeys(path for some in request.files().values() for path in some))
+        return Keeping(files, inputs, request.layer_names(), request.options(presentation.PRESENTATION))
 
     def check(self) -> None:
         """Refuse a file that cannot be written, before any solving. On the worker thread."""
+        presentation.Presentation.checked(**self.shown)
         for path in self.files.values():
-            module("export.plan_files").check_destination(path, self.inputs)
+            module("export.plan_files").check_destination(path, self.inputs, tiles=self.shown["tiles"])
+
+    def named(self, plan: Plan) -> Plan:
+        """The plan with what the library cannot know, since it was given features and not layers."""
+        about = plan._record.about
+        is_untitled = about.title == module("model.provenance").UNTITLED and self.names
+        about = replace(about, title=self.names[0] if is_untitled else about.title, inputs=self.names)
+        record = replace(plan._record, inputs=self.inputs, about=about)
+        return pg.Plan(record.titled(self.shown["title"]), plan._outcome)
 
     def write(self, plan: Plan) -> dict[str, str]:
         """Write the files, and return them as outputs. On the worker thread."""
         for path in self.files.values():
-            pg.Plan(replace(plan._record, inputs=self.inputs), plan._outcome).to_file(path)
+            plan.to_file(path, **self.shown)
         return {name: str(path) for name, path in self.files.items()}

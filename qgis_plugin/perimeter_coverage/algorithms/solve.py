@@ -64,7 +64,7 @@ class Solve(Algorithm):
     SINKS: ClassVar[tuple[Sink, ...]] = PLAN_SINKS
 
     def inputs(self) -> list[Any]:
-        return [parameters.perimeter(), parameters.sensors(), *planning_parameters()]
+        return [parameters.perimeter(), parameters.sensors(), *planning_parameters(), *Keeping.options()]
 
     def files(self) -> list[Any]:
         return Keeping.parameters()
@@ -77,7 +77,7 @@ class Solve(Algorithm):
 
     def call(self, frames: Mapping[str, Any], keywords: dict[str, Any]) -> tuple[object, Findings]:
         (keeping := keywords.pop("keeping")).check()
-        plan = self.plan(frames, keywords)
+        plan = keeping.named(self.plan(frames, keywords))
         findings = plan_findings(plan)
         return plan, replace(findings, values=findings.values | keeping.write(plan))
 
@@ -103,5 +103,5 @@ def plan_findings(plan: Plan) -> Findings:
     name = f"{plan.status.capitalize()}, cost {plan.cost:,.10g}" + ("" if plan.optimal else ", not proven")
     headline = f"{captions.headline(record)} Cost {captions.cost_and_proof(record)}."
     facts = "\n".join(f"{one}: {value}" for one, value in captions.facts(record))
-    verdict = Verdict(name, headline, str(plan), plan.status == "covered" and plan.optimal, facts=facts)
+    verdict = Verdict(name, headline, str(plan), plan.status == "covered" and plan.optimal, record.about.title, facts)
     return Findings.from_verdict(values, verdict, plan.warnings)
