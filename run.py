@@ -1,6 +1,6 @@
 """Runs Perimeter GIS from a checkout, first installing what it needs into .venv.
 
-python3 run.py sample       solve the sample site
+python3 run.py sample       design cameras for the sample works
 python3 run.py test [...]   run the tests; further arguments go to pytest
 python3 run.py solve ...    any other arguments go to perimeter-gis
 """
@@ -42,8 +42,10 @@ def main(arguments: list[str]) -> int:
         return subprocess.call([PYTHON, "-m", "pytest", "-q", "-n", "auto", *arguments[1:]], cwd=ROOT)
     install("")
     if arguments[0] == "sample":
-        files = [str(ROOT / "sample_data" / name) for name in ("island.geojson", "island_sensors.geojson")]
-        arguments = ["solve", *files, "-o", "plan.gpkg", "-o", "plan.png", *arguments[1:]]
+        names = "works.geojson", "catalogue.csv", "works_buildings.geojson", "works_terrain.tif"
+        works, catalogue, buildings, terrain = (str(ROOT / "sample_data" / name) for name in names)
+        site = [works, catalogue, "--obstacles", buildings, "--terrain", terrain, "--setback", "12", "--spacing", "20"]
+        arguments = ["design", *site, "-o", "plan.gpkg", "-o", "plan.png", *arguments[1:]]
     return subprocess.call([PYTHON, "-m", "perimeter_gis", *arguments])
 
 

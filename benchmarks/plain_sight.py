@@ -1,6 +1,6 @@
 """Line of sight the slow, plain way: one ray to each sampled point. A check and a speed baseline.
 
-It follows docs/line-of-sight.md, in one metric plane, and shares no method with an exact
+It follows docs/guides/line-of-sight.md, in one metric plane, and shares no method with an exact
 sweep. It does not move a sensor out of a wall, and knows nothing of missing cells.
 """
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import subprocess
 import tempfile
 from pathlib import Path
 from typing import Any
@@ -29,12 +30,19 @@ def side_by_side(picture: str, plans: dict[str, pg.Plan]) -> None:
     figure.savefig(IMAGES / picture, dpi=110)
 
 
-def sheet(result: pg.Plan | pg.StressTest, picture: str) -> None:
+def sheet(result: pg.Plan | pg.StressTest | pg.Tradeoff, picture: str) -> None:
     """A map sheet at half its size."""
     with tempfile.TemporaryDirectory() as scratch:
         result.to_file(Path(scratch, picture))
         with Image.open(Path(scratch, picture)) as image:
             image.reduce(2).convert("RGB").quantize(256, dither=Image.Dither.NONE).save(IMAGES / picture, optimize=True)
+
+
+def second_page(plan: pg.Plan, name: str) -> None:
+    """The page of a PDF that follows its map. It takes poppler's pdftoppm."""
+    with tempfile.TemporaryDirectory() as scratch:
+        plan.to_file(pdf := Path(scratch, "plan.pdf"))
+        subprocess.run(["pdftoppm", "-png", "-f", "2", "-singlefile", "-r", "110", pdf, IMAGES / name], check=True)
 
 
 if __name__ == "__main__":
@@ -49,7 +57,8 @@ if __name__ == "__main__":
     side_by_side(
         "line_of_sight.png", {"Planned for open ground": blind, "With line of sight": pg.solve(*works, **ground)}
     )
-    sheet(pg.design(works[0], SAMPLES / "catalogue.csv", spacing=20, **ground), "design.png")
-    sheet(pg.solve(*sample("island")), "island.png")
+    sheet(pg.design(works[0], SAMPLES / "catalogue.csv", setback=12, spacing=20, **ground), "design.png")
+    sheet(pg.tradeoff(*sample("island")), "curve.png")
+    second_page(blind, "profiles")
     sheet(pg.solve(*sample("dead_corner")), "shrunk_sheet.png")
     sheet(pg.stress(*sample("island"), rose=22), "stress.png")

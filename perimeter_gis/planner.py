@@ -1,4 +1,4 @@
-"""The planner, which keeps a plan right as the field changes."""
+"""The planner, which keeps a plan right as sensors fail and winds turn."""
 
 from __future__ import annotations
 
@@ -43,7 +43,7 @@ class Planner:
         self._plan: Plan | None = None
 
     def solve(self) -> Plan:
-        """The cheapest plan for the field as it now is."""
+        """The cheapest plan for things as they now are."""
         return self._plan or self.update()
 
     def update(

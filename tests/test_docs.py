@@ -10,9 +10,12 @@ import sys
 
 import pytest
 
+from docs.make_reference import renewed
+from perimeter_gis.cli import main
+
 from .sites import ROOT, SAMPLES
 
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [*sorted(ROOT.glob("*.md")), *sorted((ROOT / "docs").rglob("*.md"))]
 
 
 def text_of(page):
@@ -55,6 +58,21 @@ def test_commands_run_and_write_their_files(command, beside_the_samples, tmp_pat
     assert run.stdout
     assert '"error"' not in run.stdout
     assert all((tmp_path / words[at + 1]).stat().st_size for at, word in enumerate(words) if word == "-o")
+
+
+def test_the_command_line_tutorial_in_its_order(beside_the_samples, tmp_path, capsys):
+    page = text_of(ROOT / "docs/getting-started/command-line-tutorial.md")
+    for command in re.findall(r"```sh\nperimeter-gis (.*?)```", page.replace("\\\n", " "), re.DOTALL):
+        assert main(shlex.split(command)) == 0
+        assert capsys.readouterr().out.startswith(re.search(r"```text\n(.*?)```", page, re.DOTALL)[1])
+    assert all((tmp_path / name).stat().st_size for name in re.findall(r"^\| `(.*?)`", page, re.MULTILINE))
+
+
+@pytest.mark.parametrize(
+    "page", [page for page in PAGES if "<!-- generated" in text_of(page)], ids=lambda page: page.name
+)
+def test_generated_tables_are_those_of_the_code(page):
+    assert text_of(page) == renewed(page), "run python docs/make_reference.py"
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)

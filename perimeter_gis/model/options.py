@@ -129,7 +129,7 @@ class Options:
         "How far sight follows the curve of the earth: about 0.13 for light, and 0.25 for radar.", 0.13,
         needs=("terrain",))
     protect: Source = _option("layer", "reshaping", "Features to protect",
-        "Features that a shrunk field has to contain.")
+        "Features that a shrunk perimeter has to enclose.")
     holes: str = _option("choice", "reshaping", "Holes",
         "Whether to guard the holes' rings, ignore them, or also detect unseen areas as holes.", "guard",
         choices=("guard", "ignore", "detect"),

@@ -74,7 +74,7 @@ def _drafted(scene: Scene, sight: Sight, automatic: bool, progress: Progress) ->
     least_share = _LEAST_SHARE_OF_AREA if automatic else 0.0
     site, boundary, gaps = scene.site, scene.asked.boundary, scene.demand.gaps
     if not boundary.axis.closed[boundary.axis.ring_at(gaps.start)].all():
-        raise _CannotShrink("a gap lies on an open line, which encloses no field")
+        raise _CannotShrink("a gap lies on an open line, which encloses no site")
     fields = scene.shape.perimeter.fields
     input_area = float(shapely.area(fields).sum()) / scene.shape.area_kept(site.projection)
     seeds = boundary.points_at((gaps.start + gaps.end) / 2)
@@ -106,7 +106,7 @@ def _check(scene: Scene, fields: Objects, input_area: float, least_share: float)
         features = "feature" if len(outside) == 1 else "features"
         raise _CannotShrink(f"the protected {features} {listed(outside, _NAMES_LISTED)} cannot be enclosed")
     if not len(fields):
-        raise _CannotShrink("no ground in the field is seen well enough")
+        raise _CannotShrink("no ground in the site is seen well enough")
     share = float(shapely.area(fields).sum()) / input_area
     if share < least_share:
         raise _CannotShrink(f"shrinking would keep only {np.floor(share * 100):.0f}% of the area")

@@ -117,7 +117,7 @@ def _over_time(name: str) -> Any:
 
 
 class Replay:
-    """The plans of a changing field. Made by `replay`.
+    """A plan after each event. Made by `replay`.
 
     Each layer has the columns of a plan's, and `start_time` and `end_time`. The first plan is shown for
     one typical step before the first event, and the last for one after the last. `plan` is the last plan.

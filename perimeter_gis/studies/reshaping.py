@@ -44,7 +44,7 @@ class Reshaped:
 def normalise_holes(
     perimeter: Source, sensors: Source = None, *, tolerance: float | None = None, **options: Unpack[ShapeKeywords]
 ) -> geopandas.GeoDataFrame:
-    """Straighten the holes of some fields, outward only.
+    """Straighten the holes of some polygons, outward only.
 
     Parameters
     ----------
@@ -76,7 +76,7 @@ normalize_holes = normalise_holes
 
 @shows(ShapeKeywords)
 def shrink_perimeter(perimeter: Source, sensors: Source, **options: Unpack[ShapeKeywords]) -> geopandas.GeoDataFrame:
-    """Find the largest field within the perimeter whose whole boundary the sensors see, with straight new sides.
+    """Find the largest site within the perimeter whose whole boundary the sensors see, with straight new sides.
 
     Parameters
     ----------

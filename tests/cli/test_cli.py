@@ -125,7 +125,7 @@ def test_help_imports_nothing_heavy(arguments):
 def test_every_option_is_in_python_on_the_command_line_and_in_the_docs(verb, topics, capsys):
     with pytest.raises(SystemExit):
         main([verb, "--help"])
-    usage, manual = capsys.readouterr().out, (ROOT / "docs" / "options.md").read_text(encoding="utf-8")
+    usage, manual = capsys.readouterr().out, (ROOT / "docs/reference/options.md").read_text(encoding="utf-8")
     keywords = inspect.signature(getattr(pg, verb)).parameters
     options = {name: option for name, option in OPTIONS.items() if option.topic in topics}
     assert keywords.keys() - {"perimeter", "sensors", "normalize"} == options.keys()

@@ -43,7 +43,7 @@ def test_every_option_of_the_library_is_a_parameter(qgis, algorithm):
 
 def test_only_everyday_parameters_are_in_plain_view(qgis):
     parameters = qgis.catalogue()["solve"]["parameters"]
-    everyday = "INPUT SENSORS RANGE_FIELD RANGE COST_FIELD OBSTACLES TERRAIN REDUNDANCY BUDGET FALLBACK"
+    everyday = "INPUT SENSORS RANGE_FIELD RANGE COST_FIELD OBSTACLES TERRAIN REDUNDANCY BUDGET FALLBACK TITLE"
     assert [name for name, parameter in parameters.items() if not parameter["advanced"]] == everyday.split()
 
 

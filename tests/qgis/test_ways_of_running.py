@@ -36,10 +36,18 @@ def test_qgis_process(profile, archive, tmp_path):
 
 
 def test_the_script_in_the_manual(qgis):
-    script = (sites.ROOT / "docs/qgis.md").read_text().split("```python\n")[1].split("```")[0]
+    script = (sites.ROOT / "docs/guides/qgis.md").read_text().split("```python\n")[1].split("```")[0]
     plan = pg.solve(ISLAND["INPUT"], ISLAND["SENSORS"], wind=pg.Wind(8, 270))
     answer = qgis.run_script(script.replace("sample_data", str(sites.SAMPLES)))
     assert answer == ("covered", pytest.approx(plan.cost), len(plan.selected))
+
+
+def test_the_script_of_the_tutorial(qgis, tmp_path):
+    page = (sites.ROOT / "docs/getting-started/qgis-tutorial.md").read_text(encoding="utf-8")
+    script = page.split("```python\n")[1].split("```")[0].replace("sample_data", str(sites.SAMPLES))
+    assert qgis.run_script(script.replace('"plan.', f'"{tmp_path}/plan.')) == ("covered", "partial")
+    assert pg.read_plan(tmp_path / "plan.gpkg").optimal
+    assert (tmp_path / "plan.pdf").read_bytes().startswith(b"%PDF")
 
 
 def test_the_batch_dialog(qgis, tmp_path):

@@ -60,7 +60,11 @@ def test_the_floors_are_the_librarys():
 def test_the_cure_on_debian_12_is_what_these_tests_run_on():
     pinned = re.findall(r"'\w+==[\d.*]+'", cure(FLOORS, "bookworm"))
     assert len(pinned) == 3
-    assert all(pin in (ROOT / path).read_text() for pin in pinned for path in (".ci/install-qgis", "docs/qgis.md"))
+    assert all(
+        pin in (ROOT / path).read_text()
+        for pin in pinned
+        for path in (".ci/install-qgis", "docs/getting-started/install.md")
+    )
 
 
 @pytest.mark.parametrize(

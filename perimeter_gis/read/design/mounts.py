@@ -62,7 +62,7 @@ def usual_mounts(outline: Outline, kinds: int, options: Options, warnings: list[
         fields = shapely.polygons(shapely.get_exterior_ring(fields))
     inner = shapely.buffer(fields, -options.setback, join_style="mitre", mitre_limit=2)
     if (narrow := shapely.is_empty(inner)).any():
-        warnings.append("A field is too narrow for the `setback`, so its mounts stand on its edge.")
+        warnings.append("A site is too narrow for the `setback`, so its mounts stand on its edge.")
     if len(lines) and options.setback:
         warnings.append("An open line has no inside, so its mounts stand on it. Give `mounts` to set them back.")
     rings = shapely.get_rings(shapely.get_parts(np.where(narrow, fields, inner)))

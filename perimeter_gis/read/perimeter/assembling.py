@@ -56,7 +56,7 @@ def assemble_perimeter(
     # Fields may not overlap, and dissolving would take away part of a line.
     overlaps = np.isin(np.arange(len(fenced)), shapely.STRtree(fields).query(fenced, predicate="intersects")[0])
     if overlaps.any():
-        notes.append("a closed line meets a polygon, so it is watched as a line and encloses no field of its own")
+        notes.append("a closed line meets a polygon, so it is watched as a line and encloses no site of its own")
     return Perimeter(
         np.concatenate([fields, fenced[~overlaps]]),
         np.concatenate([lines, parts_of(shapely.boundary(fenced[overlaps]), LINE)]),

@@ -34,7 +34,7 @@ def field_of_corners(layer: Layer, notes: list[str]) -> shapely.Polygon:
             xy, row, order = xy[place], row[place], f"the order of column {name!r}"
             break
     if len(np.unique(xy, axis=0)) < 3:
-        raise InputError(f"{layer.label} has only points, and too few to be the corners of a field. Give it as a line.")
+        raise InputError(f"{layer.label} has only points, and too few to be the corners of a site. Give it as a line.")
     away = np.hypot(*(xy - np.median(xy, axis=0)).T)
     if (far := away > _FAR * np.sort(away)[len(away) * 2 // 3]).any():
         raise InputError(f"{layer.label}: the corner {layer.named(row[far])} lies far from all the rest. Correct it.")

@@ -124,7 +124,7 @@ def enclosed(lines: Objects, notes: list[str]) -> tuple[Objects, Objects]:
     if not len(faces):
         return np.empty(0, object), lines
     if not shapely.is_simple(loops).all():
-        notes.append("a closed line crosses or retraces itself; all of it is perimeter, and each loop is a field")
+        notes.append("a closed line crosses or retraces itself; all of it is perimeter, and each loop is a site")
     outlines = shapely.polygons(shapely.get_exterior_ring(faces))
     within, _ = shapely.STRtree(outlines).query(outlines, predicate="within")
     ground = shapely.union_all(faces[np.bincount(within, minlength=len(faces)) % 2 == 1])

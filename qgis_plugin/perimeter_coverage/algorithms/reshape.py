@@ -26,7 +26,7 @@ class Normalise(Algorithm):
 
     NAME = "normalise"
     TITLE = "Normalise holes"
-    PURPOSE = "Straightens the ragged edges of a field's holes, outward only, so that no unseen ground is taken in."
+    PURPOSE = "Straightens the ragged edges of a site's holes, outward only, so that no unseen ground is taken in."
     HELP = (
         "With <b>sensors</b>, every new side lies on ground that they see, and <i>detect</i> also cuts out the "
         "areas that they do not. Without sensors only the tolerance limits the new sides, and no gaps are looked for.",
@@ -67,7 +67,7 @@ class Shrink(Algorithm):
 
     NAME = "shrink"
     TITLE = "Shrink perimeter"
-    PURPOSE = "Finds the largest field within a perimeter whose whole boundary the sensors see."
+    PURPOSE = "Finds the largest site within a perimeter whose whole boundary the sensors see."
     HELP = (
         "New sides are straight and lie on ground that is seen. The gaps are those of the perimeter as given. "
         "The run stops if nothing is left, or if a protected feature would be given up.",
