@@ -45,6 +45,14 @@ def second_page(plan: pg.Plan, name: str) -> None:
         subprocess.run(["pdftoppm", "-png", "-f", "2", "-singlefile", "-r", "110", pdf, IMAGES / name], check=True)
 
 
+def in_a_browser(plan: pg.Plan, picture: str) -> None:
+    """The web map. It takes Chromium."""
+    with tempfile.TemporaryDirectory() as scratch:
+        plan.to_file(page := Path(scratch, "plan.html"))
+        chromium = ["chromium", "--headless", "--no-sandbox", "--hide-scrollbars", "--window-size=1400,900"]
+        subprocess.run([*chromium, f"--screenshot={IMAGES / picture}", page.as_uri()], check=True, capture_output=True)
+
+
 if __name__ == "__main__":
     ragged, corner, works = sample("ragged_hole"), sample("dead_corner"), sample("works")
     ground: dict[str, Any] = {
@@ -60,5 +68,6 @@ if __name__ == "__main__":
     sheet(pg.design(works[0], SAMPLES / "catalogue.csv", setback=12, spacing=20, **ground), "design.png")
     sheet(pg.tradeoff(*sample("island")), "curve.png")
     second_page(blind, "profiles")
-    sheet(pg.solve(*sample("dead_corner")), "shrunk_sheet.png")
+    sheet(pg.solve(*corner), "shrunk_sheet.png")
+    in_a_browser(pg.solve(*corner), "web_map.png")
     sheet(pg.stress(*sample("island"), rose=22), "stress.png")
