@@ -22,7 +22,7 @@ TABLES = {
     "budgets": money.budgets,
     "large-budgets": money.large_budgets,
     "budget-peers": money.budget_peers,
-    "polygons": money.slow_paths,
+    "slow-paths": limits.slow_paths,
     "hard": limits.hard_inputs,
     "start-up": limits.start_up,
 }

@@ -1,4 +1,4 @@
-"""Inputs that are meant to be hard, and the time that the command takes to start."""
+"""Inputs that are meant to be hard or slow, and the time that the command takes to start."""
 
 from __future__ import annotations
 
@@ -20,7 +20,7 @@ import shapely
 import perimeter_gis as pg
 
 from . import plain_milp
-from .measure import in_new_process, peak_megabytes, print_table, seconds_text, timed
+from .measure import in_new_process, peak_megabytes, print_table, seconds_text, timed, with_worst
 from .workloads import Workload, around, comb, shoreline, smooth_ring, spiral, wavy_ring
 
 _TIME_LIMIT = 10
@@ -91,6 +91,33 @@ def _cancel_hard(name: str) -> str:
         solve(workload.perimeter, workload.sensors, fallback="partial", progress=carry_on, **options)
         return "done before"
     return seconds_text(time.perf_counter() - request)
+
+
+def slow_paths(seeds: Sequence[int]) -> None:
+    """Footprints as polygons beside the same as circles, and a long PDF beside its first page."""
+    header = ["work", "time, s", "beside", "ratio"]
+    rows = []
+    for work, beside, measure in [
+        ("10,000 footprints of 128 sides", "the same as circles", _polygons_and_circles),
+        ("a PDF of 4,000 chosen sensors", "its map alone, as a PNG", _pdf_and_png),
+    ]:
+        slow, plain = np.transpose([measure(seed) for seed in seeds])
+        rows.append([work, with_worst(slow), beside, with_worst(slow / plain)])
+    print_table("Polygons and long reports", header, rows)
+
+
+def _polygons_and_circles(seed: int) -> list[float]:
+    site = around(shoreline("staten_island"), 10_000, 100, seed)
+    shapes = shapely.buffer(site.sensors.geometry.to_numpy(), site.sensors["range"].to_numpy(), quad_segs=32)
+    drawn = site.sensors.drop(columns="range").set_geometry(shapes, crs=site.sensors.crs)
+    return [timed(partial(pg.solve, site.perimeter, one, fallback="partial"), 5)[0] for one in (drawn, site.sensors)]
+
+
+def _pdf_and_png(seed: int) -> list[float]:
+    site = around(shoreline("staten_island"), 4_000, 100, seed)
+    plan = pg.solve(site.perimeter, site.sensors, status="required", fallback="partial")
+    with tempfile.TemporaryDirectory() as scratch:
+        return [timed(partial(plan.to_file, Path(scratch, name)))[0] for name in ("plan.pdf", "plan.png")]
 
 
 def start_up(seeds: Sequence[int]) -> None:

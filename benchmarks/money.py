@@ -16,7 +16,7 @@ from scipy.optimize import Bounds, LinearConstraint, milp
 import perimeter_gis as pg
 
 from . import plain_milp, plain_sight
-from .measure import print_table, seconds_text, timed
+from .measure import print_table, seconds_text, timed, with_worst
 from .workloads import ORIGIN, Workload, around, shoreline
 
 _SHORES = {"governors_island": 60, "staten_island": 100, "queens": 300}
@@ -62,7 +62,7 @@ def _row(name: str, count: int, reach: float, limit: float, seeds: Sequence[int]
         f"{count:,}",
         f"{limit:g}",
         f"{sum(proven)} of {len(proven)}",
-        *map(_with_worst, (seconds, over, curves)),
+        *map(with_worst, (seconds, over, curves)),
     ]
 
 
@@ -89,7 +89,7 @@ def budget_peers(seeds: Sequence[int]) -> None:
                 name,
                 seconds_text(median(time)),
                 f"{median(time / ours[0]):.1f} ({min(time / ours[0]):.1f})",
-                _with_worst(np.round(ours[1] - watched, 2) + 0),
+                with_worst(np.round(ours[1] - watched, 2) + 0),
             ]
 
     print_table("A budget for 500 sensors", ["route", "time", "÷ ours (least)", "true metres fewer than ours"], rows())
@@ -142,37 +142,17 @@ def large_sites(seeds: Sequence[int]) -> None:
             *sites,
             ("box of 2,000 by 20 m", shapely.box(*ORIGIN, *(ORIGIN + np.array([2000, 20]))), 10_000, 20),
         ]:
-            seconds, proven, over = list[float](), 0, list[float]()
+            seconds, proven, over = [], 0, []
             for seed in seeds:
                 site = around(field, count, reach, seed)
                 solve = partial(pg.solve, site.perimeter, site.sensors, fallback="partial")
                 time, plan = timed(solve)
                 soon = plan if time <= _SOON else solve(time_limit=_SOON - 1)
-                seconds, proven, over = (
-                    [*seconds, time],
-                    proven + plan.optimal,
-                    [*over, 100 * (soon.cost / soon.lower_bound - 1)],
-                )
-            yield [name, f"{count:,}", f"{reach}", f"{proven} of {len(seeds)}", _with_worst(seconds), _with_worst(over)]
+                seconds.append(time)
+                proven += plan.optimal
+                over.append(100 * (soon.cost / soon.lower_bound - 1))
+            yield [name, f"{count:,}", f"{reach}", f"{proven} of {len(seeds)}", with_worst(seconds), with_worst(over)]
 
     print_table(
         "Large sites", ["site", "sensors", "reach", "proven", "time, s", f"% over the bound in {_SOON} s"], rows()
     )
-
-
-def slow_paths(seeds: Sequence[int]) -> None:
-    """Footprints as polygons beside the same as circles."""
-    ratios = []
-    for seed in seeds:
-        site = around(shoreline("staten_island"), 10_000, 100, seed)
-        shapes = shapely.buffer(site.sensors.geometry.to_numpy(), site.sensors["range"].to_numpy(), quad_segs=32)
-        drawn = site.sensors.drop(columns="range").set_geometry(shapes, crs=site.sensors.crs)
-        times = [
-            timed(partial(pg.solve, site.perimeter, one, fallback="partial"), 5)[0] for one in (site.sensors, drawn)
-        ]
-        ratios.append(times[1] / times[0])
-    print_table("Polygons", ["10,000 footprints of 128 sides ÷ circles"], [[_with_worst(ratios)]])
-
-
-def _with_worst(values: Any) -> str:
-    return f"{round(median(values), 3):.3g} ({round(max(values), 3):.3g})"
