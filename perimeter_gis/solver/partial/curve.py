@@ -15,7 +15,7 @@ from .rates import Goal, Line, Rates
 from .worth import knapsack, worths
 
 _FEW_COLUMNS, _MANY_COLUMNS, _ROOM = 60, 3000, 5000
-_POOL, _LITTLE_ROOM = 2, 300
+_POOL, _LITTLE_ROOM = 2, 150
 _STRIDES_TO_A_MARK = np.geomspace(0.04, 0.002, 24)
 _BOUNDS_BY_WORTH = 4
 
@@ -42,10 +42,11 @@ def curve(
     goals = [Goal(budget=one) for one in budgets] + [Goal(wanted=one) for one in marks]
     for number, goal in enumerate(goals):
         time = deadline.portion(1 / (len(goals) - number))
-        found = rates.best(goal, strides if number < len(budgets) else _STRIDES_TO_A_MARK, time, crossings=2)
+        is_mark = number >= len(budgets)
+        found = rates.best(goal, _STRIDES_TO_A_MARK if is_mark else strides, time, crossings=2 if is_mark else 1)
         lines += [(line.least, line.rate) for line in found]
         choices.append(fitted(lengths, min(found, key=goal.miss).share >= 0.5, goal.budget, goal.wanted))
-        if number >= len(budgets) and len(cost) <= _MANY_COLUMNS:
+        if is_mark and len(cost) <= _MANY_COLUMNS:
             choices[-1] = _cheaper(lengths, goal, choices[-1], found[0], deadline.portion(0.5))
     least, rate = np.array(lines).T
     return choices, np.array([((cost[one].sum() - least) / rate).min() for one in choices])
