@@ -6,8 +6,8 @@ Everything here is relative to an eye at the origin, and is already lowered for 
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator
-from dataclasses import dataclass
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, fields
 from functools import cached_property
 
 import numpy as np
@@ -28,6 +28,8 @@ TALL = 1e7
 _CRACK = 1e-7
 _BINS = 128
 _PAIRS_AT_ONCE = 60_000
+_EYE_ROOM = 16
+_ROUGH_ERROR = 1e-3
 
 
 @dataclass(frozen=True)
@@ -39,6 +41,11 @@ class Spans:
     end: Points
     start_z: Floats
     end_z: Floats
+
+    @staticmethod
+    def of(several: Sequence[Spans]) -> Spans:
+        """Several sets as one."""
+        return Spans(*(np.concatenate([getattr(one, column.name) for one in several]) for column in fields(Spans)))
 
     def __getitem__(self, which: Ints | Bools) -> Spans:
         return Spans(self.eye[which], self.start[which], self.end[which], self.start_z[which], self.end_z[which])
@@ -89,8 +96,8 @@ class Fan:
         distance = np.abs(centre)
         near = np.maximum(distance - radius, 1e-9)
         # The tangent is more than the angle, and quicker to find.
-        half = np.minimum(radius / np.sqrt(near * (distance + radius)), math.pi)
-        middle = np.angle(centre)
+        half = np.minimum(radius / np.sqrt(near * (distance + radius)), math.pi) + _ROUGH_ERROR
+        middle = _rough_angle(centre)
         first = _bin(middle - half)
         count = np.minimum(_bin(middle + half) + 1 - first, _BINS)
         level = _LEVEL[count]
@@ -105,6 +112,15 @@ class Fan:
 _LEVEL = np.log2(np.maximum(np.arange(_BINS + 1), 1)).astype(int)
 
 
+def _rough_angle(points: Points) -> Floats:
+    """Within `_ROUGH_ERROR` of `np.angle`, and several times quicker. The polynomial stands for the arctangent."""
+    x, y = np.abs(points.real), np.abs(points.imag)
+    lean = (y - x) / (y + x + 1e-300)
+    square = lean * lean
+    from_north = math.pi / 4 - lean * (0.995354 + square * (0.079331 * square - 0.288679))
+    return np.asarray(np.copysign(math.pi / 2 - np.copysign(from_north, points.real), points.imag))
+
+
 def _bin(angle: Floats) -> Ints:
     return np.floor(angle * (_BINS / math.tau)).astype(int)
 
@@ -117,7 +133,10 @@ class Pairing:
 
     def pairs(self, edges: Spans, margin: Floats | float = 0.0) -> Iterator[tuple[Ints, Ints]]:
         """Edge and target, some at a time. Each edge is taken as `margin` radians wider on both sides."""
-        ours, theirs = _on_one_axis(edges, margin), self._targets
+        if not len(edges.eye):
+            return
+        some = slice(*np.searchsorted(self._targets[1], _EYE_ROOM * np.array([edges.eye.min(), edges.eye.max() + 1])))
+        ours, theirs = _on_one_axis(edges, margin), tuple(column[some] for column in self._targets)
         # Two ranges overlap if either starts within the other.
         for (outer, low, high), (inner, begin, _), side in ((ours, theirs, "left"), (theirs, ours, "right")):
             first = np.searchsorted(begin, low, side=side)  # type: ignore[call-overload]
@@ -136,7 +155,7 @@ def _on_one_axis(spans: Spans, margin: Floats | float) -> tuple[Ints, Floats, Fl
     over = np.flatnonzero(high >= math.tau)
     span = np.concatenate([np.arange(len(low)), over])
     low, high = np.append(low, np.zeros(len(over))), np.append(high, high[over] - math.tau)
-    low, high = low + 16 * spans.eye[span], high + 16 * spans.eye[span]
+    low, high = low + _EYE_ROOM * spans.eye[span], high + _EYE_ROOM * spans.eye[span]
     order = np.argsort(low)
     return span[order], low[order], high[order]
 
@@ -165,13 +184,14 @@ class Meeting:
     def shadows(self, edges: Spans) -> Shares:
         """The pairs that have a shadow, and from what share of the target to what share."""
         pair = np.flatnonzero((self.beyond.max(axis=0) > 0) & (self.below.max(axis=0) > 0))
-        # Shadows of edges that meet overlap by a hair, so that rounding leaves no crack between them.
-        sides = (
-            self.past_right[:, pair] + _CRACK * np.abs(edges.start[pair]),
-            self.short_of_left[:, pair] + _CRACK * np.abs(edges.end[pair]),
+        right, left, beyond, below = (
+            one.take(pair, axis=1) for one in (self.past_right, self.short_of_left, self.beyond, self.below)
         )
+        # Shadows of edges that meet overlap by a hair, so that rounding leaves no crack between them.
+        sides = right + _CRACK * np.abs(edges.start[pair]), left + _CRACK * np.abs(edges.end[pair])
         low, high = np.zeros(len(pair)), np.ones(len(pair))
-        for first, last in (*sides, self.beyond[:, pair], self.below[:, pair]):
-            begin, finish = where_positive(first, last - first)
-            low, high = np.maximum(low, begin), np.minimum(high, finish)
+        for first, last in (*sides, beyond, below):
+            cut = np.flatnonzero(np.minimum(first, last) < 0)
+            begin, finish = where_positive(first[cut], last[cut] - first[cut])
+            low[cut], high[cut] = np.maximum(low[cut], begin), np.minimum(high[cut], finish)
         return not_empty((pair, low, high))

@@ -7,6 +7,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
+from itertools import combinations
 
 import numpy as np
 
@@ -168,36 +169,41 @@ class Relief:
             yield from self._descend(eye[some][parent], first[parent, child], sides[1:], eyes, eye_z, fan, fall)
 
     def _silhouettes(
-        self, eye: Ints, a: Ints, eyes: Points, eye_z: Floats, fall: float
+        self, eye: Ints, first: Ints, eyes: Points, eye_z: Floats, fall: float
     ) -> Iterator[tuple[Spans, bool]]:
         """Of each square's first two sides and its diagonal, those behind which the ground drops out of sight."""
-        tiles, b, c, d = self._tiles, a + 1, a + CORNERS, a + CORNERS + 1
-        rising, above, before = (tiles.rising.take(a - back) for back in (0, CORNERS, 1))
-        start, end = np.concatenate([a, a, np.where(rising, a, b)]), np.concatenate([b, c, np.where(rising, d, c)])
-        one_side = np.concatenate([np.where(rising, d, c), np.where(rising, d, b), np.where(rising, b, a)])
-        other_side = np.concatenate(
-            [np.where(above, a, b) - CORNERS, np.where(before, a, c) - 1, np.where(rising, c, d)]
-        )
-        eye = np.tile(eye, 3)
-        origin, height = eyes[eye], eye_z[eye] + TOUCH
+        tiles, origin, height = self._tiles, eyes[eye], eye_z[eye] + TOUCH
+        rising, above, before = (tiles.rising.take(first - back) for back in (0, CORNERS, 1))
 
-        def seen_from_the_eye(corner: Ints, which: Ints | slice) -> tuple[Points, Floats]:
-            at = tiles.at.take(corner[which]) - origin[which]
-            return at, tiles.z.take(corner[which]) - height[which] - fall * (at.real**2 + at.imag**2)
+        def seen_from_the_eye(corner: Ints) -> tuple[Points, Floats]:
+            at = tiles.at.take(corner) - origin
+            return at, tiles.z.take(corner) - height - fall * (at.real**2 + at.imag**2)
 
-        (p, p_z), (q, q_z) = (seen_from_the_eye(corner, slice(None)) for corner in (start, end))
-        edges, whole = Spans(eye, p, q, p_z, q_z), cross(p, q)
-        unknown = np.tile(tiles.unknown.take(a), 3)
-        rim = unknown != np.concatenate([tiles.unknown.take(a - CORNERS), tiles.unknown.take(a - 1), unknown[: len(a)]])
-        if self._voids_block and rim.any():
-            tall = np.full(rim.sum(), TALL)
-            yield Spans(eye[rim], p[rim], q[rim], tall, tall).anticlockwise(), True
-        kept = np.flatnonzero((whole != 0) & (rim | ~unknown) & ~np.isnan(p_z + q_z))
-        for side in (one_side, other_side):
-            at, z = seen_from_the_eye(side, kept)
-            over = z + (p_z[kept] * cross(q[kept], at) + q_z[kept] * cross(at, p[kept])) / whole[kept]
-            kept = kept[~(over > 1e-9) | rim[kept]]
-        yield edges[kept].anticlockwise(), False
+        # The square is a, b over c, d. Its neighbours' triangles on ab and on ac have the third corners e and f.
+        steps = 0, 1, CORNERS, CORNERS + 1, ~above - np.array(CORNERS), ~before * CORNERS - 1
+        (a, a_z), (b, b_z), (c, c_z), (d, d_z), (e, e_z), (f, f_z) = (seen_from_the_eye(first + one) for one in steps)
+        ab, ac, ad, bc, bd, cd = (cross(one, other) for one, other in combinations((a, b, c, d), 2))
+        # A triangle's triple product, over an edge's cross product, is how far its third corner shows above that edge.
+        on_ab = np.where(rising, a_z * bd - b_z * ad + d_z * ab, a_z * bc - b_z * ac + c_z * ab)
+        on_cd = np.where(rising, a_z * cd - c_z * ad + d_z * ac, b_z * cd - c_z * bd + d_z * bc)
+        abe = a_z * cross(b, e) + b_z * cross(e, a) + e_z * ab
+        acf = a_z * cross(c, f) + c_z * cross(f, a) + f_z * ac
+
+        unknown, found = tiles.unknown.take(first), []
+        rim_ab, rim_ac = (unknown != tiles.unknown.take(first - back) for back in (CORNERS, 1))
+        for edges, whole, triangles, is_there, rim in (
+            (Spans(eye, a, b, a_z, b_z), ab, (on_ab, abe), ~unknown, rim_ab),
+            (Spans(eye, a, c, a_z, c_z), ac, (np.where(rising, on_cd, -on_ab), acf), ~unknown, rim_ac),
+            (Spans(eye, a, d, a_z, d_z), ad, (-on_ab, -on_cd), ~unknown & rising, np.False_),
+            (Spans(eye, b, c, b_z, c_z), bc, (on_ab, on_cd), ~unknown & ~rising, np.False_),
+        ):
+            if self._voids_block and rim.any():
+                tall = np.full(rim.sum(), TALL)
+                yield Spans(eye[rim], edges.start[rim], edges.end[rim], tall, tall).anticlockwise(), True
+            goes_on_rising = np.fmax(triangles[0] * whole, triangles[1] * whole) > 1e-9 * whole * whole
+            is_kept = ((is_there & ~goes_on_rising) | rim) & (whole != 0) & ~np.isnan(edges.start_z + edges.end_z)
+            found.append(edges[np.flatnonzero(is_kept)])
+        yield Spans.of(found).anticlockwise(), False
 
 
 def _floor(points: Points) -> Points:
