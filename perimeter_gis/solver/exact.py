@@ -24,6 +24,7 @@ _FEW_SPANS = 10_000
 _TOO_SMALL_TO_SPLIT = 200
 _FEW_ENTRIES, _STEPS = 3_500_000, 60
 _NEAR, _LARGEST_CORE = 0.06, 0.15
+_SECONDS_FOR_A_CORE = 6.0
 
 LARGEST_REPAIR = 400
 """Beyond this many columns in one window, mending a plan takes longer than starting again."""
@@ -106,7 +107,9 @@ def _by_paths(part: Problem, deadline: Deadline) -> tuple[tuple[Floats, Floats],
     shares, slack = shared.taken(paths), shared.most_slack(paths)
     # Few columns lie near a shortest path, and the best cover of those is hardly dearer than the best of all.
     near = (shares > 0) | (slack <= min(_NEAR * shared.unit, np.quantile(slack, _LARGEST_CORE)))
-    core, time = part.restricted(near), deadline.portion(0.4)
+    # When time is short, a good cover comes before a close bound.
+    share = np.clip(_SECONDS_FOR_A_CORE / max(deadline.left(), 1), 0.4, 0.85)
+    core, time = part.restricted(near), deadline.portion(float(share))
     core = core.restricted(rows=~implied_rows(core))
     found = relaxation(core, time)
     proof = Windows(core, found[1], found[0]).prove(time) if found else None
