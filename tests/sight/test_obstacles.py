@@ -24,6 +24,8 @@ CASES = {
     "an eye on a far corner": ((45, 10), [SHED], [(45, 100)]),
     "an eye just inside": ((50, 5.4), [SHED], []),
     "an eye deep inside": ((50, 7.5), [SHED], ALL),
+    "an eye deep inside a round tank": ((50, 30), [Point(50, 30).buffer(20)], ALL),
+    "an eye deep inside a wing round a courtyard": ((50, 12), [COURT], ALL),
     "an eye on a thin wall": ((50, 10), [LineString([(40, 10), (60, 10)])], []),
     "a wall that points at the eye": ((50, 20), [LineString([(50, 5), (50, 15)])], []),
     "an eye on the fence": ((20, 0), [box(50, -5, 60, 5)], [(50, 100)]),

@@ -58,17 +58,17 @@ class Blockers:
         self._runs = np.append(
             np.flatnonzero((np.arange(len(line)) - np.repeat(first, last + 1 - first)) % _EDGES_A_RUN == 0), len(line)
         )
-        ends = as_xy(np.stack([self.start, self.end]))
-        low, high = (
-            np.minimum.reduceat(ends.min(axis=0), self._runs[:-1]),
-            np.maximum.reduceat(ends.max(axis=0), self._runs[:-1]),
-        )
+        ends = as_xy(self.start), as_xy(self.end)
+        low, high = (pick.reduceat(pick(*ends), self._runs[:-1]) for pick in (np.minimum, np.maximum))
         self._centre, self._radius = as_points(low + high) / 2, np.abs(as_points(high - low)) / 2 + ON_A_LINE
         of_run = line[self._runs[:-1]]
         boxes, partial = lines[of_run], np.bincount(of_run)[of_run] > 1
         boxes[partial] = shapely.linestrings(np.stack([low, high], axis=1)[partial])
-        self._run_tree = shapely.STRtree(boxes)
-        self._tree = shapely.STRtree(only(obstacles.shapes, self.solid))
+        # One tree holds runs and solids. Most buildings are a single run, and need only one entry.
+        is_whole, others = ~partial & (self.solid & ~holed)[owner[of_run]], self.solid.copy()
+        others[owner[of_run[is_whole]]] = False
+        self._tree = shapely.STRtree(np.append(boxes, obstacles.shapes[others]))
+        self._solid_of_entry = np.append(np.where(is_whole, owner[of_run], -1), np.flatnonzero(others))
         self._roofs = np.minimum(obstacles.height, TALL)
         if terrain is not None:
             self._roofs[self.solid & (obstacles.height < TALL)] = np.nan
@@ -87,10 +87,9 @@ class Blockers:
 
     def within(self, boxes: Floats) -> tuple[Ints, Ints]:
         """Pairs of a box and a run of edges that may reach into it."""
-        box, run = self._run_tree.query(
-            shapely.linestrings((boxes + ON_A_LINE * np.array([-1, -1, 1, 1])).reshape(-1, 2, 2))
-        )
-        return box, run
+        box, entry = self._entries_near(boxes, ON_A_LINE)
+        is_run = entry < len(self._centre)
+        return box[is_run], entry[is_run]
 
     def edges(self, eyes: Points, eye_z: Floats, boxes: Floats, fan: Callable[[], Fan] | None, fall: float) -> Edges:
         """The curtains that may hide something in each eye's box, which is relative to it."""
@@ -124,8 +123,9 @@ class Blockers:
 
     def solids_at(self, geometries: Objects, distance: float) -> tuple[Ints, Ints]:
         """Pairs of a geometry and a solid that comes within a distance of it."""
-        boxes = shapely.bounds(geometries) + distance * np.array([-1, -1, 1, 1])
-        one, solid = self._tree.query(shapely.linestrings(boxes.reshape(-1, 2, 2)))
+        one, entry = self._entries_near(shapely.bounds(geometries), distance)
+        solid = self._solid_of_entry[entry]
+        one, solid = one[solid >= 0], solid[solid >= 0]
         near = shapely.distance(geometries[one], self.obstacles.shapes[solid]) <= distance
         return one[near], solid[near]
 
@@ -155,6 +155,11 @@ class Blockers:
         inside = np.abs(wall - position[enclosed]) > ON_A_LINE
         out[enclosed[inside]] = wall[inside]
         return out, roof, within
+
+    def _entries_near(self, boxes: Floats, distance: float) -> tuple[Ints, Ints]:
+        diagonals = shapely.linestrings((boxes + distance * np.array([-1, -1, 1, 1])).reshape(-1, 2, 2))
+        box, entry = self._tree.query(diagonals)
+        return box, entry
 
     def _wedges(self, eye: Ints, edge: Ints, eyes: Points) -> tuple[Any, ...]:
         """Three small curtains that close off the inside of a solid, for each eye on its outline."""
