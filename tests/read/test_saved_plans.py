@@ -59,6 +59,15 @@ def test_its_page_and_its_table_are_those_of_the_plan(solved, tmp_path):
     assert (tmp_path / "read.csv").read_bytes() == (tmp_path / "solved.csv").read_bytes()
 
 
+@pytest.mark.parametrize("engine", ["pyogrio", "fiona"])
+def test_an_empty_layer_keeps_its_columns(engine, tmp_path):
+    pytest.importorskip(engine)
+    pg.solve(fence(100), sensors_at([(50, 0)], range=80, maker=["Acme"])).to_file(tmp_path / "plan.gpkg")
+    spare = pg.read_plan(tmp_path / "plan.gpkg", engine=engine).spare
+    assert spare.empty
+    assert {"range", "maker"} < set(spare.columns)
+
+
 @pytest.mark.parametrize("solved", [plans.awkward, plans.with_a_stray])
 def test_awkward_plans_can_be_drawn_again(solved, tmp_path):
     solved().to_file(tmp_path / "plan #1.gpkg")
