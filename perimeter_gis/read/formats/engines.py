@@ -185,11 +185,8 @@ def frame_of_collection(collection: Any, where: str | None, label: str, notes: l
         geometries.append(compact(feature.geometry))
         if len(fids) > limits.MOST_FEATURES:
             limits.check_features(label, len(fids))
-    if not fids:
-        # A blank row, which is then cut off, gives an empty layer its columns.
-        properties, geometries = [dict.fromkeys(collection.schema["properties"])], [None]
-    frame = frame_of_features(properties, geometries, _crs_of(collection), label, notes)
-    frame = frame.iloc[: len(fids)].set_axis(fids)
+    columns = list(collection.schema["properties"])
+    frame = frame_of_features(properties, geometries, _crs_of(collection), label, notes, columns).set_axis(fids)
     return pandas.DataFrame(frame.drop(columns="geometry")) if collection.schema["geometry"] == "None" else frame
 
 

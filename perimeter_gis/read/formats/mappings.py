@@ -19,10 +19,18 @@ from ..tables.column_names import distinct_names
 
 
 def frame_of_features(
-    properties: Sequence[Mapping[str, Any]], geometries: Sequence[Any], crs: CRS | None, label: str, notes: list[str]
+    properties: Sequence[Mapping[str, Any]],
+    geometries: Sequence[Any],
+    crs: CRS | None,
+    label: str,
+    notes: list[str],
+    columns: Sequence[str] | None = None,
 ) -> Any:
-    """Each geometry is a GeoJSON-like mapping, None, or what `compact` made of one."""
-    frame = pandas.DataFrame(properties, index=pandas.RangeIndex(len(properties)))
+    """Each geometry is a GeoJSON-like mapping, None, or what `compact` made of one.
+
+    `columns` are all those that the source declares, so that a layer with no features has them too.
+    """
+    frame = pandas.DataFrame(properties, index=pandas.RangeIndex(len(properties)), columns=columns)
     frame.columns = distinct_names(frame.columns)
     shapes, repairs = np.full(len(frame), None, object), set()
     is_point = np.array([type(geometry) is tuple for geometry in geometries], dtype=bool)
