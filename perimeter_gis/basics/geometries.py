@@ -70,6 +70,11 @@ def segment_lines(start: Points, end: Points) -> Objects:
     return np.asarray(shapely.linestrings(as_xy(np.column_stack([start, end]))))
 
 
+def diagonals(bounds: Floats, margin: float = 0.0) -> Objects:
+    """A line across each box, widened by a margin. A tree reads only bounds, and a line is quicker to make."""
+    return np.asarray(shapely.linestrings((bounds + margin * np.array([-1, -1, 1, 1])).reshape(-1, 2, 2)))
+
+
 def segments_of(lines: Objects) -> tuple[Points, Points, Ints]:
     """The start and the end of every segment that has a length, and the line or ring that it is in."""
     xy, line = shapely.get_coordinates(lines, return_index=True)

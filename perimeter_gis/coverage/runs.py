@@ -11,7 +11,8 @@ from dataclasses import dataclass
 import numpy as np
 import shapely
 
-from ..basics.arrays import Floats, Ints, Points
+from ..basics.arrays import Floats, Ints, Objects, Points
+from ..basics.geometries import diagonals
 
 _BRANCHING = 4
 _MOST_RUNS_TO_TRY_ALL = 8
@@ -67,19 +68,14 @@ class RunIndex:
     def tree(self, height: int) -> shapely.STRtree:
         """The boxes of a level's runs."""
         if height not in self._trees:
-            self._trees[height] = shapely.STRtree(_diagonals(self.levels[height].bounds.T))
+            self._trees[height] = shapely.STRtree(diagonals(self.levels[height].bounds.T))
         return self._trees[height]
 
 
-def boxes_around(centre: Points, reach: Floats) -> Floats:
+def boxes_around(centre: Points, reach: Floats) -> Objects:
     """For each disc, a geometry with its bounding box, for use with a tree."""
     x, y = centre.real, centre.imag
-    return _diagonals(np.column_stack([x - reach, y - reach, x + reach, y + reach]))
-
-
-def _diagonals(bounds: Floats) -> Floats:
-    """A tree reads only bounding boxes, and a line is quicker to make than a rectangle."""
-    return np.asarray(shapely.linestrings(bounds.reshape(-1, 2, 2)))
+    return diagonals(np.column_stack([x - reach, y - reach, x + reach, y + reach]))
 
 
 def _level(edges: Ints, children: Ints, bounds: Floats) -> Level:

@@ -11,7 +11,7 @@ import numpy as np
 import shapely
 
 from ...basics.arrays import Bools, Floats, Ints, Objects, Points, as_points, as_xy, cross, expand_ranges, run_edges
-from ...basics.geometries import POLYGON, distance_to_segments, only, segments_of
+from ...basics.geometries import POLYGON, diagonals, distance_to_segments, only, segments_of
 from ...model.ground import Obstacles
 from .curtains import ON_A_LINE, TALL, TOUCH, Fan, Meeting, Pairing, Spans
 from .relief import Relief
@@ -87,7 +87,7 @@ class Blockers:
 
     def within(self, boxes: Floats) -> tuple[Ints, Ints]:
         """Pairs of a box and a run of edges that may reach into it."""
-        box, entry = self._entries_near(boxes, ON_A_LINE)
+        box, entry = self._tree.query(diagonals(boxes, ON_A_LINE))
         is_run = entry < len(self._centre)
         return box[is_run], entry[is_run]
 
@@ -123,7 +123,7 @@ class Blockers:
 
     def solids_at(self, geometries: Objects, distance: float) -> tuple[Ints, Ints]:
         """Pairs of a geometry and a solid that comes within a distance of it."""
-        one, entry = self._entries_near(shapely.bounds(geometries), distance)
+        one, entry = self._tree.query(diagonals(shapely.bounds(geometries), distance))
         solid = self._solid_of_entry[entry]
         one, solid = one[solid >= 0], solid[solid >= 0]
         near = shapely.distance(geometries[one], self.obstacles.shapes[solid]) <= distance
@@ -155,11 +155,6 @@ class Blockers:
         inside = np.abs(wall - position[enclosed]) > ON_A_LINE
         out[enclosed[inside]] = wall[inside]
         return out, roof, within
-
-    def _entries_near(self, boxes: Floats, distance: float) -> tuple[Ints, Ints]:
-        diagonals = shapely.linestrings((boxes + distance * np.array([-1, -1, 1, 1])).reshape(-1, 2, 2))
-        box, entry = self._tree.query(diagonals)
-        return box, entry
 
     def _wedges(self, eye: Ints, edge: Ints, eyes: Points) -> tuple[Any, ...]:
         """Three small curtains that close off the inside of a solid, for each eye on its outline."""

@@ -6,7 +6,7 @@ import numpy as np
 import shapely
 
 from ...basics.arrays import Ints
-from ...basics.geometries import POINT, POLYGON, segment_lines, segments_of, single_parts
+from ...basics.geometries import POINT, POLYGON, diagonals, segment_lines, segments_of, single_parts
 from ...model.ground import Obstacles
 from ...model.site import Perimeter
 
@@ -23,8 +23,7 @@ def without_slivers(obstacles: Obstacles, perimeter: Perimeter) -> tuple[Obstacl
     solids = np.flatnonzero(shapely.get_dimensions(shapes) == POLYGON)
     tree = shapely.STRtree(fence)
     solids = solids[np.unique(tree.query(shapes[solids])[0])]
-    boxes = shapely.bounds(shapes[solids]) + THINNEST_M * np.array([-1, -1, 1, 1])
-    solid, segment = tree.query(shapely.linestrings(boxes.reshape(-1, 2, 2)))
+    solid, segment = tree.query(diagonals(shapely.bounds(shapes[solids]), THINNEST_M))
     if not len(solid):
         return obstacles, solid
     near, solid = np.unique(solids[solid], return_inverse=True)
