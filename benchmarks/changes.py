@@ -77,10 +77,10 @@ def normalising(seeds: Sequence[int]) -> None:
 
 def _vertices_kept(name: str) -> list[str]:
     land = shoreline(name)
-    field = geopandas.GeoSeries([land.buffer(500).envelope.difference(land)], crs=UTM)
+    polygon = geopandas.GeoSeries([land.buffer(500).envelope.difference(land)], crs=UTM)
     sensors = geopandas.GeoSeries(land.exterior.interpolate(np.arange(0, land.length, 30)), crs=UTM)
-    fields = (pg.normalise_holes(field, sensors, range=reach, tolerance=reach / 4).geometry[0] for reach in _RANGES)
-    before, after = len(land.exterior.coords) - 1, [len(one.interiors[0].coords) - 1 for one in fields]
+    polygons = (pg.normalise_holes(polygon, sensors, range=reach, tolerance=reach / 4).geometry[0] for reach in _RANGES)
+    before, after = len(land.exterior.coords) - 1, [len(one.interiors[0].coords) - 1 for one in polygons]
     return [name.replace("_", " ").title(), f"{before:,}", *(f"{kept:,} ({kept / before:.1%})" for kept in after)]
 
 

@@ -63,16 +63,16 @@ def works(length: float, buildings: int, seed: int) -> tuple[Any, Any, Any]:
     turn = np.exp(2j * np.pi * (np.arange(corners) + rng.uniform(-0.3, 0.3, corners)) / corners)
     ring = turn * (length / 7 + rng.uniform(-22, 22, corners))
     ring *= length / np.abs(ring - np.roll(ring, 1)).sum()
-    field = shapely.Polygon(np.column_stack([ring.real, ring.imag]) + ORIGIN)
+    polygon = shapely.Polygon(np.column_stack([ring.real, ring.imag]) + ORIGIN)
     spots = shapely.get_coordinates(
-        shapely.line_interpolate_point(field.exterior, rng.uniform(0, length, 4 * buildings))
+        shapely.line_interpolate_point(polygon.exterior, rng.uniform(0, length, 4 * buildings))
     )
     spots += rng.uniform(-50, 50, spots.shape)
     sheds = shapely.box(*spots.T, *(spots + rng.uniform(6, 22, spots.shape)).T)
-    sheds = sheds[shapely.distance(sheds, field.exterior) > 3][:buildings]
-    inner = field.buffer(-2, join_style="mitre").exterior
+    sheds = sheds[shapely.distance(sheds, polygon.exterior) > 3][:buildings]
+    inner = polygon.buffer(-2, join_style="mitre").exterior
     mounts = shapely.line_interpolate_point(inner, np.arange(0, inner.length, 10))
-    site, posts, obstacles = (geopandas.GeoDataFrame(geometry=one, crs=UTM) for one in ([field], mounts, sheds))
+    site, posts, obstacles = (geopandas.GeoDataFrame(geometry=one, crs=UTM) for one in ([polygon], mounts, sheds))
     return site, posts, obstacles
 
 

@@ -30,9 +30,9 @@ _SAMPLES = Path(__file__).resolve().parent.parent / "sample_data"
 
 def _nearly_everything(equal_costs: bool) -> Workload:
     """Sensors near the middle of a ragged island, whose rims just fail to hold it."""
-    field, rng = wavy_ring(6_000), np.random.default_rng(1)
-    workload = around(field, 10_000, 1_000, equal_costs=equal_costs)
-    xy = shapely.get_coordinates(field.centroid) + rng.normal(0, 25, (10_000, 2))
+    polygon, rng = wavy_ring(6_000), np.random.default_rng(1)
+    workload = around(polygon, 10_000, 1_000, equal_costs=equal_costs)
+    xy = shapely.get_coordinates(polygon.centroid) + rng.normal(0, 25, (10_000, 2))
     workload.sensors.geometry = shapely.points(xy)
     workload.sensors["range"] = rng.uniform(960, 990, 10_000)
     return workload

@@ -138,13 +138,13 @@ def large_sites(seeds: Sequence[int]) -> None:
         sites = [
             (name, shoreline(name), 100_000, reach) for name in ("queens", "staten_island") for reach in (20, 40, 100)
         ]
-        for name, field, count, reach in [
+        for name, polygon, count, reach in [
             *sites,
             ("box of 2,000 by 20 m", shapely.box(*ORIGIN, *(ORIGIN + np.array([2000, 20]))), 10_000, 20),
         ]:
             seconds, proven, over = [], 0, []
             for seed in seeds:
-                site = around(field, count, reach, seed)
+                site = around(polygon, count, reach, seed)
                 solve = partial(pg.solve, site.perimeter, site.sensors, fallback="partial")
                 time, plan = timed(solve)
                 soon = plan if time <= _SOON else solve(time_limit=_SOON - 1)

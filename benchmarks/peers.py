@@ -20,10 +20,10 @@ OURS, PLAIN = "Perimeter GIS", "plain 0-1 program"
 
 @dataclass(frozen=True)
 class Site:
-    """Sensors of about `reach` metres, scattered along a field's ring."""
+    """Sensors of about `reach` metres, scattered along a polygon's ring."""
 
     name: str
-    field: Callable[[], shapely.Polygon]
+    polygon: Callable[[], shapely.Polygon]
     count: int
     reach: float
     on_earth: bool = True
@@ -63,7 +63,7 @@ def run(solver: str, site: Site, equal_costs: bool, seed: int) -> Run:
     """Solve once, after a tiny problem that gets the imports done."""
     solve = SOLVERS[solver][0]
     solve(around(wavy_ring(400), 30, 90, equal_costs=True))
-    workload = around(site.field(), site.count, site.reach, seed, equal_costs)
+    workload = around(site.polygon(), site.count, site.reach, seed, equal_costs)
     workload = workload if site.on_earth else workload.in_plain_metres()
     seconds, chosen = timed(lambda: solve(workload))
     megabytes = peak_megabytes()
@@ -112,8 +112,10 @@ def _growth(seeds: Sequence[int]) -> Iterator[list[str]]:
     for shape, equal_costs in (("smooth", False), ("smooth", True), ("wavy", False), ("wavy", True)):
         before = None
         for count in (10_000, 100_000, 1_000_000):
-            field = partial(smooth_ring, 10 * count, count // 5) if shape == "smooth" else partial(wavy_ring, 5 * count)
-            site = Site(shape, field, count, 100 if shape == "smooth" else 60, on_earth=False)
+            polygon = (
+                partial(smooth_ring, 10 * count, count // 5) if shape == "smooth" else partial(wavy_ring, 5 * count)
+            )
+            site = Site(shape, polygon, count, 100 if shape == "smooth" else 60, on_earth=False)
             runs = [in_new_process(run, OURS, site, equal_costs, seed) for seed in seeds]
             now = median(one.seconds for one in runs), max(one.megabytes for one in runs)
             growth = [f"{new / old:.1f}" for new, old in zip(now, before, strict=True)] if before else ["", ""]

@@ -47,12 +47,12 @@ def scatter(ring: shapely.LinearRing, count: int, reach: float, seed: int) -> ge
     return geopandas.GeoDataFrame(columns, geometry=shapely.points(x, y), crs=UTM)
 
 
-def around(field: shapely.Polygon, count: int, reach: float, seed: int = 1, equal_costs: bool = False) -> Workload:
-    """Sensors scattered along a field's outer ring."""
-    sensors = scatter(field.exterior, count, reach, seed)
+def around(polygon: shapely.Polygon, count: int, reach: float, seed: int = 1, equal_costs: bool = False) -> Workload:
+    """Sensors scattered along a polygon's outer ring."""
+    sensors = scatter(polygon.exterior, count, reach, seed)
     if equal_costs:
         sensors["cost"] = 1.0
-    return Workload(geopandas.GeoDataFrame(geometry=[field], crs=UTM), sensors)
+    return Workload(geopandas.GeoDataFrame(geometry=[polygon], crs=UTM), sensors)
 
 
 def shoreline(name: str) -> shapely.Polygon:
@@ -89,18 +89,18 @@ def spiral(turns: int, pitch: float) -> shapely.Polygon:
     return shapely.LineString(line).buffer(pitch / 4, quad_segs=2)
 
 
-def over(field: shapely.Polygon, count: int, seed: int = 1) -> Workload:
-    """About `count` sensors on a jittered grid all over a field and just beyond, enough to see all of it."""
+def over(polygon: shapely.Polygon, count: int, seed: int = 1) -> Workload:
+    """About `count` sensors on a jittered grid all over a polygon and just beyond, enough to see all of it."""
     rng = np.random.default_rng(seed)
-    spacing = np.sqrt(field.area / count)
-    west, south, east, north = field.bounds
+    spacing = np.sqrt(polygon.area / count)
+    west, south, east, north = polygon.bounds
     x, y = np.meshgrid(np.arange(west, east + spacing, spacing), np.arange(south, north + spacing, spacing))
     xy = np.column_stack([x.ravel(), y.ravel()]) + rng.uniform(-0.2, 0.2, (x.size, 2)) * spacing
-    xy = xy[shapely.contains_xy(field.buffer(spacing), *xy.T)]
+    xy = xy[shapely.contains_xy(polygon.buffer(spacing), *xy.T)]
     share = rng.uniform(0.8, 1.2, len(xy))
     columns = {"range": 1.3 * spacing * share, "cost": np.round(10 * share**2 * rng.uniform(0.7, 1.3, len(xy)) + 2, 2)}
     sensors = geopandas.GeoDataFrame(columns, geometry=shapely.points(xy), crs=UTM)
-    return Workload(geopandas.GeoDataFrame(geometry=[field], crs=UTM), sensors)
+    return Workload(geopandas.GeoDataFrame(geometry=[polygon], crs=UTM), sensors)
 
 
 def without_sensors_in(workload: Workload, area: shapely.Geometry) -> Workload:

@@ -101,7 +101,7 @@ class Plan:
     def chosen(self) -> pandas.Series:
         """Whether each sensor is on, with the index of the sensors as given, so that `sensors[plan.chosen]` works."""
         outcome = self._solved("`chosen`, which needs the sensors as they were given")
-        if outcome.fitted:
+        if outcome.installation:
             raise InputError("A design has no `chosen`, since most of its sensors were not given. Use `selected`.")
         on = np.zeros(len(outcome.sensors.source_index), bool)
         on[outcome.sensors.table.index[outcome.chosen]] = True

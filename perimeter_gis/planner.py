@@ -77,5 +77,5 @@ class Planner:
 
     def __repr__(self) -> str:
         outcome, winds = self._session.outcome, ", ".join(map(str, self._session.options.wind))
-        state = f"{(~outcome.scene.usable).sum():,} offline, {self._plan!r}" if outcome else "not solved yet"
+        state = f"{(~outcome.state.usable).sum():,} offline, {self._plan!r}" if outcome else "not solved yet"
         return f"<Planner: {len(self._session.numbers):,} sensors, {f'wind {winds}' if winds else 'no wind'}, {state}>"

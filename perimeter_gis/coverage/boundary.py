@@ -22,7 +22,7 @@ _SPACE_BETWEEN_RINGS = 1.0
 class Boundary:
     """Segment i runs from `start[i]` to `end[i]` and holds the chainage from `at[i]` to `until[i]`.
 
-    Rings are numbered field by field, the outer one first, and then come the open lines.
+    Rings are numbered polygon by polygon, the outer one first, and then come the open lines.
     """
 
     start: Points
@@ -34,8 +34,8 @@ class Boundary:
 
     @staticmethod
     def of(perimeter: Perimeter, projection: Projection) -> Boundary:
-        """The boundary of every field, and every open line."""
-        rings = shapely.get_rings(perimeter.fields)
+        """The boundary of every polygon, and every open line."""
+        rings = shapely.get_rings(perimeter.polygons)
         start, end, ring = segments_of(np.concatenate([rings, perimeter.lines]))
         first, last = run_edges(np.diff(ring, prepend=-1) == 0)
         closed = ring[first] < len(rings)

@@ -16,7 +16,7 @@ from ..solver.stretches import Axis, Stretches, merged, pieces_under, stacked
 from .boundary import Boundary
 from .footprints.mixture import Footprints
 from .runs import boxes_around
-from .sight.shade import Shade
+from .sight.shadow_cache import ShadowCache
 
 MOST_ATTEMPTS = 8
 """How often to draw again, doubting what failed the exact test."""
@@ -25,7 +25,7 @@ _ROUNDING = 1e-7
 
 
 @dataclass(frozen=True)
-class Sight:
+class SeenGround:
     """Ground is seen where `depth` sensors see it under every wind.
 
     `winds` has the footprints for each, and `numbers` the sensors that they belong to. `doubted` is ground
@@ -40,11 +40,11 @@ class Sight:
     def __len__(self) -> int:
         return len(self.winds[0])
 
-    def take(self, which: Ints | Bools) -> Sight:
+    def take(self, which: Ints | Bools) -> SeenGround:
         """The sight of some of the sensors."""
         return replace(self, winds=tuple(one.take(which) for one in self.winds), numbers=self.numbers[which])
 
-    def doubting(self, lines: Objects, attempt: int) -> Sight:
+    def doubting(self, lines: Objects, attempt: int) -> SeenGround:
         """The sight with no ground drawn as seen around some lines; the later the attempt, the more."""
         around = shapely.buffer(lines, self.reach / 50 * 1.6**attempt, quad_segs=2)
         return replace(self, doubted=shapely.union_all([*around, self.doubted]))
@@ -54,7 +54,7 @@ class Sight:
         """Whether `ground` may show some as seen that is not."""
         return self.winds[0].sight is not None
 
-    def eroded(self, margin: Floats, sides: int) -> Sight:
+    def eroded(self, margin: Floats, sides: int) -> SeenGround:
         """The sight of the ground that is at least `margin` inside each footprint."""
         return replace(self, winds=tuple(footprints.eroded(margin, sides) for footprints in self.winds))
 
@@ -99,7 +99,9 @@ class Sight:
         origin = np.append(0, np.cumsum(length + 1)[:-1])
         axis = Axis(origin, origin + length, np.zeros(len(start), bool))
         sight = self.winds[0].sight
-        shade = sight and Shade(sight, Boundary(start, end, axis.start, axis.end, np.arange(len(start)), axis))
+        shadow_cache = sight and ShadowCache(
+            sight, Boundary(start, end, axis.start, axis.end, np.arange(len(start)), axis)
+        )
         for footprints in self.winds:
             live = np.flatnonzero(footprints.sees_something[sensor])
             pair, low, high = footprints.clip(sensor[live], start[segment[live]], end[segment[live]])
@@ -107,7 +109,9 @@ class Sight:
             held = Stretches(
                 footprints.number[sensor[live[pair]]], origin[on] + low * length[on], origin[on] + high * length[on]
             )
-            pieces = pieces_under(shade.seen(merged(*stacked([held])), Progress()) if shade else held, axis)
+            pieces = pieces_under(
+                shadow_cache.seen(merged(*stacked([held])), Progress()) if shadow_cache else held, axis
+            )
             blind = (pieces.depth < self.depth) & (pieces.end - pieces.start > _ROUNDING)
             seen[real[axis.ring_at(pieces.start[blind])]] = False
         return seen

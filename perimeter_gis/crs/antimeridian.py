@@ -47,7 +47,7 @@ def turned_back(parts: Objects, own: dict[int, shapely.Geometry], half: float) -
 
 
 def rims(polygons: Objects, half: float) -> Objects:
-    """The boundary of a field that goes all the way round, less the cuts that lay it flat on the map."""
+    """The boundary of a polygon that goes all the way round, less the cuts that lay it flat on the map."""
     world = shapely.box(-half, -half, half, half)
     pieces = [translate(polygon, 2 * half * turn) for polygon in polygons for turn in (-1, 0, 1)]
     # Three laps side by side have no cut within the middle one.

@@ -17,15 +17,15 @@ from .sensors import Sensors
 
 @dataclass(frozen=True)
 class Perimeter:
-    """Valid Polygons that do not overlap, and LineStrings that are no field's edge."""
+    """Valid Polygons that do not overlap, and LineStrings that are no polygon's edge."""
 
-    fields: Objects
+    polygons: Objects
     lines: Objects
 
     @property
     def parts(self) -> Objects:
-        """The fields, then the lines."""
-        return np.concatenate([self.fields, self.lines])
+        """The polygons, then the lines."""
+        return np.concatenate([self.polygons, self.lines])
 
 
 @dataclass(frozen=True)
@@ -43,7 +43,7 @@ class Outline:
 
 @dataclass(frozen=True)
 class Protected:
-    """Features that a shrunk field has to contain, in metres, and what to call each."""
+    """Features that a shrunk polygon has to contain, in metres, and what to call each."""
 
     geometries: Objects
     names: tuple[str, ...]

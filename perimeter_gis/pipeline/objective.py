@@ -9,14 +9,14 @@ import numpy as np
 from ..basics.arrays import Bools
 from ..basics.progress import Deadline
 from ..basics.wording import metres, share_text
-from ..coverage.survey import Survey
+from ..coverage.perimeter_coverage import PerimeterCoverage
 from ..solver.demand import Demand
 from ..solver.partial.budgets import PartialSearch
 from ..solver.partial.lengths import Lengths
 from ..solver.problem import COST_TOLERANCE, Selection
 from ..solver.search import Search, Task
 from ..solver.stretches import SMALLEST_GAP
-from .scene import Scene, Shortfall
+from .site_state import Shortfall, SiteState
 
 
 @dataclass(frozen=True)
@@ -29,11 +29,13 @@ class Choice:
     notes: tuple[str, ...] = ()
 
 
-def choose_sensors(scene: Scene, guarded: Survey, search: Search, was_on: Bools | None, deadline: Deadline) -> Choice:
+def choose_sensors(
+    state: SiteState, guarded: PerimeterCoverage, search: Search, was_on: Bools | None, deadline: Deadline
+) -> Choice:
     """The cheapest sensors for the guarded perimeter; among equals, those most like the ones that `was_on`."""
-    options, sensors = scene.options, scene.site.sensors
-    demand = scene.demand if guarded is scene.asked else guarded.demand(scene.usable, options.redundancy)
-    task = Task(guarded, demand, sensors.cost, scene.usable, sensors.required & scene.usable)
+    options, sensors = state.options, state.site.sensors
+    demand = state.demand if guarded is state.asked else guarded.demand(state.usable, options.redundancy)
+    task = Task(guarded, demand, sensors.cost, state.usable, sensors.required & state.usable)
     if not options.settles_for_less:
         cover = search.cheapest_cover(task, was_on, deadline)
         choice = Choice(cover, cover.proven)
@@ -44,26 +46,26 @@ def choose_sensors(scene: Scene, guarded: Survey, search: Search, was_on: Bools 
         if not cover.proven and (reach or (options.budget or 0) >= cover.bound):
             cover = min(search.cheapest_cover(task, was_on, deadline.portion(0.8)), cover, key=lambda one: one.cost)
         if options.budget is not None:
-            choice = _within_budget(scene, options.budget, cover, deadline)
+            choice = _within_budget(state, options.budget, cover, deadline)
         else:
-            choice = _for_target(scene, options.target or 0.0, cover, deadline)
-        choice = _unchanged_if_as_good(scene, choice, was_on)
+            choice = _for_target(state, options.target or 0.0, cover, deadline)
+        choice = _unchanged_if_as_good(state, choice, was_on)
     if choice.optimal:
         return choice
     note = f"The search stopped at the `time_limit` of {options.time_limit:g} s, before the plan was proven the best."
     return replace(choice, notes=(*choice.notes, note))
 
 
-def _within_budget(scene: Scene, budget: float, cover: Selection, deadline: Deadline) -> Choice:
-    demand, sensors = scene.demand, scene.site.sensors
-    required = sensors.required & scene.usable
+def _within_budget(state: SiteState, budget: float, cover: Selection, deadline: Deadline) -> Choice:
+    demand, sensors = state.demand, state.site.sensors
+    required = sensors.required & state.usable
     fixed = float(sensors.cost[required].sum())
     if fixed > budget * (1 + COST_TOLERANCE):
         raise Shortfall(
             f"The required sensors cost {fixed:,.10g}, which is more than the `budget` of {budget:,.10g}. "
             f"A budget of {fixed:,.10g} watches {_watched(demand.among(required))}, "
             f"and one of {cover.cost:,.10g} watches {_watched(demand)}.",
-            scene,
+            state,
             demand.among(required),
         )
     if cover.cost <= budget * (1 + COST_TOLERANCE) and _buys_only_length(demand):
@@ -77,32 +79,32 @@ def _within_budget(scene: Scene, budget: float, cover: Selection, deadline: Dead
         proven = cheapest.proven and bound <= lengths.length(longest)
         choice = Choice(_with_required(cheapest, required, fixed), proven, bound)
     watch = demand.among(choice.selection.flags(len(sensors)))
-    if scene.options.fallback == "error" and len(watch.gaps):
+    if state.options.fallback == "error" and len(watch.gaps):
         raise Shortfall(
             f"The `budget` of {budget:,.10g} watches {_watched(watch)}; "
             f"one of {cover.cost:,.10g} watches {_watched(demand)}. Raise it, or set `fallback` to partial.",
-            scene,
+            state,
             watch,
         )
     return choice
 
 
-def _for_target(scene: Scene, share: float, cover: Selection, deadline: Deadline) -> Choice:
-    demand = scene.demand
+def _for_target(state: SiteState, share: float, cover: Selection, deadline: Deadline) -> Choice:
+    demand = state.demand
     wanted, reachable = share * demand.axis.length, demand.axis.length - demand.uncovered
     if wanted > reachable + SMALLEST_GAP:
         reach = f"The `target` of {share:.4g} is out of reach: a cost of {cover.cost:,.10g} watches {_watched(demand)}."
-        if scene.options.fallback != "partial":
-            raise Shortfall(f"{reach} Lower it, or set `fallback` to partial for that plan.", scene)
-        return replace(_reaching(scene, reachable, cover, deadline), notes=(reach,))
-    return _reaching(scene, wanted, cover, deadline)
+        if state.options.fallback != "partial":
+            raise Shortfall(f"{reach} Lower it, or set `fallback` to partial for that plan.", state)
+        return replace(_reaching(state, reachable, cover, deadline), notes=(reach,))
+    return _reaching(state, wanted, cover, deadline)
 
 
-def _reaching(scene: Scene, wanted: float, cover: Selection, deadline: Deadline) -> Choice:
-    demand, sensors = scene.demand, scene.site.sensors
+def _reaching(state: SiteState, wanted: float, cover: Selection, deadline: Deadline) -> Choice:
+    demand, sensors = state.demand, state.site.sensors
     if wanted >= demand.axis.length - demand.uncovered - SMALLEST_GAP and _buys_only_length(demand):
         return Choice(cover, cover.proven)
-    required = sensors.required & scene.usable
+    required = sensors.required & state.usable
     lengths = Lengths.of(demand, sensors.cost, required, cover.sensors)
     start = lengths.problem.flags(cover.sensors)
     # The full cover counts gaps under a millimetre as watched, and these lengths do not.
@@ -124,19 +126,19 @@ def _buys_only_length(demand: Demand) -> bool:
     return not len(demand.gaps) or (demand.depth == 1 and len(demand.views) == 1)
 
 
-def _unchanged_if_as_good(scene: Scene, choice: Choice, was_on: Bools | None) -> Choice:
+def _unchanged_if_as_good(state: SiteState, choice: Choice, was_on: Bools | None) -> Choice:
     """Under a budget or a target, keep the sensors that are on if they do as well for as little."""
     if was_on is None:
         return choice
-    sensors, demand = scene.site.sensors, scene.demand
-    kept = (was_on | sensors.required) & scene.usable
+    sensors, demand = state.site.sensors, state.demand
+    kept = (was_on | sensors.required) & state.usable
     cost = float(sensors.cost[kept].sum())
     if cost > choice.selection.cost * (1 + COST_TOLERANCE):
         return choice
     allowed = demand.among(choice.selection.flags(len(sensors))).uncovered
     watch = demand.among(kept)
-    if scene.options.target is not None and allowed > 0:
-        allowed = max(allowed, (1 - scene.options.target) * demand.axis.length)
+    if state.options.target is not None and allowed > 0:
+        allowed = max(allowed, (1 - state.options.target) * demand.axis.length)
     if watch.uncovered > allowed + SMALLEST_GAP / 2:
         return choice
     return replace(choice, selection=Selection(np.flatnonzero(kept), cost, min(choice.selection.bound, cost)))

@@ -6,21 +6,21 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 
 from ..basics.arrays import Bools, Ints
-from ..coverage.survey import Survey
+from ..coverage.perimeter_coverage import PerimeterCoverage
 from ..model.equipment import Equipment
 from ..model.sensors import Sensors
 from ..reshape.lost_ground import Reshaping
 from ..solver.demand import Demand
 from .objective import Choice
-from .scene import Scene
+from .site_state import SiteState
 
 
 @dataclass(frozen=True)
-class Fitted:
-    """What a design adds: the equipment of its sensors, the scene of all candidates, and each sensor's row in that."""
+class Installation:
+    """What a design adds: the equipment of its sensors, the state of all candidates, and each sensor's row in that."""
 
     equipment: Equipment
-    possible: Scene
+    possible: SiteState
     rows: Ints
 
 
@@ -28,17 +28,17 @@ class Fitted:
 class Outcome:
     """`guarded` is the perimeter that the plan watches, and `shape` how it came about. `was_on` is the plan before."""
 
-    scene: Scene
+    state: SiteState
     shape: Reshaping
-    guarded: Survey
+    guarded: PerimeterCoverage
     choice: Choice
     was_on: Bools
-    fitted: Fitted | None = None
+    installation: Installation | None = None
 
     @property
     def sensors(self) -> Sensors:
         """All the sensors."""
-        return self.scene.site.sensors
+        return self.state.site.sensors
 
     @cached_property
     def chosen(self) -> Bools:
@@ -48,33 +48,33 @@ class Outcome:
     @cached_property
     def watch(self) -> Demand:
         """What the chosen sensors see of the guarded perimeter."""
-        return self.guarded.demand(self.chosen, self.scene.options.redundancy)
+        return self.guarded.demand(self.chosen, self.state.options.redundancy)
 
     @property
     def failure(self) -> Demand:
         """The demand whose gaps are reported: the plan's own, or the one that made the perimeter shrink."""
-        return self.watch if self.guarded is self.scene.asked else self.scene.demand
+        return self.watch if self.guarded is self.state.asked else self.state.demand
 
     @property
-    def explained(self) -> tuple[Scene, Demand]:
-        """The `failure`, in the scene that can tell its causes. For a design, that has every candidate."""
-        if self.fitted is None:
-            return self.scene, self.failure
-        rows = self.fitted.rows
+    def explained(self) -> tuple[SiteState, Demand]:
+        """The `failure`, in the state that can tell its causes. For a design, that has every candidate."""
+        if self.installation is None:
+            return self.state, self.failure
+        rows = self.installation.rows
         views = tuple(replace(view, owner=rows[view.owner]) for view in self.watch.views)
-        return self.fitted.possible, replace(self.watch, views=views)
+        return self.installation.possible, replace(self.watch, views=views)
 
     @property
     def status(self) -> str:
         """Judged afresh from the chosen sensors' stretches, whatever the search believed."""
         if len(self.watch.gaps):
             return "partial"
-        return "covered" if self.guarded is self.scene.asked else "shrunk"
+        return "covered" if self.guarded is self.state.asked else "shrunk"
 
     @cached_property
     def cost(self) -> float:
         """The total cost, less the noise of adding binary fractions."""
-        equipment = self.fitted.equipment if self.fitted else None
+        equipment = self.installation.equipment if self.installation else None
         on_mounts = equipment.mounts.cost[equipment.used(self.chosen)].sum() if equipment else 0
         return float(f"{self.sensors.cost[self.chosen].sum() + on_mounts:.14g}")
 

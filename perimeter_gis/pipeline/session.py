@@ -1,4 +1,4 @@
-"""The way from inputs to an outcome, which can be gone again as the field changes."""
+"""The way from inputs to an outcome, which can be gone again as sensors fail and winds turn."""
 
 from __future__ import annotations
 
@@ -20,7 +20,7 @@ from ..wind import as_winds
 from .fallback import perimeter_to_guard
 from .objective import choose_sensors
 from .outcome import Outcome
-from .scene import Scene
+from .site_state import SiteState
 
 log = logging.getLogger(__name__)
 
@@ -53,15 +53,15 @@ class Session:
         perimeter: Source = None,
     ) -> Outcome:
         """Apply some changes on top of all earlier ones, and plan again. If this raises, nothing has changed."""
-        last = self.outcome.scene if self.outcome else None
+        last = self.outcome.state if self.outcome else None
         site = last.site if last else self._reader.site
         usable = self._usable_after(last.usable if last else ~site.sensors.offline, offline, online)
         options = self.options if wind is None else replace(self.options, wind=as_winds(wind))
         site = site if perimeter is None else self._reader.with_perimeter(perimeter)
 
         progress = Progress(options.progress)
-        scene = Scene.of(site, options, usable, progress, last)
-        outcome = decide(scene, self.search, self.outcome.chosen if self.outcome else None, progress)
+        state = SiteState.of(site, options, usable, progress, last)
+        outcome = decide(state, self.search, self.outcome.chosen if self.outcome else None, progress)
         progress.stage(1, "Done")
         self.options, self.outcome = options, outcome
         return outcome
@@ -89,15 +89,15 @@ class Session:
         return {name: self.numbers[name] for name in names}
 
 
-def decide(scene: Scene, search: Search, was_on: Bools | None, progress: Progress) -> Outcome:
+def decide(state: SiteState, search: Search, was_on: Bools | None, progress: Progress) -> Outcome:
     """Settle which perimeter to guard, choose its sensors, and check the choice."""
-    shape, guarded = perimeter_to_guard(scene, progress)
+    shape, guarded = perimeter_to_guard(state, progress)
     progress.stage(0.6, "Choosing the sensors")
-    choice = choose_sensors(scene, guarded, search, was_on, Deadline(scene.options.time_limit, progress))
-    outcome = Outcome(scene, shape, guarded, choice, np.zeros_like(scene.usable) if was_on is None else was_on)
+    choice = choose_sensors(state, guarded, search, was_on, Deadline(state.options.time_limit, progress))
+    outcome = Outcome(state, shape, guarded, choice, np.zeros_like(state.usable) if was_on is None else was_on)
     # The status comes from the chosen sensors' own stretches. Any gap there has to be one that none can close.
-    suspect = outcome.status == "partial" and not scene.options.settles_for_less
-    if suspect and not guarded.demand(scene.usable, scene.options.redundancy).is_met_by(outcome.chosen):
+    suspect = outcome.status == "partial" and not state.options.settles_for_less
+    if suspect and not guarded.demand(state.usable, state.options.redundancy).is_met_by(outcome.chosen):
         raise RuntimeError("The chosen sensors failed the final check.")
     log.info("%s: %d sensors, cost %s", outcome.status, len(choice.selection.sensors), outcome.cost)
     return outcome

@@ -1,4 +1,4 @@
-"""Events: what happened to the field, and when."""
+"""Events: what happened to the site, and when."""
 
 from __future__ import annotations
 

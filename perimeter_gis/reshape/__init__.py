@@ -1,4 +1,4 @@
-"""Fields and what is seen of the ground in. Fields with straightened holes, or pulled in, out.
+"""Polygons and what is seen of the ground in. Polygons with straightened holes, or pulled in, out.
 
 May import: `coverage`, and what that may.
 """

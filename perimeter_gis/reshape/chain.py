@@ -1,4 +1,4 @@
-"""The rings of some fields as linked vertices, and the moves that take one vertex away."""
+"""The rings of some polygons as linked vertices, and the moves that take one vertex away."""
 
 from __future__ import annotations
 
@@ -18,7 +18,7 @@ class Moves:
     """Each move replaces the path through vertices a, b, c, d by the path a, `corner`, d.
 
     A cut drops the convex vertex b; then d is c, and so is the corner. A join extends or trims the sides
-    a-b and c-d until they meet. Either way only field is given up, `loss` square metres of it.
+    a-b and c-d until they meet. Either way only ground is given up, `loss` square metres of it.
     """
 
     a: Ints
@@ -42,9 +42,9 @@ class Moves:
 
 
 class Chain:
-    """Vertices with the field on their left. Side i runs from vertex i to vertex `after[i]`.
+    """Vertices with the polygon on their left. Side i runs from vertex i to vertex `after[i]`.
 
-    A new corner is set `nudge` metres into the field, so that rounding never moves an edge outward.
+    A new corner is set `nudge` metres into the polygon, so that rounding never moves an edge outward.
     """
 
     def __init__(self, polygons: Objects, nudge: float = ROUNDING_NUDGE) -> None:
@@ -93,7 +93,7 @@ class Chain:
         self.after[joins.b], self.before[joins.d] = joins.d, joins.b
 
     def polygons(self) -> Objects:
-        """The fields as they now are, each ring running the way that it came."""
+        """The polygons as they now are, each ring running the way that it came."""
         rings = shapely.linearrings(as_xy(self.at[self.alive]), indices=self.ring[self.alive])
         rings = np.where(self._turned, shapely.reverse(rings), rings)
         return np.asarray(shapely.polygons(rings, indices=self._polygon_of_ring))

@@ -16,7 +16,7 @@ import shapely
 from ..basics.arrays import Bools, Floats, Ints, Points, as_points, as_xy, cross, expand_ranges
 from ..basics.geometries import segment_lines
 from ..basics.progress import Progress
-from ..coverage.seen_ground import Sight
+from ..coverage.seen_ground import SeenGround
 
 _OFFSETS = (0.02, 0.4, 0.75, 0.97)
 """Where corners are tried, as shares of the tolerance from the old edge."""
@@ -36,7 +36,7 @@ class Room:
     old: shapely.Polygon
     limit: shapely.Geometry
     tolerance: float
-    sight: Sight | None
+    seen_ground: SeenGround | None
 
 
 def with_fewest_sides(hole: shapely.Polygon, room: Room, progress: Progress) -> shapely.Polygon:
@@ -76,8 +76,8 @@ def _shortest_ring(ring: Points, free: shapely.Geometry, room: Room) -> shapely.
         faulty = _faults(at[tail[chords]], at[head[chords]], given[chords], room)
         if faulty is None:
             return shapely.Polygon(as_xy(at[tail[chords]]))
-        if room.sight is not None and not banned.any():
-            banned = ~given & ~room.sight.sees(at[tail], at[head])
+        if room.seen_ground is not None and not banned.any():
+            banned = ~given & ~room.seen_ground.sees(at[tail], at[head])
         banned[chords[faulty & ~given[chords]]] = True
     return None
 
@@ -116,7 +116,7 @@ def _path(tail: Ints, head: Ints, weight: Floats, corners: int) -> Ints:
 def _faults(start: Points, end: Points, given: Bools, room: Room) -> Bools | None:
     """Which sides to blame if this ring will not do, or None if it will."""
     lines = segment_lines(start, end)
-    faulty = np.zeros(len(lines), bool) if room.sight is None else ~given & ~room.sight.sees(start, end)
+    faulty = np.zeros(len(lines), bool) if room.seen_ground is None else ~given & ~room.seen_ground.sees(start, end)
     first, second = shapely.STRtree(lines).query(lines, predicate="intersects")
     faulty[first[~np.isin((first - second) % len(lines), [0, 1, len(lines) - 1])]] = True
     if faulty.any():

@@ -10,7 +10,7 @@ import shapely
 from ..basics.arrays import Objects, as_xy
 from ..basics.geometries import polygonal, polygons_of, segment_lines, segments_of
 from ..basics.progress import Progress
-from ..coverage.seen_ground import MOST_ATTEMPTS, Sight
+from ..coverage.seen_ground import MOST_ATTEMPTS, SeenGround
 from ..crs.projection import Projection
 from ..model.site import Protected
 from .chain import ROUNDING_NUDGE, Chain
@@ -26,59 +26,71 @@ _SAFE_SHARE = 0.985
 """Of the tolerance. GEOS simplifies a shape by a hundredth of the distance before it buffers it."""
 
 
-def without_holes(fields: Objects) -> Objects:
-    """Fields with their holes filled, less those that stood within a hole."""
-    holed = shapely.get_num_interior_rings(fields) > 0
-    filled = np.where(holed, shapely.polygons(shapely.get_exterior_ring(fields)), fields)
+def without_holes(polygons: Objects) -> Objects:
+    """Polygons with their holes filled, less those that stood within a hole."""
+    holed = shapely.get_num_interior_rings(polygons) > 0
+    filled = np.where(holed, shapely.polygons(shapely.get_exterior_ring(polygons)), polygons)
     outer, inner = shapely.STRtree(filled).query(filled, predicate="contains")
     return np.delete(filled, inner[outer != inner])
 
 
 def with_sparse_holes(
-    shape: Reshaping, sight: Sight, min_area: float, protected: Protected, projection: Projection, progress: Progress
+    shape: Reshaping,
+    seen_ground: SeenGround,
+    min_area: float,
+    protected: Protected,
+    projection: Projection,
+    progress: Progress,
 ) -> Reshaping:
-    """Make a hole of each unseen area within a field. Its edge runs just inside the seen ground."""
+    """Make a hole of each unseen area within a polygon. Its edge runs just inside the seen ground."""
     for attempt in range(MOST_ATTEMPTS):
-        holed = _with_sparse_holes(shape, sight, min_area, protected, projection, progress)
-        if not sight.is_drawn_roughly:
+        holed = _with_sparse_holes(shape, seen_ground, min_area, protected, projection, progress)
+        if not seen_ground.is_drawn_roughly:
             break
-        start, end, _ = segments_of(shapely.get_rings(holed.perimeter.fields))
+        start, end, _ = segments_of(shapely.get_rings(holed.perimeter.polygons))
         rims = np.flatnonzero(
-            ~shapely.dwithin(polygonal(shape.perimeter.fields).boundary, shapely.points(as_xy((start + end) / 2)), 1e-6)
+            ~shapely.dwithin(
+                polygonal(shape.perimeter.polygons).boundary, shapely.points(as_xy((start + end) / 2)), 1e-6
+            )
         )
-        unseen = rims[~sight.sees(start[rims], end[rims])]
+        unseen = rims[~seen_ground.sees(start[rims], end[rims])]
         if not len(unseen):
             break
-        sight = sight.doubting(segment_lines(start[unseen], end[unseen]), attempt)
+        seen_ground = seen_ground.doubting(segment_lines(start[unseen], end[unseen]), attempt)
     return holed
 
 
 def _with_sparse_holes(
-    shape: Reshaping, sight: Sight, min_area: float, protected: Protected, projection: Projection, progress: Progress
+    shape: Reshaping,
+    seen_ground: SeenGround,
+    min_area: float,
+    protected: Protected,
+    projection: Projection,
+    progress: Progress,
 ) -> Reshaping:
-    fields, margin = shape.perimeter.fields, least_margin(projection)
-    land = polygonal(fields)
+    polygons, margin = shape.perimeter.polygons, least_margin(projection)
+    land = polygonal(polygons)
     edge = land.boundary
     shapely.prepare(edge)
     # Coarse outlines show where there may be unseen ground, and only there are fine ones drawn.
     unseen = np.array([land])
     for sides in (_COARSE_SIDES, _FINE_SIDES):
         progress.tick()
-        discs = shapely.points(sight.centre.real, sight.centre.imag)
+        discs = shapely.points(seen_ground.centre.real, seen_ground.centre.imag)
         ground = polygonal(unseen)
         shapely.prepare(ground)
-        near = sight.take(shapely.dwithin(ground, discs, sight.radius))
+        near = seen_ground.take(shapely.dwithin(ground, discs, seen_ground.radius))
         unseen = polygons_of(shapely.difference(ground, near.eroded(np.full(len(near), margin), sides).ground(sides)))
         unseen = unseen[shapely.area(unseen) >= min_area]
     # An area that reaches an edge is no hole: it leaves a gap there, which is the fallback's business.
     # Its corners there are rounded, and may fall just short of the edge.
     reaches_edge = shapely.dwithin(edge, unseen, margin / 2)
     holes = unseen[~reaches_edge]
-    result = fields.copy()
+    result = polygons.copy()
     islands: list[shapely.Polygon] = []
-    hole, owner = shapely.STRtree(fields).query(holes, predicate="intersects")
+    hole, owner = shapely.STRtree(polygons).query(holes, predicate="intersects")
     for number in np.unique(owner):
-        pieces = polygons_of(shapely.difference(fields[number], polygonal(holes[hole[owner == number]])))
+        pieces = polygons_of(shapely.difference(polygons[number], polygonal(holes[hole[owner == number]])))
         # The outer ring is untouched, so the main piece has its bounds. Others are islands in a hole.
         main = int(shapely.area(shapely.envelope(pieces)).argmax())
         result[number], others = pieces[main], np.delete(pieces, main)
@@ -96,46 +108,46 @@ def _with_sparse_holes(
 def with_normalised_holes(
     shape: Reshaping,
     tolerance: float,
-    sight: Sight | None,
+    seen_ground: SeenGround | None,
     protected: Objects,
     projection: Projection,
     progress: Progress,
 ) -> Reshaping:
-    """Give each hole few, straight sides, all seen by `sight`, by growing it at most `tolerance` metres."""
-    fields = shape.perimeter.fields
-    holed = np.flatnonzero(shapely.get_num_interior_rings(fields) > 0)
+    """Give each hole few, straight sides, all seen by `seen_ground`, by growing it at most `tolerance` metres."""
+    polygons = shape.perimeter.polygons
+    holed = np.flatnonzero(shapely.get_num_interior_rings(polygons) > 0)
     if not len(holed) or tolerance <= 0:
         return shape
     # A detected hole's rim is seen with only `shape.slack` to spare, so a side that extends it cannot ask for more.
     margin = min(max(least_margin(projection), _MARGIN_OF_TOLERANCE * tolerance), shape.slack)
     # In another CRS a lengthened side bows, and has to stay clear of the vertex that it used to end at.
-    chain = Chain(fields[holed], ROUNDING_NUDGE if projection.crs == projection.user_crs else margin)
+    chain = Chain(polygons[holed], ROUNDING_NUDGE if projection.crs == projection.user_crs else margin)
     movable = chain.is_hole[chain.ring]
-    edges = shapely.get_rings(fields[holed])[chain.is_hole]
+    edges = shapely.get_rings(polygons[holed])[chain.is_hole]
     band = shapely.union_all(shapely.buffer(shapely.polygons(edges), _SAFE_SHARE * tolerance))
     shapely.prepare(band)
-    if sight is not None:
-        sight = sight.take(sensors_by(edges, tolerance, sight))
-        sight = sight.eroded(np.full(len(sight), margin), _FINE_SIDES)
-    limits = Limits(sight, band, protected)
+    if seen_ground is not None:
+        seen_ground = seen_ground.take(sensors_by(edges, tolerance, seen_ground))
+        seen_ground = seen_ground.eroded(np.full(len(seen_ground), margin), _FINE_SIDES)
+    limits = Limits(seen_ground, band, protected)
     sides = np.flatnonzero(movable)
-    if sight is not None and not sight.sees(chain.at[sides], chain.at[chain.after[sides]]).all():
+    if seen_ground is not None and not seen_ground.sees(chain.at[sides], chain.at[chain.after[sides]]).all():
         bridge_unseen_bays(chain, movable, limits, progress)
     straighten(chain, movable, limits, progress)
 
-    result, straight = fields.copy(), chain.polygons()
-    for number, old in enumerate(fields[holed]):
+    result, straight = polygons.copy(), chain.polygons()
+    for number, old in enumerate(polygons[holed]):
         straight[number] = _with_fewest_sides(straight[number], old, tolerance, limits, progress)
-    changed = shapely.get_num_coordinates(straight) < shapely.get_num_coordinates(fields[holed])
+    changed = shapely.get_num_coordinates(straight) < shapely.get_num_coordinates(polygons[holed])
     result[holed[changed]] = straight[changed]
     return shape.then("normalised", result, margin / 2)
 
 
 def _with_fewest_sides(
-    field: shapely.Polygon, old: shapely.Polygon, tolerance: float, limits: Limits, progress: Progress
+    polygon: shapely.Polygon, old: shapely.Polygon, tolerance: float, limits: Limits, progress: Progress
 ) -> shapely.Polygon:
     """Redraw one hole after another, each keeping clear of the others as they then are."""
-    shell, holes = shapely.Polygon(field.exterior), shapely.polygons(shapely.get_rings(field)[1:])
+    shell, holes = shapely.Polygon(polygon.exterior), shapely.polygons(shapely.get_rings(polygon)[1:])
     originals = shapely.polygons(shapely.get_rings(old)[1:])
     neighbours = shapely.STRtree(originals)
     protected = shapely.buffer(limits.protected, tolerance / 1000, quad_segs=1)
@@ -144,6 +156,6 @@ def _with_fewest_sides(
         taken = shapely.union_all([*holes[near[near != number]], *protected])
         limit = originals[number].buffer(_SAFE_SHARE * tolerance).intersection(shell).difference(taken)
         holes[number] = with_fewest_sides(
-            holes[number], Room(originals[number], limit, tolerance, limits.sight), progress
+            holes[number], Room(originals[number], limit, tolerance, limits.seen_ground), progress
         )
-    return shapely.Polygon(field.exterior, list(shapely.get_exterior_ring(holes)))
+    return shapely.Polygon(polygon.exterior, list(shapely.get_exterior_ring(holes)))

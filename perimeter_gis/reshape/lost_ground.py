@@ -31,7 +31,7 @@ class LostGround:
 
     @cached_property
     def pieces(self) -> Objects:
-        """What is in the fields `before` and not in those `after`, less the hairlines that rounding leaves."""
+        """What is in the polygons `before` and not in those `after`, less the hairlines that rounding leaves."""
         raw = polygons_of(shapely.difference(polygonal(self.before), polygonal(self.after)))
         clean = shapely.buffer(shapely.buffer(raw, -_HAIR, join_style="mitre"), _HAIR, join_style="mitre")
         spoiled = np.abs(shapely.area(clean) - shapely.area(raw)) > 2 * _HAIR * shapely.length(raw)
@@ -53,19 +53,19 @@ class Reshaping:
     new_length: float = 0.0
 
     def area_kept(self, projection: Projection) -> float:
-        """The area of the fields now, over their area before any step."""
+        """The area of the polygons now, over their area before any step."""
         if not self.lost:
             return 1.0
-        kept = projection.areas(self.perimeter.fields).sum()
+        kept = projection.areas(self.perimeter.polygons).sum()
         lost = sum(projection.areas(step.before).sum() - projection.areas(step.after).sum() for step in self.lost)
         return min(float(kept / (kept + lost)), 1.0)
 
-    def then(self, reason: str, fields: Objects, slack: float) -> Reshaping:
-        """One more step, to `fields`. Those that are the same objects as before count as untouched."""
-        old, new = ({id(field): field for field in step} for step in (self.perimeter.fields, fields))
+    def then(self, reason: str, polygons: Objects, slack: float) -> Reshaping:
+        """One more step, to `polygons`. Those that are the same objects as before count as untouched."""
+        old, new = ({id(polygon): polygon for polygon in step} for step in (self.perimeter.polygons, polygons))
         if old.keys() == new.keys():
             return self
-        before = np.array([field for key, field in old.items() if key not in new], dtype=object)
-        after = np.array([field for key, field in new.items() if key not in old], dtype=object)
+        before = np.array([polygon for key, polygon in old.items() if key not in new], dtype=object)
+        after = np.array([polygon for key, polygon in new.items() if key not in old], dtype=object)
         lost = (*self.lost, LostGround(reason, before, after))
-        return Reshaping(Perimeter(fields, self.perimeter.lines), lost, min(self.slack, slack), self.warnings)
+        return Reshaping(Perimeter(polygons, self.perimeter.lines), lost, min(self.slack, slack), self.warnings)

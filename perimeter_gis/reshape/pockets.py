@@ -1,4 +1,4 @@
-"""Pockets: connected areas of a field that are not seen."""
+"""Pockets: connected areas of a polygon that are not seen."""
 
 from __future__ import annotations
 
@@ -11,7 +11,7 @@ import shapely
 from ..basics.arrays import Floats, Ints, Objects, Points, as_points, as_xy
 from ..basics.geometries import polygonal, polygons_of
 from ..basics.progress import Progress
-from ..coverage.seen_ground import Sight
+from ..coverage.seen_ground import SeenGround
 
 _ON_THE_EDGE = 1e-5
 _MOST_PROBES = 250_000
@@ -28,7 +28,13 @@ class Pockets:
 
 
 def pockets_at(
-    fields: Objects, seeds: Points, sight: Sight, margin: Floats, sides: int, first: Ints, progress: Progress
+    polygons: Objects,
+    seeds: Points,
+    seen_ground: SeenGround,
+    margin: Floats,
+    sides: int,
+    first: Ints,
+    progress: Progress,
 ) -> Pockets:
     """The pockets that reach the `seeds`, when each footprint is taken `margin` smaller.
 
@@ -37,43 +43,45 @@ def pockets_at(
     other sensor meets what is left. The choice of sensors thus affects the time, never the answer.
     """
     marks = shapely.STRtree(shapely.points(as_xy(seeds)))
-    unseen, drawn, batch = fields, first[:0], first
-    waiting = np.setdiff1d(np.arange(len(sight)), first)
-    step = sight.reach
+    unseen, drawn, batch = polygons, first[:0], first
+    waiting = np.setdiff1d(np.arange(len(seen_ground)), first)
+    step = seen_ground.reach
     while True:
         progress.tick()
         drawn = np.concatenate([drawn, batch])
         # Where it takes two sensors to see a point, or one for each wind, they may come from different batches.
-        anew = batch if sight.depth == len(sight.winds) == 1 else drawn
-        seen = sight.take(anew).eroded(margin[anew], sides).ground(sides)
+        anew = batch if seen_ground.depth == len(seen_ground.winds) == 1 else drawn
+        seen = seen_ground.take(anew).eroded(margin[anew], sides).ground(sides)
         unseen = polygons_of(shapely.difference(polygonal(unseen), seen))
         unseen = unseen[np.unique(marks.query(unseen, predicate="dwithin", distance=_ON_THE_EDGE)[0])]
         batch = waiting[:0]
         while len(waiting) and not len(batch):
-            waiting = _in_the_boxes(sight, waiting, unseen)
-            near = sight.within(step, np.concatenate([seeds, sight.centre[drawn]]), waiting)
-            meeting = near[_meet(sight, near, unseen)]
-            batch = _spread_out(sight, meeting)
+            waiting = _in_the_boxes(seen_ground, waiting, unseen)
+            near = seen_ground.within(step, np.concatenate([seeds, seen_ground.centre[drawn]]), waiting)
+            meeting = near[_meet(seen_ground, near, unseen)]
+            batch = _spread_out(seen_ground, meeting)
             waiting = np.setdiff1d(waiting, np.concatenate([np.setdiff1d(near, meeting), batch]), assume_unique=True)
             step *= 2
         if not len(batch):
-            return Pockets(unseen, drawn[_meet(sight, drawn, unseen, beyond=_RIM_OF_REACH * sight.reach)])
+            return Pockets(unseen, drawn[_meet(seen_ground, drawn, unseen, beyond=_RIM_OF_REACH * seen_ground.reach)])
 
 
-def likely_rim(fields: Objects, seeds: Points, sight: Sight) -> Ints:
+def likely_rim(polygons: Objects, seeds: Points, seen_ground: SeenGround) -> Ints:
     """A guess at the sensors around the pockets: the nearest to probes in the open ground by the seeds."""
-    everyone = np.arange(len(sight))
-    if len(sight) <= _FEW_SENSORS:
+    everyone = np.arange(len(seen_ground))
+    if len(seen_ground) <= _FEW_SENSORS:
         return everyone
-    west, south, east, north = shapely.total_bounds(fields)
-    spacing = max(1.5 * sight.reach, np.sqrt((east - west) * (north - south) / min(len(sight), _MOST_PROBES)))
+    west, south, east, north = shapely.total_bounds(polygons)
+    spacing = max(
+        1.5 * seen_ground.reach, np.sqrt((east - west) * (north - south) / min(len(seen_ground), _MOST_PROBES))
+    )
     x, y = np.meshgrid(np.arange(west, east + spacing, spacing), np.arange(south, north + spacing, spacing))
     probes = x + 1j * y
-    cell = (as_xy(sight.centre) - [west, south]) / spacing
+    cell = (as_xy(seen_ground.centre) - [west, south]) / spacing
     column, row = np.clip(np.round(cell), 0, np.array(x.shape[::-1]) - 1).astype(int).T
     occupied = np.zeros(x.shape, bool)
     occupied[row, column] = True
-    land = polygonal(fields)
+    land = polygonal(polygons)
     shapely.prepare(land)
     open_ground = ~occupied
     open_ground[open_ground] = shapely.intersects_xy(land, x[open_ground], y[open_ground])
@@ -83,14 +91,14 @@ def likely_rim(fields: Objects, seeds: Points, sight: Sight) -> Ints:
     )
     by_the_seeds = np.isin(patch, patch[open_ground][close])
     shore = probes[by_the_seeds & ~scipy.ndimage.binary_erosion(by_the_seeds)]
-    return _spread_out(sight, sight.within(spacing, np.concatenate([seeds, shore]), everyone))
+    return _spread_out(seen_ground, seen_ground.within(spacing, np.concatenate([seeds, shore]), everyone))
 
 
-def sensors_by(rim: Objects, distance: float, sight: Sight) -> Ints:
+def sensors_by(rim: Objects, distance: float, seen_ground: SeenGround) -> Ints:
     """The sensors that come within about `distance` of some lines, or of the edges of some polygons."""
-    step = max(sight.reach, distance, float(shapely.length(rim).sum()) / _MOST_PROBES)
+    step = max(seen_ground.reach, distance, float(shapely.length(rim).sum()) / _MOST_PROBES)
     points = as_points(shapely.get_coordinates(shapely.segmentize(rim, step)))
-    return sight.within(distance + step / 2, points, np.arange(len(sight)))
+    return seen_ground.within(distance + step / 2, points, np.arange(len(seen_ground)))
 
 
 def beyond_necks(pockets: Objects, seeds: Points, width: float) -> Objects:
@@ -101,27 +109,27 @@ def beyond_necks(pockets: Objects, seeds: Points, width: float) -> Objects:
     return np.delete(cores, seeded)
 
 
-def _in_the_boxes(sight: Sight, sensors: Ints, polygons: Objects) -> Ints:
+def _in_the_boxes(seen_ground: SeenGround, sensors: Ints, polygons: Objects) -> Ints:
     if not len(polygons):
         return sensors[:0]
-    bounds, xy = shapely.total_bounds(polygons), as_xy(sight.centre[sensors])
+    bounds, xy = shapely.total_bounds(polygons), as_xy(seen_ground.centre[sensors])
     outside = np.maximum(bounds[:2] - xy, xy - bounds[2:]).max(axis=1)
-    return np.asarray(sensors[outside <= sight.radius[sensors]])
+    return np.asarray(sensors[outside <= seen_ground.radius[sensors]])
 
 
-def _meet(sight: Sight, sensors: Ints, polygons: Objects, beyond: float = 0.0) -> Ints:
+def _meet(seen_ground: SeenGround, sensors: Ints, polygons: Objects, beyond: float = 0.0) -> Ints:
     ground = polygonal(polygons)
     shapely.prepare(ground)
-    centres = shapely.points(as_xy(sight.centre[sensors]))
-    return np.flatnonzero(shapely.dwithin(ground, centres, sight.radius[sensors] + beyond))
+    centres = shapely.points(as_xy(seen_ground.centre[sensors]))
+    return np.flatnonzero(shapely.dwithin(ground, centres, seen_ground.radius[sensors] + beyond))
 
 
-def _spread_out(sight: Sight, sensors: Ints) -> Ints:
+def _spread_out(seen_ground: SeenGround, sensors: Ints) -> Ints:
     """From a crowd, the largest few in each cell of a grid: they will bury most of the others."""
     if len(sensors) <= _FEW_SENSORS:
         return sensors
-    sensors = sensors[np.argsort(-sight.radius[sensors], kind="stable")]
-    cell = as_points(np.floor(as_xy(sight.centre[sensors]) / sight.reach))
+    sensors = sensors[np.argsort(-seen_ground.radius[sensors], kind="stable")]
+    cell = as_points(np.floor(as_xy(seen_ground.centre[sensors]) / seen_ground.reach))
     order = np.argsort(cell, kind="stable")
     place = np.arange(len(order)) - np.searchsorted(cell[order], cell[order])
-    return np.sort(sensors[order[place < sight.depth]])
+    return np.sort(sensors[order[place < seen_ground.depth]])

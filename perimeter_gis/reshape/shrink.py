@@ -1,4 +1,4 @@
-"""Pulls a field in to the largest one whose whole boundary is seen."""
+"""Pulls a polygon in to the largest one whose whole boundary is seen."""
 
 from __future__ import annotations
 
@@ -11,7 +11,7 @@ import shapely
 from ..basics.arrays import Bools, Floats, Ints, Objects, Points, as_points, as_xy
 from ..basics.geometries import polygonal
 from ..basics.progress import Progress
-from ..coverage.seen_ground import Sight
+from ..coverage.seen_ground import SeenGround
 from .chain import Chain
 from .pockets import beyond_necks, likely_rim, pockets_at, sensors_by
 from .straighten import Limits, straighten
@@ -35,12 +35,12 @@ _HAIR = 5e-5
 
 @dataclass(frozen=True)
 class Draft:
-    """The fields that remain when footprints are drawn with `sides` sides and `margin` smaller.
+    """The polygons that remain when footprints are drawn with `sides` sides and `margin` smaller.
 
     `scraps` are the other pieces that the `pockets` leave, which are given up.
     """
 
-    fields: Objects
+    polygons: Objects
     scraps: Objects
     pockets: Objects
     sensors: Ints
@@ -50,38 +50,44 @@ class Draft:
     @cached_property
     def area(self) -> float:
         """The area that remains."""
-        return float(shapely.area(self.fields).sum())
+        return float(shapely.area(self.polygons).sum())
 
 
 @dataclass(frozen=True)
 class Staked:
-    """The final fields, their new sides as lines, and the least margin with which any of those is seen."""
+    """The final polygons, their new sides as lines, and the least margin with which any of those is seen."""
 
-    fields: Objects
+    polygons: Objects
     new_sides: Objects
     margin: float
 
 
 class Shrinker:
-    """Shrinks the `fields` that have a gap at one of the `seeds`. The others are in `whole`."""
+    """Shrinks the `polygons` that have a gap at one of the `seeds`. The others are in `whole`."""
 
     def __init__(
-        self, fields: Objects, seeds: Points, sight: Sight, protected: Objects, least_margin: float, progress: Progress
+        self,
+        polygons: Objects,
+        seeds: Points,
+        seen_ground: SeenGround,
+        protected: Objects,
+        least_margin: float,
+        progress: Progress,
     ) -> None:
         marks = shapely.points(as_xy(seeds))
-        broken = np.zeros(len(fields), bool)
-        broken[shapely.STRtree(fields).query(marks, predicate="dwithin", distance=10 * _ON_THE_FENCE)[1]] = True
-        self.whole, self.broken = fields[~broken], fields[broken]
-        self._seeds, self._sight, self._protected = seeds, sight, protected
+        broken = np.zeros(len(polygons), bool)
+        broken[shapely.STRtree(polygons).query(marks, predicate="dwithin", distance=10 * _ON_THE_FENCE)[1]] = True
+        self.whole, self.broken = polygons[~broken], polygons[broken]
+        self._seeds, self._sight, self._protected = seeds, seen_ground, protected
         self._least_margin, self._progress = least_margin, progress
         self._fence = shapely.multilinestrings(shapely.get_rings(self.broken))
         shapely.prepare(self._fence)
         self._posts = np.sort(as_points(shapely.get_coordinates(self._fence)))
 
     def largest(self, worth_refining: float = 0.0) -> Draft:
-        """The most that could be guarded of the broken fields, with rims as the footprints draw them.
+        """The most that could be guarded of the broken polygons, with rims as the footprints draw them.
 
-        Where all the fields would come to less than the area `worth_refining`, a rough answer will do.
+        Where all the polygons would come to less than the area `worth_refining`, a rough answer will do.
         """
         worth_refining -= float(shapely.area(self.whole).sum())
         margin = np.full(len(self._sight), self._least_margin)
@@ -91,20 +97,20 @@ class Shrinker:
         return draft
 
     def staked_out(self, largest: Draft) -> Staked:
-        """The `largest` fields with few, straight new sides."""
+        """The `largest` polygons with few, straight new sides."""
         draft = self._with_margin(largest)
-        fields = self._without_strays(draft.fields)
-        if not len(fields):
-            return Staked(fields, fields, self._least_margin)
-        chain = Chain(fields)
+        polygons = self._without_strays(draft.polygons)
+        if not len(polygons):
+            return Staked(polygons, polygons, self._least_margin)
+        chain = Chain(polygons)
         new = self._new_sides(chain)
         near = sensors_by(draft.pockets, self._sight.reach, self._sight)
         limits = Limits(
             # A tenth less, since the rim as drawn lies exactly on the margin.
-            sight=self._sight.take(near).eroded(0.9 * draft.margin[near], draft.sides),
+            seen_ground=self._sight.take(near).eroded(0.9 * draft.margin[near], draft.sides),
             protected=self._protected,
             loss_a_move=_LOSS_A_SIDE * self._sight.reach**2,
-            loss_in_all=float(shapely.area(fields).sum()) - (1 - _IN_ALL) * largest.area,
+            loss_in_all=float(shapely.area(polygons).sum()) - (1 - _IN_ALL) * largest.area,
         )
         straighten(chain, new, limits, self._progress)
         sides = chain.sides(np.flatnonzero(new & chain.alive))
@@ -112,11 +118,11 @@ class Shrinker:
 
     def _draft(self, margin: Floats, sides: int, first: Ints) -> Draft:
         pockets = pockets_at(self.broken, self._seeds, self._sight, margin, sides, first, self._progress)
-        # Where a pocket meets the fence its corner is rounded off the line, and would leave a hair of field behind.
+        # Where a pocket meets the fence its corner is rounded off the line, and would leave a hair of polygon behind.
         grown = shapely.union_all(shapely.buffer(pockets.polygons, _HAIR, join_style="mitre"))
         pieces, part = shapely.get_parts(shapely.difference(self.broken, grown), return_index=True)
         area = shapely.area(pieces)
-        # Ground narrower than a survey peg is rounding, left where a pocket runs along the fence.
+        # Ground narrower than a coverage peg is rounding, left where a pocket runs along the fence.
         real = area > self._least_margin * shapely.length(pieces)
         keep = np.zeros(len(pieces), bool)
         by_size = np.argsort(-area * real, kind="stable")
@@ -132,10 +138,10 @@ class Shrinker:
             return True
         # Drawn footprints are a little small. Two that barely overlap may then leave a false opening for a pocket.
         trimmed = float(self._sight.radius[draft.sensors].max(initial=0)) * sag + self._least_margin
-        pieces = np.concatenate([draft.fields, draft.scraps])
+        pieces = np.concatenate([draft.polygons, draft.scraps])
         scrap, piece = shapely.STRtree(pieces).query(draft.scraps, predicate="dwithin", distance=2 * trimmed)
         return bool(
-            np.any(piece != scrap + len(draft.fields)) or len(beyond_necks(draft.pockets, self._seeds, 2 * trimmed))
+            np.any(piece != scrap + len(draft.polygons)) or len(beyond_necks(draft.pockets, self._seeds, 2 * trimmed))
         )
 
     def _with_margin(self, largest: Draft) -> Draft:
@@ -153,30 +159,30 @@ class Shrinker:
         return largest
 
     def _sparing_necks(self, draft: Draft, largest: Draft, width: float) -> Floats:
-        """The margins, with the least one for sensors beside ground that a wide margin cut off from the field."""
-        lost = shapely.difference(polygonal(largest.fields), polygonal(draft.fields))
+        """The margins, with the least one for sensors beside ground that a wide margin cut off from the polygon."""
+        lost = shapely.difference(polygonal(largest.polygons), polygonal(draft.polygons))
         bulk = polygonal(shapely.buffer(lost, -2 * width, quad_segs=1))
         shapely.prepare(bulk)
-        sight, margin = self._sight, draft.margin.copy()
-        discs = shapely.points(as_xy(sight.centre[draft.sensors]))
-        margin[draft.sensors[shapely.dwithin(bulk, discs, sight.radius[draft.sensors] + 3 * width)]] = (
+        seen_ground, margin = self._sight, draft.margin.copy()
+        discs = shapely.points(as_xy(seen_ground.centre[draft.sensors]))
+        margin[draft.sensors[shapely.dwithin(bulk, discs, seen_ground.radius[draft.sensors] + 3 * width)]] = (
             self._least_margin
         )
         return margin
 
     def _costs_little(self, draft: Draft, largest: Draft, width: float) -> bool:
-        if draft.area < (1 - _FOR_THE_MARGIN) * largest.area or len(draft.fields) < len(largest.fields):
+        if draft.area < (1 - _FOR_THE_MARGIN) * largest.area or len(draft.polygons) < len(largest.polygons):
             return False
-        if np.any(encloses(largest.fields, self._protected) & ~encloses(draft.fields, self._protected)):
+        if np.any(encloses(largest.polygons, self._protected) & ~encloses(draft.polygons, self._protected)):
             return False
-        (fence, _), (most, corners) = self._fence_kept(draft.fields), self._fence_kept(largest.fields)
+        (fence, _), (most, corners) = self._fence_kept(draft.polygons), self._fence_kept(largest.polygons)
         return fence >= most - 5 * width * corners
 
-    def _fence_kept(self, fields: Objects) -> tuple[float, int]:
-        """The length of the original fence in `fields`, and the number of places where a new side meets it."""
-        if not len(fields):
+    def _fence_kept(self, polygons: Objects) -> tuple[float, int]:
+        """The length of the original fence in `polygons`, and the number of places where a new side meets it."""
+        if not len(polygons):
             return 0.0, 0
-        chain = Chain(fields)
+        chain = Chain(polygons)
         new = self._new_sides(chain)
         return float(np.abs(chain.at[chain.after] - chain.at)[~new].sum()), int((new != new[chain.after]).sum())
 
@@ -187,22 +193,22 @@ class Shrinker:
         new[new] = ~shapely.dwithin(self._fence, middle, _ON_THE_FENCE)
         return np.asarray(new)
 
-    def _without_strays(self, fields: Objects) -> Objects:
+    def _without_strays(self, polygons: Objects) -> Objects:
         """Drop what is left of a part when it is a sliver or a lone footprint, if the area can be spared."""
-        area, reach = shapely.area(fields), self._sight.reach
-        sliver = area < 0.02 * reach * shapely.length(fields)
-        lone = (area <= np.pi * self._sight.radius.max(initial=0) ** 2) & ~shapely.intersects(self._fence, fields)
-        stray = (sliver | lone) & ~shapely.intersects(fields, shapely.union_all(self._protected))
+        area, reach = shapely.area(polygons), self._sight.reach
+        sliver = area < 0.02 * reach * shapely.length(polygons)
+        lone = (area <= np.pi * self._sight.radius.max(initial=0) ** 2) & ~shapely.intersects(self._fence, polygons)
+        stray = (sliver | lone) & ~shapely.intersects(polygons, shapely.union_all(self._protected))
         order = np.flatnonzero(stray)[np.argsort(area[stray])]
         spare = _FOR_STRAYS * (area.sum() + shapely.area(self.whole).sum())
-        return np.delete(fields, order[np.cumsum(area[order]) <= spare])
+        return np.delete(polygons, order[np.cumsum(area[order]) <= spare])
 
 
-def encloses(fields: Objects, features: Objects) -> Bools:
-    """Which features lie within the fields, to a millimetre."""
+def encloses(polygons: Objects, features: Objects) -> Bools:
+    """Which features lie within the polygons, to a millimetre."""
     if not len(features):
         return np.ones(0, bool)
-    land = polygonal(fields)
+    land = polygonal(polygons)
     shapely.prepare(land)
     inside: Bools = shapely.covers(land, features)
     doubtful = ~inside & shapely.dwithin(land, features, 1e-3)

@@ -1,4 +1,4 @@
-"""Straightens the edges of fields, inward only and onto ground that is seen.
+"""Straightens the edges of polygons, inward only and onto ground that is seen.
 
 Normalising a hole and tidying a shrunk rim are both this: take vertices away, those that cost the least
 ground first, for as long as a move is allowed. Each round makes many moves that are apart from each other.
@@ -14,7 +14,7 @@ import shapely
 
 from ..basics.arrays import Bools, Ints, Objects, as_xy
 from ..basics.progress import Progress
-from ..coverage.seen_ground import Sight
+from ..coverage.seen_ground import SeenGround
 from .chain import Chain, Moves
 
 _FEW_MOVES = 40
@@ -25,11 +25,11 @@ _SMALL_RING = 9
 class Limits:
     """What a move has to respect.
 
-    New sides are seen by `sight`. The ground given up lies within `band`, touches no `protected` feature,
+    New sides are seen by `seen_ground`. The ground given up lies within `band`, touches no `protected` feature,
     and is at most `loss_a_move` square metres at a time and `loss_in_all` altogether.
     """
 
-    sight: Sight | None
+    seen_ground: SeenGround | None
     band: shapely.Geometry | None = None
     protected: Objects = field(default_factory=lambda: np.empty(0, object))
     loss_a_move: float = math.inf
@@ -47,11 +47,11 @@ def bridge_unseen_bays(chain: Chain, movable: Bools, limits: Limits, progress: P
     The way to such a side leads through sides that are not seen. So those are allowed for a while, and
     whichever remain at the end are put back as they were.
     """
-    if limits.sight is None:
+    if limits.seen_ground is None:
         return
     _Straightener(chain, movable, limits, through_unseen=True).run(progress)
     living = np.flatnonzero(chain.alive & movable)
-    unseen = living[~limits.sight.sees(chain.at[living], chain.at[chain.after[living]])]
+    unseen = living[~limits.seen_ground.sees(chain.at[living], chain.at[chain.after[living]])]
     # A dropped vertex belongs to the side that starts at the last living vertex before it on its ring.
     side = np.maximum.accumulate(np.where(chain.alive, np.arange(len(chain.alive)), 0))
     ring_last = np.zeros(len(chain.is_hole), int)
@@ -132,15 +132,15 @@ class _Straightener:
             allowed[self._protected_tree.query(regions, predicate="intersects")[0]] = False
         if limits.band is not None:
             allowed[allowed] = shapely.contains_properly(limits.band, regions[allowed])
-        if limits.sight is not None:
-            allowed[allowed] = self._seen_enough(moves.take(allowed), limits.sight)
+        if limits.seen_ground is not None:
+            allowed[allowed] = self._seen_enough(moves.take(allowed), limits.seen_ground)
         return allowed
 
-    def _seen_enough(self, moves: Moves, sight: Sight) -> Bools:
+    def _seen_enough(self, moves: Moves, seen_ground: SeenGround) -> Bools:
         at = self._chain.at
         # To bridge a bay, a move is wanted if the old sides are not seen. Otherwise, if the new sides are.
         middle = at[moves.b] if self._through_unseen else moves.corner
-        seen = sight.sees(np.concatenate([at[moves.a], middle]), np.concatenate([middle, at[moves.d]]))
+        seen = seen_ground.sees(np.concatenate([at[moves.a], middle]), np.concatenate([middle, at[moves.d]]))
         return np.asarray(seen.reshape(2, -1).all(axis=0) != self._through_unseen)
 
     def _without_collisions(self, moves: Moves, regions: Objects) -> Moves:

@@ -8,7 +8,7 @@ import numpy as np
 
 from ..basics.arrays import Floats, Ints, Objects, expand_ranges
 from ..coverage.sight.line_of_sight import NO_DATA
-from ..pipeline.scene import Scene
+from ..pipeline.site_state import SiteState
 from ..solver.demand import Demand
 from ..solver.stretches import SMALLEST_GAP, Stretches, depth_at, merged, pieces_under, rounded_over_seams, without
 
@@ -25,12 +25,12 @@ class Gaps:
     cause: Objects
 
 
-def gaps_of(scene: Scene, demand: Demand) -> Gaps:
-    """Where a demand on the scene's perimeter is not met."""
+def gaps_of(state: SiteState, demand: Demand) -> Gaps:
+    """Where a demand on the state's perimeter is not met."""
     pieces = pieces_under(demand.shortfall, demand.axis)
     short = pieces.depth > 0
     start, end, depth = pieces.start[short], pieces.end[short], demand.depth - pieces.depth[short]
-    reasons, otherwise = _reasons(scene, demand) if len(start) else ([], "range")
+    reasons, otherwise = _reasons(state, demand) if len(start) else ([], "range")
     edges = np.unique(np.concatenate([np.empty(0), *(np.append(one.start, one.end) for _, one in reasons)]))
     # Edges that are meant to be one differ by rounding, and must not leave a sliver of another cause.
     edges = edges[np.diff(edges, prepend=-np.inf) > SMALLEST_GAP]
@@ -50,22 +50,22 @@ def gaps_of(scene: Scene, demand: Demand) -> Gaps:
     return Gaps(start[order], end[order], depth, np.array(CAUSES, object)[cause])
 
 
-def _reasons(scene: Scene, demand: Demand) -> tuple[list[tuple[str, Stretches]], str]:
+def _reasons(state: SiteState, demand: Demand) -> tuple[list[tuple[str, Stretches]], str]:
     """Where each cause holds, the first counting, and the cause of the rest."""
-    asked, reasons = scene.asked, []
-    if scene.options.settles_for_less or (scene.options.max_per_mount and scene.options.catalogue is not None):
-        reasons.append(("left_out", without(demand.gaps, scene.demand.gaps)))
-    if asked.shade is None:
+    asked, reasons = state.asked, []
+    if state.options.settles_for_less or (state.options.max_per_mount and state.options.catalogue is not None):
+        reasons.append(("left_out", without(demand.gaps, state.demand.gaps)))
+    if asked.shadow_cache is None:
         return reasons, "range"
 
     def gaps_if(views: tuple[Stretches, ...]) -> Stretches:
-        return replace(asked, views=views).demand(scene.usable, demand.depth).gaps
+        return replace(asked, views=views).demand(state.usable, demand.depth).gaps
 
-    buried = asked.shade.sight.buried(asked.boundary, demand.gaps)
+    buried = asked.shadow_cache.sight.buried(asked.boundary, demand.gaps)
     reasons += [
         ("inside", buried.where(buried.blocker >= 0).merged()),
         ("no_data", buried.where(buried.blocker == NO_DATA).merged()),
         ("range", gaps_if(asked.in_range)),
-        ("hidden", gaps_if(tuple(map(asked.shade.not_blocked, asked.in_range)))),
+        ("hidden", gaps_if(tuple(map(asked.shadow_cache.not_blocked, asked.in_range)))),
     ]
     return reasons, "no_data"

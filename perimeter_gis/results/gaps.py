@@ -15,17 +15,17 @@ from ..coverage.added_range import Need, RangeFinder, needs_of
 from ..errors import CoverageError
 from ..model.captions import describe_gaps
 from ..model.record import empty_layer
-from ..pipeline.scene import Scene, Shortfall
+from ..pipeline.site_state import Shortfall, SiteState
 from ..solver.demand import Demand
 from ..solver.stretches import cut_at_seams, overlaps
 from .frames import stretch_rows
 from .gap_causes import gaps_of
 
 
-def gaps_layer(scene: Scene, demand: Demand) -> geopandas.GeoDataFrame:
+def gaps_layer(state: SiteState, demand: Demand) -> geopandas.GeoDataFrame:
     """One row for each stretch of one `depth` and `cause` that is short of the demand, in order along the perimeter."""
-    sensors, boundary, sight = scene.site.sensors, scene.asked.boundary, scene.line_of_sight
-    gaps = gaps_of(scene, demand)
+    sensors, boundary, sight = state.site.sensors, state.asked.boundary, state.line_of_sight
+    gaps = gaps_of(state, demand)
     if not (count := len(gaps.start)):
         return empty_layer("gaps", sensors.projection.user_crs)
     nearest, (extra, lift), blocker = np.full(count, -1), np.full((2, count), np.nan), np.full(count, None)
@@ -34,11 +34,11 @@ def gaps_layer(scene: Scene, demand: Demand) -> geopandas.GeoDataFrame:
     # Where two sensors are missing, no single one can close the gap.
     one_short = gaps.depth == demand.depth - 1
     for row, (sensor, metres_more) in _added_ranges(
-        scene, needs, np.flatnonzero(one_short & np.isin(gaps.cause, ("range", "left_out")))
+        state, needs, np.flatnonzero(one_short & np.isin(gaps.cause, ("range", "left_out")))
     ):
         nearest[row], extra[row] = sensor, metres_more
     if sight and len(rows := np.flatnonzero(gaps.cause == "hidden")):
-        in_range = [view.of(scene.usable) for view in scene.asked.in_range]
+        in_range = [view.of(state.usable) for view in state.asked.in_range]
         best, raises = least_raises(sight, boundary, [needs[row] for row in rows], in_range, sensors.cost)
         rows = rows[best.need]
         nearest[rows], lift[rows], blocker[rows] = best.sensor, raises, best.blockers()
@@ -65,7 +65,7 @@ def shortfalls_explained() -> Iterator[None]:
     try:
         yield
     except Shortfall as short:
-        gaps, message = gaps_layer(short.scene, short.demand), str(short)
+        gaps, message = gaps_layer(short.state, short.demand), str(short)
         if short.list_gaps:
             lines = "".join(f"\n  {line}" for line in describe_gaps(gaps, short.demand.depth))
             unseen, whole = metres(short.demand.uncovered), metres(short.demand.axis.length)
@@ -73,16 +73,16 @@ def shortfalls_explained() -> Iterator[None]:
         raise CoverageError(message, gaps) from None
 
 
-def _added_ranges(scene: Scene, needs: list[Need], rows: Ints) -> list[tuple[int, tuple[int, float]]]:
+def _added_ranges(state: SiteState, needs: list[Need], rows: Ints) -> list[tuple[int, tuple[int, float]]]:
     """For some gaps, the sensor that needs least added range, of those that would then really see them."""
     if not len(rows):
         return []
-    finder = RangeFinder(scene.footprints, scene.usable, scene.site.sensors.cost)
-    if scene.line_of_sight is None:
+    finder = RangeFinder(state.footprints, state.usable, state.site.sensors.cost)
+    if state.line_of_sight is None:
         return [(row, finder.closest(needs[row])) for row in rows.tolist()]
     near = [finder.nearest(needs[row]) for row in rows]
     need = np.repeat(rows, [len(some) for some in near])
-    trials = Trials(scene.line_of_sight, scene.asked.boundary, needs, need, np.concatenate(near))
+    trials = Trials(state.line_of_sight, state.asked.boundary, needs, need, np.concatenate(near))
     trials = trials.where(trials.clear())
     in_sight = np.split(trials.sensor, np.searchsorted(trials.need, rows[1:]))
     return [(row, finder.closest_of(some, needs[row])) for row, some in zip(rows.tolist(), in_sight, strict=True)]

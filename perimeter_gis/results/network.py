@@ -20,13 +20,13 @@ def sensor_network(outcome: Outcome) -> networkx.DiGraph:
 
     As in the paper, a ring is cut at its start. Rings, and winds, follow one another in series.
     """
-    sensors, demand = outcome.sensors, outcome.guarded.demand(outcome.scene.usable, 1)
+    sensors, demand = outcome.sensors, outcome.guarded.demand(outcome.state.usable, 1)
     axis = demand.axis
     graph = networkx.DiGraph()
     graph.add_nodes_from(["source", "sink"])
     repeats: dict[str, int] = {"source": 1, "sink": 1}
     ends: list[Objects] = [np.array(["source"], dtype=object)]
-    for view, wind in zip(demand.views, outcome.scene.options.wind or [None], strict=True):
+    for view, wind in zip(demand.views, outcome.state.options.wind or [None], strict=True):
         view = view.where(np.lexsort((view.end, view.start)))
         names = np.array([_unused_name(name, repeats) for name in sensors.ids[view.owner]], dtype=object)
         ring = axis.ring_at(view.start)

@@ -19,14 +19,14 @@ from .design_layers import design_columns, mounts_layer, property_columns
 from .frames import footprint_shapes, for_each_wind, frame_of, sensor_rows, stretch_rows
 from .gaps import gaps_layer
 from .profiles import profiles_of
-from .reshaped_fields import lost_layer, perimeter_layer
+from .reshaped_polygons import lost_layer, perimeter_layer
 
 _MARGIN = 0.3
 
 
 def record_of(outcome: Outcome) -> Record:
     """The record of a plan that was just solved."""
-    site, choice, asked = outcome.scene.site, outcome.choice, outcome.scene.asked.boundary.axis.length
+    site, choice, asked = outcome.state.site, outcome.choice, outcome.state.asked.boundary.axis.length
     kept = outcome.guarded.boundary.axis.length - outcome.shape.new_length
     summary = {
         "status": outcome.status,
@@ -37,16 +37,16 @@ def record_of(outcome: Outcome) -> Record:
         "perimeter_m": asked,
         "uncovered_m": outcome.failure.uncovered,
         "given_up_m": asked - kept,
-        "area_kept": outcome.shape.area_kept(site.projection) if len(site.perimeter.fields) else None,
+        "area_kept": outcome.shape.area_kept(site.projection) if len(site.perimeter.polygons) else None,
         "crs": site.projection.name,
-        "warnings": [*outcome.scene.warnings, *outcome.shape.warnings, *choice.notes],
+        "warnings": [*outcome.state.warnings, *outcome.shape.warnings, *choice.notes],
         **site.sensors.reading.plain(),
     }
     if site.readings:
         summary["other_inputs"] = {name: reading.plain() for name, reading in site.readings.items()}
     if choice.length_bound is not None:
         summary["length_bound_m"] = choice.length_bound
-    options, terrain = outcome.scene.options.plain(), site.ground.terrain if site.ground else None
+    options, terrain = outcome.state.options.plain(), site.ground.terrain if site.ground else None
     layers = _Layers(outcome, layers_with(options))
     names = tuple(dict.fromkeys(path.name for path in site.paths if not path.name.endswith(".aux.xml")))
     about = About(site.outline.name or UNTITLED, date.today().isoformat(), names)
@@ -70,8 +70,8 @@ class _Layers(Mapping[str, geopandas.GeoDataFrame]):
     """
 
     def __init__(self, outcome: Outcome, names: Iterable[str]) -> None:
-        self._outcome, self._scene, self._sensors = outcome, outcome.scene, outcome.sensors
-        self._projection = outcome.scene.site.projection
+        self._outcome, self._scene, self._sensors = outcome, outcome.state, outcome.sensors
+        self._projection = outcome.state.site.projection
         self._built: dict[str, geopandas.GeoDataFrame | None] = dict.fromkeys(names)
         self._profiles: list[Profile] | None = None
 
@@ -95,16 +95,18 @@ class _Layers(Mapping[str, geopandas.GeoDataFrame]):
         covers = np.min([np.bincount(view.owner, view.end - view.start, count) for view in views], axis=0)
         sole = np.max([np.bincount(view.owner, self._sole_lengths(view), count) for view in views], axis=0)
         columns = {"cost": self._sensors.cost[chosen], "covers_m": covers[chosen] * 1.0, "sole_m": sole[chosen] * 1.0}
-        fitted = self._outcome.fitted
+        installation = self._outcome.installation
         return sensor_rows(
-            self._sensors, chosen, columns | (design_columns(self._sensors, chosen, fitted.equipment) if fitted else {})
+            self._sensors,
+            chosen,
+            columns | (design_columns(self._sensors, chosen, installation.equipment) if installation else {}),
         )
 
     def spare(self) -> geopandas.GeoDataFrame:
         others = ~self._outcome.chosen
         role = np.where(self._scene.usable[others], "tracking", "offline").astype(object)
-        fitted = self._outcome.fitted
-        more = {"cost": self._sensors.cost[others], **property_columns(self._sensors, others)} if fitted else {}
+        installation = self._outcome.installation
+        more = {"cost": self._sensors.cost[others], **property_columns(self._sensors, others)} if installation else {}
         return sensor_rows(self._sensors, others, {"role": role, **more})
 
     def arcs(self) -> geopandas.GeoDataFrame:
@@ -153,9 +155,9 @@ class _Layers(Mapping[str, geopandas.GeoDataFrame]):
         return frame_of(columns, self._projection.to_user(ground.obstacles.shapes[near]), self._projection)
 
     def mounts(self) -> geopandas.GeoDataFrame:
-        if self._outcome.fitted is None:
+        if self._outcome.installation is None:
             return empty_layer("mounts", self._projection.user_crs)
-        return mounts_layer(self._sensors, self._outcome.chosen, self._outcome.fitted.equipment)
+        return mounts_layer(self._sensors, self._outcome.chosen, self._outcome.installation.equipment)
 
     def _sole_lengths(self, view: Stretches) -> Floats:
         pieces = pieces_under(view, self._outcome.guarded.boundary.axis)

@@ -12,7 +12,7 @@ from ..coverage.boundary import Boundary
 from ..coverage.sight.line_of_sight import LineOfSight, Shadows
 from ..coverage.sight.relief import Relief
 from ..model.provenance import Profile
-from ..pipeline.scene import Scene
+from ..pipeline.site_state import SiteState
 from ..solver.demand import Demand
 from ..solver.stretches import Stretches, cut_at_seams
 from .gap_causes import gaps_of
@@ -22,16 +22,16 @@ _LINES_OF_A_PICTURE = 1000
 _NEARLY = 0.98
 
 
-def profiles_of(scene: Scene, demand: Demand, layer: geopandas.GeoDataFrame) -> list[Profile]:
+def profiles_of(state: SiteState, demand: Demand, layer: geopandas.GeoDataFrame) -> list[Profile]:
     """One for each of the longest hidden gaps whose advice names a sensor. `layer` is the gaps of that demand."""
-    sight, boundary = scene.line_of_sight, scene.asked.boundary
+    sight, boundary = state.line_of_sight, state.asked.boundary
     hidden = layer[(layer["cause"] == "hidden") & layer["nearest_id"].notna()]
     if sight is None or hidden.empty:
         return []
-    gaps, profiles = gaps_of(scene, demand), []
+    gaps, profiles = gaps_of(state, demand), []
     pieces = cut_at_seams(gaps.start, gaps.end, demand.axis)
     for row, gap in hidden.sort_values("length_m", ascending=False, kind="stable").head(_MOST).iterrows():
-        sensor, own = int(np.argmax(scene.site.sensors.ids == gap["nearest_id"])), pieces.where(pieces.owner == row)
+        sensor, own = int(np.argmax(state.site.sensors.ids == gap["nearest_id"])), pieces.where(pieces.owner == row)
         wanted = Stretches(np.full(len(own), sensor), own.start, own.end)
         profile = _slice(sight, row, sensor, _worst_point(sight, boundary, wanted, np.nan_to_num(gap["raise_m"])))
         profiles += [profile] if np.isfinite(profile.eye + profile.target) and profile.length else []

@@ -10,7 +10,7 @@ from ..solver.demand import thinnest_pieces
 from ..solver.methods.mounted import Mounted
 from ..solver.stretches import SMALLEST_GAP, Stretches, depth_at
 from .bearings import useful_bearings
-from .offers import Design, Offers
+from .candidates import Candidates, Design
 
 _FIRST_PAIRS = 30_000
 _MOST_PAIRS = 1_500_000
@@ -22,14 +22,16 @@ _OFF_CENTRE = 0.4812118
 class Witnesses:
     """`step` is the spacing of the even ones."""
 
-    def __init__(self, offers: Offers) -> None:
-        self.offers, aimed = offers, offers.view.of(offers.turns)
+    def __init__(self, candidates: Candidates) -> None:
+        self.candidates, aimed = candidates, candidates.view.of(candidates.turns)
         self._length = float(aimed.lengths.sum())
         pairs = min(max(_FIRST_PAIRS, _WITNESSES_A_VIEW * len(np.unique(aimed.owner))), _MOST_PAIRS)
-        self.step = max(self._length / pairs, offers.axis.length / 2000 if self._length < pairs else 0, SMALLEST_GAP)
+        self.step = max(
+            self._length / pairs, candidates.axis.length / 2000 if self._length < pairs else 0, SMALLEST_GAP
+        )
         # For sensors that are not turned, these alone stand for the whole perimeter.
-        self._fixed = thinnest_pieces(offers.padded.of(~offers.turns), offers.excused, offers.axis)
-        self._eyes = scipy.spatial.KDTree(as_xy(np.unique(offers.position[aimed.owner])))
+        self._fixed = thinnest_pieces(candidates.padded.of(~candidates.turns), candidates.excused, candidates.axis)
+        self._eyes = scipy.spatial.KDTree(as_xy(np.unique(candidates.position[aimed.owner])))
         self.learnt: Floats = np.empty(0)
 
     def add(self, gaps: Stretches) -> None:
@@ -41,32 +43,32 @@ class Witnesses:
         if not self._length:
             return np.union1d(self.learnt, self._fixed)
         at = np.unique(np.concatenate([self.learnt, self._fixed, self.even(step)]))
-        return np.asarray(at[self._eyes.query(as_xy(self.offers.points_at(at)))[0] >= SMALLEST_GAP])
+        return np.asarray(at[self._eyes.query(as_xy(self.candidates.points_at(at)))[0] >= SMALLEST_GAP])
 
     def refine(self) -> None:
         """Halve the step, if there is room."""
         self.step /= (
-            2 if self._length / self.step < _MOST_PAIRS / 2 and self.step > self.offers.axis.length / 20_000 else 1
+            2 if self._length / self.step < _MOST_PAIRS / 2 and self.step > self.candidates.axis.length / 20_000 else 1
         )
 
     def even(self, step: float) -> Floats:
         """Points about `step` apart along every ring."""
-        axis = self.offers.axis
+        axis = self.candidates.axis
         counts = np.ceil((axis.end - axis.start) / step).astype(int)
         ring, number = expand_ranges(0 * counts, counts)
         return np.asarray(axis.start[ring] + (number + _OFF_CENTRE) * ((axis.end - axis.start) / counts)[ring])
 
     def choice(self, kept: Design, allowed: Bools | None = None, at: Floats | None = None) -> tuple[Mounted, Design]:
         """What is left to choose beside some sensors, and the sensor that each column stands for."""
-        offers = self.offers
+        candidates = self.candidates
         at = self.sparse(self.step) if at is None else at
-        need, load = offers.depth - depth_at(offers.counted(kept), at), offers.load(kept)
-        free = np.append(load < offers.room, True)[offers.mount] & (True if allowed is None else allowed)
-        free[kept.offer[offers.mount[kept.offer] < 0]] = False
-        problem, every = useful_bearings(offers, at[need > 0], need[need > 0], free)
-        mount = offers.mount[every.offer[problem.sensor]]
-        most = np.where(mount < 0, 1, offers.depth)
-        return Mounted(problem, mount, most, offers.mount_cost * (load == 0), offers.room - load), every
+        need, load = candidates.depth - depth_at(candidates.counted(kept), at), candidates.load(kept)
+        free = np.append(load < candidates.room, True)[candidates.mount] & (True if allowed is None else allowed)
+        free[kept.candidate[candidates.mount[kept.candidate] < 0]] = False
+        problem, every = useful_bearings(candidates, at[need > 0], need[need > 0], free)
+        mount = candidates.mount[every.candidate[problem.sensor]]
+        most = np.where(mount < 0, 1, candidates.depth)
+        return Mounted(problem, mount, most, candidates.mount_cost * (load == 0), candidates.room - load), every
 
 
 def points_within(gaps: Stretches) -> Floats:

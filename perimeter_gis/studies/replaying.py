@@ -85,8 +85,8 @@ class History:
     """The plans so far. `outcome` and `record` are the last one's."""
 
     def __init__(self, first: Outcome, warnings: Sequence[str], paths: Sequence[Path]) -> None:
-        self.warnings = (*first.scene.warnings, *without_folders(warnings, paths))
-        self.inputs, self.options = (*first.scene.site.paths, *paths), first.scene.options.plain()
+        self.warnings = (*first.state.warnings, *without_folders(warnings, paths))
+        self.inputs, self.options = (*first.state.site.paths, *paths), first.state.options.plain()
         self.timeline = Timeline()
         self.times: list[pandas.Timestamp] = []
         self.steps: list[dict[str, Any]] = []

@@ -15,12 +15,12 @@ from ..model.options import SHAPE_TOPICS, Options, Source, checked_options
 from ..model.record import empty_layer
 from ..model.site import Outline
 from ..pipeline.fallback import perimeter_to_guard
-from ..pipeline.scene import Scene, as_given
+from ..pipeline.site_state import SiteState, as_given
 from ..read.site_reader import SiteReader, read_outline
 from ..reshape.holes import with_normalised_holes
 from ..reshape.lost_ground import Reshaping
 from ..results.gaps import gaps_layer, shortfalls_explained
-from ..results.reshaped_fields import lost_layer, perimeter_layer
+from ..results.reshaped_polygons import lost_layer, perimeter_layer
 
 if TYPE_CHECKING:
     from typing_extensions import Unpack
@@ -144,24 +144,24 @@ def _reshaped(perimeter: Source, sensors: Source, options: Options) -> Reshaped:
     progress = Progress(options.progress)
     progress.stage(0, "Reading the inputs")
     site = SiteReader(perimeter, sensors, options).site
-    scene = Scene.of(site, options, ~site.sensors.offline, progress)
+    state = SiteState.of(site, options, ~site.sensors.offline, progress)
     with shortfalls_explained():
-        shape, _ = perimeter_to_guard(scene, progress)
+        shape, _ = perimeter_to_guard(state, progress)
     progress.stage(1, "Done")
     idle = replace(options, fallback="auto").idle(SHAPE_TOPICS, "the geometry alone")
     return _layers(
         shape,
         site.outline,
         options,
-        gaps_layer(scene, scene.demand),
-        list(dict.fromkeys([*scene.warnings, *shape.warnings, *idle])),
+        gaps_layer(state, state.demand),
+        list(dict.fromkeys([*state.warnings, *shape.warnings, *idle])),
     )
 
 
 def _layers(
     shape: Reshaping, outline: Outline, options: Options, gaps: geopandas.GeoDataFrame, warnings: list[str]
 ) -> Reshaped:
-    kept = shape.area_kept(outline.projection) if len(outline.metres.fields) else None
+    kept = shape.area_kept(outline.projection) if len(outline.metres.polygons) else None
     return Reshaped(
         perimeter_layer(shape, outline, options), lost_layer(shape, outline.projection), gaps, kept, warnings
     )

@@ -14,8 +14,8 @@ from ..basics.arrays import Bools
 from ..basics.progress import Deadline, Progress
 from ..model.options import INPUT_OPTIONS
 from ..pipeline.outcome import Outcome
-from ..pipeline.scene import Scene
 from ..pipeline.session import decide
+from ..pipeline.site_state import SiteState
 from ..results.gaps import gaps_layer, shortfalls_explained
 from ..solver.search import Search
 from ..wind import Wind
@@ -36,7 +36,7 @@ class Finding:
 class Baseline:
     """The plan that every scenario starts from. Its perimeter is held fixed, so that costs can be compared."""
 
-    scene: Scene
+    state: SiteState
     search: Search
     on: Bools
     cost: float
@@ -44,16 +44,16 @@ class Baseline:
     @staticmethod
     def of(outcome: Outcome, search: Search, progress: Progress) -> Baseline:
         """The baseline for a plan, and the search that found it."""
-        options = replace(outcome.scene.options, fallback="partial", holes="guard", normalise=None, progress=None)
+        options = replace(outcome.state.options, fallback="partial", holes="guard", normalise=None, progress=None)
         # Layers and open files have been read by now, and may not survive the trip to a worker.
         unset: dict[str, Any] = dict.fromkeys(INPUT_OPTIONS)
         options = replace(options, **unset)
-        scene = replace(outcome.scene, options=options, shape=outcome.shape, asked=outcome.guarded)
-        return Baseline(scene, search.branch(Deadline(options.time_limit, progress)), outcome.chosen, outcome.cost)
+        state = replace(outcome.state, options=options, shape=outcome.shape, asked=outcome.guarded)
+        return Baseline(state, search.branch(Deadline(options.time_limit, progress)), outcome.chosen, outcome.cost)
 
     def examine(self, scenario: Scenario, progress: Progress) -> Finding:
         """Plan for one scenario."""
-        base, options, usable = self.scene, self.scene.options, self.scene.usable.copy()
+        base, options, usable = self.state, self.state.options, self.state.usable.copy()
         if isinstance(scenario, Wind):
             options = replace(options, wind=(scenario,))
             about = _about(f"wind {scenario}", "wind", None, scenario.speed, scenario.from_deg)
@@ -61,21 +61,21 @@ class Baseline:
             usable[scenario] = False
             name = base.site.sensors.ids[scenario]
             about = _about(f"loss of {name}", "loss", name, np.nan, np.nan)
-        scene = Scene.of(base.site, options, usable, progress, base)
+        state = SiteState.of(base.site, options, usable, progress, base)
         with shortfalls_explained():
-            plan = decide(scene, self.search.branch(Deadline(0)), self.on, progress)
+            plan = decide(state, self.search.branch(Deadline(0)), self.on, progress)
         row = about | {
             "status": plan.status,
             "cost": plan.cost,
             "extra_cost": float(f"{plan.cost - self.cost:.10g}"),
             "optimal": plan.choice.optimal,
-            "gaps_m": scene.demand.uncovered,
-            "exposed_m": scene.asked.demand(self.on & usable, options.redundancy).uncovered,
+            "gaps_m": state.demand.uncovered,
+            "exposed_m": state.asked.demand(self.on & usable, options.redundancy).uncovered,
             "switch_on": "; ".join(plan.switched_on),
             "switch_off": "; ".join(name for name in plan.switched_off if name != about["sensor_id"]),
-            "left_out_m": max(plan.watch.uncovered - scene.demand.uncovered, 0.0) if options.settles_for_less else 0.0,
+            "left_out_m": max(plan.watch.uncovered - state.demand.uncovered, 0.0) if options.settles_for_less else 0.0,
         }
-        return Finding(row, gaps_layer(scene, scene.demand) if len(scene.demand.gaps) else None)
+        return Finding(row, gaps_layer(state, state.demand) if len(state.demand.gaps) else None)
 
     def packed(self) -> bytes:
         """For a worker. Each unpacks its own copy, so threads share no geometry and no projection."""

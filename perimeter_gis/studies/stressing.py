@@ -102,7 +102,7 @@ def stress(
     else:
         findings = _on_executor(executor, baseline, scenarios, progress, message)
     progress.stage(1, "Done")
-    return StressTest(outcome, findings, baseline.scene.demand.uncovered)
+    return StressTest(outcome, findings, baseline.state.demand.uncovered)
 
 
 def _on_executor(
@@ -139,7 +139,7 @@ class StressTest:
     """
 
     def __init__(self, outcome: Outcome, findings: Sequence[Finding], unavoidable: float) -> None:
-        site, self._record = outcome.scene.site, record_of(outcome)
+        site, self._record = outcome.state.site, record_of(outcome)
         self.plan = Plan(self._record, outcome)
         columns: dict[str, Objects] = {
             name: np.array([one.row[name] for one in findings], kind) for name, kind in _COLUMNS.items()

@@ -65,7 +65,7 @@ def tradeoff(perimeter: Source, sensors: Source, **options: Unpack[PlanKeywords]
     progress.stage(0.3, "Tracing the curve")
     table = _table(outcome, Deadline(given.time_limit * 3 / 4, progress))
     record = record_of(outcome)
-    warnings = [*outcome.scene.warnings, *outcome.shape.warnings]
+    warnings = [*outcome.state.warnings, *outcome.shape.warnings]
     warnings += [f"`{name}` has no effect on a tradeoff, and was ignored." for name in idle]
     progress.stage(1, "Done")
     return Tradeoff(table, replace(record, summary={**record.summary, "warnings": warnings}))
@@ -73,8 +73,8 @@ def tradeoff(perimeter: Source, sensors: Source, **options: Unpack[PlanKeywords]
 
 def _table(outcome: Outcome, deadline: Deadline) -> pandas.DataFrame:
     """Each plan's length is worked out again from its own stretches. One that a cheaper plan matches is left out."""
-    demand, sensors = outcome.scene.demand, outcome.sensors
-    required, length = sensors.required & outcome.scene.usable, demand.axis.length
+    demand, sensors = outcome.state.demand, outcome.sensors
+    required, length = sensors.required & outcome.state.usable, demand.axis.length
     lengths = Lengths.of(demand, sensors.cost, required, np.flatnonzero(outcome.chosen))
     plans = [(outcome.chosen, length - demand.uncovered)]
     if lengths.problem.columns:

@@ -6,7 +6,7 @@ import shapely
 
 import perimeter_gis as pg
 from perimeter_gis.coverage.footprints.mixture import footprints_of
-from perimeter_gis.coverage.seen_ground import Sight
+from perimeter_gis.coverage.seen_ground import SeenGround
 from perimeter_gis.crs.projection import Projection
 from perimeter_gis.model.sensors import Sensors
 from perimeter_gis.reshape.shrink import Shrinker, Staked
@@ -28,7 +28,7 @@ def test_a_drawn_footprint_stays_out_of_the_blind_disc():
 @pytest.mark.parametrize(("reach", "seen"), [(24.999, False), (25.001, True)])
 def test_a_new_side_with_a_hairline_gap_is_not_seen(reach, seen):
     sensors = Sensors.at(np.array([25 + 0j, 75 + 0j]), Projection(None, None), range=reach)
-    sight = Sight((footprints_of(sensors, None),), 1, np.arange(2))
+    sight = SeenGround((footprints_of(sensors, None),), 1, np.arange(2))
     assert sight.sees(np.array([10 + 0j]), np.array([90 + 0j])).tolist() == [seen]
 
 

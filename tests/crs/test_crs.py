@@ -124,9 +124,9 @@ def test_projected_numbers_in_a_geojson(tmp_path):
     path = geojson(tmp_path / "utm.geojson", shapely.geometry.mapping(square(100).geometry[0]))
     assert "`assume_crs`" in refusal(outline_of, path)
     metres, _, said = outline_of(path, assume_crs="EPSG:32618")
-    assert (metres.fields[0].length, "EPSG:32618" in said) == (400, True)
+    assert (metres.polygons[0].length, "EPSG:32618" in said) == (400, True)
     small = geojson(tmp_path / "small.geojson", shapely.geometry.mapping(box(0, 0, 50, 50)))
-    assert outline_of(small, assume_crs="local")[0].fields[0].length == 200
+    assert outline_of(small, assume_crs="local")[0].polygons[0].length == 200
 
 
 def test_degrees_are_not_taken_for_metres():

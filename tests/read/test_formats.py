@@ -49,7 +49,7 @@ def test_the_only_layer_that_fits_is_taken(tmp_path):
     path = saved(square(100), tmp_path / "site.gpkg", layer="field")
     saved(POSTS, path, layer="posts")
     site = site_of(path, path)
-    assert (site.perimeter.fields[0].area, len(site.sensors)) == (10_000, 2)
+    assert (site.perimeter.polygons[0].area, len(site.sensors)) == (10_000, 2)
     saved(fence(70), path, layer="road")
     assert "'field' (polygons), 'road' (lines). Name one with `layer`" in refusal(outline_of, path)
     assert [outline_of(path, layer=name)[0].parts[0].length for name in ("ROAD", 0, "2")] == [70, 400, 70]
@@ -197,7 +197,7 @@ def test_geojson_that_is_not_a_collection(tmp_path):
     ring = {"type": "Polygon", "coordinates": [[[0, 0], [30, 0], [30, 40]]]}
     for document in (ring, {"type": "feature", "geometry": ring}):
         metres, _, said = outline_of(written(tmp_path / "p.json", json.dumps(document), "utf-16"), assume_crs="local")
-        assert (metres.fields[0].length, "was closed" in said) == (120, True)
+        assert (metres.polygons[0].length, "was closed" in said) == (120, True)
     assert "not GeoJSON" in refusal(outline_of, written(tmp_path / "p.json", '{"a": 1}'))
     assert "line 2" in refusal(outline_of, written(tmp_path / "p.json", '{"features":\n[,]}'))
 
@@ -256,7 +256,7 @@ def test_kml_and_kmz_with_a_folder_for_each(tmp_path):
         zipped(tmp_path / "linked.kmz", {"doc.kml": link, "layers/a.kml": text}),
     ):
         site = site_of(path, path)
-        assert site.outline.as_drawn.fields[0].equals(PARK - POND)
+        assert site.outline.as_drawn.polygons[0].equals(PARK - POND)
         assert (site.sensors.ids[0], site.sensors.range[0], places(site.sensors)) == ("A", 120, [[10.001, 50.0005]])
     assert "only a link" in refusal(outline_of, written(tmp_path / "link.kml", link))
 
@@ -316,7 +316,7 @@ def test_gpx_tracks_are_the_perimeter_and_waypoints_the_sensors(tmp_path):
     )
     path = written(tmp_path / "walk.gpx", text)
     site = site_of(path, path)
-    assert site.outline.as_drawn.fields[0].equals(PARK)
+    assert site.outline.as_drawn.polygons[0].equals(PARK)
     assert (site.sensors.ids.tolist(), site.sensors.range[0]) == (["Gate"], 90)
 
 
@@ -339,10 +339,10 @@ def test_dxf_layers_blocks_and_labels(tmp_path):
     )
     assert "'FENCE' (lines), 'TANK' (lines)" in refusal(outline_of, path, assume_crs="local")
     site = site_of(path, path, layer="fence", range=5, assume_crs="local")
-    assert (site.perimeter.fields[0].area, places(site.sensors)) == (600, [[5, 6], [7, 8]])
+    assert (site.perimeter.polygons[0].area, places(site.sensors)) == (600, [[5, 6], [7, 8]])
     assert "in feet" in site.warnings[0]
     tank = outline_of(path, where="Layer = 'TANK'", assume_crs="local")[0]
-    assert tank.fields[0].length == pytest.approx(100 * math.pi, rel=2e-6)
+    assert tank.polygons[0].length == pytest.approx(100 * math.pi, rel=2e-6)
 
 
 @pytest.mark.parametrize(

@@ -19,8 +19,8 @@ def local(*geometries, **options):
 
 def sizes(perimeter):
     """Fields, their area, lines, and the length of everything."""
-    area, length = shapely.area(perimeter.fields).sum(), shapely.length(perimeter.parts).sum()
-    return len(perimeter.fields), pytest.approx(area), len(perimeter.lines), pytest.approx(length)
+    area, length = shapely.area(perimeter.polygons).sum(), shapely.length(perimeter.parts).sum()
+    return len(perimeter.polygons), pytest.approx(area), len(perimeter.lines), pytest.approx(length)
 
 
 def ring(*bounds):
@@ -77,7 +77,7 @@ def test_shuffled_and_reversed_pieces_with_loose_ends(seed):
     pieces = [(xy[at : at + 2] + random.uniform(-0.1, 0.1, (2, 2)))[:: random.choice([1, -1])] for at in range(150)]
     perimeter, _ = local(*(LineString(pieces[at]) for at in random.permutation(150)), snap=0.5)
     assert len(perimeter.lines) == 0
-    assert shapely.area(perimeter.fields).max() == pytest.approx(75 * 1000**2 * np.sin(2 * np.pi / 150), rel=1e-4)
+    assert shapely.area(perimeter.polygons).max() == pytest.approx(75 * 1000**2 * np.sin(2 * np.pi / 150), rel=1e-4)
 
 
 def test_a_loop_that_misses_closing():
@@ -89,18 +89,18 @@ def test_a_loop_that_misses_closing():
     assert sizes(local(loop, snap=0.3)[0]) == (0, 0, 1, 399.63)
     field, said = local(loop, snap=0.38)
     assert sizes(field) == (1, 10_000, 0, 400)
-    assert shapely.get_coordinates(field.fields)[:2].tolist() == [[0, 0], [100, 0]]
+    assert shapely.get_coordinates(field.polygons)[:2].tolist() == [[0, 0], [100, 0]]
     assert "0.37 m" in said
 
 
 def test_snap_is_in_metres_whatever_the_crs():
     loop = lon_lat(LineString([(10, 50), (10.01, 50), (10.01, 50.01), (10, 50.01), (10, 50.00002)]))
     gap = GEOD.inv(10, 50, 10, 50.00002)[2]
-    assert [len(outline_of(loop, snap=gap * share)[0].fields) for share in (0.99, 1.01)] == [0, 1]
+    assert [len(outline_of(loop, snap=gap * share)[0].polygons) for share in (0.99, 1.01)] == [0, 1]
 
 
 def test_a_gap_under_a_millimetre_is_no_gap():
-    assert len(local(LineString([*CORNERS, (0, 0.0005)]))[0].fields) == 1
+    assert len(local(LineString([*CORNERS, (0, 0.0005)]))[0].polygons) == 1
 
 
 def test_a_short_piece_does_not_snap_to_itself():
@@ -127,12 +127,12 @@ def test_no_piece_of_line_is_lost_and_none_is_invented(paths, with_polygon):
     polygons = [box(10, 10, 30, 30)] * with_polygon
     perimeter, _ = local(*lines, *polygons)
     drawn = shapely.GeometryCollection([*shapely.remove_repeated_points(lines), *shapely.boundary(polygons)])
-    kept = shapely.GeometryCollection([*shapely.boundary(perimeter.fields), *perimeter.lines])
+    kept = shapely.GeometryCollection([*shapely.boundary(perimeter.polygons), *perimeter.lines])
     for one, other in ((drawn, kept), (kept, drawn)):
         probes = shapely.points(shapely.get_coordinates(shapely.segmentize(one, 1)))
         assert shapely.distance(probes, other).max() < 1e-9
-    assert shapely.is_valid(perimeter.fields).all()
-    assert shapely.union_all(perimeter.fields).area == pytest.approx(shapely.area(perimeter.fields).sum())
+    assert shapely.is_valid(perimeter.polygons).all()
+    assert shapely.union_all(perimeter.polygons).area == pytest.approx(shapely.area(perimeter.polygons).sum())
 
 
 def test_no_edge_of_a_tangled_polygon_is_lost():
@@ -141,7 +141,7 @@ def test_no_edge_of_a_tangled_polygon_is_lost():
         shell, hole = (random.integers(0, 4, (count, 2)) * 10.0 for count in (8, 4))
         edges = shapely.MultiLineString([[*ring, ring[0]] for ring in (shell, hole) if np.ptp(ring, axis=0).any()])
         perimeter, said = local(Polygon(shell, [hole]))
-        kept = shapely.GeometryCollection([*shapely.boundary(perimeter.fields), *perimeter.lines])
+        kept = shapely.GeometryCollection([*shapely.boundary(perimeter.polygons), *perimeter.lines])
         probes = shapely.points(shapely.get_coordinates(shapely.segmentize(edges, 1)))
         assert shapely.distance(probes, kept).max() < 1e-9, said
-        assert shapely.is_valid(perimeter.fields).all()
+        assert shapely.is_valid(perimeter.polygons).all()

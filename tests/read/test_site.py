@@ -41,7 +41,7 @@ def test_where(source_of):
         "name IS NULL OR acres < 2": [100, 900],
         "\"acres\" BETWEEN 2 AND 10 AND NAME LIKE 'b%'": [400],
     }.items():
-        assert sorted(shapely.area(outline_of(source, where=where)[0].fields)) == areas
+        assert sorted(shapely.area(outline_of(source, where=where)[0].polygons)) == areas
     assert "no features where acres > 99" in refusal(outline_of, source, where="acres > 99")
     assert "no column 'NAEM'. Its columns are NAME, acres" in refusal(outline_of, source, where="NAEM = 'a'")
     assert "not valid SQL" in refusal(outline_of, source, where="acres >")
@@ -59,7 +59,7 @@ def test_a_filter_on_a_table_compares_numbers_and_skips_bad_rows(tmp_path):
 
 
 def test_a_filter_on_geometry():
-    assert outline_of(LOTS, where="OGR_GEOM_AREA > 500")[0].fields[0].area == 900
+    assert outline_of(LOTS, where="OGR_GEOM_AREA > 500")[0].polygons[0].area == 900
 
 
 def test_a_closed_collection(tmp_path):
@@ -71,14 +71,14 @@ def test_a_closed_collection(tmp_path):
 @pytest.mark.parametrize("engine", ["pyogrio", "fiona"])
 def test_either_engine_by_name(tmp_path, engine):
     pytest.importorskip(engine)
-    assert outline_of(saved(LOTS, tmp_path / "lots.shp"), engine=engine, where="acres = 9")[0].fields[0].area == 900
+    assert outline_of(saved(LOTS, tmp_path / "lots.shp"), engine=engine, where="acres = 9")[0].polygons[0].area == 900
 
 
 def test_other_things_in_memory():
     shape = square(9).geometry[0]
     renamed = square(9).rename_geometry("outline").assign(geometry="a column of text")
     for source in (square(9).geometry, renamed, shape, [shape], shape.__geo_interface__):
-        assert outline_of(source, assume_crs=32618)[0].fields[0] == shape
+        assert outline_of(source, assume_crs=32618)[0].polygons[0] == shape
 
 
 def test_inputs_are_neither_changed_nor_shared():
@@ -124,7 +124,7 @@ def test_a_moved_perimeter_is_read_as_from_cold(tmp_path, crs):
 def test_where_follows_a_moved_perimeter_that_has_its_columns():
     options = checked_options({"where": "acres = 9"})
     site = SiteReader(LOTS, POSTS, options)
-    assert shapely.area(site.with_perimeter(LOTS.assign(acres=[9, 0, 0])).perimeter.fields).tolist() == [100]
+    assert shapely.area(site.with_perimeter(LOTS.assign(acres=[9, 0, 0])).perimeter.polygons).tolist() == [100]
     assert "`where` was not applied" in site.with_perimeter(square(5)).warnings[0]
 
 

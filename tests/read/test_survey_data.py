@@ -94,8 +94,8 @@ def test_a_prj_beside_a_table_and_empty_grid_columns(tmp_path):
 def test_corners_are_joined_in_order(tmp_path):
     table = "corner,x,y\n1,0,0\n3,30,40\n2,30,0\n4,0,40\n"
     perimeter, _, said = outline_of(written(tmp_path / "c.csv", table), assume_crs="local")
-    assert (perimeter.fields[0].area, "4 corners were joined in the order of column 'corner'" in said) == (1200, True)
-    assert outline_of(layer(*shapely.points([(0, 0), (30, 0), (30, 40), (0, 0)])))[0].fields[0].length == 120
+    assert (perimeter.polygons[0].area, "4 corners were joined in the order of column 'corner'" in said) == (1200, True)
+    assert outline_of(layer(*shapely.points([(0, 0), (30, 0), (30, 40), (0, 0)])))[0].polygons[0].length == 120
     for text, words in (
         (table.replace("corner", "tag"), "crosses itself"),
         (table.replace("30,40", ","), "missing"),
@@ -140,17 +140,17 @@ PARCELS = {
 def test_a_sliver_between_parcels_is_warned_of_and_closed_by_snap(shape, crs):
     parcels = layer(shapely.box(0, 0, 100, 200), shapely.Polygon(PARCELS[shape])).to_crs(crs)
     perimeter, _, said = outline_of(parcels)
-    assert shapely.length(perimeter.fields).sum() == pytest.approx(1200, abs=1)
+    assert shapely.length(perimeter.polygons).sum() == pytest.approx(1200, abs=1)
     assert "400 m of the perimeter are the sides of 1 sliver" in said
     perimeter, drawn, said = outline_of(parcels, snap=0.5)
-    assert shapely.length(perimeter.fields).tolist() == pytest.approx([800], abs=0.4)
-    assert (len(drawn.fields), "1 sliver closed" in said, "are the sides" in said) == (1, True, False)
+    assert shapely.length(perimeter.polygons).tolist() == pytest.approx([800], abs=0.4)
+    assert (len(drawn.polygons), "1 sliver closed" in said, "are the sides" in said) == (1, True, False)
 
 
 def test_snap_leaves_ponds_inlets_and_roads_alone():
     site = shapely.box(0, 0, 100, 100) - shapely.box(10, 10, 14, 14) - shapely.box(50, 0, 52, 60)
     perimeter, _, said = outline_of(layer(site, shapely.box(108, 0, 200, 100), shapely.box(-50, -50, 0, 0)), snap=5)
-    assert (shapely.length(perimeter.fields).sum(), "sliver" in said) == (536 + 384 + 200, False)
+    assert (shapely.length(perimeter.polygons).sum(), "sliver" in said) == (536 + 384 + 200, False)
 
 
 def test_a_stray_obstacle_is_warned_of():

@@ -45,7 +45,7 @@ def test_naming_a_folder_takes_its_subfolders(tmp_path):
     inner = folder("Annex", mark("b", RING.format(10.1)), folder("Shed", mark("c", RING.format(10.2))))
     body = folder("All", folder("Fence", mark("a", RING.format(10.0)), inner, folder("Gates", mark("g", POINT))))
     path = kml(tmp_path, body + folder("Other", mark("d", RING.format(10.3))))
-    counts = [len(outline_of(path, layer=name)[0].fields) for name in ("All", "Fence", "annex", "Shed", "Other")]
+    counts = [len(outline_of(path, layer=name)[0].polygons) for name in ("All", "Fence", "annex", "Shed", "Other")]
     assert counts == [3, 3, 2, 1, 1]
 
 
@@ -207,7 +207,7 @@ def test_entities_in_a_block_keep_their_own_layers(drawing, tmp_path):
     drawing.modelspace().add_blockref("SURVEY", (100, 200), {"layer": "XREF", "rotation": 90, "xscale": 2, "yscale": 2})
     path = saved(drawing, tmp_path)
     site = site_of(path, path, layer="FENCE", **LOCAL)
-    assert (site.perimeter.fields[0].length, len(site.perimeter.lines)) == (pytest.approx(240), 0)
+    assert (site.perimeter.polygons[0].length, len(site.perimeter.lines)) == (pytest.approx(240), 0)
     assert (places(site.sensors)[0], site.sensors.range.tolist()) == (pytest.approx([100, 220]), [30])
     assert 20 in [round(line.length, 6) for line in outline_of(path, layer="XREF", **LOCAL)[0].lines]
 

@@ -18,7 +18,7 @@ def without_slivers(obstacles: Obstacles, perimeter: Perimeter) -> tuple[Obstacl
 
     A solid that has nothing else becomes a wall along the perimeter, so that it still blocks.
     """
-    start, end, _ = segments_of(np.concatenate([shapely.get_rings(perimeter.fields), perimeter.lines]))
+    start, end, _ = segments_of(np.concatenate([shapely.get_rings(perimeter.polygons), perimeter.lines]))
     fence, shapes = segment_lines(start, end), obstacles.shapes
     solids = np.flatnonzero(shapely.get_dimensions(shapes) == POLYGON)
     tree = shapely.STRtree(fence)

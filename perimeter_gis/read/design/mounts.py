@@ -56,16 +56,16 @@ def given_mounts(
 
 
 def usual_mounts(outline: Outline, kinds: int, options: Options, warnings: list[str]) -> Mounts:
-    """Mounts on a line `setback` inside each field, and on each open line."""
-    fields, lines = outline.metres.fields, outline.metres.lines
+    """Mounts on a line `setback` inside each polygon, and on each open line."""
+    polygons, lines = outline.metres.polygons, outline.metres.lines
     if options.holes == "ignore":
-        fields = shapely.polygons(shapely.get_exterior_ring(fields))
-    inner = shapely.buffer(fields, -options.setback, join_style="mitre", mitre_limit=2)
+        polygons = shapely.polygons(shapely.get_exterior_ring(polygons))
+    inner = shapely.buffer(polygons, -options.setback, join_style="mitre", mitre_limit=2)
     if (narrow := shapely.is_empty(inner)).any():
         warnings.append("A site is too narrow for the `setback`, so its mounts stand on its edge.")
     if len(lines) and options.setback:
         warnings.append("An open line has no inside, so its mounts stand on it. Give `mounts` to set them back.")
-    rings = shapely.get_rings(shapely.get_parts(np.where(narrow, fields, inner)))
+    rings = shapely.get_rings(shapely.get_parts(np.where(narrow, polygons, inner)))
     # A surveyed line wavers, and not every vertex of it is a corner.
     position, _ = _filled(np.append(rings, lines), min(options.spacing / 20, 0.5), kinds, options.spacing)
     ids = np.array([f"M{number + 1}" for number in range(len(position))], dtype=object)

@@ -1,4 +1,4 @@
-"""A layer of polygons and lines in. Its working plane, its fields and its open lines out.
+"""A layer of polygons and lines in. Its working plane, its polygons and its open lines out.
 
 May import: the rest of `read`, and what that may.
 """

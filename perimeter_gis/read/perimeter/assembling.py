@@ -1,4 +1,4 @@
-"""Puts a layer's polygons and lines together as fields and open lines."""
+"""Puts a layer's polygons and lines together as a perimeter."""
 
 from __future__ import annotations
 
@@ -13,7 +13,7 @@ from ...basics.wording import counted
 from ...errors import InputError
 from ...model.site import Perimeter
 from ..layer import Layer
-from .corners import field_of_corners
+from .corners import polygon_of_corners
 from .joining import enclosed, joined
 
 
@@ -22,7 +22,7 @@ def perimeter_parts(layer: Layer, notes: list[str]) -> Objects:
     parts, owner = single_parts(layer.geometries)
     points = shapely.get_dimensions(parts) == POINT
     if points.all():
-        return as_objects([field_of_corners(layer, notes)])
+        return as_objects([polygon_of_corners(layer, notes)])
     specks = (shapely.length(parts) == 0) & ~points
     if np.all(specks | points):
         raise InputError(f"{layer.label} has no length: all its vertices are in one place. Redraw it.")
@@ -47,18 +47,18 @@ def assemble_perimeter(
 ) -> Perimeter:
     """Dissolve polygons and join lines, in whatever CRS they are in."""
     is_polygon = shapely.get_dimensions(parts) == POLYGON
-    fields, lines = _dissolved(parts[is_polygon], notes), parts[~is_polygon]
-    if len(fields) and len(lines):
-        lines = _off_the_edges(lines, fields, notes)
+    polygons, lines = _dissolved(parts[is_polygon], notes), parts[~is_polygon]
+    if len(polygons) and len(lines):
+        lines = _off_the_edges(lines, polygons, notes)
     if not len(lines):
-        return Perimeter(fields, lines)
+        return Perimeter(polygons, lines)
     fenced, lines = enclosed(joined(lines, to_metres, snap, notes), notes)
-    # Fields may not overlap, and dissolving would take away part of a line.
-    overlaps = np.isin(np.arange(len(fenced)), shapely.STRtree(fields).query(fenced, predicate="intersects")[0])
+    # Polygons may not overlap, and dissolving would take away part of a line.
+    overlaps = np.isin(np.arange(len(fenced)), shapely.STRtree(polygons).query(fenced, predicate="intersects")[0])
     if overlaps.any():
         notes.append("a closed line meets a polygon, so it is watched as a line and encloses no site of its own")
     return Perimeter(
-        np.concatenate([fields, fenced[~overlaps]]),
+        np.concatenate([polygons, fenced[~overlaps]]),
         np.concatenate([lines, parts_of(shapely.boundary(fenced[overlaps]), LINE)]),
     )
 
@@ -89,9 +89,9 @@ def _dissolved(polygons: Objects, notes: list[str]) -> Objects:
     return np.concatenate([polygons[~meets], union])
 
 
-def _off_the_edges(lines: Objects, fields: Objects, notes: list[str]) -> Objects:
-    """A drawing often has a field twice, as a fill and as an outline."""
-    repeated = np.unique(shapely.STRtree(shapely.boundary(fields)).query(lines, predicate="covered_by")[0])
+def _off_the_edges(lines: Objects, polygons: Objects, notes: list[str]) -> Objects:
+    """A drawing often has a polygon twice, as a fill and as an outline."""
+    repeated = np.unique(shapely.STRtree(shapely.boundary(polygons)).query(lines, predicate="covered_by")[0])
     if len(repeated):
         notes.append(f"{counted(len(repeated), 'line')} along a polygon's edge counted once")
     return np.delete(lines, repeated)

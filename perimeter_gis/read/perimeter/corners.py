@@ -17,8 +17,8 @@ _ORDERS = ("order", "seq", "sequence", "vertexindex", "vertex", "corner", "corne
 _FAR = 200
 
 
-def field_of_corners(layer: Layer, notes: list[str]) -> shapely.Polygon:
-    """The points joined in order. Nothing is guessed of an order that makes no field."""
+def polygon_of_corners(layer: Layer, notes: list[str]) -> shapely.Polygon:
+    """The points joined in order. Nothing is guessed of an order that makes no polygon."""
     names = attribute_names(layer.frame)
     if reach := columns_meaning(names, PROPERTIES["range"].columns, METRES):
         raise InputError(
@@ -38,11 +38,11 @@ def field_of_corners(layer: Layer, notes: list[str]) -> shapely.Polygon:
     away = np.hypot(*(xy - np.median(xy, axis=0)).T)
     if (far := away > _FAR * np.sort(away)[len(away) * 2 // 3]).any():
         raise InputError(f"{layer.label}: the corner {layer.named(row[far])} lies far from all the rest. Correct it.")
-    field = shapely.Polygon(xy)
-    if not field.is_valid:
+    polygon = shapely.Polygon(xy)
+    if not polygon.is_valid:
         raise InputError(
             f"{layer.label} has only points, and joined in {order} they make an outline that crosses itself "
-            f"({shapely.is_valid_reason(field)}). Put the corners in order round the site, or give it as lines."
+            f"({shapely.is_valid_reason(polygon)}). Put the corners in order round the site, or give it as lines."
         )
     notes.append(f"{counted(len(xy), 'corner')} were joined in {order}, and the last to the first")
-    return field
+    return polygon

@@ -1,6 +1,6 @@
 """Joins the pieces of a fence end to end, and finds the ground that they enclose.
 
-No piece is moved or dropped: a gap is bridged by a new edge, and a line that is no field's edge stays a line.
+No piece is moved or dropped: a gap is bridged by a new edge, and a line that is no polygon's edge stays a line.
 """
 
 from __future__ import annotations
@@ -112,13 +112,13 @@ def _rounded_up(metres: float) -> float:
 
 
 def enclosed(lines: Objects, notes: list[str]) -> tuple[Objects, Objects]:
-    """The fields within joined lines, and the lines that are no field's edge. A ring within a ring is a hole."""
+    """The polygons within joined lines, and the lines that are no polygon's edge. A ring within a ring is a hole."""
     on_a_loop = _on_a_loop(lines)
     loops, others = lines[on_a_loop], lines[~on_a_loop]
     if not len(loops):
         return np.empty(0, object), lines
-    if len(loops) == 1 and shapely.is_ring(loops[0]) and shapely.is_valid(field := shapely.Polygon(loops[0])):
-        return as_objects([field]), others
+    if len(loops) == 1 and shapely.is_ring(loops[0]) and shapely.is_valid(polygon := shapely.Polygon(loops[0])):
+        return as_objects([polygon]), others
     noded = shapely.union_all(loops)
     faces = parts_of(shapely.polygonize(parts_of(noded, LINE)), POLYGON)
     if not len(faces):

@@ -44,12 +44,12 @@ def outline_of(layer: Layer, options: Options, warnings: list[str]) -> Outline:
         )
         if half and together is not None and together is not parts:
             own = {id(moved): part for moved, part in zip(together, parts, strict=True)}
-            drawn = Perimeter(turned_back(drawn.fields, own, half), turned_back(drawn.lines, own, half))
+            drawn = Perimeter(turned_back(drawn.polygons, own, half), turned_back(drawn.lines, own, half))
             if any(part.bounds[0] < half < part.bounds[2] for part in drawn.parts):
                 notes.append("parts that meet at the antimeridian were joined there")
         outline = _projected(drawn, projection)
         parcels = parts[shapely.get_dimensions(parts) == POLYGON]
-        if len(parcels) > 1 or shapely.get_num_interior_rings(outline.metres.fields).any():
+        if len(parcels) > 1 or shapely.get_num_interior_rings(outline.metres.polygons).any():
             outline = without_seams(outline, projection.to_metres(parcels, layer.crs), options.snap, notes)
     warnings += [f"{layer.label}: {note}." for note in notes]
     return replace(outline, name=_name_of(layer))
@@ -85,15 +85,15 @@ def _check_size(parts: Objects, layer: Layer, projection: Projection) -> None:
 
 def _projected(drawn: Perimeter, projection: Projection) -> Outline:
     """A sliver may cross itself once projected. Its pieces then stand for it on both sides."""
-    fields, lines = (projection.to_metres(parts, projection.user_crs) for parts in (drawn.fields, drawn.lines))
-    torn = ~shapely.is_valid(fields)
+    polygons, lines = (projection.to_metres(parts, projection.user_crs) for parts in (drawn.polygons, drawn.lines))
+    torn = ~shapely.is_valid(polygons)
     if torn.any():
-        pieces, _ = single_parts(mended(fields[torn]))
+        pieces, _ = single_parts(mended(polygons[torn]))
         pieces = pieces[shapely.length(pieces) > 0]
-        is_field, back = shapely.get_dimensions(pieces) == POLYGON, projection.to_user(pieces)
-        drawn = Perimeter(np.append(drawn.fields[~torn], back[is_field]), np.append(drawn.lines, back[~is_field]))
-        fields, lines = np.append(fields[~torn], pieces[is_field]), np.append(lines, pieces[~is_field])
-    return Outline(projection, Perimeter(fields, lines), drawn)
+        is_polygon, back = shapely.get_dimensions(pieces) == POLYGON, projection.to_user(pieces)
+        drawn = Perimeter(np.append(drawn.polygons[~torn], back[is_polygon]), np.append(drawn.lines, back[~is_polygon]))
+        polygons, lines = np.append(polygons[~torn], pieces[is_polygon]), np.append(lines, pieces[~is_polygon])
+    return Outline(projection, Perimeter(polygons, lines), drawn)
 
 
 def _round_a_pole(parts: Objects, half: float, projection: Projection, snap: float | None, notes: list[str]) -> Outline:
@@ -109,4 +109,4 @@ def _round_a_pole(parts: Objects, half: float, projection: Projection, snap: flo
         pieces = np.concatenate([assemble_perimeter(edges, unmoved, None, []).parts, pieces])
     metres = assemble_perimeter(pieces, unmoved, snap, notes)
     notes.append("it goes round a pole; its edges are straight in lon/lat, so one along a parallel is an arc")
-    return Outline(projection, metres, Perimeter(projection.to_user(metres.fields), projection.to_user(metres.lines)))
+    return Outline(projection, metres, Perimeter(projection.to_user(metres.polygons), projection.to_user(metres.lines)))

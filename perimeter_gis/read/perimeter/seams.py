@@ -17,18 +17,20 @@ _DEPTH_M = 1e-3
 
 def without_seams(outline: Outline, parcels: Objects, snap: float | None, notes: list[str]) -> Outline:
     """Close the slivers up to `snap` wide, and warn of those that are left. `parcels` are the polygons as drawn."""
-    fields, projection = outline.metres.fields, outline.projection
-    if snap and len(fills := _slivers(fields, parcels, snap)[0]):
-        touched = np.isin(np.arange(len(fields)), shapely.STRtree(fields).query(fills, "intersects")[1])
-        closed = polygons_of(shapely.union_all([*fields[touched], *fills]))
-        saved = shapely.length(fields[touched]).sum() - shapely.length(closed).sum()
+    polygons, projection = outline.metres.polygons, outline.projection
+    if snap and len(fills := _slivers(polygons, parcels, snap)[0]):
+        touched = np.isin(np.arange(len(polygons)), shapely.STRtree(polygons).query(fills, "intersects")[1])
+        closed = polygons_of(shapely.union_all([*polygons[touched], *fills]))
+        saved = shapely.length(polygons[touched]).sum() - shapely.length(closed).sum()
         notes.append(
             f"{counted(len(fills), 'sliver')} closed, which shortens the perimeter by {distance(saved)} (`snap`)"
         )
-        fields = np.append(fields[~touched], closed)
-        drawn = np.append(outline.as_drawn.fields[~touched], projection.to_user(closed))
-        outline = Outline(projection, Perimeter(fields, outline.metres.lines), Perimeter(drawn, outline.as_drawn.lines))
-    fills, length = _slivers(fields, parcels, _SUSPECT_M) if (snap or 0) < _SUSPECT_M else (np.empty(0, object), 0)
+        polygons = np.append(polygons[~touched], closed)
+        drawn = np.append(outline.as_drawn.polygons[~touched], projection.to_user(closed))
+        outline = Outline(
+            projection, Perimeter(polygons, outline.metres.lines), Perimeter(drawn, outline.as_drawn.lines)
+        )
+    fills, length = _slivers(polygons, parcels, _SUSPECT_M) if (snap or 0) < _SUSPECT_M else (np.empty(0, object), 0)
     if len(fills):
         at = projection.points_to_user(as_points(shapely.get_coordinates(shapely.point_on_surface(fills[:1]))))[0]
         notes.append(
@@ -38,9 +40,9 @@ def without_seams(outline: Outline, parcels: Objects, snap: float | None, notes:
     return outline
 
 
-def _slivers(fields: Objects, parcels: Objects, width: float) -> tuple[Objects, float]:
+def _slivers(polygons: Objects, parcels: Objects, width: float) -> tuple[Objects, float]:
     """What would fill each long thin hole or space between two parcels, and the length of their sides."""
-    rings, owner = shapely.get_rings(fields, return_index=True)
+    rings, owner = shapely.get_rings(polygons, return_index=True)
     holes = shapely.polygons(rings[np.diff(owner, prepend=-1) == 0])
     thin = holes[shapely.area(holes) < width * shapely.length(holes) / 2]
     tree = shapely.STRtree(parcels)
@@ -50,7 +52,7 @@ def _slivers(fields: Objects, parcels: Objects, width: float) -> tuple[Objects, 
         one.distance(other) <= width for one, other in zip(parcels[first], parcels[second], strict=True)
     ):
         return np.empty(0, object), 0.0
-    ground = shapely.multipolygons(fields)
+    ground = shapely.multipolygons(polygons)
     closed = shapely.buffer(shapely.buffer(ground, width / 2, join_style="mitre"), -width / 2, join_style="mitre")
     # A hairline has no area to find it by, but its sides lie deep within the closed shape.
     sides = parts_of(shapely.intersection(rings, shapely.buffer(closed, -_DEPTH_M, join_style="mitre")), LINE)

@@ -1,4 +1,4 @@
-"""The field at one moment: its site, its options, its wind and its working sensors."""
+"""A site at one moment: its inputs, its options, its wind and its working sensors."""
 
 from __future__ import annotations
 
@@ -11,9 +11,9 @@ from ..basics.arrays import Bools
 from ..basics.progress import Progress
 from ..coverage.boundary import Boundary
 from ..coverage.footprints.mixture import Footprints, footprints_of
-from ..coverage.seen_ground import Sight
+from ..coverage.perimeter_coverage import PerimeterCoverage
+from ..coverage.seen_ground import SeenGround
 from ..coverage.sight.line_of_sight import LineOfSight
-from ..coverage.survey import Survey
 from ..model.options import Options
 from ..model.site import Perimeter, Site
 from ..reshape.holes import with_normalised_holes, with_sparse_holes, without_holes
@@ -22,7 +22,7 @@ from ..solver.demand import Demand
 
 
 @dataclass(frozen=True)
-class Scene:
+class SiteState:
     """`asked` is the perimeter to cover, once its holes are dealt with; `shape` tells how it came about."""
 
     site: Site
@@ -30,11 +30,13 @@ class Scene:
     usable: Bools
     footprints: tuple[Footprints, ...]
     shape: Reshaping
-    asked: Survey
+    asked: PerimeterCoverage
 
     @staticmethod
-    def of(site: Site, options: Options, usable: Bools, progress: Progress, earlier: Scene | None = None) -> Scene:
-        """Work out a scene, keeping whatever of an `earlier` one the change does not touch."""
+    def of(
+        site: Site, options: Options, usable: Bools, progress: Progress, earlier: SiteState | None = None
+    ) -> SiteState:
+        """Work out a state, keeping whatever of an `earlier` one the change does not touch."""
         earlier = earlier if earlier and earlier.site is site else None
         same_wind = earlier is not None and earlier.options.wind == options.wind
         if earlier and same_wind:
@@ -52,12 +54,16 @@ class Scene:
 
         progress.stage(0.3, "Finding what each sensor sees")
         if earlier is None or earlier.asked.perimeter is not shape.perimeter:
-            asked = Survey.of(shape.perimeter, Boundary.of(shape.perimeter, site.projection), footprints, progress)
+            asked = PerimeterCoverage.of(
+                shape.perimeter, Boundary.of(shape.perimeter, site.projection), footprints, progress
+            )
         elif same_wind:
             asked = earlier.asked
         else:
-            asked = Survey.of(shape.perimeter, earlier.asked.boundary, footprints, progress, shade=earlier.asked.shade)
-        return Scene(site, options, usable, footprints, shape, asked)
+            asked = PerimeterCoverage.of(
+                shape.perimeter, earlier.asked.boundary, footprints, progress, shadow_cache=earlier.asked.shadow_cache
+            )
+        return SiteState(site, options, usable, footprints, shape, asked)
 
     @property
     def line_of_sight(self) -> LineOfSight | None:
@@ -75,9 +81,9 @@ class Scene:
         return self.asked.demand(self.usable, self.options.redundancy)
 
     @cached_property
-    def sight(self) -> Sight:
+    def seen_ground(self) -> SeenGround:
         """What the usable sensors see."""
-        return _sight_of(self.footprints, self.usable, self.options)
+        return _seen_ground(self.footprints, self.usable, self.options)
 
 
 class Shortfall(Exception):
@@ -86,15 +92,15 @@ class Shortfall(Exception):
     Without a `demand` they are the gaps that no sensor can close, and the message for the user lists them.
     """
 
-    def __init__(self, text: str, scene: Scene, demand: Demand | None = None) -> None:
+    def __init__(self, text: str, state: SiteState, demand: Demand | None = None) -> None:
         super().__init__(text)
-        self.scene, self.demand, self.list_gaps = scene, demand or scene.demand, demand is None
+        self.state, self.demand, self.list_gaps = state, demand or state.demand, demand is None
 
 
 def as_given(perimeter: Perimeter, options: Options) -> Reshaping:
     """The perimeter before any ground is given up."""
     if options.holes == "ignore":
-        return Reshaping(Perimeter(without_holes(perimeter.fields), perimeter.lines))
+        return Reshaping(Perimeter(without_holes(perimeter.polygons), perimeter.lines))
     return Reshaping(perimeter)
 
 
@@ -102,20 +108,20 @@ def _with_holes_settled(
     site: Site, options: Options, usable: Bools, footprints: tuple[Footprints, ...], progress: Progress
 ) -> Reshaping:
     shape = as_given(site.perimeter, options)
-    if not len(shape.perimeter.fields) or not (options.holes == "detect" or options.normalise):
+    if not len(shape.perimeter.polygons) or not (options.holes == "detect" or options.normalise):
         return shape
-    sight = _sight_of(footprints, usable, options)
+    seen_ground = _seen_ground(footprints, usable, options)
     if options.holes == "detect":
         progress.stage(0.1, "Looking for unseen areas")
-        shape = with_sparse_holes(shape, sight, options.min_hole_area, site.protected, site.projection, progress)
+        shape = with_sparse_holes(shape, seen_ground, options.min_hole_area, site.protected, site.projection, progress)
     if options.normalise:
         progress.stage(0.2, "Straightening the holes")
         shape = with_normalised_holes(
-            shape, options.normalise, sight, site.protected.geometries, site.projection, progress
+            shape, options.normalise, seen_ground, site.protected.geometries, site.projection, progress
         )
     return shape
 
 
-def _sight_of(footprints: tuple[Footprints, ...], usable: Bools, options: Options) -> Sight:
+def _seen_ground(footprints: tuple[Footprints, ...], usable: Bools, options: Options) -> SeenGround:
     seeing = usable & np.any([one.sees_something for one in footprints], axis=0)
-    return Sight(footprints, options.redundancy, np.arange(len(usable))).take(np.flatnonzero(seeing))
+    return SeenGround(footprints, options.redundancy, np.arange(len(usable))).take(np.flatnonzero(seeing))

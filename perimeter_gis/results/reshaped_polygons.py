@@ -1,4 +1,4 @@
-"""The `perimeter` and `lost` layers: reshaped fields back in the user's CRS."""
+"""The `perimeter` and `lost` layers: reshaped polygons back in the user's CRS."""
 
 from __future__ import annotations
 
@@ -25,10 +25,10 @@ def perimeter_layer(shape: Reshaping, outline: Outline, options: Options) -> geo
     reshaped = np.flatnonzero(shapely.is_missing(shapes))
     if len(reshaped):
         redraw = _Redrawer(given, as_drawn, projection, shape.slack)
-        land = polygonal(without_holes(as_drawn.fields) if options.holes == "ignore" else as_drawn.fields)
+        land = polygonal(without_holes(as_drawn.polygons) if options.holes == "ignore" else as_drawn.polygons)
         shapely.prepare(land)
         for number in reshaped:
-            shapes[number] = _kept_within(land, redraw.field(parts[number]))
+            shapes[number] = _kept_within(land, redraw.polygon(parts[number]))
     return frame_of({}, shapes, projection)
 
 
@@ -47,12 +47,12 @@ class _Redrawer:
 
     def __init__(self, given: Perimeter, as_drawn: Perimeter, projection: Projection, slack: float) -> None:
         self._projection, self._slack = projection, slack
-        drawn = as_points(shapely.get_coordinates(as_drawn.fields))
+        drawn = as_points(shapely.get_coordinates(as_drawn.polygons))
         self._own = dict(zip(self._to_metres(drawn).tolist(), drawn.tolist(), strict=True))
-        self._added = set(as_points(shapely.get_coordinates(given.fields)).tolist()) - self._own.keys()
+        self._added = set(as_points(shapely.get_coordinates(given.polygons)).tolist()) - self._own.keys()
 
-    def field(self, field: shapely.Polygon) -> shapely.Polygon:
-        shell, *holes = (self._ring(as_points(shapely.get_coordinates(ring))) for ring in shapely.get_rings(field))
+    def polygon(self, polygon: shapely.Polygon) -> shapely.Polygon:
+        shell, *holes = (self._ring(as_points(shapely.get_coordinates(ring))) for ring in shapely.get_rings(polygon))
         return shapely.Polygon(as_xy(shell), [as_xy(hole) for hole in holes])
 
     def _ring(self, at: Points) -> Points:
@@ -84,13 +84,13 @@ def _distance_from_chord(points: Points, start: Points, end: Points) -> Points:
     return np.asarray(np.abs(((points - start) * (end - start).conj()).imag) / np.maximum(np.abs(end - start), 1e-12))
 
 
-def _kept_within(land: shapely.Geometry, field: shapely.Polygon) -> shapely.Geometry:
+def _kept_within(land: shapely.Geometry, polygon: shapely.Polygon) -> shapely.Geometry:
     """A side that is straight in one CRS bows in another, by less than its slack. It may not bow out of the land."""
-    if not field.is_valid:
-        field = polygonal(shapely.make_valid(field))
-    if land.covers(field):
-        return field
-    pieces = polygons_of(shapely.intersection(field, land))
+    if not polygon.is_valid:
+        polygon = polygonal(shapely.make_valid(polygon))
+    if land.covers(polygon):
+        return polygon
+    pieces = polygons_of(shapely.intersection(polygon, land))
     area = shapely.area(pieces)
     pieces = pieces[area > 1e-9 * area.max()]
     return pieces[0] if len(pieces) == 1 else polygonal(pieces)

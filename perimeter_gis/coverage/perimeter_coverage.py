@@ -14,21 +14,21 @@ from ..solver.stretches import Stretches, widened
 from .boundary import Boundary
 from .footprints.mixture import Footprints
 from .in_range import stretches_seen
-from .sight.shade import Shade
+from .sight.shadow_cache import ShadowCache
 
 
 @dataclass(frozen=True)
-class Survey:
+class PerimeterCoverage:
     """`views` has, for each wind, the stretches that each sensor sees, whether it is usable or not.
 
-    `in_range` has the same before the `shade` is taken away.
+    `in_range` has the same before the `shadow_cache` is taken away.
     """
 
     perimeter: Perimeter
     boundary: Boundary
     views: tuple[Stretches, ...]
     in_range: tuple[Stretches, ...]
-    shade: Shade | None
+    shadow_cache: ShadowCache | None
 
     @staticmethod
     def of(
@@ -37,15 +37,15 @@ class Survey:
         footprints: Sequence[Footprints],
         progress: Progress,
         among: Bools | None = None,
-        shade: Shade | None = None,
-    ) -> Survey:
-        """The views of all sensors, or of those in `among`. An earlier `shade` of this boundary saves time."""
+        shadow_cache: ShadowCache | None = None,
+    ) -> PerimeterCoverage:
+        """The views of all sensors, or of those in `among`. An earlier `shadow_cache` of this boundary saves time."""
         views = in_range = tuple(stretches_seen(boundary, one, progress, among) for one in footprints)
         if sight := footprints[0].sight:
-            shade = shade or Shade(sight, boundary)
+            shadow_cache = shadow_cache or ShadowCache(sight, boundary)
             progress.stage(0.35, "Following lines of sight")
-            views = tuple(shade.seen(view, progress) for view in in_range)
-        return Survey(perimeter, boundary, views, in_range, shade)
+            views = tuple(shadow_cache.seen(view, progress) for view in in_range)
+        return PerimeterCoverage(perimeter, boundary, views, in_range, shadow_cache)
 
     def demand(self, sensors: Bools, depth: int) -> Demand:
         """The demand that the flagged sensors see all of it, `depth` deep."""

@@ -10,7 +10,7 @@ from ..boundary import Boundary
 from .line_of_sight import NO_DATA, LineOfSight
 
 
-class Shade:
+class ShadowCache:
     """Works out each sensor's shadows only where its footprint reaches, and only once."""
 
     def __init__(self, sight: LineOfSight, boundary: Boundary) -> None:

@@ -13,25 +13,25 @@ from ..coverage.boundary import Boundary
 from ..coverage.footprints.kind import not_empty, where_positive
 from ..coverage.footprints.sectors import TOUCHING
 from ..model.equipment import Equipment
-from ..pipeline.scene import Scene
+from ..pipeline.site_state import SiteState
 from ..solver.stretches import Axis, Stretches, merged, overlaps, pieces_under, stacked, widened
 
 
 @dataclass(frozen=True)
 class Design:
-    """Sensors, each an offer taken at an angle of the working plane, in radians."""
+    """Sensors, each a candidate taken at an angle of the working plane, in radians."""
 
-    offer: Ints
+    candidate: Ints
     angle: Floats
 
     def __len__(self) -> int:
-        return len(self.offer)
+        return len(self.candidate)
 
     def __getitem__(self, which: Bools | Ints) -> Design:
-        return Design(self.offer[which], self.angle[which])
+        return Design(self.candidate[which], self.angle[which])
 
     def __add__(self, other: Design) -> Design:
-        return Design(np.append(self.offer, other.offer), np.append(self.angle, other.angle))
+        return Design(np.append(self.candidate, other.candidate), np.append(self.angle, other.angle))
 
 
 @dataclass(frozen=True)
@@ -50,8 +50,8 @@ class Sides:
 
 
 @dataclass(frozen=True)
-class Offers:
-    """Offer i is sensor i of the scene. It opens `half` radians to either side, or pi if it cannot be turned.
+class Candidates:
+    """Candidate i is sensor i of the state. It opens `half` radians to either side, or pi if it cannot be turned.
 
     The perimeter lies on `axis` once for each wind, a `lap` apart, so that several winds are one problem. Each
     chainage wants `depth` sensors, less the `excused` stretches over it. `mount` is -1 for a sensor that is there.
@@ -73,9 +73,9 @@ class Offers:
     _sides: dict[int, Sides] = field(default_factory=dict)
 
     @staticmethod
-    def of(scene: Scene, equipment: Equipment, fov: Floats) -> Offers:
-        """The offers of a scene whose new sensors look all round."""
-        demand, sensors, axis = scene.demand, scene.site.sensors, scene.demand.axis
+    def of(state: SiteState, equipment: Equipment, fov: Floats) -> Candidates:
+        """The candidates of a state whose new sensors look all round."""
+        demand, sensors, axis = state.demand, state.site.sensors, state.demand.axis
         lap, winds = float(axis.end[-1]) + 1, len(demand.views)
 
         def in_laps(views: Sequence[Stretches]) -> Stretches:
@@ -84,24 +84,24 @@ class Offers:
             )
 
         shift = lap * np.arange(winds)[:, None]
-        required, view = sensors.required & scene.usable, in_laps(demand.views)
+        required, view = sensors.required & state.usable, in_laps(demand.views)
         is_copy = (equipment.mount >= 0) & (
             (np.arange(len(sensors)) - np.count_nonzero(equipment.mount < 0)) % demand.depth > 0
         )
-        return Offers(
-            scene.asked.boundary,
+        return Candidates(
+            state.asked.boundary,
             Axis((axis.start + shift).ravel(), (axis.end + shift).ravel(), np.tile(axis.closed, winds)),
             lap,
             view.of(~is_copy),
             demand.depth,
             in_laps([widened(short, axis) for short in demand.shortfall_by_view]),
-            scene.footprints[0].position,
+            state.footprints[0].position,
             np.where(equipment.mount >= 0, np.radians(fov) / 2, np.pi),
             sensors.cost,
             equipment.mount,
             required,
             equipment.mounts.cost,
-            scene.options.max_per_mount or np.inf,
+            state.options.max_per_mount or np.inf,
         )
 
     @cached_property
@@ -111,7 +111,7 @@ class Offers:
 
     @cached_property
     def turns(self) -> Bools:
-        """Which offers have a bearing to choose."""
+        """Which candidates have a bearing to choose."""
         return np.asarray(self.half < np.pi)
 
     @property
@@ -125,28 +125,28 @@ class Offers:
 
     def load(self, design: Design) -> Ints:
         """How many sensors stand on each mount."""
-        return np.bincount(self.mount[design.offer] + 1, minlength=len(self.mount_cost) + 1)[1:]
+        return np.bincount(self.mount[design.candidate] + 1, minlength=len(self.mount_cost) + 1)[1:]
 
     def price(self, design: Design) -> float:
         """What a design costs, with its mounts."""
-        return float(self.cost[design.offer].sum() + self.mount_cost[self.load(design) > 0].sum())
+        return float(self.cost[design.candidate].sum() + self.mount_cost[self.load(design) > 0].sum())
 
-    def sides(self, offer: int) -> Sides:
-        """An offer's view in straight pieces."""
-        if offer not in self._sides:
-            own = self.view.where(np.arange(*np.searchsorted(self.view.owner, [offer, offer + 1])))
+    def sides(self, candidate: int) -> Sides:
+        """A candidate's view in straight pieces."""
+        if candidate not in self._sides:
+            own = self.view.where(np.arange(*np.searchsorted(self.view.owner, [candidate, candidate + 1])))
             shift, boundary = self.lap * ((own.start + 0.5) // self.lap), self.boundary
             segments = Stretches(np.zeros(len(boundary.at), int), boundary.at, boundary.until)
             one, segment, at, until = overlaps(Stretches(0 * own.owner, own.start - shift, own.end - shift), segments)
             whole = Sides(boundary.at[segment], boundary.until[segment], boundary.start[segment], boundary.end[segment])
             real = np.flatnonzero(until - at > 1e-9)
-            start, end = (whole.offsets(real, edge[real]) - self.position[offer] for edge in (at, until))
-            self._sides[offer] = Sides((at + shift[one])[real], (until + shift[one])[real], start, end)
-        return self._sides[offer]
+            start, end = (whole.offsets(real, edge[real]) - self.position[candidate] for edge in (at, until))
+            self._sides[candidate] = Sides((at + shift[one])[real], (until + shift[one])[real], start, end)
+        return self._sides[candidate]
 
-    def seen(self, offer: int, angle: float) -> tuple[Floats, Floats]:
-        """The starts and ends of what an offer sees at an angle. None overlap."""
-        sides, half = self.sides(offer), self.half[offer]
+    def seen(self, candidate: int, angle: float) -> tuple[Floats, Floats]:
+        """The starts and ends of what a candidate sees at an angle. None overlap."""
+        sides, half = self.sides(candidate), self.half[candidate]
         if half >= np.pi:
             return sides.at, sides.until
         edges = np.array([[np.exp(1j * (angle - half))], [-np.exp(1j * (angle + half))]])
@@ -163,7 +163,7 @@ class Offers:
 
     def stretches(self, design: Design) -> Stretches:
         """What each sensor of a design sees, owned by its place in the design."""
-        parts = [self.seen(*one) for one in zip(design.offer.tolist(), design.angle.tolist(), strict=True)]
+        parts = [self.seen(*one) for one in zip(design.candidate.tolist(), design.angle.tolist(), strict=True)]
         return merged(*stacked([Stretches(np.full(len(one[0]), number), *one) for number, one in enumerate(parts)]))
 
     def counted(self, design: Design) -> Stretches:
