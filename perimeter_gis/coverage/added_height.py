@@ -13,7 +13,7 @@ from ..basics.progress import Progress
 from ..solver.stretches import SMALLEST_GAP, Stretches, merged, overlaps
 from .added_range import Need
 from .boundary import Boundary
-from .sight.line_of_sight import NO_DATA, LineOfSight, Shadows
+from .sight.line_of_sight import NO_DATA, HiddenStretches, LineOfSight
 
 MOST_RAISE_M = 1000.0
 
@@ -35,7 +35,7 @@ class Trials:
         """Some of the pairs."""
         return replace(self, need=self.need[keep], sensor=self.sensor[keep])
 
-    def shadows(self, lift: Floats | float = 0.0) -> Shadows:
+    def shadows(self, lift: Floats | float = 0.0) -> HiddenStretches:
         """The shadows on each pair's need when its sensor is raised, owned by the pair's number."""
         counts = np.array([len(need.spans) for need in self.needs], int)
         spans, stop = np.reshape([span for need in self.needs for span in need.spans], (-1, 2)), np.cumsum(counts)
@@ -43,7 +43,7 @@ class Trials:
         # A gap ends on the edge of some shadow, where rounding could go either way.
         wanted = Stretches(self.sensor[pair], spans[span, 0] + _TRIM_M, spans[span, 1] - _TRIM_M)
         lifts = np.broadcast_to(lift, len(self.need))[pair]
-        found = Shadows.of(list(self.sight.hidden(self.boundary, wanted, Progress(None), lifts)))
+        found = HiddenStretches.of(list(self.sight.hidden(self.boundary, wanted, Progress(None), lifts)))
         return replace(found, stretches=replace(found.stretches, owner=pair[found.stretches.owner]))
 
     def clear(self, lift: Floats | float = 0.0) -> Bools:

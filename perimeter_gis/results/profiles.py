@@ -9,8 +9,8 @@ import shapely
 from ..basics.arrays import Floats, as_points, as_xy
 from ..basics.progress import Progress
 from ..coverage.boundary import Boundary
-from ..coverage.sight.line_of_sight import LineOfSight, Shadows
-from ..coverage.sight.relief import Relief
+from ..coverage.sight.ground_mesh import GroundMesh
+from ..coverage.sight.line_of_sight import HiddenStretches, LineOfSight
 from ..model.provenance import Profile
 from ..pipeline.site_state import SiteState
 from ..solver.demand import Demand
@@ -40,7 +40,7 @@ def profiles_of(state: SiteState, demand: Demand, layer: geopandas.GeoDataFrame)
 
 def _worst_point(sight: LineOfSight, boundary: Boundary, wanted: Stretches, raise_m: float) -> complex:
     """What is still hidden when the sensor is nearly high enough."""
-    left = Shadows.of(list(sight.hidden(boundary, wanted, Progress(None), _NEARLY * raise_m))).merged()
+    left = HiddenStretches.of(list(sight.hidden(boundary, wanted, Progress(None), _NEARLY * raise_m))).merged()
     left = left if len(left) else wanted
     return complex(boundary.points_at((left.start + left.end) / 2)[np.argmax(left.lengths)])
 
@@ -55,7 +55,7 @@ def _slice(sight: LineOfSight, gap: int, sensor: int, target: complex) -> Profil
     return Profile(gap, *(np.round(one, 3).tolist() for one in figures))
 
 
-def _along(relief: Relief, eye: complex, target: complex, fall: float) -> Floats:
+def _along(relief: GroundMesh, eye: complex, target: complex, fall: float) -> Floats:
     """Distances and heights, with no more corners than a picture shows."""
     pieces = relief.profile(np.array([eye]), np.array([target]))
     distance = np.append(pieces.low, pieces.high) * abs(target - eye)

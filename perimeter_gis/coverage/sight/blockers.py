@@ -14,7 +14,7 @@ from ...basics.arrays import Bools, Floats, Ints, Objects, Points, as_points, as
 from ...basics.geometries import POLYGON, diagonals, distance_to_segments, only, segments_of
 from ...model.ground import Obstacles
 from .curtains import ON_A_LINE, TALL, TOUCH, Fan, Meeting, Pairing, Spans
-from .relief import Relief
+from .ground_mesh import GroundMesh
 
 DEEPEST_M = 0.5
 """A sensor this far inside a solid is taken as on its wall."""
@@ -36,7 +36,7 @@ class Edges:
 class Blockers:
     """Edge i runs from `start[i]` to `end[i]`, with any solid on its left. Runs of a few edges are indexed."""
 
-    def __init__(self, obstacles: Obstacles, terrain: Relief | None) -> None:
+    def __init__(self, obstacles: Obstacles, terrain: GroundMesh | None) -> None:
         self.obstacles, self._terrain = obstacles, terrain
         self.solid: Bools = shapely.get_dimensions(obstacles.shapes) == POLYGON
         # Making geometries is slow, so only a solid with a courtyard is taken apart.
@@ -181,7 +181,7 @@ class Blockers:
     def _along_the_ground(self, eye: Ints, edge: Ints, eyes: Points, eye_z: Floats) -> tuple[Any, ...]:
         """Walls in pieces whose tops are straight."""
         distinct, which = np.unique(edge, return_inverse=True)
-        ground = cast("Relief", self._terrain).profile(self.start[distinct], self.end[distinct])
+        ground = cast("GroundMesh", self._terrain).profile(self.start[distinct], self.end[distinct])
         pair, piece = expand_ranges(np.searchsorted(ground.segment, which), np.searchsorted(ground.segment, which + 1))
         eye, edge, owner = eye[pair], edge[pair], self.owner[edge[pair]]
         at = (

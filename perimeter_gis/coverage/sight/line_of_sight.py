@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import copy
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import cache, partial, reduce
 
@@ -26,11 +26,11 @@ from ..footprints.kind import not_empty, where_positive
 from ..footprints.polygons import Polygons
 from .blockers import DEEPEST_M, Blockers, shadows_of
 from .curtains import ON_A_LINE, TOUCH, Fan, Meeting, Pairing, Spans
-from .relief import Relief
+from .ground_mesh import GroundMesh
+from .hidden_stretches import NO_DATA, SURFACE, TERRAIN, HiddenStretches
 from .slivers import THINNEST_M, without_slivers
 
-TERRAIN, SURFACE, NO_DATA = -1, -2, -3
-"""The blockers that are not obstacles, which have their own numbers."""
+__all__ = ["NO_DATA", "SURFACE", "TERRAIN", "HiddenStretches", "LineOfSight"]
 
 MOST_PIECES = 1_000_000_000
 """Pieces of perimeter, each within one triangle of the terrain, counted once for every sensor in range."""
@@ -41,33 +41,6 @@ MOST_CELLS = 4_000_000_000
 _EARTH_RADIUS_M = 6_371_000.0
 _PIECES_AT_ONCE = 40_000
 _PIECES_FOR_AN_EYE = 60
-
-
-@dataclass(frozen=True)
-class Shadows:
-    """Intervals of chainage in any order, which may overlap, and what blocks each."""
-
-    stretches: Stretches
-    blocker: Ints
-
-    @staticmethod
-    def of(several: Sequence[Shadows]) -> Shadows:
-        """Several sets as one."""
-        blockers = np.concatenate([np.empty(0, int), *(one.blocker for one in several)])
-        return Shadows(Stretches(*stacked([one.stretches for one in several])), blockers)
-
-    def where(self, keep: Bools) -> Shadows:
-        """Some of the shadows."""
-        return Shadows(self.stretches.where(keep), self.blocker[keep])
-
-    def merged(self) -> Stretches:
-        """What is hidden, whatever by."""
-        return merged(*stacked([self.stretches]))
-
-    def within(self, stretches: Stretches) -> Shadows:
-        """The parts that lie in stretches of the same owner."""
-        one, _, start, end = overlaps(self.stretches, stretches)
-        return Shadows(Stretches(self.stretches.owner[one], start, end), self.blocker[one])
 
 
 @dataclass(frozen=True)
@@ -109,8 +82,8 @@ class LineOfSight:
     def __init__(self, ground: Ground, sensors: Sensors, perimeter: Perimeter | None, options: Options) -> None:
         self.warnings: list[str] = []
         near = complex(*np.median(as_xy(sensors.position), axis=0))
-        self.terrain = Relief(ground.terrain, near) if ground.terrain else None
-        self.surface = Relief(ground.surface, near, self.level) if ground.surface else None
+        self.terrain = GroundMesh(ground.terrain, near) if ground.terrain else None
+        self.surface = GroundMesh(ground.surface, near, self.level) if ground.surface else None
         self.fall = (1 - options.refraction) / (2 * _EARTH_RADIUS_M) if ground.terrain else 0.0
         self.target_height, obstacles = options.target_height, ground.obstacles
         if len(obstacles) and perimeter is not None:
@@ -153,7 +126,7 @@ class LineOfSight:
 
     def hidden(
         self, boundary: Boundary, wanted: Stretches, progress: Progress, lift: Floats | float = 0.0
-    ) -> Iterator[Shadows]:
+    ) -> Iterator[HiddenStretches]:
         """The shadows on some stretches, a batch at a time. `wanted` is owned by sensors, and may be in any order.
 
         The owner of each shadow is the number of its stretch in `wanted`.
@@ -161,7 +134,7 @@ class LineOfSight:
         position, z, sees = self.eyes(wanted.owner, lift)
         numbered, applies = Stretches(np.arange(len(wanted)), wanted.start, wanted.end), self.applies[wanted.owner]
         blind = np.flatnonzero(applies & ~sees)
-        yield Shadows(numbered.where(blind), self._blinded_by[wanted.owner[blind]])
+        yield HiddenStretches(numbered.where(blind), self._blinded_by[wanted.owner[blind]])
         order = np.flatnonzero(applies & sees)
         order = order[np.argsort(wanted.start[order])]
         batches = slices_of(
@@ -172,7 +145,7 @@ class LineOfSight:
             found = self._batch(boundary, wanted.where(batch), position[batch], z[batch], progress)
             yield replace(found, stretches=replace(found.stretches, owner=batch[found.stretches.owner]))
 
-    def buried(self, boundary: Boundary, wanted: Stretches) -> Shadows:
+    def buried(self, boundary: Boundary, wanted: Stretches) -> HiddenStretches:
         """Where no sensor could see a target: within a solid, under the surface, or on unknown ground."""
         return self._course(boundary, wanted)[1]
 
@@ -229,7 +202,7 @@ class LineOfSight:
             )
         return pieces
 
-    def _course(self, boundary: Boundary, wanted: Stretches) -> tuple[_Course, Shadows]:
+    def _course(self, boundary: Boundary, wanted: Stretches) -> tuple[_Course, HiddenStretches]:
         """The targets that can be seen along some stretches, and where they are buried."""
         first, stop = (
             np.searchsorted(boundary.until, wanted.start.min()),
@@ -247,22 +220,22 @@ class LineOfSight:
             course = flat.parts(ground.segment, ground.low, ground.high)
             course = replace(course, start_z=course.start_z + ground.low_z, end_z=course.end_z + ground.high_z)
             unknown = np.isnan(course.start_z + course.end_z)
-            buried.append(Shadows(course.held.where(unknown), np.full(unknown.sum(), NO_DATA)))
+            buried.append(HiddenStretches(course.held.where(unknown), np.full(unknown.sum(), NO_DATA)))
             known = np.flatnonzero(~unknown)
             course = course.parts(known, np.array(0), np.array(1))
         if self.surface:
             top = self.surface.profile(course.start, course.end)
             _, under = course.parts(top.segment, top.low, top.high).under(top.low_z, top.high_z)
-            buried.append(Shadows(under, np.full(len(under), SURFACE)))
+            buried.append(HiddenStretches(under, np.full(len(under), SURFACE)))
         if self.blockers:
             buried.append(self._inside(self.blockers, flat, course))
-        return course, Shadows.of(buried)
+        return course, HiddenStretches.of(buried)
 
-    def _inside(self, blockers: Blockers, flat: _Course, course: _Course) -> Shadows:
+    def _inside(self, blockers: Blockers, flat: _Course, course: _Course) -> HiddenStretches:
         """A target is inside if there is a solid just to its left and one just to its right."""
         piece, solid = blockers.solids_at(segment_lines(flat.start, flat.end), ON_A_LINE)
         if not len(piece):
-            return Shadows.of([])
+            return HiddenStretches.of([])
         shapes, sides = Polygons.of(blockers.obstacles.shapes[solid]), []
         aside = ON_A_LINE * 1j * (flat.end - flat.start)[piece] / np.abs(flat.end - flat.start)[piece]
         # In a sharp corner the other wall is near too, and only a closer look shows the room between.
@@ -271,19 +244,21 @@ class LineOfSight:
             stretch, within = course.between(flat.parts(piece[pair], low, high).held)
             roof = blockers.roofs(solid[pair[stretch]])
             part, under = within.under(roof, roof)
-            sides.append(Shadows(under, solid[pair[stretch[part]]]))
+            sides.append(HiddenStretches(under, solid[pair[stretch[part]]]))
         return sides[0].within(reduce(common, (side.merged() for side in sides[1:])))
 
-    def _batch(self, boundary: Boundary, wanted: Stretches, eyes: Points, eye_z: Floats, progress: Progress) -> Shadows:
+    def _batch(
+        self, boundary: Boundary, wanted: Stretches, eyes: Points, eye_z: Floats, progress: Progress
+    ) -> HiddenStretches:
         course, buried = self._course(boundary, wanted)
         numbered = Stretches(np.arange(len(wanted)), wanted.start, wanted.end)
         found = []
         for blocker in np.unique(buried.blocker):
             stretch, _, start, end = overlaps(numbered.unowned(), buried.where(buried.blocker == blocker).merged())
-            found.append(Shadows(Stretches(stretch, start, end), np.full(len(stretch), blocker)))
+            found.append(HiddenStretches(Stretches(stretch, start, end), np.full(len(stretch), blocker)))
         eye, pieces = course.between(wanted)
         if not len(eye):
-            return Shadows.of(found)
+            return HiddenStretches.of(found)
         eye, pieces = _split_at_the_eyes(eye, pieces, eyes)
         start, end = pieces.start - eyes[eye], pieces.end - eyes[eye]
         start_z, end_z = (
@@ -304,18 +279,18 @@ class LineOfSight:
                     curtains = edges[edge]
                     pair, low, high = Meeting.of(curtains, targets[target]).shadows(curtains)
                     hidden = merged(*stacked([on_the_perimeter(target[pair], low, high)]))
-                    found.append(Shadows(hidden, np.full(len(hidden), NO_DATA if is_rim else blocker)))
+                    found.append(HiddenStretches(hidden, np.full(len(hidden), NO_DATA if is_rim else blocker)))
         if self.blockers:
-            by_side: dict[int, list[Shadows]] = {0: found, 1: [], -1: []}
+            by_side: dict[int, list[HiddenStretches]] = {0: found, 1: [], -1: []}
             for target, low, high, obstacle, side in shadows_of(
                 self.blockers.edges(eyes, eye_z, boxes, fan, self.fall), targets, pairing
             ):
                 progress.tick()
-                shadows = Shadows(on_the_perimeter(target, low, high), obstacle)
+                shadows = HiddenStretches(on_the_perimeter(target, low, high), obstacle)
                 for which, parts in by_side.items():
                     parts.append(shadows.where(side == which))
-            found.append(Shadows.of(by_side[1]).within(Shadows.of(by_side[-1]).merged()))
-        return Shadows.of(found)
+            found.append(HiddenStretches.of(by_side[1]).within(HiddenStretches.of(by_side[-1]).merged()))
+        return HiddenStretches.of(found)
 
 
 def _split_at_the_eyes(eye: Ints, pieces: _Course, eyes: Points) -> tuple[Ints, _Course]:

@@ -33,7 +33,7 @@ class Profile:
     high_z: Floats
 
 
-class Relief:
+class GroundMesh:
     """`underlay` is as for `Tiles`. `cell` is the shorter side of a cell near the point `near`, in metres."""
 
     def __init__(self, heights: Heights, near: complex, underlay: Callable[[Points], Floats] | None = None) -> None:
