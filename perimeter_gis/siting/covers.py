@@ -9,13 +9,13 @@ import numpy as np
 from ..basics.arrays import Bools, Ints, expand_ranges
 from ..basics.progress import Deadline
 from ..solver.exact import exact_cover
+from ..solver.methods.fixed_charge import FixedChargeCover, Found
 from ..solver.methods.flow import path_cover
-from ..solver.methods.mounted import Found, Mounted
 from ..solver.problem import Problem
 from ..solver.stretches import merged
 
 
-def cover(choice: Mounted, deadline: Deadline, is_open: Bools) -> Found:
+def cover(choice: FixedChargeCover, deadline: Deadline, is_open: Bools) -> Found:
     """The cheapest cover if the `is_open` mounts are free, and each sensor on another pays for it in full."""
     surcharge = np.append(choice.mount_cost * ~is_open, 0)[choice.mount]
     problem = replace(choice.problem, cost=choice.problem.cost + surcharge)
@@ -35,7 +35,7 @@ def cover(choice: Mounted, deadline: Deadline, is_open: Bools) -> Found:
     return taken, max(bound, selection.bound)
 
 
-def least_on_mounts(choice: Mounted, deadline: Deadline) -> float:
+def least_on_mounts(choice: FixedChargeCover, deadline: Deadline) -> float:
     """What the mounts alone have to cost, if sensors were free."""
     problem, on_mount = choice.problem, choice.mount >= 0
     need = (problem.depth(~on_mount) < problem.need).astype(int)

@@ -20,8 +20,8 @@ from ..pipeline.site_state import Shortfall, SiteState
 from ..read.design.candidates import read_candidates
 from ..solver.problem import Selection
 from ..solver.stretches import SMALLEST_GAP
-from .candidates import Candidates, Design
-from .objective import choose_design
+from .candidates import Candidates
+from .objective import DesignChoice, choose_design
 from .partial_cover import watched
 from .turning import turned
 
@@ -41,10 +41,10 @@ def designed(perimeter: Source, sensors: Source, options: Options) -> Outcome:
 
     progress.stage(0.6, "Designing")
     candidates = Candidates.of(possible, equipment, everyone.fov)
-    design, bound, notes = choose_design(candidates, possible, progress)
-    design = turned(candidates, design, _SWEEPS_TO_CENTRE)
+    found = choose_design(candidates, possible, progress)
+    found = replace(found, design=turned(candidates, found.design, _SWEEPS_TO_CENTRE))
     progress.stage(0.9, "Checking the design")
-    outcome = _checked(design, bound, notes, candidates, possible, equipment, progress)
+    outcome = _checked(found, candidates, possible, equipment, progress)
     if options.fallback == "error" and options.target is None and outcome.status != "covered":
         cure = "Raise the `budget` or `max_per_mount`, or set `fallback` to partial."
         raise Shortfall(
@@ -55,15 +55,14 @@ def designed(perimeter: Source, sensors: Source, options: Options) -> Outcome:
 
 
 def _checked(
-    design: Design,
-    bound: float,
-    notes: list[str],
+    found: DesignChoice,
     candidates: Candidates,
     possible: SiteState,
     equipment: Equipment,
     progress: Progress,
 ) -> Outcome:
     """The outcome for the design's own sensors, whose stretches are worked out afresh from their azimuths."""
+    design = found.design
     everyone, options = possible.site.sensors, possible.options
     new = design[equipment.mount[design.candidate] >= 0]
     new, present = new[np.argsort(new.candidate, kind="stable")], np.flatnonzero(equipment.mount < 0)
@@ -98,23 +97,19 @@ def _checked(
     coverage = PerimeterCoverage.of(possible.asked.perimeter, possible.asked.boundary, footprints, progress)
     state = SiteState(site, options, ~sensors.offline, footprints, possible.shape, coverage)
     chosen, cost = np.flatnonzero(np.isin(rows, design.candidate)), candidates.price(design)
-    selection = Selection(chosen, cost, min(bound, cost))
+    selection = Selection(chosen, cost, cost if found.proven else min(found.bound, cost))
+    choice = Choice(selection, found.proven, found.length_bound, found.notes)
     installation = Installation(
         replace(equipment, mount=equipment.mount[rows], model=equipment.model[rows]), possible, rows
     )
-    outcome = Outcome(
-        state, possible.shape, coverage, Choice(selection, selection.proven), np.zeros(len(rows), bool), installation
-    )
+    outcome = Outcome(state, possible.shape, coverage, choice, np.zeros(len(rows), bool), installation)
     if outcome.watch.uncovered > candidates.boundary.axis.length - watched(candidates, design) + 2 * SMALLEST_GAP * (
         len(outcome.watch.gaps) > 0
     ) * len(design):
-        notes, selection = (
-            [*notes, "The exact check found gaps that the search did not see."],
-            replace(selection, bound=0.0),
-        )
-    reachable = (
-        None
-        if options.budget is None
-        else possible.demand.axis.length - (outcome.watch if selection.proven else possible.demand).uncovered
-    )
-    return replace(outcome, choice=Choice(selection, selection.proven, reachable, tuple(notes)))
+        notes = (*found.notes, "The exact check found gaps that the search did not see.")
+        choice = Choice(replace(selection, bound=0.0), False, found.length_bound, notes)
+    if found.length_bound is not None:
+        # The search and the exact check may measure the same design a rounding error apart.
+        length = possible.demand.axis.length - outcome.watch.uncovered
+        choice = replace(choice, length_bound=length if choice.optimal else max(found.length_bound, length))
+    return replace(outcome, choice=choice)

@@ -8,7 +8,7 @@ import numpy as np
 
 from ..basics.arrays import Bools
 from ..basics.progress import Deadline, Progress
-from ..solver.methods.remembering import mounts_of_a_path
+from ..solver.methods.beam_search import mounts_of_a_path
 from ..solver.methods.ties import leaves_no_room
 from ..solver.stretches import Stretches, depth_at, overlaps
 from .candidates import Candidates, Design

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from dataclasses import dataclass
+
 import numpy as np
 
 from ..basics.progress import Deadline, Progress
@@ -14,8 +16,22 @@ from .full_cover import DesignSearch
 from .partial_cover import best_within, watched
 
 
-def choose_design(candidates: Candidates, possible: SiteState, progress: Progress) -> tuple[Design, float, list[str]]:
-    """A design, the least that any design which does as much can cost, and what the user should know."""
+@dataclass(frozen=True)
+class DesignChoice:
+    """A design, and what is known of it."""
+
+    design: Design
+    bound: float
+    """No design that does as much costs less."""
+    proven: bool
+    """Whether a search ran to its end, and so showed that no design is better."""
+    length_bound: float | None
+    """Under a budget, the metres that no design within it can pass."""
+    notes: tuple[str, ...]
+
+
+def choose_design(candidates: Candidates, possible: SiteState, progress: Progress) -> DesignChoice:
+    """The best design for the options of a state, or at the time limit the best that was found."""
     options, length = possible.options, possible.demand.axis.length
     budget, reachable = np.inf if options.budget is None else options.budget, length - possible.demand.uncovered
     wanted, fixed = None if options.target is None else options.target * length, candidates.price(candidates.given)
@@ -33,7 +49,9 @@ def choose_design(candidates: Candidates, possible: SiteState, progress: Progres
         and search.cost <= budget
         and (wanted is None or abs(wanted - reachable) <= SMALLEST_GAP)
     ):
-        return (search.best, search.cost, notes) if search.is_over else (search.best, search.bound, [*notes, stopped])
+        notes += [] if search.is_over else [stopped]
+        length_bound = None if options.budget is None else reachable
+        return DesignChoice(search.best, min(search.bound, search.cost), search.is_over, length_bound, tuple(notes))
     if search.bound == np.inf:
         notes.append(f"With `max_per_mount` {options.max_per_mount}, no design watches all that the mounts can see.")
     start = search.latest if search.best is None else search.best
@@ -46,4 +64,7 @@ def choose_design(candidates: Candidates, possible: SiteState, progress: Progres
     unproven = (
         stopped if deadline.passed() else "A design of turned sensors that does not watch everything has no proof."
     )
-    return (design, candidates.price(design), notes) if proven else (design, fixed, [*notes, unproven])
+    if proven:
+        length_bound = None if options.budget is None else watched(candidates, design)
+        return DesignChoice(design, candidates.price(design), True, length_bound, tuple(notes))
+    return DesignChoice(design, fixed, False, None if options.budget is None else reachable, (*notes, unproven))

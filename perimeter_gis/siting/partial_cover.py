@@ -6,7 +6,7 @@ import numpy as np
 
 from ..basics.arrays import Floats, Ints
 from ..basics.progress import Deadline
-from ..solver.methods.mounted import Mounted
+from ..solver.methods.fixed_charge import FixedChargeCover
 from ..solver.problem import COST_TOLERANCE
 from ..solver.stretches import SMALLEST_GAP, cuts_on, depth_at, merged, pieces_under, stacked, widened
 from .candidates import Candidates, Design
@@ -67,7 +67,7 @@ def _slack(design: Design) -> float:
     return 5 * SMALLEST_GAP * (len(design) + 1)
 
 
-def _pieces(candidates: Candidates, exact: bool) -> tuple[Mounted, Design, Ints, Floats, float]:
+def _pieces(candidates: Candidates, exact: bool) -> tuple[FixedChargeCover, Design, Ints, Floats, float]:
     """The choice for the middles of some pieces, each row's piece, their lengths, and the metres watched already."""
     axis, witnesses = candidates.boundary.axis, Witnesses(candidates)
     edges = stacked(

@@ -7,7 +7,7 @@ import scipy
 
 from ..basics.arrays import Bools, Floats, as_xy, expand_ranges
 from ..solver.demand import thinnest_pieces
-from ..solver.methods.mounted import Mounted
+from ..solver.methods.fixed_charge import FixedChargeCover
 from ..solver.stretches import SMALLEST_GAP, Stretches, depth_at
 from .bearings import useful_bearings
 from .candidates import Candidates, Design
@@ -58,7 +58,9 @@ class Witnesses:
         ring, number = expand_ranges(0 * counts, counts)
         return np.asarray(axis.start[ring] + (number + _OFF_CENTRE) * ((axis.end - axis.start) / counts)[ring])
 
-    def choice(self, kept: Design, allowed: Bools | None = None, at: Floats | None = None) -> tuple[Mounted, Design]:
+    def choice(
+        self, kept: Design, allowed: Bools | None = None, at: Floats | None = None
+    ) -> tuple[FixedChargeCover, Design]:
         """What is left to choose beside some sensors, and the sensor that each column stands for."""
         candidates = self.candidates
         at = self.sparse(self.step) if at is None else at
@@ -68,7 +70,9 @@ class Witnesses:
         problem, every = useful_bearings(candidates, at[need > 0], need[need > 0], free)
         mount = candidates.mount[every.candidate[problem.sensor]]
         most = np.where(mount < 0, 1, candidates.depth)
-        return Mounted(problem, mount, most, candidates.mount_cost * (load == 0), candidates.room - load), every
+        return FixedChargeCover(
+            problem, mount, most, candidates.mount_cost * (load == 0), candidates.room - load
+        ), every
 
 
 def points_within(gaps: Stretches) -> Floats:

@@ -7,13 +7,13 @@ import numpy as np
 from ...basics.arrays import Floats, Ints, expand_ranges
 from ...basics.progress import Deadline
 from ..problem import Problem
-from .mounted import Mounted
+from .fixed_charge import FixedChargeCover
 
 _REMEMBERED = 3
 _KINDS_APART = 2**20
 
 
-def mounts_of_a_path(choice: Mounted, first_row: int, width: int, deadline: Deadline) -> Ints | None:
+def mounts_of_a_path(choice: FixedChargeCover, first_row: int, width: int, deadline: Deadline) -> Ints | None:
     """The mounts of a cheap cover, going round from one row, with up to `width` ways kept at each. None if too late."""
     problem, rows = choice.problem, choice.problem.rows
     kinds, kind = np.unique(np.column_stack([choice.mount, problem.cost]), axis=0, return_inverse=True)

@@ -22,7 +22,7 @@ _OPTIMAL, _INFEASIBLE = 0, 2
 
 
 @dataclass(frozen=True)
-class Mounted:
+class FixedChargeCover:
     """Column c stands on `mount[c]`, or on none if that is -1, and may be taken up to `most[c]` times."""
 
     problem: Problem
