@@ -113,7 +113,8 @@ def _reaching(state: SiteState, wanted: float, cover: Selection, deadline: Deadl
     cheapest = PartialSearch(lengths).cheapest_reaching(min(wanted, lengths.length(start)), start, deadline)
     selection = _with_required(cheapest, required, float(sensors.cost[required].sum()))
     if cover.cost < selection.cost:
-        selection = replace(cover, bound=min(selection.bound, cover.cost))
+        unproven = replace(cover, bound=min(selection.bound, cover.cost))
+        selection = Selection.optimum(cover.sensors, cover.cost) if selection.proven else unproven
     return Choice(selection, selection.proven)
 
 
@@ -141,11 +142,13 @@ def _unchanged_if_as_good(state: SiteState, choice: Choice, was_on: Bools | None
         allowed = max(allowed, (1 - state.options.target) * demand.axis.length)
     if watch.uncovered > allowed + SMALLEST_GAP / 2:
         return choice
+    if choice.selection.proven:
+        return replace(choice, selection=Selection.optimum(np.flatnonzero(kept), cost))
     return replace(choice, selection=Selection(np.flatnonzero(kept), cost, min(choice.selection.bound, cost)))
 
 
 def _with_required(selection: Selection, required: Bools, cost: float) -> Selection:
-    return Selection.union([Selection(np.flatnonzero(required), cost, cost), selection])
+    return Selection.union([Selection.optimum(np.flatnonzero(required), cost), selection])
 
 
 def _watched(demand: Demand) -> str:

@@ -10,7 +10,7 @@ from ..basics.arrays import Bools, Ints, expand_ranges
 from ..basics.progress import Deadline
 from ..solver.exact import exact_cover
 from ..solver.methods.fixed_charge import FixedChargeCover, Found
-from ..solver.methods.flow import path_cover
+from ..solver.methods.shortest_path import path_cover
 from ..solver.problem import Problem
 from ..solver.stretches import merged
 

@@ -97,7 +97,7 @@ def _checked(
     coverage = PerimeterCoverage.of(possible.asked.perimeter, possible.asked.boundary, footprints, progress)
     state = SiteState(site, options, ~sensors.offline, footprints, possible.shape, coverage)
     chosen, cost = np.flatnonzero(np.isin(rows, design.candidate)), candidates.price(design)
-    selection = Selection(chosen, cost, cost if found.proven else min(found.bound, cost))
+    selection = Selection.optimum(chosen, cost) if found.proven else Selection(chosen, cost, min(found.bound, cost))
     choice = Choice(selection, found.proven, found.length_bound, found.notes)
     installation = Installation(
         replace(equipment, mount=equipment.mount[rows], model=equipment.model[rows]), possible, rows

@@ -9,12 +9,12 @@ import numpy as np
 from ..basics.arrays import Bools, Floats
 from ..basics.progress import Deadline
 from .methods.direct import direct_cover, quick_cover, rounded, searched
-from .methods.estimate import estimated
-from .methods.flow import path_bound, path_cover
-from .methods.program import relaxation, search_with_highs
-from .methods.reduce import implied_rows, independent_parts, reduced
-from .methods.shared_costs import SharedCosts
-from .methods.stages import staged_relaxation
+from .methods.integer_program import branch_and_cut, relaxation
+from .methods.lagrangian_decomposition import LagrangianDecomposition
+from .methods.presolve import implied_rows, independent_parts, presolve, without_exorbitant
+from .methods.rolling_horizon import rolling_relaxation
+from .methods.shortest_path import path_bound, path_cover
+from .methods.subgradient import lagrangian_heuristic
 from .methods.sweep import sweep_cover
 from .methods.windows import Windows
 from .problem import Problem, Selection
@@ -32,30 +32,30 @@ LARGEST_REPAIR = 400
 
 @dataclass
 class Pricing:
-    """What a solve learnt that a later one can use: a price for each row, and where prices were not enough.
+    """What a solve learnt that a later one can use: a price for each row, and where duals were not enough.
 
     The parts in `unpriced` were solved without the linear program.
     """
 
-    prices: Floats
+    duals: Floats
     window: Bools
     unpriced: list[Problem] = field(default_factory=list)
 
     def complete(self, deadline: Deadline) -> None:
-        """Price the parts that have no prices yet."""
-        while self.unpriced and (found := staged_relaxation(self.unpriced[-1], deadline)):
-            self.prices[self.unpriced.pop().row] = found[1]
+        """Price the parts that have no duals yet."""
+        while self.unpriced and (found := rolling_relaxation(self.unpriced[-1], deadline)):
+            self.duals[self.unpriced.pop().row] = found[1]
 
 
 def exact_cover(problem: Problem, liked: Bools | None, deadline: Deadline) -> tuple[Selection, Pricing]:
     """The cheapest cover, or at the deadline the best found, with its bound. `liked` flags sensors, by name."""
-    reduction = reduced(problem, deadline)
+    reduction = presolve(without_exorbitant(problem), deadline)
     pricing = Pricing(np.zeros(problem.row.max(initial=-1) + 1), np.zeros(problem.row.max(initial=-1) + 1, bool))
-    pricing.prices[reduction.rows] = reduction.prices
+    pricing.duals[reduction.rows] = reduction.duals
     covers, hard = [reduction.taken], []
     if 0 < reduction.left.columns <= _TOO_SMALL_TO_SPLIT and (chosen := sweep_cover(reduction.left)) is not None:
         pricing.unpriced.append(reduction.left)
-        return Selection.union([*covers, reduction.left.selection(chosen)]), pricing
+        return Selection.union([*covers, reduction.left.optimum(chosen)]), pricing
     for part in independent_parts(reduction.left):
         if cover := quick_cover(part, deadline):
             covers.append(cover)
@@ -74,37 +74,37 @@ def _priced_cover(part: Problem, liked: Bools | None, pricing: Pricing, deadline
     """Prices, then windows, then if need be a search of all the columns that could still matter."""
     tangled = len(part.first) > max(_TANGLED_SPANS_A_COLUMN * part.columns, _FEW_SPANS)
     by_paths = not tangled and part.need.max() == 1 and (part.stop - part.first).sum() > _FEW_ENTRIES
-    estimate = estimated(part, deadline.portion(0.4)) if tangled else None
+    estimate = lagrangian_heuristic(part, deadline.portion(0.4)) if tangled else None
     found: tuple[Floats, Floats] | None
     if by_paths:
         found, estimate = _by_paths(part, deadline)
-    elif not (found := staged_relaxation(part, deadline)):
+    elif not (found := rolling_relaxation(part, deadline)):
         known, bound = estimate or (path_cover(part), path_bound(part))
-        return search_with_highs(part, known, bound, deadline)
-    shares, prices = found
-    pricing.prices[part.row] = prices
+        return branch_and_cut(part, known, bound, deadline)
+    shares, duals = found
+    pricing.duals[part.row] = duals
     proof = None
-    if liked is not None and (present := Windows(part, prices, liked * 1.0)).flaws.sum() <= LARGEST_REPAIR:
+    if liked is not None and (present := Windows(part, duals, liked * 1.0)).flaws.sum() <= LARGEST_REPAIR:
         proof = present.prove(deadline.portion(0.25), LARGEST_REPAIR)
     if not proof or proof.gap:
-        proof = Windows(part, prices, shares).prove(deadline if by_paths else deadline.portion(0.7))
+        proof = Windows(part, duals, shares).prove(deadline if by_paths else deadline.portion(0.7))
     if proof and proof.gap == 0:
         pricing.window[part.row] = proof.window
-        return part.selection(proof.chosen)
+        return part.optimum(proof.chosen)
 
     known, bound = estimate or (path_cover(part), 0.0)
     known = min(proof.chosen if proof else rounded(part, shares), known, key=lambda one: float(part.cost[one].sum()))
     bound = max(bound, float(part.cost[proof.chosen].sum()) - proof.gap if proof else 0)
-    if by_paths and not proof and (found := staged_relaxation(part, deadline.portion(0.5))):
-        prices = found[1]
-    return searched(part, prices, known, bound, deadline)
+    if by_paths and not proof and (found := rolling_relaxation(part, deadline.portion(0.5))):
+        duals = found[1]
+    return searched(part, duals, known, bound, deadline)
 
 
 def _by_paths(part: Problem, deadline: Deadline) -> tuple[tuple[Floats, Floats], tuple[Bools, float]]:
-    """For a part whose linear program would take too long: shares and prices, and a good cover with a bound."""
-    shared = SharedCosts(part)
+    """For a part whose linear program would take too long: shares and duals, and a good cover with a bound."""
+    shared = LagrangianDecomposition(part)
     paths = shared.settled(_STEPS, deadline.portion(0.3))
-    shares, slack = shared.taken(paths), shared.most_slack(paths)
+    shares, slack = shared.taken(paths), shared.reduced_costs(paths)
     # Few columns lie near a shortest path, and the best cover of those is hardly dearer than the best of all.
     near = (shares > 0) | (slack <= min(_NEAR * shared.unit, np.quantile(slack, _LARGEST_CORE)))
     # When time is short, a good cover comes before a close bound.
@@ -114,7 +114,7 @@ def _by_paths(part: Problem, deadline: Deadline) -> tuple[tuple[Floats, Floats],
     found = relaxation(core, time)
     proof = Windows(core, found[1], found[0]).prove(time) if found else None
     cover = part.flags(core.sensor[proof.chosen] if proof else direct_cover(core, time).sensors)
-    return (shares, paths.prices), (
+    return (shares, paths.duals), (
         min(cover, rounded(part, shares), key=lambda one: float(part.cost[one].sum())),
-        paths.least,
+        paths.bound,
     )

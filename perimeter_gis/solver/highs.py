@@ -10,50 +10,109 @@ import atexit
 import math
 import os
 import queue
+import re
 import threading
 import time
 from collections.abc import Callable
 from concurrent.futures import Future, wait
+from dataclasses import dataclass
+from enum import Enum, auto
 from functools import partial
-from typing import Any
+from typing import Any, Literal
 
+import numpy as np
+import scipy
+
+from ..basics.arrays import Floats
 from ..basics.progress import Deadline
 from .helper_process import Helper
 
 _POLL_SECONDS = 0.05
 _MOMENT = 0.6
 _FEW_ENTRIES = 1_000_000
-_STOPPED_AT_A_LIMIT = 1
 _Job = tuple[Callable[[], Any], "Future[Any]"]
 _idle_workers: queue.SimpleQueue[queue.SimpleQueue[_Job]] = queue.SimpleQueue()
 _under_way: set[Future[Any]] = set()
 
 
-def run_highs(solver: Callable[..., Any], deadline: Deadline, options: dict[str, Any], **problem: Any) -> Any:
-    """Call scipy's `milp` or `linprog`. Returns its result, or None if time ran out without one."""
+class Status(Enum):
+    """How a run of HiGHS ended."""
+
+    OPTIMAL = auto()
+    INFEASIBLE = auto()
+    STOPPED = auto()
+    """At a limit, with or without a solution."""
+    FAILED = auto()
+    """In any other way, such as a model that it refused. That proves nothing."""
+
+
+_SCIPY_STATUS = {0: Status.OPTIMAL, 1: Status.STOPPED}
+_HIGHS_STATUS = {8: Status.INFEASIBLE, 16: Status.STOPPED}
+"""HiGHS's kInfeasible, and its kSolutionLimit, which a limit on nodes gives."""
+
+
+@dataclass(frozen=True)
+class Answer:
+    """The best solution `x` that was found, if any, and a lower `bound` on the objective.
+
+    The bound is infinite only if there is proven to be no solution. `duals` are those of a linear program's rows.
+    """
+
+    status: Status
+    x: Floats | None = None
+    bound: float = -math.inf
+    duals: Floats | None = None
+
+
+def run_highs(
+    solver: Literal["milp", "linprog"], deadline: Deadline, options: dict[str, Any], **problem: Any
+) -> Answer:
+    """Call the function of scipy.optimize that `solver` names, with the `problem` as its keywords."""
+
+    def keywords(seconds: float) -> dict[str, Any]:
+        return problem | {"options": options | _limit(seconds)}
+
+    def in_this_process(seconds: float) -> Answer:
+        return _read(_awaited(partial(getattr(scipy.optimize, solver), **keywords(seconds)), deadline))
+
+    answer = Answer(Status.STOPPED)
     if deadline.passed():
-        return None
-    entries, result = _entries(problem), None
+        return answer
     # A helper that is waiting saves starting again, and for a very small problem is not worth the trip.
-    if entries <= (_FEW_ENTRIES / 50 if Helper.is_waiting() else _FEW_ENTRIES):
-        seconds, began = min(deadline.left(), _MOMENT), time.monotonic()
-        result = _awaited(partial(solver, **problem, options=options | _limit(seconds)), deadline)
-        was_cut_short = result is not None and result.status == _STOPPED_AT_A_LIMIT
-        if not was_cut_short or time.monotonic() - began < 0.9 * _MOMENT or deadline.left() < _MOMENT:
-            return result
+    if _entries(problem) <= (_FEW_ENTRIES / 50 if Helper.is_waiting() else _FEW_ENTRIES):
+        began = time.monotonic()
+        answer = in_this_process(min(deadline.left(), _MOMENT))
+        was_cut_short = answer.status is Status.STOPPED and time.monotonic() - began >= 0.9 * _MOMENT
+        if not was_cut_short or deadline.left() < _MOMENT:
+            return answer
     with Helper.taken() as helper:
         if helper and _awaited(helper.is_ready, deadline, helper.end) and not deadline.passed():
-            call = partial(helper.call, "linprog" if "method" in problem else "milp")
-            answer = _awaited(
-                partial(call, problem | {"options": options | _limit(deadline.left())}), deadline, helper.end
-            )
-            return result if answer is None else answer
+            result = _awaited(partial(helper.call, solver, keywords(deadline.left())), deadline, helper.end)
+            return answer if result is None else _read(result)
     # No helper can be started where Python is embedded and has no program of its own.
-    return (
-        result
-        if deadline.passed()
-        else _awaited(partial(solver, **problem, options=options | _limit(deadline.left())), deadline)
-    )
+    return answer if deadline.passed() else in_this_process(deadline.left())
+
+
+def _read(result: Any) -> Answer:
+    """The one place that reads scipy's result, which is None if HiGHS was left behind at the deadline.
+
+    scipy's own `status` will not do: it gives a model error the code of "infeasible", and a node limit that of an
+    error. Its message ends with HiGHS's code, in scipy 1.10 as in 1.17: see `_highs_to_scipy_status_message`.
+    """
+    if result is None:
+        return Answer(Status.STOPPED)
+    code = re.search(r"HiGHS Status (\d+):", result.message)
+    # Should the message change, scipy's codes for "optimal" and "at a limit" are still unambiguous.
+    status = _SCIPY_STATUS.get(result.status) or _HIGHS_STATUS.get(int(code[1]) if code else 0, Status.FAILED)
+    if status is Status.INFEASIBLE:
+        return Answer(status, bound=math.inf)
+    if status is Status.FAILED or result.x is None:
+        return Answer(status)
+    if status is Status.STOPPED:
+        bound = result.get("mip_dual_bound")
+        return Answer(status, result.x, bound if bound is not None and math.isfinite(bound) else -math.inf)
+    duals = np.append(result.ineqlin.marginals, result.eqlin.marginals) if "eqlin" in result else None
+    return Answer(status, result.x, float(result.fun), duals)
 
 
 def is_searching() -> bool:

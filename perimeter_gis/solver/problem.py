@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 import scipy
@@ -15,16 +15,23 @@ COST_TOLERANCE = 1e-12
 
 @dataclass(frozen=True)
 class Selection:
-    """Chosen sensors, by the names in `Problem.sensor`, with their cost and a proven bound on the least cost."""
+    """Chosen sensors, by the names in `Problem.sensor`, with their cost and a lower bound on the least cost.
+
+    `proven` says that a search ran to its end and found nothing better. Only `optimum` sets it: a bound that equals
+    the cost does not, and `dataclasses.replace` drops it.
+    """
 
     sensors: Ints
     cost: float
     bound: float
+    proven: bool = field(default=False, init=False)
 
-    @property
-    def proven(self) -> bool:
-        """Whether nothing cheaper exists."""
-        return self.bound >= self.cost * (1 - COST_TOLERANCE)
+    @staticmethod
+    def optimum(sensors: Ints, cost: float) -> Selection:
+        """The result of a search that has finished, or of a choice that was forced."""
+        selection = Selection(sensors, cost, cost)
+        object.__setattr__(selection, "proven", True)
+        return selection
 
     def flags(self, count: int) -> Bools:
         """Which of `count` sensors are chosen."""
@@ -36,7 +43,10 @@ class Selection:
     def union(parts: list[Selection]) -> Selection:
         """The selection for independent problems taken together."""
         sensors = np.concatenate([np.empty(0, int), *(part.sensors for part in parts)])
-        return Selection(sensors, sum(part.cost for part in parts), sum(part.bound for part in parts))
+        cost = sum(part.cost for part in parts)
+        if all(part.proven for part in parts):
+            return Selection.optimum(sensors, cost)
+        return Selection(sensors, cost, sum(part.bound for part in parts))
 
 
 @dataclass(frozen=True)
@@ -123,10 +133,14 @@ class Problem:
         """What is left to decide once the flagged columns are chosen."""
         return self.restricted(~taken, self.need - self.depth(taken))
 
-    def selection(self, chosen: Bools, bound: float | None = None) -> Selection:
-        """The flagged columns as a result. Without a bound, they are known to be the cheapest."""
+    def selection(self, chosen: Bools, bound: float) -> Selection:
+        """The flagged columns as the result of a search that did not finish, with its lower bound."""
         cost = float(self.cost[chosen].sum())
-        return Selection(self.sensor[chosen], cost, cost if bound is None else min(bound, cost))
+        return Selection(self.sensor[chosen], cost, min(bound, cost))
+
+    def optimum(self, chosen: Bools) -> Selection:
+        """The flagged columns as the result of a search that has finished."""
+        return Selection.optimum(self.sensor[chosen], float(self.cost[chosen].sum()))
 
     def flags(self, sensors: Ints) -> Bools:
         """Which columns are among the named sensors."""

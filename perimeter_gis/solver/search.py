@@ -11,8 +11,9 @@ from ..basics.arrays import Bools, Floats
 from ..basics.progress import Deadline
 from .demand import Demand
 from .exact import LARGEST_REPAIR, Pricing, exact_cover
+from .methods.presolve import without_exorbitant
 from .methods.ties import favouring
-from .methods.windows import Proof, Windows
+from .methods.windows import Certificate, Windows
 from .problem import COST_TOLERANCE, Problem, Selection
 
 _HOPS_TO_REPRICE = 5
@@ -38,7 +39,7 @@ class _Memory:
     task: Task
     problem: Problem
     pricing: Pricing
-    proof: Proof
+    proof: Certificate
 
 
 class Search:
@@ -49,16 +50,16 @@ class Search:
 
     def cheapest_cover(self, task: Task, was_on: Bools | None, deadline: Deadline) -> Selection:
         """The cheapest sensors that do all that can be done; among equals, those most like `was_on`."""
-        problem, chosen, gap = self._from_memory(task, was_on, deadline) or self._afresh(task, was_on, deadline)
+        problem, found = self._from_memory(task, was_on, deadline) or self._afresh(task, was_on, deadline)
+        chosen = found.flags(len(task.cost))[problem.sensor]
         if was_on is not None:
             kept = (was_on & task.usable)[problem.sensor]
-            extra = problem.cost[kept].sum() - problem.cost[chosen].sum()
-            if extra <= COST_TOLERANCE * problem.cost[chosen].sum() and problem.is_covered_by(kept):
-                chosen, gap = kept, max(gap + extra, 0) if gap else 0
-        bound = float(problem.cost[chosen].sum()) - gap if gap else None
-        fixed = float(task.cost[task.required].sum())
-        required = Selection(np.flatnonzero(task.required), fixed, fixed)
-        return Selection.union([required, problem.selection(problem.without_needless(chosen), bound)])
+            if problem.cost[kept].sum() <= found.cost * (1 + COST_TOLERANCE) and problem.is_covered_by(kept):
+                chosen = kept
+        chosen = problem.without_needless(chosen)
+        cover = problem.optimum(chosen) if found.proven else problem.selection(chosen, found.bound)
+        required = Selection.optimum(np.flatnonzero(task.required), float(task.cost[task.required].sum()))
+        return Selection.union([required, cover])
 
     def branch(self, deadline: Deadline) -> Search:
         """A search that starts from what this one knows, and leaves it as it is."""
@@ -66,19 +67,27 @@ class Search:
             self._memory.pricing.complete(deadline)
         return copy.copy(self)
 
-    def _afresh(self, task: Task, was_on: Bools | None, deadline: Deadline) -> tuple[Problem, Bools, float]:
-        """The problem, the columns chosen, and how far above the least cost they may be."""
+    def _afresh(self, task: Task, was_on: Bools | None, deadline: Deadline) -> tuple[Problem, Selection]:
+        """The problem, and its cheapest cover."""
         problem = task.demand.as_problem(task.cost)
         problem = problem.after_taking(task.required[problem.sensor])
-        problem = replace(problem, row=np.arange(problem.rows))
+        whole = replace(problem, row=np.arange(problem.rows))
+        problem = without_exorbitant(whole)
         tipped = problem if was_on is None else favouring(problem, was_on[problem.sensor])
         found, pricing = exact_cover(tipped, was_on, deadline)
         chosen = found.flags(len(task.cost))[problem.sensor]
-        self._memory = _Memory(task, problem, pricing, Proof(chosen, 0.0, pricing.window)) if found.proven else None
-        return problem, chosen, 0.0 if found.proven else found.cost - found.bound
+        # A column that is exorbitant now may be the best buy once others have failed.
+        is_reusable = found.proven and problem is whole
+        self._memory = (
+            _Memory(task, problem, pricing, Certificate(chosen, 0.0, pricing.window)) if is_reusable else None
+        )
+        if found.proven:
+            return problem, problem.optimum(chosen)
+        gap = found.cost - found.bound
+        return problem, problem.selection(chosen, float(problem.cost[chosen].sum()) - gap)
 
-    def _from_memory(self, task: Task, was_on: Bools | None, deadline: Deadline) -> tuple[Problem, Bools, float] | None:
-        """With fewer sensors the rows still stand for the whole perimeter, and the prices still bound the cost."""
+    def _from_memory(self, task: Task, was_on: Bools | None, deadline: Deadline) -> tuple[Problem, Selection] | None:
+        """With fewer sensors the rows still stand for the whole perimeter, and the duals still bound the cost."""
         memory = self._memory
         if memory is None or was_on is None or memory.problem.columns < _TOO_SMALL_TO_REUSE:
             return None
@@ -90,11 +99,11 @@ class Search:
             return None
         memory.pricing.complete(deadline.portion(0.25))
         on, time = was_on[problem.sensor] * 1.0, deadline.portion(0.25)
-        windows = Windows(problem, memory.pricing.prices, on, usable)
+        windows = Windows(problem, memory.pricing.duals, on, usable)
         disturbed = windows.widened(windows.flaws & ~memory.proof.window, _HOPS_TO_REPRICE)
-        prices = windows.repriced(disturbed, time)
-        proof = Windows(problem, prices, on, usable).prove(time, LARGEST_REPAIR, memory.proof)
+        duals = windows.repriced(disturbed, time)
+        proof = Windows(problem, duals, on, usable).prove(time, LARGEST_REPAIR, memory.proof)
         if proof is None or proof.gap:
             return None
-        self._memory = replace(memory, pricing=replace(memory.pricing, prices=prices), proof=proof)
-        return problem, proof.chosen, 0.0
+        self._memory = replace(memory, pricing=replace(memory.pricing, duals=duals), proof=proof)
+        return problem, problem.optimum(proof.chosen)

@@ -8,10 +8,10 @@ from scipy.optimize import Bounds, LinearConstraint, milp
 import perimeter_gis as pg
 from perimeter_gis.basics.progress import Deadline
 from perimeter_gis.solver import exact
-from perimeter_gis.solver.methods import frontier
-from perimeter_gis.solver.methods.flow import path_cover
-from perimeter_gis.solver.methods.program import relaxation
-from perimeter_gis.solver.methods.shared_costs import SharedCosts
+from perimeter_gis.solver.methods import dynamic_program
+from perimeter_gis.solver.methods.integer_program import relaxation
+from perimeter_gis.solver.methods.lagrangian_decomposition import LagrangianDecomposition
+from perimeter_gis.solver.methods.shortest_path import path_cover
 from perimeter_gis.solver.partial import budgets
 from perimeter_gis.solver.partial.lengths import Lengths
 from tests.random_sites import seeds
@@ -51,9 +51,9 @@ def best_part(matrix, cost, weight, budget=np.inf, wanted=0.0):
 @pytest.mark.parametrize("room", [5000, 2])
 @pytest.mark.parametrize("seed", seeds(8))
 def test_the_frontier_finds_the_cheapest_cover_or_a_true_bound(seed, room, monkeypatch):
-    monkeypatch.setattr(frontier, "_MOST_STATES", room)
+    monkeypatch.setattr(dynamic_program, "_MOST_STATES", room)
     problem, matrix, _ = creek(seed)
-    chosen, bound = frontier.frontier_cover(
+    chosen, bound = dynamic_program.cover_by_labels(
         problem, relaxation(problem, Deadline())[1], path_cover(problem), Deadline()
     )
     best = least_cost(matrix, problem.cost)
@@ -66,11 +66,11 @@ def test_the_frontier_finds_the_cheapest_cover_or_a_true_bound(seed, room, monke
 def test_no_cover_with_a_column_costs_less_than_its_slack_says(seed):
     """A column may be needed for one bank while its run of the other lies within another's."""
     problem, matrix, _ = creek(seed, 30, 50)
-    shared = SharedCosts(problem)
+    shared = LagrangianDecomposition(problem)
     paths = shared.settled(30, Deadline())
-    assert (problem.column_sums(paths.prices) <= problem.cost + 1e-9).all()
-    for column, slack in enumerate(shared.most_slack(paths)):
-        assert paths.least + slack <= least_cost(matrix, problem.cost, np.arange(problem.columns) == column) + 1e-6
+    assert (problem.column_sums(paths.duals) <= problem.cost + 1e-9).all()
+    for column, slack in enumerate(shared.reduced_costs(paths)):
+        assert paths.bound + slack <= least_cost(matrix, problem.cost, np.arange(problem.columns) == column) + 1e-6
 
 
 @pytest.mark.parametrize("seed", seeds(4))

@@ -12,10 +12,10 @@ import scipy.optimize
 import perimeter_gis as pg
 from perimeter_gis.basics.progress import Deadline
 from perimeter_gis.solver.exact import Pricing, _priced_cover, exact_cover
-from perimeter_gis.solver.methods import frontier
-from perimeter_gis.solver.methods.estimate import estimated
-from perimeter_gis.solver.methods.flow import network_cover, path_cover
-from perimeter_gis.solver.methods.program import search_with_highs
+from perimeter_gis.solver.methods import dynamic_program
+from perimeter_gis.solver.methods.integer_program import branch_and_cut
+from perimeter_gis.solver.methods.shortest_path import network_cover, path_cover
+from perimeter_gis.solver.methods.subgradient import lagrangian_heuristic
 from perimeter_gis.solver.methods.ties import leaves_no_room
 from perimeter_gis.solver.partial.budgets import PartialSearch
 from perimeter_gis.solver.problem import Problem, Selection
@@ -44,7 +44,7 @@ def stop_highs(monkeypatch):
 
     Our own searches are held back too, so that it comes to HiGHS.
     """
-    monkeypatch.setattr(frontier, "_MOST_STATES", 2)
+    monkeypatch.setattr(dynamic_program, "_MOST_STATES", 2)
     monkeypatch.setattr(PartialSearch, "_along_a_line", PartialSearch._by_worth)
     milp = scipy.optimize.milp
 
@@ -60,7 +60,7 @@ def stop_highs(monkeypatch):
 def test_a_search_that_stops_part_way_keeps_a_true_bound(stop_highs):
     problem = problem_of(lines_of_a_cube(), np.ones(27))
     stop_highs(node_limit=1)
-    found = search_with_highs(problem, np.ones(27, bool), 0.0, Deadline())
+    found = branch_and_cut(problem, np.ones(27, bool), 0.0, Deadline())
     assert 9 - 1e-6 <= found.bound < 18 <= found.cost < 27
     assert not found.proven
 
@@ -73,7 +73,7 @@ def test_a_saving_of_one_part_in_a_million_is_found(seed):
     matrix[:60, :14], matrix[60, 14] = rng.random((60, 14)).argsort(axis=1) < 3, True
     cost = np.append(rng.uniform(1, 2, 14), 1e5)
     subsets = (np.arange(2**15) >> np.arange(15)[:, None]) & 1
-    found = search_with_highs(problem_of(matrix, cost), np.ones(15, bool), 0.0, Deadline())
+    found = branch_and_cut(problem_of(matrix, cost), np.ones(15, bool), 0.0, Deadline())
     assert found.cost == pytest.approx((cost @ subsets)[(matrix @ subsets).all(axis=0)].min(), abs=1e-6)
 
 
@@ -81,7 +81,7 @@ def test_a_saving_of_one_part_in_a_million_is_found(seed):
 def test_a_search_from_a_good_cover_still_finds_the_best(seed):
     problem, matrix, cost = random_problem(np.random.default_rng(seed), 60, 70, 0.6)
     best = least(problem, matrix, cost)
-    assert search_with_highs(problem, path_cover(problem), 0.99 * best, Deadline()).cost == pytest.approx(best)
+    assert branch_and_cut(problem, path_cover(problem), 0.99 * best, Deadline()).cost == pytest.approx(best)
 
 
 def posts(seed):
@@ -157,6 +157,15 @@ def test_a_bound_proves_a_cost_only_within_the_grain_of_all_costs(gap, costs, pr
     assert leaves_no_room(gap, np.array(costs, float)) == proven
 
 
+def test_a_bound_that_equals_the_cost_is_no_proof():
+    nothing = Selection(np.empty(0, int), 0.0, 0.0)
+    optimum = Selection.optimum(np.arange(2), 5.0)
+    assert not nothing.proven
+    assert not Selection.union([optimum, nothing]).proven
+    assert not replace(optimum, sensors=np.arange(3)).proven
+    assert Selection.union([optimum, optimum]).proven
+
+
 def test_a_bound_that_is_a_millionth_short_is_no_proof():
     assert not Selection(np.arange(2), 1e6, 1e6 - 1).proven
 
@@ -213,7 +222,7 @@ def test_quick_estimates_and_hurried_rings_keep_true_bounds(seed):
     rng = np.random.default_rng(seed)
     ring, tangle = random_problem(rng, 60, 200, 0, longest=30), random_problem(rng, 60, 80, 0.7)
     assert network_cover(ring[0], Deadline(-9)).bound <= least(*ring) * (1 + 1e-9)
-    assert estimated(tangle[0], Deadline())[1] <= least(*tangle) * (1 + 1e-9)
+    assert lagrangian_heuristic(tangle[0], Deadline())[1] <= least(*tangle) * (1 + 1e-9)
 
 
 def test_a_cheap_sensor_that_comes_online_is_not_hidden_by_an_old_proof():

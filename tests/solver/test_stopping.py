@@ -12,7 +12,7 @@ import perimeter_gis as pg
 from perimeter_gis.basics.progress import Deadline, Progress
 from perimeter_gis.solver import helper_process, highs
 from perimeter_gis.solver.helper_process import Helper
-from perimeter_gis.solver.methods.program import search_with_highs
+from perimeter_gis.solver.methods.integer_program import branch_and_cut
 from tests.solver.test_proofs import lines_of_a_cube, problem_of
 
 
@@ -46,7 +46,7 @@ def test_cancelling_ends_the_process_that_searches():
         return len(seen) < 3
 
     with pytest.raises(pg.Cancelled):
-        search_with_highs(endless(), np.ones(81, bool), 0.0, Deadline(600, Progress(carry_on)))
+        branch_and_cut(endless(), np.ones(81, bool), 0.0, Deadline(600, Progress(carry_on)))
     with pytest.raises(ProcessLookupError):
         os.kill(seen[0], 0)
     while highs.is_searching():
@@ -58,10 +58,10 @@ def test_a_search_that_outlasts_a_moment_is_finished_elsewhere(has_python, monke
     monkeypatch.setattr(highs, "_MOMENT", 0.001)
     if not has_python:
         monkeypatch.setattr(helper_process, "_own_python", lambda: None)
-    found = search_with_highs(problem_of(lines_of_a_cube(), np.ones(27)), np.ones(27, bool), 0.0, Deadline())
+    found = branch_and_cut(problem_of(lines_of_a_cube(), np.ones(27)), np.ones(27, bool), 0.0, Deadline())
     assert (found.cost, found.proven, Helper.is_waiting()) == (18, True, has_python)
 
 
 def test_a_search_that_runs_out_of_time_keeps_what_it_found():
-    found = search_with_highs(endless(), np.ones(81, bool), 0.0, Deadline(3))
+    found = branch_and_cut(endless(), np.ones(81, bool), 0.0, Deadline(3))
     assert found.bound < 61 <= found.cost < 81

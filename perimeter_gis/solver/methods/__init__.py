@@ -1,4 +1,4 @@
-"""A `Problem` in. A smaller one, prices or a cover out. `solver.exact` chooses among these.
+"""A `Problem` in. A smaller one, duals or a cover out. `solver.exact` chooses among these.
 
 May import: `solver.problem`, `basics`.
 """

@@ -9,10 +9,10 @@ import numpy as np
 from ...basics.arrays import Bools, Floats
 from ...basics.progress import Deadline
 from ..problem import Problem, Selection
-from .flow import is_network, network_cover, path_bound, path_cover
-from .frontier import frontier_cover
-from .program import relaxation, search_with_highs
-from .reduce import independent_parts, reduced
+from .dynamic_program import cover_by_labels
+from .integer_program import branch_and_cut, relaxation
+from .presolve import independent_parts, presolve
+from .shortest_path import is_network, network_cover, path_bound, path_cover
 from .sweep import sweep_cover
 
 _TOO_SMALL_TO_REDUCE = 80
@@ -23,7 +23,7 @@ def quick_cover(problem: Problem, deadline: Deadline) -> Selection | None:
     if is_network(problem):
         return network_cover(problem, deadline)
     chosen = None if deadline.overdue() else sweep_cover(problem)
-    return None if chosen is None else problem.selection(chosen)
+    return None if chosen is None else problem.optimum(chosen)
 
 
 def direct_cover(problem: Problem, deadline: Deadline) -> Selection:
@@ -31,22 +31,22 @@ def direct_cover(problem: Problem, deadline: Deadline) -> Selection:
     if not problem.rows:
         return Selection.union([])
     if problem.columns <= _TOO_SMALL_TO_REDUCE and (chosen := sweep_cover(problem)) is not None:
-        return problem.selection(chosen)
-    reduction = reduced(problem, deadline)
+        return problem.optimum(chosen)
+    reduction = presolve(problem, deadline)
     covers = [quick_cover(part, deadline) or _hard_cover(part, deadline) for part in independent_parts(reduction.left)]
     return Selection.union([reduction.taken, *covers])
 
 
-def searched(problem: Problem, prices: Floats, known: Bools, bound: float, deadline: Deadline) -> Selection:
+def searched(problem: Problem, duals: Floats, known: Bools, bound: float, deadline: Deadline) -> Selection:
     """Improve on a `known` cover and its bound: along the frontier if that settles it, and else with HiGHS."""
     if problem.need.max() == 1:
-        known, along = frontier_cover(problem, prices, known, deadline.portion(0.7))
+        known, along = cover_by_labels(problem, duals, known, deadline.portion(0.7))
         bound = max(bound, along)
-    margin = problem.cost - problem.column_sums(prices)
-    by_prices = float(prices @ problem.need + np.minimum(margin, 0).sum())
-    # Taking a column raises the bound by its margin. If that passes the known cost, no cheaper cover has it.
-    useful = known | (margin <= problem.cost[known].sum() - by_prices)
-    return search_with_highs(problem.restricted(useful), known[useful], max(bound, by_prices), deadline)
+    reduced_cost = problem.cost - problem.column_sums(duals)
+    by_duals = float(duals @ problem.need + np.minimum(reduced_cost, 0).sum())
+    # Taking a column raises the bound by its reduced_cost. If that passes the known cost, no cheaper cover has it.
+    useful = known | (reduced_cost <= problem.cost[known].sum() - by_duals)
+    return branch_and_cut(problem.restricted(useful), known[useful], max(bound, by_duals), deadline)
 
 
 def rounded(problem: Problem, shares: Floats) -> Bools:
@@ -58,5 +58,5 @@ def rounded(problem: Problem, shares: Floats) -> Bools:
 def _hard_cover(problem: Problem, deadline: Deadline) -> Selection:
     found = relaxation(problem, deadline) if problem.need.max() == 1 else None
     if found is None:
-        return search_with_highs(problem, path_cover(problem), path_bound(problem), deadline)
+        return branch_and_cut(problem, path_cover(problem), path_bound(problem), deadline)
     return searched(problem, found[1], rounded(problem, found[0]), 0.0, deadline)

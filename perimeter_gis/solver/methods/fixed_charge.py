@@ -11,14 +11,11 @@ import scipy
 
 from ...basics.arrays import Bools, Floats, Ints
 from ...basics.progress import Deadline
-from ..highs import run_highs
+from ..milp import solve_milp, spending_at_least
 from ..problem import Problem
-from .program import cost_scale
 
 Found = tuple[Ints | None, float]
 """The `sensor` of each column taken, if a way was found, and a bound, which is infinite if there is no way."""
-
-_OPTIMAL, _INFEASIBLE = 0, 2
 
 
 @dataclass(frozen=True)
@@ -37,7 +34,7 @@ class FixedChargeCover:
         rows = [
             scipy.optimize.LinearConstraint(self._supply, lb=self.problem.need),
             scipy.optimize.LinearConstraint(self._links, ub=0),
-            scipy.optimize.LinearConstraint(scipy.sparse.csr_matrix(of_mounts), lb=least_on_mounts * (1 - 1e-9)),
+            spending_at_least(of_mounts, least_on_mounts),
         ]
         return self._solved(self._cost, rows, self._most, self._is_whole & (not relaxed), deadline)
 
@@ -59,20 +56,10 @@ class FixedChargeCover:
         )
 
     def _solved(self, cost: Floats, rows: list[Any], most: Floats, whole: Bools, deadline: Deadline) -> Found:
-        scale = cost_scale(100 * float(np.abs(cost).max(initial=0)))
-        program = {
-            "c": cost * scale,
-            "constraints": rows,
-            "integrality": whole,
-            "bounds": scipy.optimize.Bounds(0, most),
-        }
-        result = run_highs(scipy.optimize.milp, deadline, {"mip_rel_gap": 0}, **program)
-        if result is None or result.x is None:
-            return None, np.inf if result is not None and result.status == _INFEASIBLE else -np.inf
-        taken = np.repeat(self.problem.sensor, result.x[: self.problem.columns].round().astype(int))
-        if result.status == _OPTIMAL:
-            return taken, float(cost @ np.where(whole, result.x.round(), result.x))
-        return taken, result.mip_dual_bound / scale if whole.any() else -np.inf
+        answer = solve_milp(cost, rows, most, whole, deadline)
+        if answer.x is None:
+            return None, answer.bound
+        return np.repeat(self.problem.sensor, answer.x[: self.problem.columns].round().astype(int)), answer.bound
 
     @cached_property
     def _pairs(self) -> tuple[Any, Ints, Ints, Any]:

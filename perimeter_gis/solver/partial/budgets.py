@@ -10,8 +10,8 @@ import numpy as np
 
 from ...basics.arrays import Bools
 from ...basics.progress import Deadline
-from ..methods.program import cost_scale
 from ..methods.ties import leaves_no_room
+from ..milp import cost_scale
 from ..problem import COST_TOLERANCE, Selection
 from ..stretches import SMALLEST_GAP
 from .greedy import fitted
@@ -46,7 +46,8 @@ class PartialSearch:
     def cheapest_reaching(self, metres: float, start: Bools, deadline: Deadline) -> Selection:
         """The cheapest columns that watch `metres`, to a millimetre. Those of `start` do."""
         is_proven = self._search(Goal(wanted=metres - SMALLEST_GAP), start, 0.0, deadline)
-        return self._lengths.problem.selection(self._best, None if is_proven else self._bound)
+        problem = self._lengths.problem
+        return problem.optimum(self._best) if is_proven else problem.selection(self._best, self._bound)
 
     def _search(self, goal: Goal, start: Bools, bound: float, deadline: Deadline) -> bool:
         lengths = self._lengths

@@ -11,10 +11,9 @@ import scipy
 
 from ...basics.arrays import Bools, Floats
 from ...basics.progress import Deadline
-from ..highs import run_highs
+from ..milp import solve_milp
 from .lengths import Lengths
 
-_OPTIMAL = 0
 _MOST_ENTRIES_FOR_PLAIN_ROWS = 2_000_000
 
 
@@ -35,7 +34,7 @@ class LengthProgram:
             rise = scipy.sparse.eye(problem.rows, k=-1) - depth
             rows = scipy.sparse.bmat([[problem.differenced_matrix(), None, rise], [None, credit, depth]])
             self._constraints = [scipy.optimize.LinearConstraint(rows, 0, np.repeat([0, np.inf], problem.rows))]
-        self._bounds = scipy.optimize.Bounds(0, self._vector(affordable, 1, np.inf))
+        self._most = self._vector(affordable, 1, np.inf)
         # A piece that needs one sensor is watched or not by itself; one that needs two could be half so.
         self._integrality = self._vector(1, problem.need.max() > 1)
 
@@ -49,19 +48,13 @@ class LengthProgram:
         """The best valid choice found, and a lower bound on the objective."""
         bound = -math.inf
         while True:
-            result = run_highs(
-                scipy.optimize.milp,
-                deadline,
-                {"mip_rel_gap": 0},
-                c=self._vector(columns, pieces),
-                constraints=self._constraints,
-                integrality=self._integrality,
-                bounds=self._bounds,
+            answer = solve_milp(
+                self._vector(columns, pieces), self._constraints, self._most, self._integrality > 0, deadline
             )
-            if result is None or result.x is None:
+            if answer.x is None:
                 return None, bound
-            bound = max(bound, result.fun if result.status == _OPTIMAL else result.mip_dual_bound)
-            chosen = result.x[: self._sizes[0]] > 0.5
+            bound = max(bound, answer.bound)
+            chosen = answer.x[: self._sizes[0]] > 0.5
             if valid(chosen):
                 return chosen, bound
             # It passed only within HiGHS's tolerances. Rule out this one choice, and search again.

@@ -8,7 +8,7 @@ import numpy as np
 
 from ...basics.arrays import Bools, Floats, Ints
 from ..demand import Demand
-from ..methods.reduce import dominators
+from ..methods.presolve import dominators
 from ..problem import Problem
 from ..stretches import cuts_on
 

@@ -9,7 +9,7 @@ import numpy as np
 from ...basics.arrays import Bools, Floats, Ints
 from ...basics.progress import Deadline
 from ..methods.direct import direct_cover
-from ..methods.frontier import Sweep, swept
+from ..methods.dynamic_program import Labels, label_setting
 from ..methods.windows import Windows
 from ..problem import Problem
 from .lengths import Lengths
@@ -24,7 +24,7 @@ class Near:
     metres: Floats
     height: float
     is_complete: bool
-    _sweep: Sweep
+    _sweep: Labels
     _sensor: Ints
     _columns: int
 
@@ -36,7 +36,7 @@ class Near:
 def choices_near(lengths: Lengths, line: Line, height: float, among: Bools, room: int, deadline: Deadline) -> Near:
     """The choices `among` some columns, up to a height above a line. Past `room` states, the lowest are kept."""
     (whole, prices), columns, noise = _as_a_cover(lengths, line, among), lengths.problem.columns, line.noise
-    sweep = swept(whole, prices, height + 2 * noise, room, deadline, whole.sensor >= columns)
+    sweep = label_setting(whole, prices, height + 2 * noise, room, deadline, whole.sensor >= columns)
     sure, metres = min(height, sweep.dropped - 2 * noise), lengths.most - sweep.part / line.rate
     return Near(sweep.spent - sweep.part, metres, sure, sure == height, sweep, whole.sensor, columns)
 
@@ -47,7 +47,7 @@ def lowest_choice(lengths: Lengths, line: Line, height: float, deadline: Deadlin
     share = np.append(line.share, 0)[np.minimum(whole.sensor, columns)]
     share[whole.sensor >= columns] = whole.depth(share > 0) == 0
     proof = Windows(whole, prices, share).prove(deadline.portion(0.7))
-    found = whole.selection(proof.chosen) if proof else direct_cover(whole, deadline)
+    found = whole.selection(proof.chosen, 0.0) if proof else direct_cover(whole, deadline)
     least = found.cost - proof.gap if proof else found.bound
     return np.isin(np.arange(columns), found.sensors), min(least - float(prices.sum()) - 10 * line.noise, height)
 

@@ -13,7 +13,7 @@ import numpy as np
 
 from ...basics.arrays import Bools, Floats
 from ...basics.progress import Deadline
-from ..methods.shared_costs import SharedCosts
+from ..methods.lagrangian_decomposition import LagrangianDecomposition
 from .lengths import Lengths
 
 _FIRST_STEP, _LEAST_STEP = 0.1, 0.002
@@ -90,7 +90,7 @@ class Rates:
     """Only for lengths that are plain. What it has learnt at one rate is a good start for the next."""
 
     def __init__(self, lengths: Lengths) -> None:
-        self._lengths, self._shared = lengths, SharedCosts(lengths.problem)
+        self._lengths, self._shared = lengths, LagrangianDecomposition(lengths.problem)
         each = lengths.problem.cost / lengths.problem.column_sums(lengths.weight)
         self.rate = float(np.quantile(each[each > 0], 0.1)) if each.any() else 1.0
 
@@ -103,10 +103,10 @@ class Rates:
         # A little is taken off for what rounding may have added along the path.
         metres, least = (
             lengths.free + float(lengths.weight[held].sum()),
-            paths.least * (1 - 1e-12) - rate * lengths.most,
+            paths.bound * (1 - 1e-12) - rate * lengths.most,
         )
         line = Line(
-            rate, least, shared.most_slack(paths), shared.taken(paths), least + rate * metres, metres, paths.prices
+            rate, least, shared.reduced_costs(paths), shared.taken(paths), least + rate * metres, metres, paths.duals
         )
         if stride:
             shared.step(paths, stride)

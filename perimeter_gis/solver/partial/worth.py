@@ -6,7 +6,7 @@ import numpy as np
 
 from ...basics.arrays import Floats
 from ...basics.progress import Deadline
-from ..methods.estimate import ascended
+from ..methods.subgradient import subgradient_ascent
 from .lengths import Lengths
 
 _FEW_COLUMNS = 500
@@ -37,7 +37,7 @@ def worths(lengths: Lengths, budget: float, known: float, deadline: Deadline) ->
     even = scale / np.tile(problem.need.reshape(shape).sum(axis=0), lengths.views) * (problem.need > 0)
     large = problem.columns > _FEW_COLUMNS
     worth, kept = split(
-        ascended(negated_bound, even, lengths.free - known, deadline.portion(0.2))[0] if large else even
+        subgradient_ascent(negated_bound, even, lengths.free - known, deadline.portion(0.2))[0] if large else even
     )
     return worth, float(kept.sum())
 

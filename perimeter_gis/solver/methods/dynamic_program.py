@@ -1,8 +1,8 @@
 """A dynamic program for creeks and strips, where columns hold both banks and HiGHS finds few useful branches.
 
 Rows are taken in an order that goes up both banks together. A state is the set of rows ahead that a partial cover
-holds. Its excess is what it has spent beyond the prices of the rows that it holds, and that never falls. So
-all covers within some excess of the prices' bound can be found, and most states can be dropped early.
+holds. Its excess is what it has spent beyond the duals of the rows that it holds, and that never falls. So
+all covers within some excess of the duals' bound can be found, and most states can be dropped early.
 """
 
 from __future__ import annotations
@@ -15,7 +15,7 @@ import scipy
 from ...basics.arrays import Bools, Floats, Ints, expand_ranges
 from ...basics.progress import Deadline
 from ..problem import Problem
-from .reduce import implied_rows
+from .presolve import implied_rows
 
 _MOST_STATES, _SCOUT_STATES = 5000, 100
 _WIDEST_FRONT = 4096
@@ -25,7 +25,7 @@ _ROUNDING = 1e-11
 
 
 @dataclass(frozen=True)
-class Sweep:
+class Labels:
     """The covers that were found: what each has `spent`, and the `part` of that which was counted apart.
 
     `dropped` is the least excess of a state that there was no room for, and `widest` the most states at once.
@@ -47,29 +47,29 @@ class Sweep:
         return np.array(chosen, int)
 
 
-def frontier_cover(problem: Problem, prices: Floats, known: Bools, deadline: Deadline) -> tuple[Bools, float]:
+def cover_by_labels(problem: Problem, duals: Floats, known: Bools, deadline: Deadline) -> tuple[Bools, float]:
     """A cover no dearer than the `known` one, and a bound, which is its cost if it is the cheapest.
 
-    Every row needs one column. The nearer the prices are to those of the linear program, the quicker it is.
+    Every row needs one column. The nearer the duals are to those of the linear program, the quicker it is.
     """
     problem = problem.renamed()
-    prices, sums = prices.copy(), problem.column_sums(prices)
-    # Within HiGHS's tolerances a column may cost less than its prices, which are then lowered.
+    duals, sums = duals.copy(), problem.column_sums(duals)
+    # Within HiGHS's tolerances a column may cost less than its duals, which are then lowered.
     for span in np.flatnonzero((sums > problem.cost * (1 + _ROUNDING))[problem.column]):
-        prices[problem.first[span] : problem.stop[span]] *= (
+        duals[problem.first[span] : problem.stop[span]] *= (
             problem.cost[problem.column[span]] / sums[problem.column[span]]
         )
-    margin, unit = problem.cost - problem.column_sums(prices), float(np.median(problem.cost))
-    bound = floor = float(prices.sum())
+    reduced_cost, unit = problem.cost - problem.column_sums(duals), float(np.median(problem.cost))
+    bound = floor = float(duals.sum())
     allowed, noise, has_scouted = _FIRST_EXCESS * unit, _ROUNDING * (unit + floor), False
 
-    def within(excess: float, room: int) -> Sweep:
+    def within(excess: float, room: int) -> Labels:
         nonlocal known
-        if not problem.is_covered_by(few := margin <= excess):
-            return Sweep(np.inf)
+        if not problem.is_covered_by(few := reduced_cost <= excess):
+            return Labels(np.inf)
         core = problem.restricted(few)
-        core = core.restricted(rows=~implied_rows(core) | (prices > 0))
-        sweep = swept(core, prices[core.row], excess, room, deadline)
+        core = core.restricted(rows=~implied_rows(core) | (duals > 0))
+        sweep = label_setting(core, duals[core.row], excess, room, deadline)
         if len(sweep.spent) and sweep.spent[0] < problem.cost[known].sum():
             known = problem.flags(core.sensor[sweep.columns(0)])
         return sweep
@@ -87,44 +87,46 @@ def frontier_cover(problem: Problem, prices: Floats, known: Bools, deadline: Dea
     return known, min(bound, float(problem.cost[known].sum()))
 
 
-def swept(
-    problem: Problem, prices: Floats, allowed: float, room: int, deadline: Deadline, apart: Bools | None = None
-) -> Sweep:
+def label_setting(
+    problem: Problem, duals: Floats, allowed: float, room: int, deadline: Deadline, apart: Bools | None = None
+) -> Labels:
     """The cheapest cover within the `allowed` excess, with `room` for so many states.
 
-    No column may cost less than its prices. If the cost of some columns is counted `apart`, it is every such
+    No column may cost less than its duals. If the cost of some columns is counted `apart`, it is every such
     cover that no other beats on both counts.
     """
     if (problem.stop - problem.first).sum() > _MOST_ENTRIES:
-        return Sweep(0.0)
+        return Labels(0.0)
     order, by_row = _in_sweep_order(problem)
     by_column = by_row.tocsc()
     by_column.sort_indices()
     last = by_column.indices[by_column.indptr[1:] - 1]
     width = int((last - by_column.indices[by_column.indptr[:-1]]).max()) // 64 * 64 + 64
     if width > _WIDEST_FRONT:
-        return Sweep(0.0)
+        return Labels(0.0)
     # Row r has the slot r % width, which is used again once the sweep has passed it.
     holds = np.zeros((problem.columns, width), bool)
     holds[np.repeat(np.arange(problem.columns), np.diff(by_column.indptr)), by_column.indices % width] = True
-    prices, slots, states = (
-        np.append(prices[order], np.zeros(width)),
+    duals, slots, states = (
+        np.append(duals[order], np.zeros(width)),
         np.arange(width),
         _States(width, room, apart is not None),
     )
     parts = problem.cost * (0 if apart is None else apart)
     for row in range(problem.rows):
         if deadline.passed():
-            return Sweep(0.0)
+            return Labels(0.0)
         if not states.sets[:, row % width].all():
             ahead, options = row + (slots - row) % width, by_row.indices[by_row.indptr[row] : by_row.indptr[row + 1]]
             adds = holds[options] & (ahead <= last[options, None])
             if not states.extend(
-                row % width, options, adds, (problem.cost[options], parts[options]), prices[ahead], allowed
+                row % width, options, adds, (problem.cost[options], parts[options]), duals[ahead], allowed
             ):
-                return Sweep(states.dropped, states.widest)
+                return Labels(states.dropped, states.widest)
         states.sets[:, row % width] = False
-    return Sweep(states.dropped, states.widest, states.spent, states.part, states.trail, np.concatenate(states.history))
+    return Labels(
+        states.dropped, states.widest, states.spent, states.part, states.trail, np.concatenate(states.history)
+    )
 
 
 class _States:

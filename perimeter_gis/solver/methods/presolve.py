@@ -10,41 +10,55 @@ import scipy
 from ...basics.arrays import Bools, Floats, Ints
 from ...basics.progress import Deadline
 from ..problem import Problem, Selection
+from .shortest_path import path_cover
 
 _NEIGHBOURS = 24
+_EXORBITANT = 100
 _WORTHWHILE_SHRINKAGE = 0.85
 
 
 @dataclass(frozen=True)
-class Reduction:
+class Presolved:
     """What is `left` to solve, and the columns already `taken`.
 
-    Where a taken column was the only one in a row, its cost is that row's price, in `rows` and `prices`.
+    Where a taken column was the only one in a row, its cost is that row's price, in `rows` and `duals`.
     """
 
     left: Problem
     taken: Selection
     rows: Ints
-    prices: Floats
+    duals: Floats
 
 
-def reduced(problem: Problem, deadline: Deadline) -> Reduction:
+def presolve(problem: Problem, deadline: Deadline) -> Presolved:
     """Apply the reductions while they pay."""
-    taken, rows, prices = [], [np.empty(0, int)], [np.empty(0)]
+    taken, rows, duals = [], [np.empty(0, int)], [np.empty(0)]
     while problem.rows:
         size = problem.rows + problem.columns
         problem = problem.restricted(dominators(problem) < 0)
         forced = forced_columns(problem)
         if forced.any():
-            taken.append(problem.selection(forced))
+            taken.append(problem.optimum(forced))
             row, column = _sole_columns(problem)
             rows.append(problem.row[row])
-            prices.append(problem.cost[column])
+            duals.append(problem.cost[column])
             problem = problem.after_taking(forced)
         problem = problem.restricted(rows=~implied_rows(problem))
         if problem.rows + problem.columns > _WORTHWHILE_SHRINKAGE * size or deadline.passed():
             break
-    return Reduction(problem, Selection.union(taken), np.concatenate(rows), np.concatenate(prices))
+    return Presolved(problem, Selection.union(taken), np.concatenate(rows), np.concatenate(duals))
+
+
+def without_exorbitant(problem: Problem) -> Problem:
+    """Without the columns that cost far more than a whole cover.
+
+    No cheapest cover has one. Left in, they would set the scale of every tolerance, and hide real savings.
+    """
+    paid = problem.cost[problem.cost > 0]
+    if not len(paid) or paid.max() <= _EXORBITANT * paid.min():
+        return problem
+    is_exorbitant = problem.cost > _EXORBITANT * problem.cost[path_cover(problem)].sum()
+    return problem.restricted(~is_exorbitant) if is_exorbitant.any() else problem
 
 
 def forced_columns(problem: Problem) -> Bools:

@@ -10,31 +10,31 @@ import numpy as np
 from ...basics.arrays import Floats
 from ...basics.progress import Deadline
 from ..problem import Problem
-from .program import relaxation
+from .integer_program import relaxation
 
 _STAGE_ROWS = 30_000
 _LOOKAHEAD_ROWS = 600
 
 
-def staged_relaxation(problem: Problem, deadline: Deadline) -> tuple[Floats, Floats] | None:
+def rolling_relaxation(problem: Problem, deadline: Deadline) -> tuple[Floats, Floats] | None:
     """Like `relaxation`, but perhaps a little off where two stages meet.
 
-    That costs no proof: any prices give a true bound, and windows mend the places where they fall short.
+    That costs no proof: any duals give a true bound, and windows mend the places where they fall short.
     """
     cuts = _cuts(problem)
     if len(cuts) == 2:
         return relaxation(problem, deadline)
-    shares, prices = np.zeros(problem.columns), np.zeros(problem.rows)
+    shares, duals = np.zeros(problem.columns), np.zeros(problem.rows)
     whole, row = problem.renamed(), np.arange(problem.rows)
     first_row = problem.first[np.searchsorted(problem.column, np.arange(problem.columns))]
     for first, stop in pairwise(cuts):
-        charged = replace(whole, cost=np.maximum(problem.cost - problem.column_sums(prices), 0))
+        charged = replace(whole, cost=np.maximum(problem.cost - problem.column_sums(duals), 0))
         stage = charged.restricted(rows=(row >= first) & (row < stop + _LOOKAHEAD_ROWS))
         if (found := relaxation(stage, deadline)) is None:
             return None
         own = (first_row[stage.sensor] >= first) & (first_row[stage.sensor] < stop)
-        shares[stage.sensor[own]], prices[first:stop] = found[0][own], found[1][: stop - first]
-    return shares, prices
+        shares[stage.sensor[own]], duals[first:stop] = found[0][own], found[1][: stop - first]
+    return shares, duals
 
 
 def _cuts(problem: Problem) -> list[int]:

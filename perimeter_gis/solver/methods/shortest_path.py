@@ -56,7 +56,7 @@ def is_network(problem: Problem) -> bool:
 def network_cover(problem: Problem, deadline: Deadline) -> Selection:
     """The cheapest cover of a problem that `is_network`."""
     if len(problem.column) == problem.columns:
-        return problem.selection(path_cover(problem))
+        return problem.optimum(path_cover(problem))
     return _ring_cover(problem, deadline)
 
 
@@ -77,10 +77,10 @@ def path_cover(problem: Problem) -> Bools:
 
 def path_bound(problem: Problem) -> float:
     """A lower bound on the least cost."""
-    return float(path_prices(problem) @ problem.need)
+    return float(path_duals(problem) @ problem.need)
 
 
-def path_prices(problem: Problem) -> Floats:
+def path_duals(problem: Problem) -> Floats:
     """Prices for the rows that no column's cost falls short of.
 
     With each cost shared among the column's spans, a row's price is what it adds to the shortest path.
@@ -123,4 +123,5 @@ def _ring_cover(problem: Problem, deadline: Deadline) -> Selection:
         bound = np.maximum(bound, total)
     chosen = column == over[best]
     chosen[owner[arcs[network.path(int(head_stop[best]), int(first[over[best]]))]]] = True
-    return problem.selection(problem.without_needless(chosen), None if bound.min() >= least else bound.min())
+    chosen = problem.without_needless(chosen)
+    return problem.optimum(chosen) if bound.min() >= least else problem.selection(chosen, bound.min())

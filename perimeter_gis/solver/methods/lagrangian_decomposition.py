@@ -1,4 +1,4 @@
-"""Bounds and prices from shortest paths, for problems in which every row needs one column.
+"""Bounds and duals from shortest paths, for problems in which every row needs one column.
 
 Share each column's cost among its spans. A shortest path may then take any span without the others, so it costs
 no more than the cheapest cover. The shares are moved until the spans of each column agree, and the path then
@@ -22,18 +22,18 @@ _LEVELLING = 0.05
 
 @dataclass(frozen=True)
 class Paths:
-    """No cover costs less than `least`, and none that takes a span costs less than that plus the span's `slack`.
+    """No cover costs less than `bound`, and none that takes a span costs less than that plus the span's `slack`.
 
-    `spans` are on one shortest path. `prices` are for the rows, and add up to `least`.
+    `spans` are on one shortest path. `duals` are for the rows, and add up to `bound`.
     """
 
-    least: float
+    bound: float
     slack: Floats
     spans: Ints
-    prices: Floats
+    duals: Floats
 
 
-class SharedCosts:
+class LagrangianDecomposition:
     """`unit` is the cost of a usual column."""
 
     def __init__(self, problem: Problem) -> None:
@@ -70,7 +70,7 @@ class SharedCosts:
         )
         # A cover may also hold a span that lies within another. It then pays for that beside a whole path.
         slack = np.minimum(slack, self._shares)
-        # Either direction alone gives extreme prices, which leave many columns with no margin.
+        # Either direction alone gives extreme duals, which leave many columns with no reduced_cost.
         return Paths(float(before[-1]), slack, spans[~is_skip], np.maximum(np.diff(before) - np.diff(after), 0) / 2)
 
     def step(self, paths: Paths, stride: float) -> None:
@@ -99,8 +99,8 @@ class SharedCosts:
         """The share of each column's spans that are on the path."""
         return np.bincount(self.problem.column[paths.spans], minlength=self.problem.columns) / self._count
 
-    def most_slack(self, paths: Paths) -> Floats:
-        """For each column, how much more than `least` any cover with it costs."""
+    def reduced_costs(self, paths: Paths) -> Floats:
+        """For each column, how much more than `bound` any cover with it costs."""
         return np.asarray(np.maximum.reduceat(paths.slack, np.cumsum(self._count) - self._count))
 
 

@@ -2,56 +2,42 @@
 
 from __future__ import annotations
 
-import math
-
 import numpy as np
 import scipy
 
 from ...basics.arrays import Bools, Floats
 from ...basics.progress import Deadline
-from ..highs import run_highs
+from ..highs import Status, run_highs
+from ..milp import solve_milp
 from ..problem import Problem, Selection
 from .ties import leaves_no_room
 
 _MOST_ROWS_A_COLUMN = 100
 _FEW_ENTRIES = 2_000_000
-_OPTIMAL = 0
 
 
-def cost_scale(total: float) -> float:
-    """A power of ten that brings a total near 1e5, where HiGHS's absolute tolerances cannot hide a saving."""
-    return 10.0 ** (4 - math.floor(math.log10(total))) if total > 0 else 1.0
-
-
-def search_with_highs(problem: Problem, known: Bools, bound: float, deadline: Deadline) -> Selection:
+def branch_and_cut(problem: Problem, known: Bools, bound: float, deadline: Deadline) -> Selection:
     """The cheapest cover, or at the deadline the better of HiGHS's best and the `known` cover."""
     incumbent = problem.selection(known, bound)
     if leaves_no_room(incumbent.cost - bound, problem.cost):
-        return problem.selection(known)
-    scale = cost_scale(incumbent.cost)
-    constraint = _covering_rows(problem)
-    slacks = constraint.A.shape[1] - problem.columns
-    affordable = problem.cost <= incumbent.cost
-    result = run_highs(
-        scipy.optimize.milp,
-        deadline,
-        # The default gap of 1e-4 is no proof. Presolve only repeats our reductions, and restarts the search.
-        {"mip_rel_gap": 0, "presolve": False},
-        c=np.append(np.where(affordable, problem.cost * scale, 0), np.zeros(slacks)),
-        constraints=constraint,
-        integrality=np.append(np.ones(problem.columns), np.zeros(slacks)),
-        bounds=scipy.optimize.Bounds(0, np.append(affordable, np.full(slacks, np.inf))),
-    )
-    if result is None or result.x is None:
+        return problem.optimum(known)
+    rows = _covering_rows(problem)
+    is_column = np.arange(rows.A.shape[1]) < problem.columns
+    cost = np.append(problem.cost, np.zeros(len(is_column) - problem.columns))
+    most = np.where(is_column, 1, np.inf)
+    # HiGHS's presolve only repeats ours, and restarts the search.
+    answer = solve_milp(cost, [rows], most, is_column, deadline, ceiling=incumbent.cost, presolve=False)
+    if answer.x is None:
         return incumbent
-    chosen = result.x[: problem.columns] > 0.5
+    chosen = answer.x[is_column] > 0.5
     if not problem.is_covered_by(chosen):
         return incumbent
-    if problem.cost[chosen].sum() >= incumbent.cost:
+    best = problem.selection(chosen, max(bound, answer.bound))
+    if best.cost >= incumbent.cost:
         chosen = known
-    if result.status == _OPTIMAL:
-        return problem.selection(chosen)
-    return problem.selection(chosen, max(bound, result.mip_dual_bound / scale))
+        best = problem.selection(known, best.bound)
+    is_finished = answer.status is Status.OPTIMAL or leaves_no_room(best.cost - best.bound, problem.cost)
+    return problem.optimum(chosen) if is_finished else best
 
 
 def relaxation(problem: Problem, deadline: Deadline) -> tuple[Floats, Floats] | None:
@@ -59,10 +45,10 @@ def relaxation(problem: Problem, deadline: Deadline) -> tuple[Floats, Floats] | 
     scale = 1e3 / max(float(np.median(problem.cost)), float(problem.cost.max()) * 1e-9, 1e-300)
     rows = _covering_rows(problem)
     slacks = rows.A.shape[1] - problem.columns
-    # If every row needs one column, no share exceeds 1 anyway. A bound of 1 would only make the row prices smaller.
+    # If every row needs one column, no share exceeds 1 anyway. A bound of 1 would only make the row duals smaller.
     most = np.append(np.full(problem.columns, np.inf if problem.need.max() == 1 else 1), np.full(slacks, np.inf))
-    result = run_highs(
-        scipy.optimize.linprog,
+    answer = run_highs(
+        "linprog",
         deadline,
         # Its presolve finds little that our reductions have not, and takes longer than the solve.
         {"presolve": False},
@@ -71,10 +57,10 @@ def relaxation(problem: Problem, deadline: Deadline) -> tuple[Floats, Floats] | 
         method="highs-ds",
         **({"A_eq": rows.A, "b_eq": rows.lb} if slacks else {"A_ub": -rows.A, "b_ub": -rows.lb}),
     )
-    if result is None or result.status != _OPTIMAL:
+    if answer.x is None or answer.duals is None:
         return None
-    prices = -np.diff(result.eqlin.marginals, append=0) if slacks else -result.ineqlin.marginals
-    return result.x[: problem.columns], np.maximum(prices, 0) / scale
+    duals = -np.diff(answer.duals, append=0) if slacks else -answer.duals
+    return answer.x[: problem.columns], np.maximum(duals, 0) / scale
 
 
 def _covering_rows(problem: Problem) -> scipy.optimize.LinearConstraint:
