@@ -18,7 +18,7 @@ from ..basics.arrays import Bools, Floats, Ints
 from ..basics.progress import Deadline
 from .highs import Answer, Status, run_highs
 
-_LEAST_TRUSTED = 100.0
+_LEAST_TRUSTED = 50.0
 """A scaled objective under this is too near HiGHS's tolerances to prove anything."""
 _LARGEST_COEFFICIENT = 1e8
 _SMALLEST_COEFFICIENT = 1e-8
@@ -45,7 +45,7 @@ def solve_milp(
     while True:
         too_dear = whole & (cost > ceiling) & (not has_gains)
         is_known = ceiling < math.inf and not has_gains
-        scale = cost_scale(ceiling if is_known else 10 * float(np.abs(cost).max(initial=0)))
+        scale = cost_scale(ceiling if is_known else 100 * float(np.abs(cost).max(initial=0)))
         # Lowering a cost keeps the bound true.
         objective = np.minimum(np.where(too_dear, 0, cost), _LARGEST_COEFFICIENT / scale) * scale
         answer = run_highs(
