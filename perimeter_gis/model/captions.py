@@ -7,18 +7,15 @@ import re
 from collections.abc import Mapping
 from typing import Any
 
-import geopandas
-import numpy as np
-import shapely
-
 from ..basics.wording import listed, metres, quoted, share_text
 from ..wind import COMPASS_POINTS, Wind
+from .gap_wording import blocker_names, describe_gaps
 from .properties import PROPERTIES
 from .record import Record
+from .slack_wording import errors_from_columns, tightness
 from .units import DEGREES, METRES
 
 _IDS_LISTED = 20
-_GAPS_DESCRIBED = 5
 _NO_RANGE_M = 5e-4
 _DEFAULTS = {"cost": "cost 1", "fov": "all round", "height": f"height {PROPERTIES['height'].default:g} m"}
 
@@ -39,8 +36,11 @@ def describe_plan(record: Record) -> str:
         lines.append(f"Given up: {metres(summary['given_up_m'])} of the fence, its gaps included")
     if kept := _area_kept(record):
         lines.append(f"Area:     {kept} kept")
-    gaps = describe_gaps(record.layers["gaps"], record.redundancy) if summary["uncovered_m"] else []
-    lines += [f"{'Gaps:' if not number else '':<10}{gap}" for number, gap in enumerate(gaps)]
+    if summary["uncovered_m"]:
+        gaps = describe_gaps(record.layers["gaps"], record.redundancy, blocker_names(record.layers))
+        lines += [f"{'Gaps:' if not number else '':<10}{gap}" for number, gap in enumerate(gaps)]
+    if tight := tightness(record):
+        lines.append(f"Tight:    {tight}")
     lines.append(f"Ground:   {ground_text(record)}")
     lines += [f"Read:     {line}" for line in reading_lines(record)]
     lines.append(f"CRS:      {record.projection.in_words}")
@@ -91,6 +91,7 @@ def facts(record: Record) -> list[tuple[str, str]]:
         "Perimeter": metres(summary["perimeter_m"]),
         "Gaps": f"{gaps:,} ({metres(summary['uncovered_m'])} in all)" if gaps else "none",
         "Given up": f"{metres(summary['given_up_m'])} of fence" if record.status == "shrunk" else None,
+        "Tight": (tightness(record) or "").replace("`", "") or None,
         "Area kept": _area_kept(record),
         "Ground": ground_text(record),
         "Redundancy": f"{record.redundancy} sensors wanted" if record.redundancy > 1 else None,
@@ -137,6 +138,7 @@ def assumptions(record: Record) -> list[str]:
     if columns is not None and not record.is_design:
         found += [f"{text} by default" for text in _defaults(record)]
         found += [f"sensor heights from {quoted(columns['height'])}"] if "height" in columns else []
+    found += errors_from_columns(record)
     phrases = {
         "detail": "{:g} pixels a metre",
         "obstacle_height": "obstacle heights: {}",
@@ -183,45 +185,6 @@ def wind_name(wind: Wind) -> str:
     return f"{wind.speed:g} m/s from {wind.from_deg:g}° ({point})" if wind.speed else "calm"
 
 
-def gap_meaning(record: Record) -> str:
-    """What a gap is, for a legend."""
-    short = "not watched" if record.redundancy == 1 else f"seen by fewer than {record.redundancy}"
-    return f"Gap: {short}" + (" in some wind" if len(record.winds) > 1 else "")
-
-
-def gap_names(record: Record, *, with_depth: bool = True) -> list[str]:
-    """A name for each gap, numbered as in the layer."""
-    wanted = record.redundancy if with_depth else 1
-    gaps = enumerate(record.layers["gaps"].itertuples(), 1)
-    return [f"Gap {number}: {metres(gap.length_m)}{_depth(gap, wanted)}" for number, gap in gaps]
-
-
-def gap_cures(record: Record) -> list[str]:
-    """What would mend each gap."""
-    return [_cure(gap, record.redundancy) for gap in record.layers["gaps"].itertuples()]
-
-
-def longest_gaps(record: Record) -> list[tuple[int, str]]:
-    """The row of each gap and a sentence on it, longest first."""
-    names, cures = gap_names(record), gap_cures(record)
-    rows = np.argsort(-record.layers["gaps"]["length_m"].to_numpy(), kind="stable").tolist()
-    return [(row, f"{names[row]}; {cures[row]}.") for row in rows]
-
-
-def describe_gaps(gaps: geopandas.GeoDataFrame, redundancy: int) -> list[str]:
-    """A line for each of the longest gaps, with its place, and one for the rest."""
-    longest = gaps.sort_values("length_m", ascending=False, kind="stable").head(_GAPS_DESCRIBED)
-    digits = 6 if gaps.crs is not None and gaps.crs.is_geographic else 1
-    lines = []
-    for gap in longest.itertuples():
-        x, y = shapely.get_coordinates(gap.geometry)[0]
-        place = f"({x:.{digits}f}, {y:.{digits}f})"
-        lines.append(f"{metres(gap.length_m)} from {place}{_depth(gap, redundancy)}: {_cure(gap, redundancy)}")
-    if len(gaps) > len(longest):
-        lines.append(f"and {len(gaps) - len(longest):,} shorter ones, in the gaps layer")
-    return lines
-
-
 def _area_kept(record: Record) -> str | None:
     kept = record.summary["area_kept"]
     return None if kept in (None, 1) else share_text(kept)
@@ -234,26 +197,3 @@ def ground_text(record: Record) -> str:
         return "assumes open, level ground"
     lacking = "; assumes level ground" if "terrain" not in counted else "; no obstacles" if len(counted) == 1 else ""
     return f"line of sight with {' and '.join(counted)}, to targets {record.options['target_height']:g} m high{lacking}"
-
-
-def _depth(gap: Any, redundancy: int) -> str:
-    return f", seen by {gap.depth} of {redundancy}" if redundancy > 1 else ""
-
-
-def _cure(gap: Any, redundancy: int) -> str:
-    if gap.cause == "inside":
-        return f"it lies inside {gap.blocked_by}"
-    if gap.cause == "no_data":
-        return "the terrain is unknown there, or on the way"
-    why = f"hidden by {gap.blocked_by}; " if isinstance(gap.blocked_by, str) else ""
-    if gap.depth < redundancy - 1:
-        return f"{why}it takes {redundancy - gap.depth} more sensors to close it"
-    if gap.cause == "hidden":
-        if np.isnan(gap.raise_m):
-            return f"{why}no one sensor can close it by height alone"
-        # Rounded up, since a little less would not do.
-        return f"{why}raise sensor {gap.nearest_id} by {math.ceil(gap.raise_m * 100 - 0.01) / 100 or 0.01:g} m"
-    if np.isnan(gap.extra_m):
-        return "no sensor can close it by range alone"
-    enough = gap.extra_m < _NO_RANGE_M
-    return f"sensor {gap.nearest_id} " + ("would close it" if enough else f"needs {metres(gap.extra_m)} more range")

@@ -12,7 +12,7 @@ class LayerKind:
 
     `columns` are ours; a layer of sensors has the user's too. `height` is its place in the drawing order,
     from the bottom. A replay shows the `timed` layers over time. A plan has a layer that `needs` an option only if
-    that option was given.
+    that option was given. A plan that an earlier release saved may lack the `later` columns.
     """
 
     name: str
@@ -24,6 +24,11 @@ class LayerKind:
     or_else: str | None = None
     timed: bool = True
     needs: str | None = None
+    later: Collection[str] = ()
+
+    def columns_given(self, present: Collection[str]) -> dict[str, type]:
+        """Our columns in a saved layer, less the `later` ones that are not `present` in it."""
+        return {name: kind for name, kind in self.columns.items() if name in present or name not in self.later}
 
     @property
     def shapefiles(self) -> list[str]:
@@ -32,6 +37,7 @@ class LayerKind:
         return [self.name, *([f"{self.name}_{endings[self.or_else]}"] if self.or_else else [])]
 
 
+SLACK = {"slack_deg": float, "slack_m": float}
 _ID = {"sensor_id": object}
 _PLACE = {"ring": int, "start_m": float, "end_m": float}
 _GAP = {"length_m": float, "nearest_id": object, "extra_m": float, "depth": int, **_PLACE}
@@ -40,7 +46,7 @@ _WHY = {"cause": object, "raise_m": float, "blocked_by": object}
 # Gaps lie over arcs, since a stretch that is seen once, or in one wind, may still be a gap.
 _OF_A_PLAN = [
     LayerKind("selected", "Sensors on", "The chosen sensors", "Point",
-        {**_ID, "cost": float, "covers_m": float, "sole_m": float}, 90, "Polygon"),
+        {**_ID, "cost": float, "covers_m": float, "sole_m": float, **SLACK}, 90, "Polygon", later=tuple(SLACK)),
     LayerKind("spare", "Spare sensors", "The other sensors", "Point", {**_ID, "role": object}, 50, "Polygon",
         timed=False),
     LayerKind("arcs", "Stretches seen", "What each chosen sensor sees", "LineString",

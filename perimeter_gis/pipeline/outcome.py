@@ -5,8 +5,11 @@ from __future__ import annotations
 from dataclasses import dataclass, replace
 from functools import cached_property
 
+import numpy as np
+
 from ..basics.arrays import Bools, Ints
 from ..coverage.perimeter_coverage import PerimeterCoverage
+from ..coverage.slack import Slack, slack_of
 from ..model.equipment import Equipment
 from ..model.sensors import Sensors
 from ..reshape.lost_ground import Reshaping
@@ -49,6 +52,15 @@ class Outcome:
     def watch(self) -> Demand:
         """What the chosen sensors see of the guarded perimeter."""
         return self.guarded.demand(self.chosen, self.state.options.redundancy)
+
+    @cached_property
+    def slack(self) -> Slack:
+        """How far each chosen sensor alone may turn, and how much range it may lose."""
+        state = self.state
+        chosen = np.flatnonzero(self.chosen)
+        return slack_of(
+            self.sensors, chosen, state.footprints[0], state.options.wind, self.guarded.boundary, self.watch
+        )
 
     @property
     def failure(self) -> Demand:

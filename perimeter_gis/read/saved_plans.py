@@ -199,7 +199,8 @@ def _with_causes(gaps: Any, options: dict[str, Any]) -> Any:
 
 def _as_solved(name: str, frame: Any, crs: CRS | None, was_cut: bool) -> Any:
     """A layer with our columns in their own types, and each shape in one piece, also across the antimeridian."""
-    if frame.empty and not set(LAYERS[name].columns) < set(frame.columns):
+    columns = LAYERS[name].columns_given(frame.columns)
+    if frame.empty and not set(columns) < set(frame.columns):
         return empty_layer(name, crs)
     shapes = geometries_of(frame).copy()
     if was_cut:
@@ -209,7 +210,7 @@ def _as_solved(name: str, frame: Any, crs: CRS | None, was_cut: bool) -> Any:
             shapes[row] = shapely.line_merge(whole) if shapely.get_dimensions(whole) == LINE else whole
     wrapped = shapely.get_num_geometries(shapes) == 1
     shapes[wrapped] = shapely.get_geometry(shapes[wrapped], 0)
-    return with_geometries(frame.reset_index(drop=True), shapes, crs).astype(LAYERS[name].columns)
+    return with_geometries(frame.reset_index(drop=True), shapes, crs).astype(columns)
 
 
 def _damaged(path: Path, cause: str) -> InputError:

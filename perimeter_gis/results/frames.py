@@ -14,7 +14,7 @@ from ..basics.arrays import Bools, Floats, Ints, Objects
 from ..coverage.boundary import Boundary
 from ..coverage.footprints.mixture import Footprints
 from ..crs.projection import Projection
-from ..model.layers import LAYERS
+from ..model.layers import LAYERS, SLACK
 from ..model.sensors import Sensors
 from ..wind import Wind
 
@@ -52,10 +52,12 @@ def sensor_rows(
 ) -> geopandas.GeoDataFrame:
     """Some sensors, with `sensor_id`, our columns and then the user's. One of theirs that clashes is renamed."""
     table = sensors.table.iloc[which]
+    # Sensors that bring both columns of slack come from an earlier plan, and that slack was true of it alone.
+    stale = list(SLACK) if set(SLACK) <= set(table.columns) else []
     columns = {"sensor_id": sensors.ids[which], **ours}
     ours_lower = {*columns, "geometry"}
     taken = ours_lower | {str(name).lower() for name in table.columns}
-    for name in table.columns.drop(table.geometry.name):
+    for name in table.columns.drop([table.geometry.name, *stale]):
         if name in columns and _says_the_same(sensors, name):
             continue
         free, number = name, 0

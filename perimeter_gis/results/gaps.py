@@ -13,7 +13,7 @@ from ..basics.wording import metres
 from ..coverage.added_height import Trials, least_raises
 from ..coverage.added_range import Need, RangeFinder, needs_of
 from ..errors import CoverageError
-from ..model.captions import describe_gaps
+from ..model.gap_wording import describe_gaps, obstacle_names
 from ..model.record import empty_layer
 from ..pipeline.site_state import Shortfall, SiteState
 from ..solver.demand import Demand
@@ -67,7 +67,9 @@ def shortfalls_explained() -> Iterator[None]:
     except Shortfall as short:
         gaps, message = gaps_layer(short.state, short.demand), str(short)
         if short.list_gaps:
-            lines = "".join(f"\n  {line}" for line in describe_gaps(gaps, short.demand.depth))
+            ground = short.state.site.ground
+            names = obstacle_names(gaps, ground.obstacles.labels, ground.obstacles.shapes) if ground else {}
+            lines = "".join(f"\n  {line}" for line in describe_gaps(gaps, short.demand.depth, names))
             unseen, whole = metres(short.demand.uncovered), metres(short.demand.axis.length)
             message = f"{unseen} of the {whole} perimeter cannot be watched:{lines}\n{message}"
         raise CoverageError(message, gaps) from None

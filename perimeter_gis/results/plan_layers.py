@@ -95,6 +95,7 @@ class _Layers(Mapping[str, geopandas.GeoDataFrame]):
         covers = np.min([np.bincount(view.owner, view.end - view.start, count) for view in views], axis=0)
         sole = np.max([np.bincount(view.owner, self._sole_lengths(view), count) for view in views], axis=0)
         columns = {"cost": self._sensors.cost[chosen], "covers_m": covers[chosen] * 1.0, "sole_m": sole[chosen] * 1.0}
+        columns |= {"slack_deg": self._outcome.slack.turn, "slack_m": self._outcome.slack.range}
         installation = self._outcome.installation
         return sensor_rows(
             self._sensors,

@@ -13,7 +13,7 @@ import shapely
 from ..model.layers import TIMED_LAYERS, TIMES
 from ..model.record import Record
 
-_MEASURES = ("covers_m", "sole_m", "depth", "extra_m", "raise_m", "length_m", "area_m2")
+_MEASURES = ("covers_m", "sole_m", "slack_deg", "slack_m", "depth", "extra_m", "raise_m", "length_m", "area_m2")
 _NAMES = ("sensor_id", "nearest_id", "wind", "reason", "cause", "blocked_by")
 
 

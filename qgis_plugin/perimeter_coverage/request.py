@@ -106,7 +106,7 @@ class Request:
         for name, source in self._sources.items():
             layer, fields = self.layer(name), set(source.fields().names())
             is_part_of_a_plan = any(
-                set(layers.LAYERS[one].columns) <= fields for one in ("selected", "spare", "arcs", "gaps")
+                set(layers.LAYERS[one].columns_given(fields)) <= fields for one in ("selected", "spare", "arcs", "gaps")
             )
             if is_part_of_a_plan or (layer and layer.customProperty(RESULT)):
                 warnings.append(

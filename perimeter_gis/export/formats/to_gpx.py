@@ -7,7 +7,8 @@ from pathlib import Path
 import shapely
 
 from ...basics.wording import metres
-from ...model.captions import cost_and_proof, gap_cures, gap_names, headline
+from ...model.captions import cost_and_proof, headline
+from ...model.gap_wording import gap_cures, gap_names
 from ...model.record import Record
 from ...version import __version__
 from ..atomic import atomic_write

@@ -9,7 +9,8 @@ from typing import Any
 
 import shapely
 
-from ...model.captions import facts, gap_names, headline, notes, wind_name
+from ...model.captions import facts, headline, notes, wind_name
+from ...model.gap_wording import gap_names
 from ...model.layers import DRAWING_ORDER, LAYERS
 from ...model.record import Record
 from ..atomic import atomic_write

@@ -16,7 +16,7 @@ from matplotlib.patheffects import withStroke
 from scipy.spatial import KDTree
 
 from ...basics.arrays import Bools, Floats, Ints, Objects, as_points, as_xy
-from ...model.captions import gap_meaning, gap_names
+from ...model.gap_wording import gap_meaning, gap_names
 from ...model.layers import PLAN_LAYERS
 from ...model.record import Record
 from ..colours import footprint_opacity, sensor_colours

@@ -5,7 +5,8 @@ from __future__ import annotations
 from collections.abc import Sequence
 from pathlib import Path
 
-from ...model.captions import bill_lines, facts, headline, longest_gaps, notes, wind_name
+from ...model.captions import bill_lines, facts, headline, notes, wind_name
+from ...model.gap_wording import longest_gaps
 from ...model.presentation import Presentation
 from ...model.record import Record
 from ...wind import Wind

@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from ...model.captions import assumptions, facts, headline, longest_gaps, notes, provenance, wind_name
+from ...model.captions import assumptions, facts, headline, notes, provenance, wind_name
+from ...model.gap_wording import longest_gaps
 from ...model.record import Record
 from ..markup import Markup, joined, tag
 from ..styles import palette

@@ -14,7 +14,8 @@ import shapely
 from ...basics.arrays import Objects, as_points
 from ...basics.geometries import drawable, only, segment_lines
 from ...errors import InputError
-from ...model.captions import gap_meaning, gap_names, wind_name
+from ...model.captions import wind_name
+from ...model.gap_wording import gap_meaning, gap_names
 from ...model.layers import LAYERS, PLAN_LAYERS
 from ...model.record import Record
 from ..colours import footprint_opacity, sensor_colours

@@ -8,7 +8,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from ....model.captions import longest_gaps
+from ....model.gap_wording import longest_gaps
 from ....model.provenance import Profile
 from ...styles import palette
 from ..page import MARGIN_MM, Page, Paper

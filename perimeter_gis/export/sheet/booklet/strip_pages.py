@@ -10,7 +10,7 @@ from matplotlib.figure import Figure
 
 from ....basics.arrays import Floats, Objects
 from ....errors import InputError
-from ....model.captions import longest_gaps
+from ....model.gap_wording import longest_gaps
 from ...styles import palette
 from ..artists import draw_areas, draw_lines, outlines
 from ..drawing import Drawing

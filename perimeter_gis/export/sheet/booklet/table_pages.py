@@ -7,7 +7,8 @@ from collections.abc import Iterator, Sequence
 from ....basics.arrays import Points, as_points
 from ....crs.systems import full_turn
 from ....crs.utm import mgrs_of
-from ....model.captions import assumptions, gap_cures, notes, provenance, reading_lines
+from ....model.captions import assumptions, notes, provenance, reading_lines
+from ....model.gap_wording import gap_cures
 from ....model.record import Record
 from ...lonlat import LonLat
 from ..artists import middles

@@ -1,0 +1,134 @@
+"""Slack: how far each sensor alone may turn, and how much range it may lose, before a gap opens or grows.
+
+1. A sensor's critical stretches are those where the plan's depth would fall without it.
+2. Turning and losing range move no shadow. So no gap opens just as long as its footprint holds those stretches.
+3. Closed forms give an upper bound on each slack, which for the usual footprints is exact.
+4. The sensor is altered by that much and its real footprint is asked. Where that says no, bisection finds the slack.
+
+So a closed form that knows nothing of some test of a footprint costs time, and never gives too much slack.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+import shapely
+
+from ..basics.arrays import Bools, Floats, Ints, as_xy, run_edges
+from ..model.sensors import Sensors
+from ..solver.demand import Demand
+from ..solver.stretches import SMALLEST_GAP, Stretches, cuts_on, depth_at, overlaps
+from ..wind import Wind
+from .altered_sensors import Segments, altered, metres_missed
+from .boundary import Boundary
+from .footprints.mixture import Footprints
+from .slack_bounds import most_range_lost, most_turn
+
+_STEPS_A_UNIT = 1000
+"""Slack is rounded down to a thousandth of a degree or a metre."""
+
+_FORGIVEN_M = 0.45 * SMALLEST_GAP
+"""A sensor's stretch is padded by half the smallest gap. Nearly all of that counts, and the rest is for rounding."""
+
+_ROUNDING_M = 0.04 * SMALLEST_GAP
+
+
+@dataclass(frozen=True)
+class Slack:
+    """Degrees and metres for each sensor asked about. NaN where nothing would open a gap."""
+
+    turn: Floats
+    range: Floats
+
+
+def slack_of(
+    sensors: Sensors, chosen: Ints, footprints: Footprints, winds: Sequence[Wind], boundary: Boundary, watch: Demand
+) -> Slack:
+    """The slack of the `chosen` sensors, in ascending order, whose stretches are those of `watch`.
+
+    `footprints` are all sensors' in any one wind.
+    """
+    as_placed = footprints.sight.sensors if footprints.sight else sensors
+    on = altered(as_placed, chosen)
+    by_wind = [Stretches(np.searchsorted(chosen, one.owner), one.start, one.end) for one in critical_stretches(watch)]
+    critical = Segments.along(boundary, by_wind)
+    is_drawn = ~shapely.is_missing(on.polygons)
+    of_shapes = critical.where(~is_drawn[critical.owner]) if is_drawn.any() else critical
+
+    def holds(rows: Ints, **values: Floats) -> Bools:
+        return metres_missed(altered(on, rows, **values), winds, of_shapes.of(rows)) < _ROUNDING_M
+
+    def holds_turned(rows: Ints, degrees: Floats) -> Bools:
+        either_way = np.append(on.azimuth[rows] - degrees, on.azimuth[rows] + degrees)
+        return np.asarray(holds(np.tile(rows, 2), azimuth=either_way).reshape(2, -1).all(axis=0))
+
+    def holds_shortened(rows: Ints, metres: Floats) -> Bools:
+        shorter = on.range[rows] - metres
+        return holds(rows, range=shorter, range_minor=np.minimum(on.range_minor[rows], shorter))
+
+    turn = _largest_that_holds(most_turn(on, of_shapes), holds_turned)
+    lost = _largest_that_holds(most_range_lost(on, winds, of_shapes), holds_shortened)
+    if len(drawn := np.flatnonzero(is_drawn)):
+        lost[drawn] = _room_within(footprints.take(chosen[drawn]), critical.of(drawn))
+    return Slack(turn, lost)
+
+
+def critical_stretches(watch: Demand) -> list[Stretches]:
+    """For each wind, what each sensor has to keep seeing if the `gaps` are to get no longer and no deeper.
+
+    The plan's depth at a point is that in its worst wind, up to the depth wanted. A stretch is critical in a wind
+    that has no more than that.
+    """
+    cuts = cuts_on(watch.axis, *(edges for view in watch.padded for edges in (view.start, view.end)))
+    depths = [depth_at(view, cuts[:-1]) for view in watch.padded]  # of each piece between two cuts, in each wind
+    plan_depth = np.minimum(np.min(depths, axis=0), watch.depth)
+    # Stretches that end at one wall differ there by rounding, and the longest is not needed for that.
+    around = np.pad(plan_depth, 1, mode="edge")
+    is_beside_a_gap = np.minimum(around[:-2], around[2:]) < plan_depth
+    counts = (plan_depth > 0) & ~(is_beside_a_gap & (np.diff(cuts) < _ROUNDING_M))
+    critical = []
+    for view, depth in zip(watch.views, depths, strict=True):
+        piece = np.flatnonzero((depth == plan_depth) & counts)
+        first, last = run_edges(np.diff(piece, prepend=-2) == 1)
+        start = cuts[piece[first]]
+        end = cuts[piece[last] + 1]
+        # A very short run may be bridged by padding alone, so there the sensor keeps what lies next to it.
+        trim = np.where(end - start > 2 * SMALLEST_GAP, _FORGIVEN_M, -SMALLEST_GAP / 2)
+        thin = Stretches(np.zeros(len(start), int), np.sort(start + trim), np.sort(end - trim))
+        own, _, start, end = overlaps(view.unowned(), thin)
+        critical.append(Stretches(view.owner[own], start, end))
+    return critical
+
+
+def _largest_that_holds(bound: Floats, holds: Callable[[Ints, Floats], Bools]) -> Floats:
+    """For each sensor, the largest whole number of steps up to its `bound` that `holds`. NaN if it has no bound."""
+    rows = np.flatnonzero(np.isfinite(bound))
+    good = np.zeros(len(rows))
+    tried = _whole_steps(bound[rows])
+    bad = tried + 1
+    while len(open_ := np.flatnonzero(bad - good > 1)):
+        held = holds(rows[open_], tried[open_] / _STEPS_A_UNIT)
+        good[open_[held]] = tried[open_[held]]
+        bad[open_[~held]] = tried[open_[~held]]
+        tried = (good + bad) // 2
+    slack = np.full(len(bound), np.nan)
+    slack[rows] = good / _STEPS_A_UNIT
+    return slack
+
+
+def _room_within(polygons: Footprints, critical: Segments) -> Floats:
+    """By how much a buffer may shrink each drawn footprint: the distance from its rim to its critical segments."""
+    room = np.full(len(polygons), np.nan)
+    if len(critical.owner):
+        owners, number = np.unique(critical.owner, return_inverse=True)
+        ends = as_xy(np.column_stack([critical.start, critical.end]))
+        lines = shapely.multilinestrings(shapely.linestrings(ends), indices=number)
+        rims = shapely.boundary(polygons.take(owners).outlines(sides=0))
+        room[owners] = _whole_steps(shapely.distance(rims, lines)) / _STEPS_A_UNIT
+    return room
+
+
+def _whole_steps(amount: Floats) -> Floats:
+    return np.asarray(np.floor(np.maximum(amount, 0) * _STEPS_A_UNIT + 1e-6))

@@ -1,0 +1,118 @@
+"""Gaps in words: what each is called, what causes it, and what would close it."""
+
+from __future__ import annotations
+
+import math
+import re
+from collections.abc import Mapping
+from typing import Any
+
+import geopandas
+import numpy as np
+import shapely
+
+from ..basics.arrays import Objects
+from ..basics.geometries import POLYGON
+from ..basics.wording import metres
+from .record import Record
+
+_GAPS_DESCRIBED = 5
+_NO_RANGE_M = 5e-4
+_A_NAME = re.compile(r"[^\W\d_]{4,}(?: |$)")
+"""A label that starts with a word, such as "Boiler house", says by itself what it is."""
+
+
+def gap_meaning(record: Record) -> str:
+    """What a gap is, for a legend."""
+    short = "not watched" if record.redundancy == 1 else f"seen by fewer than {record.redundancy}"
+    return f"Gap: {short}" + (" in some wind" if len(record.winds) > 1 else "")
+
+
+def gap_names(record: Record, *, with_depth: bool = True) -> list[str]:
+    """A name for each gap, numbered as in the layer."""
+    wanted = record.redundancy if with_depth else 1
+    gaps = enumerate(record.layers["gaps"].itertuples(), 1)
+    return [f"Gap {number}: {metres(gap.length_m)}{_depth(gap, wanted)}" for number, gap in gaps]
+
+
+def gap_cures(record: Record) -> list[str]:
+    """What would mend each gap."""
+    names = blocker_names(record.layers)
+    return [_cure(gap, record.redundancy, names) for gap in record.layers["gaps"].itertuples()]
+
+
+def longest_gaps(record: Record) -> list[tuple[int, str]]:
+    """The row of each gap and a sentence on it, longest first."""
+    names = gap_names(record)
+    cures = gap_cures(record)
+    rows = np.argsort(-record.layers["gaps"]["length_m"].to_numpy(), kind="stable").tolist()
+    return [(row, f"{names[row]}; {cures[row]}.") for row in rows]
+
+
+def describe_gaps(gaps: geopandas.GeoDataFrame, redundancy: int, blockers: Mapping[str, str]) -> list[str]:
+    """A line for each of the longest gaps, with its place, and one for the rest. `blockers` are `obstacle_names`."""
+    longest = gaps.sort_values("length_m", ascending=False, kind="stable").head(_GAPS_DESCRIBED)
+    digits = 6 if gaps.crs is not None and gaps.crs.is_geographic else 1
+    lines = []
+    for gap in longest.itertuples():
+        x, y = shapely.get_coordinates(gap.geometry)[0]
+        place = f"({x:.{digits}f}, {y:.{digits}f})"
+        cure = _cure(gap, redundancy, blockers)
+        lines.append(f"{metres(gap.length_m)} from {place}{_depth(gap, redundancy)}: {cure}")
+    if len(gaps) > len(longest):
+        lines.append(f"and {len(gaps) - len(longest):,} shorter ones, in the gaps layer")
+    return lines
+
+
+def blocker_names(layers: Mapping[str, geopandas.GeoDataFrame]) -> dict[str, str]:
+    """The `obstacle_names` of a plan's layers."""
+    if "obstacles" not in layers or "gaps" not in layers or layers["gaps"].empty:
+        return {}
+    obstacles = layers["obstacles"]
+    return obstacle_names(layers["gaps"], obstacles["label"].to_numpy(), np.asarray(obstacles.geometry.array))
+
+
+def obstacle_names(gaps: geopandas.GeoDataFrame, labels: Objects, shapes: Objects) -> dict[str, str]:
+    """What text and maps call each obstacle that causes a gap, by its label: "building 6", or "wall in row 2"."""
+    blocking = set(gaps["blocked_by"].dropna())
+    nouns: dict[str, str] = {}
+    for row in (row for row, label in enumerate(labels) if label in blocking):
+        noun = "building" if shapely.get_dimensions(shapes[row]) == POLYGON else "wall"
+        nouns[labels[row]] = noun if nouns.get(labels[row], noun) == noun else "obstacle"
+    return {label: _with_noun(noun, label) for label, noun in nouns.items()}
+
+
+def _with_noun(noun: str, label: str) -> str:
+    if _A_NAME.match(label):
+        return label
+    return f"{noun} in {label}" if re.fullmatch(r"row \d+", label) else f"{noun} {label}"
+
+
+def _depth(gap: Any, redundancy: int) -> str:
+    return f", seen by {gap.depth} of {redundancy}" if redundancy > 1 else ""
+
+
+def _cure(gap: Any, redundancy: int, blockers: Mapping[str, str]) -> str:
+    blocker = blockers.get(gap.blocked_by, gap.blocked_by)
+    if gap.cause == "inside":
+        return f"it lies inside {blocker}"
+    if gap.cause == "no_data":
+        return "the terrain is unknown there, or on the way"
+    why = f"hidden by {blocker}; " if isinstance(blocker, str) else ""
+    if gap.depth < redundancy - 1:
+        return f"{why}it takes {redundancy - gap.depth} more sensors to close it"
+    if gap.cause == "hidden":
+        if np.isnan(gap.raise_m):
+            return f"{why}no one sensor can close it by height alone"
+        return f"{why}raise sensor {gap.nearest_id} by {_rounded_up(gap.raise_m, 0.01):g} m"
+    if np.isnan(gap.extra_m):
+        return "no one sensor can close it by range alone"
+    if gap.extra_m < _NO_RANGE_M:
+        return f"sensor {gap.nearest_id} would close it"
+    last_digit = 100 if gap.extra_m >= 1e5 else min(0.1, 10 ** (math.floor(math.log10(gap.extra_m)) - 1))
+    return f"sensor {gap.nearest_id} needs {metres(_rounded_up(gap.extra_m, last_digit))} more range"
+
+
+def _rounded_up(length: float, step: float) -> float:
+    """Advice is rounded up, since a little less would not do. A tenth of a millimetre is only noise."""
+    return max(math.ceil((length - 1e-4) / step), 1) * step
