@@ -17,6 +17,9 @@ from ..wind import Wind
 from .boundary import Boundary
 from .footprints.mixture import footprints_of
 
+AT_THE_SENSOR_M = 1e-6
+"""A point this near a sensor has no bearing from it."""
+
 _SHORTEST_SEGMENT_M = 1e-7
 
 
@@ -63,6 +66,12 @@ class Segments:
         stop = np.searchsorted(self.owner, owners, side="right")
         place, segment = expand_ranges(first, stop)
         return Segments(place, self.wind[segment], self.start[segment], self.end[segment])
+
+    def on_the_ground(self, owners: Sensors) -> Points:
+        """Metres east and north of its owner, of shape (2, segments): each segment's start, and its end."""
+        east, bend = (axis[self.owner] for axis in owners.local_axes)
+        offset = np.stack([self.start, self.end]) - owners.position[self.owner]
+        return np.asarray(offset / (east + bend * offset))
 
     def least(self, values: Floats, owners: int) -> Floats:
         """For each owner, the least of its segments' values. It is infinite for one that has none."""

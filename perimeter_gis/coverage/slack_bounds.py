@@ -9,14 +9,11 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ..basics.arrays import Floats, Points
+from ..basics.arrays import Floats
 from ..model.sensors import Sensors
 from ..wind import Wind
-from .altered_sensors import Segments, errors_of
+from .altered_sensors import AT_THE_SENSOR_M, Segments, errors_of
 from .footprints.ellipses import MOST_ECCENTRICITY, towards
-
-_AT_THE_SENSOR_M = 1e-6
-"""A point this near has no bearing."""
 
 
 def most_turn(sensors: Sensors, segments: Segments) -> Floats:
@@ -29,12 +26,12 @@ def most_turn(sensors: Sensors, segments: Segments) -> Floats:
     segments = segments.where(turns[segments.owner])
     owner = segments.owner
     aim_error, position_error = (error[owner] for error in errors_of(sensors))
-    ends = _ends_on_the_ground(sensors, segments)
-    distance = np.maximum(np.abs(ends), _AT_THE_SENSOR_M)
+    ends = segments.on_the_ground(sensors)
+    distance = np.maximum(np.abs(ends), AT_THE_SENSOR_M)
     off_axis = np.abs(np.angle(ends * towards(sensors.azimuth)[owner].conj()))
 
     to_the_edge = np.radians(sensors.fov[owner]) / 2 - off_axis - np.arcsin(np.minimum(position_error / distance, 1))
-    turn = np.where(is_sector[owner] & (distance > _AT_THE_SENSOR_M), to_the_edge, np.inf)
+    turn = np.where(is_sector[owner] & (distance > AT_THE_SENSOR_M), to_the_edge, np.inf)
     if is_ellipse.any():
         major = sensors.range[owner] - position_error
         minor = sensors.range_minor[owner] - position_error
@@ -50,7 +47,7 @@ def most_range_lost(sensors: Sensors, winds: Sequence[Wind], segments: Segments)
     """Metres. Infinite for a sensor with no segments. A `range_minor` stays, until the range falls below it."""
     owner = segments.owner
     position_error = errors_of(sensors)[1][owner]
-    ends = _ends_on_the_ground(sensors, segments)
+    ends = segments.on_the_ground(sensors)
     distance = np.abs(ends)
     needed = distance + position_error
     is_explicit = ~np.isnan(sensors.range_minor[owner])
@@ -61,8 +58,8 @@ def most_range_lost(sensors: Sensors, winds: Sequence[Wind], segments: Segments)
         gain = np.clip(sensors.wind_sensitivity[owner] * speed, -MOST_ECCENTRICITY, MOST_ECCENTRICITY)
         gain[is_explicit] = 0
         # The worst place for the sensor is about where the range needed grows fastest.
-        steepest = ends / np.maximum(distance, _AT_THE_SENSOR_M) - gain * downwind
-        worst = ends + position_error * steepest / np.maximum(np.abs(steepest), _AT_THE_SENSOR_M)
+        steepest = ends / np.maximum(distance, AT_THE_SENSOR_M) - gain * downwind
+        worst = ends + position_error * steepest / np.maximum(np.abs(steepest), AT_THE_SENSOR_M)
         needed = (np.abs(worst) - gain * (worst * downwind.conj()).real) / (1 - gain**2)
     if is_explicit.any():
         along = ends * towards(np.nan_to_num(sensors.azimuth))[owner].conj()
@@ -71,10 +68,3 @@ def most_range_lost(sensors: Sensors, winds: Sequence[Wind], segments: Segments)
             major = np.abs(along.real) / np.sqrt(1 - (along.imag / minor) ** 2)
         needed = np.where(distance > minor, np.fmax(needed, major + position_error), needed)
     return segments.least(np.maximum(sensors.range[owner] - needed.max(axis=0), 0), len(sensors))
-
-
-def _ends_on_the_ground(sensors: Sensors, segments: Segments) -> Points:
-    """Metres east and north of its sensor, of shape (2, segments): each segment's start, and its end."""
-    east, bend = (axis[segments.owner] for axis in sensors.local_axes)
-    offset = np.stack([segments.start, segments.end]) - sensors.position[segments.owner]
-    return np.asarray(offset / (east + bend * offset))

@@ -20,10 +20,15 @@ class Catalogue:
     def __len__(self) -> int:
         return len(self.names)
 
-    def dead_zones(self, model: Ints, height: Floats, target_height: float) -> Floats:
-        """The blind radius of some models at some heights: as given, or else from the tilt that their range takes."""
-        reach, given, vfov = (self.values[name][model] for name in ("range", "min_range", "vfov"))
-        steepest = np.arctan2(height - target_height, reach) + np.radians(vfov)
+    def dead_zones(self, model: Ints, height: Floats, target_height: float, reach: Floats | None = None) -> Floats:
+        """The blind radius of some models at some heights: as given, or else from the tilt that their range takes.
+
+        `reach` stands in for the models' own range.
+        """
+        reach = self.values["range"][model] if reach is None else reach
+        given = self.values["min_range"][model]
+        # The top of the picture is on a target at full range, and its foot is `vfov` below that.
+        steepest = np.arctan2(height - target_height, reach) + np.radians(self.values["vfov"][model])
         with np.errstate(divide="ignore", invalid="ignore"):
             tilted = np.where(steepest <= 0, np.inf, height / np.tan(steepest))
         return np.where(np.isnan(given), np.where(steepest < np.pi / 2, tilted, 0), given)

@@ -37,6 +37,9 @@ class LayerKind:
         return [self.name, *([f"{self.name}_{endings[self.or_else]}"] if self.or_else else [])]
 
 
+CANDIDATE = "candidate"
+"""The `role` of a row of `spare` that is no sensor, but a model on a mount that the advice for a gap names."""
+
 SLACK = {"slack_deg": float, "slack_m": float}
 _ID = {"sensor_id": object}
 _PLACE = {"ring": int, "start_m": float, "end_m": float}

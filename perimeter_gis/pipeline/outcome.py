@@ -14,6 +14,7 @@ from ..model.equipment import Equipment
 from ..model.sensors import Sensors
 from ..reshape.lost_ground import Reshaping
 from ..solver.demand import Demand
+from .candidate_state import CandidateState
 from .objective import Choice
 from .site_state import SiteState
 
@@ -23,7 +24,7 @@ class Installation:
     """What a design adds: the equipment of its sensors, the state of all candidates, and each sensor's row in that."""
 
     equipment: Equipment
-    possible: SiteState
+    possible: CandidateState
     rows: Ints
 
 

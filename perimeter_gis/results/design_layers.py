@@ -2,19 +2,23 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from typing import Any
 
 import geopandas
 import numpy as np
 import shapely
 
-from ..basics.arrays import Bools, Floats, as_xy
+from ..basics.arrays import Bools, Floats, Ints, Objects, as_xy
 from ..model.equipment import Equipment
+from ..model.layers import CANDIDATE
 from ..model.properties import NUMBERS
 from ..model.sensors import Sensors
-from .frames import frame_of
+from ..pipeline.outcome import Installation
+from .frames import frame_of, sensor_rows
 
 _ALWAYS = ("range", "azimuth", "fov", "min_range", "height")
+_IF_USED = ("range_minor", "wind_sensitivity", "aim_error", "position_error")
 
 
 def design_columns(sensors: Sensors, which: Bools, equipment: Equipment) -> dict[str, Any]:
@@ -27,12 +31,34 @@ def design_columns(sensors: Sensors, which: Bools, equipment: Equipment) -> dict
     }
 
 
-def property_columns(sensors: Sensors, which: Bools) -> dict[str, Floats]:
+def property_columns(sensors: Sensors, which: Bools | Ints) -> dict[str, Floats]:
     """The shapes of some sensors in metres and degrees. The rarer properties come only if one is not the default."""
-    values = {name: sensors.values[name][which] for name in (*_ALWAYS, "range_minor", "wind_sensitivity")}
+    values = {name: sensors.values[name][which] for name in (*_ALWAYS, *_IF_USED) if name in NUMBERS}
     values["range"] = np.where(shapely.is_missing(sensors.polygons[which]), values["range"], np.nan)
     usual = {name: np.isclose(one, NUMBERS[name].default, equal_nan=True).all() for name, one in values.items()}
     return {name: one for name, one in values.items() if name in _ALWAYS or not usual[name]}
+
+
+def spare_layer(
+    installation: Installation, off: Bools, role: Objects, advised_ids: Iterable[str]
+) -> geopandas.GeoDataFrame:
+    """The given sensors that are `off`, each with its `role`, and then the candidates that advice names.
+
+    A candidate is only a name at a place. It has no range or cost, so that it cannot be taken for a sensor.
+    """
+    everyone = installation.possible.site.sensors
+    given = installation.rows[off]
+    wanted = set(advised_ids)
+    candidates = np.flatnonzero(installation.possible.equipment.mount >= 0).tolist() if wanted else []
+    # Under redundancy a candidate comes several times, with one name.
+    row_by_name = {everyone.ids[row]: row for row in candidates if everyone.ids[row] in wanted}
+    named = np.array(list(row_by_name.values()), int)
+    properties = {"cost": everyone.cost[given], **property_columns(everyone, given)}
+    columns = {
+        "role": np.append(role, np.full(len(named), CANDIDATE, object)),
+        **{name: np.append(values, np.full(len(named), np.nan)) for name, values in properties.items()},
+    }
+    return sensor_rows(everyone, np.append(given, named), columns)
 
 
 def mounts_layer(sensors: Sensors, chosen: Bools, equipment: Equipment) -> geopandas.GeoDataFrame:

@@ -10,46 +10,62 @@ import numpy as np
 
 from ..basics.arrays import Ints
 from ..basics.wording import metres
-from ..coverage.added_height import Trials, least_raises
-from ..coverage.added_range import Need, RangeFinder, needs_of
+from ..coverage.added_height import least_raises
+from ..coverage.added_range import Offer, RangeFinder
+from ..coverage.as_advised import AsAdvised
+from ..coverage.boundary import Boundary
+from ..coverage.gap_needs import Needs, SightTrials
+from ..coverage.sight.line_of_sight import LineOfSight
 from ..errors import CoverageError
 from ..model.gap_wording import describe_gaps, obstacle_names
 from ..model.record import empty_layer
+from ..pipeline.candidate_state import CandidateState
 from ..pipeline.site_state import Shortfall, SiteState
 from ..solver.demand import Demand
-from ..solver.stretches import cut_at_seams, overlaps
+from ..solver.stretches import Stretches, cut_at_seams, overlaps
 from .frames import stretch_rows
 from .gap_causes import gaps_of
+
+_NOBODY = -1
 
 
 def gaps_layer(state: SiteState, demand: Demand) -> geopandas.GeoDataFrame:
     """One row for each stretch of one `depth` and `cause` that is short of the demand, in order along the perimeter."""
-    sensors, boundary, sight = state.site.sensors, state.asked.boundary, state.line_of_sight
+    sensors = state.site.sensors
+    boundary = state.asked.boundary
+    sight = state.line_of_sight
     gaps = gaps_of(state, demand)
-    if not (count := len(gaps.start)):
+    count = len(gaps.start)
+    if not count:
         return empty_layer("gaps", sensors.projection.user_crs)
-    nearest, (extra, lift), blocker = np.full(count, -1), np.full((2, count), np.nan), np.full(count, None)
     pieces = cut_at_seams(gaps.start, gaps.end, demand.axis)
-    needs = needs_of(demand, boundary, pieces, count)
+    equipment = state.equipment if isinstance(state, CandidateState) else None
+    needs = Needs.of(demand, boundary, pieces, count)
+    advised = AsAdvised(needs, state.options.wind, equipment, state.options.target_height)
+
+    nearest = np.full(count, _NOBODY)
+    extra = np.full(count, np.nan)
+    lift = np.full(count, np.nan)
+    blocker = np.full(count, None)
     # Where two sensors are missing, no single one can close the gap.
-    one_short = gaps.depth == demand.depth - 1
-    for row, (sensor, metres_more) in _added_ranges(
-        state, needs, np.flatnonzero(one_short & np.isin(gaps.cause, ("range", "left_out")))
-    ):
-        nearest[row], extra[row] = sensor, metres_more
-    if sight and len(rows := np.flatnonzero(gaps.cause == "hidden")):
+    is_one_short = gaps.depth == demand.depth - 1
+    out_of_range = np.flatnonzero(is_one_short & np.isin(gaps.cause, ("range", "left_out")))
+    for gap, offer in zip(out_of_range.tolist(), _added_ranges(state, advised, out_of_range), strict=True):
+        if offer.sensor != _NOBODY:
+            nearest[gap] = offer.sensor
+            extra[gap] = offer.extra
+    if sight and len(hidden := np.flatnonzero(gaps.cause == "hidden")):
         in_range = [view.of(state.usable) for view in state.asked.in_range]
-        best, raises = least_raises(sight, boundary, [needs[row] for row in rows], in_range, sensors.cost)
-        rows = rows[best.need]
-        nearest[rows], lift[rows], blocker[rows] = best.sensor, raises, best.blockers()
-        nearest[~one_short], lift[~one_short] = -1, np.nan
+        best, raises = least_raises(sight, sensors, advised, hidden, in_range)
+        nearest[best.gap] = np.where(is_one_short[best.gap], best.sensor, _NOBODY)
+        lift[best.gap] = np.where(is_one_short[best.gap], raises, np.nan)
+        blocker[best.gap] = best.blockers()
     if sight and len(inside := pieces.of(gaps.cause == "inside")):
-        buried, inside = sight.buried(boundary, inside), inside.where(np.argsort(inside.start))
-        shadow, piece, start, end = overlaps((buried := buried.where(buried.blocker >= 0)).stretches, inside.unowned())
-        for one in np.argsort(end - start):
-            blocker[inside.owner[piece[one]]] = sight.label(buried.blocker[shadow[one]])
+        for gap, label in _enclosing_solids(sight, boundary, inside).items():
+            blocker[gap] = label
+
     columns = {
-        "nearest_id": np.where(nearest >= 0, sensors.ids[nearest], np.array(None)),
+        "nearest_id": np.where(nearest != _NOBODY, sensors.ids[nearest], np.array(None)),
         "extra_m": extra,
         "depth": gaps.depth,
         "cause": gaps.cause,
@@ -65,26 +81,40 @@ def shortfalls_explained() -> Iterator[None]:
     try:
         yield
     except Shortfall as short:
-        gaps, message = gaps_layer(short.state, short.demand), str(short)
+        gaps = gaps_layer(short.state, short.demand)
+        message = str(short)
         if short.list_gaps:
             ground = short.state.site.ground
             names = obstacle_names(gaps, ground.obstacles.labels, ground.obstacles.shapes) if ground else {}
             lines = "".join(f"\n  {line}" for line in describe_gaps(gaps, short.demand.depth, names))
-            unseen, whole = metres(short.demand.uncovered), metres(short.demand.axis.length)
+            unseen = metres(short.demand.uncovered)
+            whole = metres(short.demand.axis.length)
             message = f"{unseen} of the {whole} perimeter cannot be watched:{lines}\n{message}"
         raise CoverageError(message, gaps) from None
 
 
-def _added_ranges(state: SiteState, needs: list[Need], rows: Ints) -> list[tuple[int, tuple[int, float]]]:
+def _added_ranges(state: SiteState, advised: AsAdvised, gaps: Ints) -> list[Offer]:
     """For some gaps, the sensor that needs least added range, of those that would then really see them."""
-    if not len(rows):
+    if not len(gaps):
         return []
-    finder = RangeFinder(state.footprints, state.usable, state.site.sensors.cost)
-    if state.line_of_sight is None:
-        return [(row, finder.closest(needs[row])) for row in rows.tolist()]
-    near = [finder.nearest(needs[row]) for row in rows]
-    need = np.repeat(rows, [len(some) for some in near])
-    trials = Trials(state.line_of_sight, state.asked.boundary, needs, need, np.concatenate(near))
+    sight = state.line_of_sight
+    finder = RangeFinder(state.footprints, sight.sensors if sight else state.site.sensors, state.usable, advised)
+    if sight is None:
+        return [finder.best(gap) for gap in gaps.tolist()]
+    near = [finder.nearest(gap) for gap in gaps.tolist()]
+    trials = SightTrials(sight, advised.needs, np.repeat(gaps, [len(some) for some in near]), np.concatenate(near))
     trials = trials.where(trials.clear())
-    in_sight = np.split(trials.sensor, np.searchsorted(trials.need, rows[1:]))
-    return [(row, finder.closest_of(some, needs[row])) for row, some in zip(rows.tolist(), in_sight, strict=True)]
+    in_sight = np.split(trials.sensor, np.searchsorted(trials.gap, gaps[1:]))
+    return [finder.best_of(some, gap) for gap, some in zip(gaps.tolist(), in_sight, strict=True)]
+
+
+def _enclosing_solids(sight: LineOfSight, boundary: Boundary, inside: Stretches) -> dict[int, str | None]:
+    """For each gap that owns some of `inside`, the label of the solid that holds its longest piece."""
+    buried = sight.buried(boundary, inside)
+    in_a_solid = buried.where(buried.blocker >= 0)
+    inside = inside.where(np.argsort(inside.start))
+    solid, piece, start, end = overlaps(in_a_solid.stretches, inside.unowned())
+    shortest_first = np.argsort(end - start)
+    gaps = inside.owner[piece[shortest_first]].tolist()
+    solids = in_a_solid.blocker[solid[shortest_first]].tolist()
+    return dict(zip(gaps, map(sight.label, solids), strict=True))

@@ -15,7 +15,7 @@ from ..model.provenance import UNTITLED, About, Profile
 from ..model.record import Record, empty_layer
 from ..pipeline.outcome import Outcome
 from ..solver.stretches import Stretches, pieces_under, rounded_over_seams
-from .design_layers import design_columns, mounts_layer, property_columns
+from .design_layers import design_columns, mounts_layer, spare_layer
 from .frames import footprint_shapes, for_each_wind, frame_of, sensor_rows, stretch_rows
 from .gaps import gaps_layer
 from .profiles import profiles_of
@@ -104,11 +104,12 @@ class _Layers(Mapping[str, geopandas.GeoDataFrame]):
         )
 
     def spare(self) -> geopandas.GeoDataFrame:
+        """A design's has the candidates that the advice for its gaps names, too."""
         others = ~self._outcome.chosen
         role = np.where(self._scene.usable[others], "tracking", "offline").astype(object)
-        installation = self._outcome.installation
-        more = {"cost": self._sensors.cost[others], **property_columns(self._sensors, others)} if installation else {}
-        return sensor_rows(self._sensors, others, {"role": role, **more})
+        if installation := self._outcome.installation:
+            return spare_layer(installation, others, role, self["gaps"]["nearest_id"].dropna())
+        return sensor_rows(self._sensors, others, {"role": role})
 
     def arcs(self) -> geopandas.GeoDataFrame:
         """A stretch across a ring's start is one row, whose `end_m` runs on past the ring's length."""
@@ -151,6 +152,9 @@ class _Layers(Mapping[str, geopandas.GeoDataFrame]):
         near = shapely.intersects(
             ground.obstacles.shapes, shapely.box(*xy.min(axis=0) - margin, *xy.max(axis=0) + margin)
         )
+        blocking = set(self["gaps"]["blocked_by"].dropna())
+        if blocking:
+            near |= np.array([label in blocking for label in ground.obstacles.labels], bool)
         height = ground.obstacles.height[near]
         columns = {"label": ground.obstacles.labels[near], "height_m": np.where(np.isinf(height), np.nan, height)}
         return frame_of(columns, self._projection.to_user(ground.obstacles.shapes[near]), self._projection)

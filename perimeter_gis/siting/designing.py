@@ -14,6 +14,7 @@ from ..coverage.perimeter_coverage import PerimeterCoverage
 from ..model.equipment import Equipment
 from ..model.options import Options, Source
 from ..model.sensors import Sensors
+from ..pipeline.candidate_state import CandidateState
 from ..pipeline.objective import Choice
 from ..pipeline.outcome import Installation, Outcome
 from ..pipeline.site_state import Shortfall, SiteState
@@ -35,7 +36,8 @@ def designed(perimeter: Source, sensors: Source, options: Options) -> Outcome:
     site, equipment = read_candidates(perimeter, sensors, options)
     everyone = site.sensors
     all_round = replace(everyone, values={**everyone.values, "fov": np.where(equipment.mount < 0, everyone.fov, 360)})
-    possible = SiteState.of(replace(site, sensors=all_round), options, ~everyone.offline, progress)
+    state = SiteState.of(replace(site, sensors=all_round), options, ~everyone.offline, progress)
+    possible = CandidateState.offering(equipment, state)
     if options.fallback == "error" and len(possible.demand.gaps) and not options.settles_for_less:
         raise Shortfall("Set `fallback` to partial for a design all the same.", possible)
 
@@ -57,7 +59,7 @@ def designed(perimeter: Source, sensors: Source, options: Options) -> Outcome:
 def _checked(
     found: DesignChoice,
     candidates: Candidates,
-    possible: SiteState,
+    possible: CandidateState,
     equipment: Equipment,
     progress: Progress,
 ) -> Outcome:
