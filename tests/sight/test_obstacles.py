@@ -111,3 +111,46 @@ def test_the_room_in_a_sharp_corner_between_two_walls_is_not_inside_them():
     """The fence runs along one wall of a notch that narrows to nothing."""
     notch = shapely.box(-9, -9, 109, 9).difference(shapely.Polygon([(0, 0), (109, 0), (109, 0.5)]))
     assert hidden_from((100, 0.2), [notch]) == []
+
+
+@pytest.mark.parametrize(("height", "metres"), [(11, 20), (46, 10), (100, 4)])
+def test_a_wing_hides_a_fence_that_follows_a_wall_in_line_with_the_eye(height, metres):
+    # The wing ends at x = 40, and is 9 m above the targets. Its shadow ends at x = 40 (height - 1) / (height - 10).
+    building = box(30, -10, 40, 10) | box(40, -10, 80, 0)
+    assert hidden_from((0, 0), [building], 10, line=[(40, 0), (60, 0)], height=height) == [(0, metres)]
+
+
+@pytest.mark.parametrize(("height", "expected"), [(3.1, [(0, 20)]), (200, [])])
+def test_no_line_slips_between_a_low_building_and_a_high_one(height, expected):
+    obstacles = layer(box(10, -10, 80, 0), box(20, 0, 30, 10), height=[3, 30])
+    sensors = sensors_at([(0, 0)], range=[100], height=[height])
+    gaps = pg.solve(layer(LineString([(40, 0), (60, 0)])), sensors, obstacles=obstacles).gaps
+    assert list(zip(gaps["start_m"].round(2), gaps["end_m"].round(2), strict=True)) == expected
+
+
+@pytest.mark.parametrize("degrees", [-5, -0.8, -0.01, 0, 0.01, 0.1, 0.8, 0.9, 5])
+@pytest.mark.parametrize("corners_every", [1000, 1])
+@pytest.mark.parametrize("inside_by", [-2e-4, 0, 2e-4, 0.3])
+def test_a_sensor_on_a_wall_sees_along_it_but_not_into_it(degrees, corners_every, inside_by):
+    """The fence points at the sensor from beyond the building, which is on the side of positive angles."""
+    building = shapely.segmentize(box(-10.5, -inside_by, 200, 50), corners_every)
+    # A sensor that is well inside is moved onto the wall.
+    eye_y = -inside_by if inside_by > 0.01 else 0
+    line = [(x, eye_y + x * np.tan(np.radians(degrees))) for x in (210, 230)]
+    hidden = sum(end - start for start, end in hidden_from((0, 0), [building], 20, line=line))
+    assert hidden == pytest.approx(LineString(line).length if degrees > 0 else 0, abs=0.01)
+
+
+def test_nothing_shows_through_a_roof_where_a_fence_leaves_a_solid_at_a_sharp_angle():
+    # The fence gains 1 m on the wall in 100 m, so for 3 cm it is inside by less than the tolerance.
+    line = [(0, 1), (200, -1)]
+    sensors = sensors_at([(100, 30)], range=[500], height=[4])
+    plan = pg.solve(layer(LineString(line)), sensors, obstacles=layer(box(-50, 0, 250, 20), height=[3]))
+    assert plan.uncovered_m == pytest.approx(LineString(line).length, abs=1e-3)
+
+
+@pytest.mark.parametrize(("height", "expected"), [(3, [(140, 180)]), (1, [])])
+def test_a_thin_solid_on_the_fence_still_blocks_as_a_wall(height, expected):
+    # The solid is nothing but slivers, on the near side of the fence. The far side is twice as far from the eye.
+    line = [(0, 0), (100, 0), (100, -10), (0, -10)]
+    assert hidden_from((50, 10), [box(40, -0.2, 60, 0.2)], height, line=line) == expected

@@ -1,7 +1,18 @@
-"""Eyes, targets and the ground in. The exact stretches that lie in shadow out.
+"""Eyes, targets and the ground in. The exact stretches that are hidden out.
 
-Every blocker is a curtain that hangs from a straight edge in space: a wall's top, a roof's rim, or an edge of a
-terrain triangle. Start reading at `line_of_sight`.
+An occluder is a straight edge in 3D that hides all that is behind and below it: a wall's top, a roof's rim, or a
+silhouette edge of the terrain. The targets lie on straight pieces, so each occluder hides one interval of each piece.
+
+Start reading at `line_of_sight`, which runs these steps:
+
+    where the eyes are          eyes
+    where the targets are       targets, buried, slivers
+    what each eye looks at      batches, view, spans
+    what may be in the way      obstacle_index, obstacle_occluders, blind_sectors
+                                tiles, ground_mesh, ground_occluders
+    what can be passed over     horizon, bearing_index
+    what the rest hides         shadow_volumes, obstacle_shadows, radial_shadows
+    the answer                  hidden_stretches, shadow_cache, drawn_shadows
 
 May import: what `coverage` may.
 """

@@ -1,6 +1,6 @@
 """A sensor's shadows on the ground, as polygons. They are for pictures and for drafts, and decide nothing.
 
-On level ground they are exact. On terrain they are traced on a fan of samples, and err towards shadow.
+On level ground they are exact. On terrain they are traced on a polar grid of samples, and err towards shadow.
 """
 
 from __future__ import annotations
@@ -10,96 +10,138 @@ import math
 import numpy as np
 import shapely
 
-from ...basics.arrays import Objects, as_xy, cross, expand_ranges
+from ...basics.arrays import Bools, Floats, Objects, Points, as_xy, cross, expand_ranges
 from ...basics.geometries import distance_to_segments, polygonal, polygons_of, segment_lines
 from ..footprints.kind import where_positive
-from .curtains import TALL, TOUCH, Spans
 from .line_of_sight import LineOfSight
+from .obstacle_occluders import obstacle_occluders
+from .spans import Spans
+from .tolerances import TALL, TOUCH
+from .view import Viewpoints
 
 _RAYS = 256
+_DIRECTIONS = np.exp(1j * math.tau * np.arange(_RAYS) / _RAYS)
+_FEWEST_STEPS = 48
 _MOST_STEPS = 160
+_POINTS_ON_AN_ARC = 5
+
+_SPARE_REACH = 1.1
+"""A little more is drawn than is asked for, so that the drawing also serves under a stronger wind."""
 
 
 def drawn_shadow(sight: LineOfSight, sensor: int, reach: float) -> shapely.Geometry:
     """The ground within `reach` of a sensor on which it would not see a target."""
-    if sight.drawn.get(sensor, (0,))[0] < reach:
-        # A little more, so that the drawing also serves under a stronger wind.
-        sight.drawn[sensor] = 1.1 * reach, _drawn(sight, sensor, 1.1 * reach)
+    if sensor not in sight.drawn or sight.drawn[sensor][0] < reach:
+        wider = _SPARE_REACH * reach
+        sight.drawn[sensor] = wider, _draw(sight, sensor, wider)
     return sight.drawn[sensor][1]
 
 
-def _drawn(sight: LineOfSight, sensor: int, reach: float) -> shapely.Geometry:
+def _draw(sight: LineOfSight, sensor: int, reach: float) -> shapely.Geometry:
     position, z, sees = sight.eyes(np.array([sensor]))
     eye = complex(position[0])
     if not sees[0]:
-        return shapely.box(eye.real - 2 * reach, eye.imag - 2 * reach, eye.real + 2 * reach, eye.imag + 2 * reach)
-    parts, low_edges = [np.empty(0, object)], None
-    if sight.blockers:
-        box = reach * np.array([[-1.0, -1, 1, 1]])
-        edges = sight.blockers.edges(position, z, box, None, sight.fall).spans
-        edges = edges[cross(edges.start, edges.end) > 1e-12]
-        exact = (edges.start_z > TALL / 2) | (sight.terrain is None)
-        parts.append(_behind(edges[exact], sight.target_height - z[0], reach, eye))
-        low_edges = edges[~exact]
-        _, solid = sight.blockers.solids_at(shapely.points(as_xy(position)), reach)
-        parts.append(
-            sight.blockers.obstacles.shapes[solid[sight.blockers.obstacles.height[solid] > sight.target_height]]
-        )
+        return shapely.box(*_bounds_around(eye, 2 * reach))
+    parts = [np.empty(0, object)]
+    low_occluders = None
+    if index := sight.blockers:
+        box = _bounds_around(eye, reach)
+        occluders = obstacle_occluders(index, Viewpoints(position, z, sight.fall), box[None]).silhouette().spans
+        # The shadow of what is too tall to see over does not depend on the ground.
+        is_exact = (occluders.start_z > TALL / 2) | (sight.terrain is None)
+        parts.append(_on_level_ground(occluders[is_exact], sight.target_height - z[0], reach, eye))
+        low_occluders = occluders[~is_exact]
+        _, solid = index.solids_at(shapely.points(as_xy(position)), reach)
+        buries_targets = index.obstacles.height[solid] > sight.target_height
+        parts.append(index.obstacles.shapes[solid[buries_targets]])
     if sight.terrain:
-        parts.append(_traced(sight, eye, z[0], low_edges, reach, sight.terrain.cell))
+        parts.append(_on_terrain(sight, eye, z[0], low_occluders, _distances(reach, sight.terrain.cell)))
     return polygonal(shapely.union_all(np.concatenate(parts)))
 
 
-def _behind(edges: Spans, target_z: float, reach: float, eye: complex) -> Objects:
-    """At k times an edge's distance, a target on level ground is hidden if target_z < k * top."""
-    near, far = where_positive(np.full(len(edges.eye), -target_z), edges.start_z)
-    nearest = distance_to_segments(np.array(0j), edges.start, edges.end)
-    near, endless = np.maximum(near, 1), far * nearest > reach
-    keep = (near < far) & (near * nearest < reach)
-    start, end, near, far, endless = (values[keep][:, None] for values in (edges.start, edges.end, near, far, endless))
-    share = np.linspace(1, 0, 5)
-    # The far side is an arc well beyond the reach where the shadow does not end before that.
-    radius = 2 * np.maximum(reach, near * np.maximum(np.abs(start), np.abs(end)))
-    arc = start / np.abs(start) * np.exp(1j * np.angle(end / start) * share) * radius
-    back = np.where(endless, arc, np.where(endless, 0, far) * (start + share * (end - start)))
-    shadows = shapely.polygons(as_xy(eye + np.hstack([near * start, near * end, back])))
-    return polygons_of(shapely.make_valid(shadows))
+def _bounds_around(centre: complex, reach: float) -> Floats:
+    return np.array([centre.real - reach, centre.imag - reach, centre.real + reach, centre.imag + reach])
 
 
-def _traced(sight: LineOfSight, eye: complex, eye_z: float, edges: Spans | None, reach: float, cell: float) -> Objects:
-    steps = int(np.clip(2 * reach / cell, 48, _MOST_STEPS))
-    way, distance = np.exp(1j * math.tau * np.arange(_RAYS) / _RAYS), 1.001 * reach * np.arange(steps + 1) / steps
+def _on_level_ground(occluders: Spans, target_z: float, reach: float, eye: complex) -> Objects:
+    """The shadow of each level occluder: the ground between two copies of it, scaled about the eye."""
+    # At k times an occluder's distance, a target is hidden if k >= 1 and target_z < k * top.
+    near_scale, far_scale = where_positive(np.full(len(occluders), -target_z), occluders.start_z)
+    near_scale = np.maximum(near_scale, 1)
+    distance = distance_to_segments(np.array(0j), occluders.start, occluders.end)
+    shows = (near_scale < far_scale) & (near_scale * distance < reach)
+    # From here on the shape is (shadows, 1), or (shadows, points).
+    is_endless = (far_scale * distance > reach)[shows, None]
+    start = occluders.start[shows, None]
+    end = occluders.end[shows, None]
+    near_scale = near_scale[shows, None]
+    far_scale = np.where(is_endless, 0, far_scale[shows, None])
+
+    # A shadow that does not end within reach is closed by an arc well beyond it.
+    share = np.linspace(1, 0, _POINTS_ON_AN_ARC)
+    radius = 2 * np.maximum(reach, near_scale * np.maximum(np.abs(start), np.abs(end)))
+    arc = radius * start / np.abs(start) * np.exp(1j * np.angle(end / start) * share)
+    far_copy = far_scale * (start + share * (end - start))
+    ring = np.hstack([near_scale * start, near_scale * end, np.where(is_endless, arc, far_copy)])
+    return polygons_of(shapely.make_valid(shapely.polygons(as_xy(eye + ring))))
+
+
+def _distances(reach: float, cell: float) -> Floats:
+    """How far along each ray the samples are: about two to a cell, from just off the eye to just past the reach."""
+    steps = int(np.clip(2 * reach / cell, _FEWEST_STEPS, _MOST_STEPS))
+    distance = 1.001 * reach * np.arange(steps + 1) / steps
     distance[0] = distance[1] / 8
-    at = way[:, None] * distance
-    ground = sight.level((eye + at).ravel()).reshape(at.shape)
-    top = np.fmax(ground, sight.surface.level((eye + at).ravel()).reshape(at.shape)) if sight.surface else ground
-    target, top = (
-        (z - eye_z - sight.fall * distance**2) / distance for z in (ground + sight.target_height, top - TOUCH)
-    )
-    top[np.isnan(ground)] = np.inf
-    if edges is not None and len(edges.eye):
-        least, most = (angle * _RAYS / math.tau for angle in edges.bearings)
-        edge, ray = expand_ranges(np.floor(least).astype(int), np.ceil(most).astype(int) + 1)
-        crossed, toward = edges[edge], way[ray % _RAYS]
-        with np.errstate(divide="ignore", invalid="ignore"):
-            share = np.clip(
-                np.nan_to_num(cross(crossed.start, toward) / cross(toward, crossed.end - crossed.start)), 0, 1
-            )
-        apart = np.abs(crossed.start + share * (crossed.end - crossed.start))
-        step = np.searchsorted(distance, apart)
-        slope = (crossed.start_z + share * (crossed.end_z - crossed.start_z)) / apart
-        np.maximum.at(top, (ray[step <= steps] % _RAYS, step[step <= steps]), slope[step <= steps])
-    hidden = ~(target >= np.maximum.accumulate(top, axis=1))
-    hidden |= np.roll(hidden, -1, axis=0)
-    dark = np.pad(hidden[:, :-1] | hidden[:, 1:], ((0, 0), (1, 1)))
-    # The outline is wherever a dark patch meets a light one: along a ray, or between two rays.
-    ray, step = np.nonzero(dark[:, 1:-1] != np.roll(dark[:, 1:-1], 1, axis=0))
-    across, ring = np.nonzero(dark[:, 1:] != dark[:, :-1])
-    start, end = (
-        np.append(at[ray, step], at[across, ring]),
-        np.append(at[ray, step + 1], at[(across + 1) % _RAYS, ring]),
-    )
-    if not len(start):
+    return distance
+
+
+def _on_terrain(sight: LineOfSight, eye: complex, eye_z: float, occluders: Spans | None, distance: Floats) -> Objects:
+    """A viewshed by rays: a sample is hidden if the slope to its target is below the steepest slope so far."""
+    # Every array here has the shape (rays, distances).
+    samples = eye + _DIRECTIONS[:, None] * distance
+    ground = sight.level(samples.ravel()).reshape(samples.shape)
+    top = ground
+    if sight.surface:
+        top = np.fmax(ground, sight.surface.level(samples.ravel()).reshape(samples.shape))
+    eye_level = eye_z + sight.fall * distance**2
+    slope_to_target = (ground + sight.target_height - eye_level) / distance
+    slope_to_top = (top - TOUCH - eye_level) / distance
+    slope_to_top[np.isnan(ground)] = np.inf
+    if occluders is not None:
+        _raise_to_occluders(slope_to_top, occluders, distance)
+    is_seen = slope_to_target >= np.maximum.accumulate(slope_to_top, axis=1)
+    return _around_hidden(samples, ~is_seen)
+
+
+def _raise_to_occluders(slope_to_top: Floats, occluders: Spans, distance: Floats) -> None:
+    """Puts the slope to each occluder on the first sample behind it, on every ray that meets or flanks it."""
+    least, most = occluders.bearings
+    first_ray = np.floor(least * _RAYS / math.tau).astype(int)
+    last_ray = np.ceil(most * _RAYS / math.tau).astype(int)
+    occluder, ray = expand_ranges(first_ray, last_ray + 1)
+    ray %= _RAYS
+    edges = occluders[occluder]
+    step = edges.end - edges.start
+    with np.errstate(divide="ignore", invalid="ignore"):
+        share = cross(edges.start, _DIRECTIONS[ray]) / cross(_DIRECTIONS[ray], step)
+    share = np.clip(np.nan_to_num(share), 0, 1)
+    crossing_distance = np.abs(edges.start + share * step)
+    slope = (edges.start_z + share * (edges.end_z - edges.start_z)) / crossing_distance
+    sample = np.searchsorted(distance, crossing_distance)
+    in_reach = sample < len(distance)
+    np.maximum.at(slope_to_top, (ray[in_reach], sample[in_reach]), slope[in_reach])
+
+
+def _around_hidden(samples: Points, is_hidden: Bools) -> Objects:
+    """Polygons of the patches, each between two rays and two distances, that have a hidden sample at some corner."""
+    on_either_ray = is_hidden | np.roll(is_hidden, -1, axis=0)
+    is_dark = on_either_ray[:, :-1] | on_either_ray[:, 1:]
+    # The outline runs wherever a dark patch meets a light one: along a ray, or across from one ray to the next.
+    ray, step = np.nonzero(is_dark != np.roll(is_dark, 1, axis=0))
+    along = segment_lines(samples[ray, step], samples[ray, step + 1])
+    light_at_both_ends = np.pad(is_dark, ((0, 0), (1, 1)))
+    ray, step = np.nonzero(light_at_both_ends[:, 1:] != light_at_both_ends[:, :-1])
+    across = segment_lines(samples[ray, step], samples[(ray + 1) % _RAYS, step])
+    if not len(across):
         return np.empty(0, object)
-    outline = shapely.build_area(shapely.multilinestrings(segment_lines(eye + start, eye + end)))
-    return polygons_of(shapely.simplify(outline, 1e-6))
+    area = shapely.build_area(shapely.multilinestrings(np.append(along, across)))
+    return polygons_of(shapely.simplify(area, 1e-6))

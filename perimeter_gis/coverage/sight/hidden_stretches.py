@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...basics.arrays import Bools, Ints
+from ...basics.arrays import Bools, Ints, expand_ranges
 from ...solver.stretches import Stretches, merged, overlaps, stacked
 
 # An obstacle goes by its row number, so the other blockers take negative numbers.
@@ -53,3 +53,18 @@ class HiddenStretches:
         """The parts that lie in `stretches` of the same owner."""
         hidden, _, start, end = overlaps(self.stretches, stretches)
         return HiddenStretches(Stretches(self.stretches.owner[hidden], start, end), self.blocker[hidden])
+
+    def shared_out(self, stretches: Stretches) -> HiddenStretches:
+        """Gives each of `stretches` the parts of these that lie on it, whoever owned them. They may overlap."""
+        if not len(self.stretches):
+            return self
+        by_blocker = merged(self.blocker, self.stretches.start, self.stretches.end)
+        hidden = by_blocker.where(np.argsort(by_blocker.start))
+        farthest_end_so_far = np.maximum.accumulate(hidden.end)
+        first = np.searchsorted(farthest_end_so_far, stretches.start, side="right")
+        stop = np.searchsorted(hidden.start, stretches.end)
+        stretch, candidate = expand_ranges(first, np.maximum(first, stop))
+        start = np.maximum(stretches.start[stretch], hidden.start[candidate])
+        end = np.minimum(stretches.end[stretch], hidden.end[candidate])
+        parts = HiddenStretches(Stretches(stretches.owner[stretch], start, end), blocker=hidden.owner[candidate])
+        return parts.where(start < end)

@@ -7,35 +7,49 @@ import numpy as np
 from ...basics.progress import Progress
 from ...solver.stretches import SMALLEST_GAP, Stretches, merged, overlaps, stacked, without
 from ..boundary import Boundary
-from .line_of_sight import NO_DATA, LineOfSight
+from .hidden_stretches import NO_DATA
+from .line_of_sight import LineOfSight
 
 
 class ShadowCache:
     """Works out each sensor's shadows only where its footprint reaches, and only once."""
 
     def __init__(self, sight: LineOfSight, boundary: Boundary) -> None:
-        self.sight, self._boundary = sight, boundary
-        self._tested = self._blocked = self._unknown = Stretches(*stacked([]))
+        self.sight = sight
+        self._boundary = boundary
+        # Each of these is owned by the sensors.
+        nothing = Stretches(*stacked([]))
+        self._tested = nothing
+        self._blocked = nothing
+        self._over_unknown_ground = nothing
 
     def seen(self, in_range: Stretches, progress: Progress) -> Stretches:
         """What the sensors see of the stretches that are in their footprints."""
-        wanted = without(in_range, self._tested)
-        blocked, unknown = [self._blocked], [self._unknown]
-        for shadows in self.sight.hidden(self._boundary, wanted, progress):
-            for parts, which in ((blocked, shadows.blocker != NO_DATA), (unknown, shadows.blocker == NO_DATA)):
-                some = shadows.stretches.where(which)
-                parts.append(merged(wanted.owner[some.owner], some.start, some.end))
-        self._blocked, self._unknown = merged(*stacked(blocked)), merged(*stacked(unknown))
-        self._tested = merged(*stacked([self._tested, wanted]))
-        return _no_slits(without(self.not_blocked(in_range), self._unknown), in_range)
+        self._test(without(in_range, self._tested), progress)
+        return _without_slits(without(self.not_blocked(in_range), self._over_unknown_ground), in_range)
 
     def not_blocked(self, in_range: Stretches) -> Stretches:
         """What they would see if unknown ground were clear. `seen` has to have been asked first."""
-        return _no_slits(without(in_range, self._blocked), in_range)
+        return _without_slits(without(in_range, self._blocked), in_range)
+
+    def _test(self, wanted: Stretches, progress: Progress) -> None:
+        blocked = [self._blocked]
+        unknown = [self._over_unknown_ground]
+        for batch in self.sight.hidden(self._boundary, wanted, progress):
+            by_sensor = batch.renumbered(wanted.owner)
+            blocked.append(by_sensor.where(batch.blocker != NO_DATA).merged())
+            unknown.append(by_sensor.where(batch.blocker == NO_DATA).merged())
+        self._blocked = merged(*stacked(blocked))
+        self._over_unknown_ground = merged(*stacked(unknown))
+        self._tested = merged(*stacked([self._tested, wanted]))
 
 
-def _no_slits(seen: Stretches, in_range: Stretches) -> Stretches:
-    """A chink between two shadows is rounding. Widened like any stretch, it would pass for a millimetre of view."""
+def _without_slits(seen: Stretches, in_range: Stretches) -> Stretches:
+    """Drops the slits that rounding leaves between shadows. Once widened, each would pass for a millimetre of view.
+
+    A stretch that was that short before any shadow fell on it is kept.
+    """
     short = np.flatnonzero(seen.lengths < SMALLEST_GAP)
-    chink, whole, _, _ = overlaps(seen.where(short), in_range)
-    return seen.where(np.delete(np.arange(len(seen)), short[chink[in_range.lengths[whole] >= SMALLEST_GAP]]))
+    part, whole, _, _ = overlaps(seen.where(short), in_range)
+    slits = short[part[in_range.lengths[whole] >= SMALLEST_GAP]]
+    return seen.where(np.delete(np.arange(len(seen)), slits))

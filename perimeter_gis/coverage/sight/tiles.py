@@ -1,4 +1,20 @@
-"""A raster's heights and places, in tiles that are read when a sight line first crosses them."""
+"""A raster's heights and places, in tiles that are read when a sight line first crosses them.
+
+A corner is a cell's centre, and a square lies between four corners: a and b in one row, and c and d in the next. A tile
+owns SIDE by SIDE squares. It also stores a border, one square wide, above and to the left of them, so that each of its
+squares can look at those two neighbours.
+
+    +--+--+--+--+
+    |  border   |
+    +  @--+--+--+      @ is the tile's first corner
+    |  | its own|
+    +  + squares+
+    |  |        |
+    +--+--+--+--+
+
+A corner's address is its flat index in arrays of shape (slots, CORNERS, CORNERS). The next corner in the row is 1
+further on, and the one in the next row CORNERS further. A square has the address of its corner a.
+"""
 
 from __future__ import annotations
 
@@ -7,142 +23,231 @@ from typing import Any
 
 import numpy as np
 
-from ...basics.arrays import Floats, Ints, Points, as_points, as_xy, run_edges
-from ...model.ground import Heights
+from ...basics.arrays import Bools, Floats, Ints, Points, as_points, as_xy, run_edges
+from ...model.ground import Heights, Window
 
 SIDE = 64
-"""The squares along a tile's side. A square lies between four corners, which are cell centres."""
+"""The squares along a tile's side."""
 
 CORNERS = SIDE + 2
-"""The corners along a stored tile's side: its own, and those of one more square before them."""
+"""The corners along a stored tile's side, with its border."""
 
-BLOCKS = (16, 4, 1)
-"""The sides of the blocks of squares whose highest point is kept, from coarse to fine."""
+BLOCK_SIDES = (16, 4, 1)
+"""The sides of the blocks of squares whose highest point is kept, from coarse to fine: a pyramid of maxima."""
 
 MOST_TILES = 1024
+
 _TILES_READ_TOGETHER = 8
+"""The side, in tiles, of the largest window that is read from the raster."""
+
+_CLIFF_CELLS = 1e-3
+"""The width of the squares that join the raster's edge to the ground beyond it."""
+
 _NODES = np.linspace(0, 1, 5)
-_CLIFF = 1e-3
+"""Where along each side of a tile its places are projected exactly."""
+
+
+def first_corner(slot: Ints) -> Ints:
+    """The address of the first of its own corners, for the tile in each slot."""
+    return np.asarray(slot * CORNERS**2 + CORNERS + 1)
 
 
 class GridAxis:
-    """Where the corners lie along the columns or the rows, in cells.
+    """Where the corners lie along the columns or the rows. An index counts corners, and a place counts cells.
 
     Corners 0 to count - 1 are the cells' centres. One more on either side is at the raster's edge, level with
     the last centre. The next is a hair beyond that, and it and all further ones are outside the raster.
+
+        index    -3    -2 -1    0         1
+        place    -1    -0.5     0         1
+                outside  | raster
     """
 
     def __init__(self, count: int) -> None:
-        self.count, last = count, count - 1
-        self._index = np.array([-2e9, -3, -2, -1, 0, last + 1e-9, last + 1, last + 2, last + 3, 2e9])
-        shift = np.array([2, 2, 1.5 - _CLIFF, 0.5, 0, 0, -0.5, _CLIFF - 1.5, -2, -2])
-        self._place = self._index + shift
+        self.count = count
+        last = count - 1
+        index_and_place = [
+            (-2e9, -2e9 + 2),
+            (-3, -1),
+            (-2, -0.5 - _CLIFF_CELLS),
+            (-1, -0.5),
+            (0, 0),
+            # The knots have to differ, even in a raster of one cell.
+            (last + 1e-9, last + 1e-9),
+            (last + 1, last + 0.5),
+            (last + 2, last + 0.5 + _CLIFF_CELLS),
+            (last + 3, last + 1),
+            (2e9, 2e9 - 2),
+        ]
+        self._index, self._place = np.array(index_and_place).T
+        # Interpolating only the difference keeps the two exactly equal within the raster.
+        self._shift = self._place - self._index
 
     def place(self, index: Floats) -> Floats:
         """The place of a corner, or of a point between two."""
-        return np.asarray(index + np.interp(index, self._index, self._place - self._index))
+        return np.asarray(index + np.interp(index, self._index, self._shift))
 
     def index(self, place: Floats) -> Floats:
-        """The way back of `place`."""
-        return np.asarray(place + np.interp(place, self._place, self._index - self._place))
+        """The inverse of `place`."""
+        return np.asarray(place - np.interp(place, self._place, self._shift))
+
+    def holds(self, index: Ints) -> Bools:
+        """Whether each corner is within the raster, or on its edge."""
+        return np.asarray((index >= -1) & (index <= self.count))
 
 
 class Tiles:
-    """The tiles in memory, each in a slot of the arrays below. When all slots are taken, it starts afresh.
+    """A cache of tiles, each in a slot of the arrays below. When all slots are taken, it starts afresh.
 
-    Unknown ground is NaN in `z`. With `underlay`, a missing cell takes that height instead, and what stays unknown
-    is open air; without it, unknown ground blocks, and the squares at its rim are infinitely high in `tops`.
+    A tile is named by its column + i row. With an `underlay`, a missing cell takes the height that it gives.
     """
 
     def __init__(self, heights: Heights, underlay: Callable[[Points], Floats] | None) -> None:
-        self.heights, self._underlay = heights, underlay
-        self.across, self.down = GridAxis(heights.raster.columns), GridAxis(heights.raster.rows)
+        self.heights = heights
+        self.across = GridAxis(heights.raster.columns)
+        self.down = GridAxis(heights.raster.rows)
+        self._underlay = underlay
         self._slots: dict[complex, int] = {}
-        self.z = np.empty((MOST_TILES, CORNERS, CORNERS))
-        self.at = np.empty((MOST_TILES, CORNERS, CORNERS), complex)
-        self.unknown, self.rising = np.empty((2, MOST_TILES, CORNERS, CORNERS), bool)
-        """For the square after each corner: whether it is unknown, and whether its diagonal starts at that corner."""
-        self.tops = {side: np.empty((MOST_TILES, SIDE // side, SIDE // side)) for side in BLOCKS}
+        by_address = (MOST_TILES, CORNERS, CORNERS)
+        self.at = np.empty(by_address, complex)
+        """Each corner's place on the working plane."""
+        self.z = np.empty(by_address)
+        """Each corner's height, or NaN."""
+        self.unknown = np.empty(by_address, bool)
+        """Whether each square has a corner with no height."""
+        self.joins_ad = np.empty(by_address, bool)
+        """Whether each square's diagonal joins a to d, and not b to c."""
         self.diagonal = np.empty(MOST_TILES)
+        """For each slot, a little more than the longest diagonal of a square, in metres."""
+        self._tops = {side: np.empty((MOST_TILES, SIDE // side, SIDE // side)) for side in BLOCK_SIDES}
 
     def __reduce__(self) -> tuple[type, tuple[Any, ...]]:
+        """A copy starts empty, because the arrays are large."""
         return Tiles, (self.heights, self._underlay)
 
     def loaded(self, tiles: Points) -> Iterator[tuple[Ints, Ints]]:
-        """Some of the items at a time, and the slots of their tiles, which are given as column + i row."""
-        first, _ = run_edges(np.append(False, tiles[1:] == tiles[:-1])[: len(tiles)])
-        distinct, run = np.unique(tiles[first], return_inverse=True)
-        which = np.repeat(run, np.diff(first, append=len(tiles)))
+        """Loads as many of the tiles at a time as fit, and gives their places in `tiles` and their slots."""
+        # The same tile mostly comes many times in a row, so only the first of each run is sorted.
+        repeats = np.diff(tiles, prepend=np.nan) == 0
+        first, last = run_edges(repeats)
+        distinct, tile_of_run = np.unique(tiles[first], return_inverse=True)
+        number = np.repeat(tile_of_run, last + 1 - first)
         for begin in range(0, len(distinct), MOST_TILES // 2):
             group = distinct[begin : begin + MOST_TILES // 2].tolist()
-            if len(self._slots) + sum(tile not in self._slots for tile in group) > MOST_TILES:
+            if len(self._slots.keys() | group) > MOST_TILES:
                 self._slots.clear()
-            self._load(np.array([tile for tile in group if tile not in self._slots], complex))
-            items = np.flatnonzero((which >= begin) & (which < begin + len(group)))
-            yield items, np.array([self._slots[tile] for tile in group])[which[items] - begin]
+            if missing := [tile for tile in group if tile not in self._slots]:
+                self._load(np.array(missing, complex))
+            slots = np.array([self._slots[tile] for tile in group])
+            in_group = np.flatnonzero((number >= begin) & (number < begin + len(group)))
+            yield in_group, slots[number[in_group] - begin]
+
+    def discs(self, tiles: Points) -> tuple[Points, Floats]:
+        """The centre and radius of a disc on the working plane that holds each tile. Nothing is read."""
+        index = SIDE * (tiles[:, None] + np.array([0, 1, 1j, 1 + 1j]))  # (tiles, 4)
+        cells = self.across.place(index.real) + 1j * self.down.place(index.imag)
+        corners = self.heights.to_plane(cells.ravel()).reshape(-1, 4)
+        centre = corners.mean(axis=1)
+        # A little more, because a tile's sides may be bent.
+        return centre, 1.02 * np.abs(corners - centre[:, None]).max(axis=1)
+
+    def block_tops(self, side: int, corner: Ints, rows_on: Ints, columns_on: Ints) -> Floats:
+        """The highest point of blocks of that `side`, which lie some rows and columns of blocks on from a corner.
+
+        A block that holds some of the rim of unknown ground is infinitely high, so that it is never culled as low.
+        """
+        slot, within_tile = np.divmod(corner - first_corner(np.array(0)), CORNERS**2)
+        row, column = np.divmod(within_tile, CORNERS)
+        per_side = SIDE // side
+        first_block = (slot * per_side + row // side) * per_side + column // side
+        return np.asarray(self._tops[side].take(first_block + (rows_on * per_side + columns_on)))
 
     def _load(self, tiles: Points) -> None:
-        if not len(tiles):
-            return
-        columns, rows = (
-            (SIDE * part[:, None]).astype(int) + np.arange(-1, SIDE + 1) for part in (tiles.real, tiles.imag)
-        )
-        at, z = self._places(columns, rows), self._heights(tiles, columns, rows)
-        within = [(index >= -1) & (index <= axis.count) for index, axis in ((rows, self.down), (columns, self.across))]
-        inside = within[0][:, :, None] & within[1][:, None, :]
-        z[~inside] = self.heights.fill
-        if self._underlay is not None and (missing := inside & np.isnan(z)).any():
+        # The indices of each tile's corners, of shape (tiles, CORNERS).
+        columns = (SIDE * tiles.real[:, None]).astype(int) + np.arange(-1, SIDE + 1)
+        rows = (SIDE * tiles.imag[:, None]).astype(int) + np.arange(-1, SIDE + 1)
+        # These have the shape (tiles, CORNERS, CORNERS).
+        at = self._places(columns, rows)
+        z = self._read(tiles, columns, rows)
+        on_the_raster = self.down.holds(rows)[:, :, None] & self.across.holds(columns)[:, None, :]
+        z[~on_the_raster] = self.heights.fill
+        if self._underlay is not None and (missing := on_the_raster & np.isnan(z)).any():
             z[missing] = self._underlay(at[missing])
 
         slots = slice(len(self._slots), len(self._slots) + len(tiles))
-        self.z[slots], self.at[slots] = z, at
-        a, b, c, d = z[:, :-1, :-1], z[:, :-1, 1:], z[:, 1:, :-1], z[:, 1:, 1:]
+        self.at[slots] = at
+        self.z[slots] = z
+        a, b, c, d = _corners_of_squares(z)
         top = np.maximum(np.maximum(a, b), np.maximum(c, d))
-        unknown = self.unknown[slots, :-1, :-1] = np.isnan(top)
-        self.rising[slots, :-1, :-1] = a + d > b + c
-        top = np.where(unknown, -np.inf, top)
-        # A square answers for its first two sides, and so for its neighbours' last two.
-        rim = (unknown[:, 1:, 1:] != unknown[:, :-1, 1:]) | (unknown[:, 1:, 1:] != unknown[:, 1:, :-1])
-        top, side = np.where(rim, np.inf, top[:, 1:, 1:]), 1
-        for wanted in reversed(BLOCKS):
-            while side < wanted:
-                top, side = np.maximum(top[:, ::2], top[:, 1::2]), 2 * side
-                top = np.maximum(top[:, :, ::2], top[:, :, 1::2])
-            self.tops[side][slots] = top
-        step = at[:, 1:, 1:] - at[:, :-1, :-1], at[:, 1:, :-1] - at[:, :-1, 1:]
-        self.diagonal[slots] = 1.01 * np.max([np.abs(one[:, ::8, ::8]).max(axis=(1, 2)) for one in step], axis=0)
-        self._slots |= {tile: slots.start + number for number, tile in enumerate(tiles.tolist())}
+        self.unknown[slots, :-1, :-1] = np.isnan(top)
+        self.joins_ad[slots, :-1, :-1] = a + d > b + c
+        for side, tops in _pyramid(top).items():
+            self._tops[side][slots] = tops
+        self.diagonal[slots] = _longest_diagonal(at)
+        self._slots.update(zip(tiles.tolist(), range(slots.start, slots.stop), strict=True))
 
     def _places(self, columns: Ints, rows: Ints) -> Points:
         """Five by five points of each tile go through PROJ. A polynomial gives the others to within a micrometre."""
-        nodes, weights = [], []
-        for index, axis in ((rows, self.down), (columns, self.across)):
-            place = axis.place(index)
-            low, span = place[:, :1], place[:, -1:] - place[:, :1]
-            nodes.append(low + span * _NODES)
-            weights.append(
-                np.polynomial.polynomial.polyvander((place - low) / span, 4)
-                @ np.linalg.inv(np.vander(_NODES, increasing=True))
-            )
-        lattice = self.heights.to_plane((nodes[1][:, None, :] + 1j * nodes[0][:, :, None]).ravel()).reshape(-1, 5, 5)
+        column_nodes, column_weights = _interpolation(self.across.place(columns))
+        row_nodes, row_weights = _interpolation(self.down.place(rows))
+        cells = column_nodes[:, None, :] + 1j * row_nodes[:, :, None]  # (tiles, 5, 5)
+        lattice = self.heights.to_plane(cells.ravel()).reshape(cells.shape)
+        # Offsets from the middle are small, and lose less to rounding.
         middle = lattice[:, 2:3, 2:3]
-        return np.asarray(middle + weights[0] @ (lattice - middle) @ weights[1].transpose(0, 2, 1))
+        return np.asarray(middle + row_weights @ (lattice - middle) @ column_weights.transpose(0, 2, 1))
 
-    def _heights(self, tiles: Points, columns: Ints, rows: Ints) -> Floats:
+    def _read(self, tiles: Points, columns: Ints, rows: Ints) -> Floats:
         """The nearest cell's height at each corner. Neighbouring tiles are read as one window."""
-        columns, rows = np.clip(columns, 0, self.across.count - 1), np.clip(rows, 0, self.down.count - 1)
-        _, group = np.unique(as_points(as_xy(tiles) // _TILES_READ_TOGETHER), return_inverse=True)
-        members = [np.flatnonzero(group == number) for number in range(group.max() + 1)]
-        windows = [
-            (
-                int(rows[some].min()),
-                int(columns[some].min()),
-                int(np.ptp(rows[some])) + 1,
-                int(np.ptp(columns[some])) + 1,
-            )
-            for some in members
-        ]
+        columns = np.clip(columns, 0, self.across.count - 1)
+        rows = np.clip(rows, 0, self.down.count - 1)
+        neighbourhood = as_points(as_xy(tiles) // _TILES_READ_TOGETHER)
+        groups = [np.flatnonzero(neighbourhood == one) for one in np.unique(neighbourhood)]
+        windows = [_window_around(rows[group], columns[group]) for group in groups]
         z = np.empty((len(tiles), CORNERS, CORNERS))
-        for some, (top, left, _, _), values in zip(members, windows, self.heights.read(windows), strict=True):
-            z[some] = values[rows[some, :, None] - top, columns[some, None, :] - left]
+        for group, (top, left, _, _), values in zip(groups, windows, self.heights.read(windows), strict=True):
+            z[group] = values[rows[group, :, None] - top, columns[group, None, :] - left]
         return z
+
+
+def _corners_of_squares(values: Floats) -> tuple[Floats, Floats, Floats, Floats]:
+    """From a value for each corner of some tiles, those at a, b, c and d of each square."""
+    return values[:, :-1, :-1], values[:, :-1, 1:], values[:, 1:, :-1], values[:, 1:, 1:]
+
+
+def _pyramid(top: Floats) -> dict[int, Floats]:
+    """From the top of each square and of the border, NaN if unknown, the tops of the tiles' own blocks by side."""
+    unknown = np.isnan(top)
+    own = unknown[:, 1:, 1:]
+    above = unknown[:, :-1, 1:]
+    left = unknown[:, 1:, :-1]
+    # An edge between known and unknown ground is tested with the square below it or to its right, so that one is kept.
+    has_rim = (own != above) | (own != left)
+    top = np.where(own, -np.inf, top[:, 1:, 1:])
+    tops = {1: np.where(has_rim, np.inf, top)}
+    while (side := max(tops)) < max(BLOCK_SIDES):
+        rows_paired = np.maximum(tops[side][:, ::2], tops[side][:, 1::2])
+        tops[2 * side] = np.maximum(rows_paired[:, :, ::2], rows_paired[:, :, 1::2])
+    return {side: tops[side] for side in BLOCK_SIDES}
+
+
+def _longest_diagonal(at: Points) -> Floats:
+    """For each tile. Squares change size slowly, so every eighth is measured, and a hundredth added."""
+    a, b, c, d = (corner[:, ::8, ::8] for corner in _corners_of_squares(at))
+    longer = np.maximum(np.abs(d - a), np.abs(c - b))
+    return np.asarray(1.01 * longer.max(axis=(1, 2)))
+
+
+def _interpolation(places: Floats) -> tuple[Floats, Floats]:
+    """For each row of places, the nodes of a polynomial, and the weight of each node at each place.
+
+    The shapes are (tiles, nodes) and (tiles, places, nodes).
+    """
+    low = places[:, :1]
+    span = places[:, -1:] - low
+    powers = np.polynomial.polynomial.polyvander((places - low) / span, len(_NODES) - 1)
+    values_to_coefficients = np.linalg.inv(np.vander(_NODES, increasing=True))
+    return low + span * _NODES, powers @ values_to_coefficients
+
+
+def _window_around(rows: Ints, columns: Ints) -> Window:
+    return int(rows.min()), int(columns.min()), int(np.ptp(rows)) + 1, int(np.ptp(columns)) + 1

@@ -1,0 +1,73 @@
+"""Pairs each occluder with the targets of its eye that share a bearing with it: a sort and sweep over angles."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+
+from ...basics.arrays import Floats, Ints, expand_ranges, slices_of
+from .spans import Spans
+
+_PAIRS_AT_ONCE = 60_000
+_ROUNDING_RADIANS = 1e-8
+
+_RADIANS_PER_EYE = 16
+"""All eyes share one axis, each in a part this long. It is over two turns, so their ranges never meet."""
+
+
+@dataclass(frozen=True)
+class _Ranges:
+    """Ranges of bearings on the shared axis, sorted by `low`, and the span that each belongs to."""
+
+    span: Ints
+    low: Floats
+    high: Floats
+
+    @staticmethod
+    def of(spans: Spans, margin: Floats | float) -> _Ranges:
+        least, most = spans.bearings
+        low = (least - margin) % math.tau
+        high = low + (most - least) + 2 * margin
+        # A range that passes a full turn gets a second entry, from zero.
+        wraps = np.flatnonzero(high >= math.tau)
+        span = np.append(np.arange(len(spans)), wraps)
+        offset = _RADIANS_PER_EYE * spans.eye[span]
+        low = offset + np.append(low, np.zeros(len(wraps)))
+        high = offset + np.append(high, high[wraps] - math.tau)
+        return _Ranges(span, low, high)[np.argsort(low)]
+
+    def __getitem__(self, which: Ints | slice) -> _Ranges:
+        return _Ranges(self.span[which], self.low[which], self.high[which])
+
+
+class BearingIndex:
+    """Targets, sorted by eye and bearing."""
+
+    def __init__(self, targets: Spans) -> None:
+        self._targets = _Ranges.of(targets, _ROUNDING_RADIANS)
+
+    def pairs(self, occluders: Spans, margin: Floats | float = 0.0) -> Iterator[tuple[Ints, Ints]]:
+        """Occluders and targets, some pairs at a time. Each occluder is taken as `margin` radians wider a side."""
+        if not len(occluders):
+            return
+        eye_range = np.array([occluders.eye.min(), occluders.eye.max() + 1])
+        first, stop = np.searchsorted(self._targets.low, _RADIANS_PER_EYE * eye_range)
+        targets = self._targets[first:stop]
+        ranges = _Ranges.of(occluders, margin)
+        # Two ranges overlap if either starts within the other. Those that start together count in the first pass.
+        yield from _starting_within(ranges, targets, "left")
+        for target, occluder in _starting_within(targets, ranges, "right"):
+            yield occluder, target
+
+
+def _starting_within(outer: _Ranges, inner: _Ranges, side: Literal["left", "right"]) -> Iterator[tuple[Ints, Ints]]:
+    """Pairs of an outer span and an inner one whose range starts within the outer's."""
+    first = np.searchsorted(inner.low, outer.low, side=side)
+    stop = np.maximum(np.searchsorted(inner.low, outer.high, side="right"), first)
+    for some in slices_of(stop - first, _PAIRS_AT_ONCE):
+        outer_range, inner_range = expand_ranges(first[some], stop[some])
+        yield outer.span[some][outer_range], inner.span[inner_range]

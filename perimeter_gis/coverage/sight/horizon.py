@@ -1,0 +1,108 @@
+"""Horizon culling: a quick test that rules out whole blocks of ground, and whole buildings, as occluders.
+
+The bearings around each eye are cut into bins. Each bin keeps the distance of its farthest target, and the slope of its
+lowest sight line. What lies beyond the first, or wholly under the second, hides nothing.
+
+    eye o--..__
+               ``--..__  lowest sight line
+          ___          ``--..__
+         /   \\                 ``x  farthest target     ___
+    ____/under\\__________________|_____________________/beyond
+"""
+
+from __future__ import annotations
+
+import math
+
+import numpy as np
+
+from ...basics.arrays import Bools, Floats, Ints, Points, expand_ranges
+from ...basics.geometries import distance_to_segments
+from .spans import Spans
+from .tolerances import TALL
+
+_BINS = 128
+"""A power of two, so that `& _LAST_BIN` wraps a bin's number around the circle."""
+
+_LAST_BIN = _BINS - 1
+_FLOOR_LOG2 = np.log2(np.maximum(np.arange(_BINS + 1), 1)).astype(int)
+_NEAREST_M = 1e-9
+_ROUNDING_RADIANS = 1e-6
+_ROUGH_ERROR_RADIANS = 1e-3
+
+
+class Horizon:
+    """For each eye and bin of bearings, how far and how low its sight lines go."""
+
+    def __init__(self, targets: Spans, eye_count: int) -> None:
+        far = np.maximum(np.abs(targets.start), np.abs(targets.end))
+        near = np.maximum(distance_to_segments(np.array(0j), targets.start, targets.end), _NEAREST_M)
+        lowest = np.minimum(targets.start_z, targets.end_z)
+        # The dip is the slope downward. Like the distance, it is bounded from above.
+        dip = -lowest / np.where(lowest < 0, near, far)
+
+        least, most = targets.bearings
+        target, bin_number = expand_ranges(_bin(least - _ROUNDING_RADIANS), _bin(most + _ROUNDING_RADIANS) + 1)
+        place = targets.eye[target] * _BINS + bin_number % _BINS
+        self._far = _sparse_table(place, far[target], eye_count)
+        self._dip = _sparse_table(place, dip[target], eye_count)
+
+    def may_be_hidden_by(
+        self, eye: Ints, centre: Points, radius: Floats, top: Floats | float = TALL, fall: float = 0.0
+    ) -> Bools:
+        """Whether anything within a disc, and no higher than `top`, could hide a target. It errs towards yes.
+
+        `centre` and `top` are relative to the eye. `top` is not yet lowered by `fall` times the distance squared.
+        """
+        distance = np.abs(centre)
+        near = np.maximum(distance - radius, _NEAREST_M)
+        far = distance + radius
+        # The tangent of the half angle that the disc fills is more than that angle, and quicker to find.
+        half_angle = np.minimum(radius / np.sqrt(near * far), math.pi) + _ROUGH_ERROR_RADIANS
+        bearing = _rough_angle(centre)
+        head, tail = self._table_entries(eye, _bin(bearing - half_angle), _bin(bearing + half_angle) + 1)
+        farthest_target = np.maximum(self._far.take(head), self._far.take(tail))
+        deepest_dip = np.maximum(self._dip.take(head), self._dip.take(tail))
+
+        lowered_top = top - fall * near**2
+        slope_to_top = lowered_top / np.where(lowered_top > 0, near, far)
+        return np.asarray((near <= farthest_target) & (-slope_to_top < deepest_dip))
+
+    def _table_entries(self, eye: Ints, first: Ints, stop: Ints) -> tuple[Ints, Ints]:
+        """The two entries of a sparse table, as flat indices, that together span the bins `first:stop`."""
+        count = np.minimum(stop - first, _BINS)
+        level = _FLOOR_LOG2[count]
+        row = level * self._far.shape[1] + eye * _BINS
+        second = first + count - (1 << level)
+        return row + (first & _LAST_BIN), row + (second & _LAST_BIN)
+
+
+def _sparse_table(place: Ints, values: Floats, eye_count: int) -> Floats:
+    """A table for range maxima, of shape (levels, eyes * bins).
+
+    An entry of level k is the greatest value in the 2**k bins from there on, around the circle.
+    """
+    table = np.full((_BINS.bit_length(), eye_count * _BINS), -np.inf)
+    np.maximum.at(table[0], place, values)
+    by_eye = table.reshape(len(table), eye_count, _BINS)
+    for level in range(1, len(table)):
+        first_half = by_eye[level - 1]
+        second_half = np.roll(first_half, -(2 ** (level - 1)), axis=1)
+        np.maximum(first_half, second_half, out=by_eye[level])
+    return table
+
+
+def _rough_angle(points: Points) -> Floats:
+    """Within `_ROUGH_ERROR_RADIANS` of `np.angle`, and several times quicker."""
+    x = np.abs(points.real)
+    y = np.abs(points.imag)
+    # In the first quadrant, this is the tangent of the angle from the diagonal. A polynomial gives its arctangent.
+    tangent = (y - x) / (y + x + 1e-300)
+    square = tangent * tangent
+    from_diagonal = tangent * (0.995354 + square * (0.079331 * square - 0.288679))
+    from_y_axis = np.copysign(math.pi / 4 - from_diagonal, points.real)
+    return np.asarray(np.copysign(math.pi / 2 - from_y_axis, points.imag))
+
+
+def _bin(angle: Floats) -> Ints:
+    return np.floor(angle * (_BINS / math.tau)).astype(int)

@@ -1,0 +1,64 @@
+"""The stretches that solids and thin walls hide.
+
+A sight line is blocked if it passes below an occluder, or if it reaches its target from within a solid. The second
+happens where the perimeter follows a wall, and the eye looks down on the roof from behind.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from ...basics.arrays import Bools, Floats, Ints, Points, cross
+from .bearing_index import BearingIndex
+from .buried import Flank
+from .hidden_stretches import HiddenStretches
+from .obstacle_index import ObstacleIndex
+from .obstacle_occluders import Occluders, obstacle_occluders
+from .radial_shadows import radial_shadows
+from .shadow_volumes import in_shadow
+from .spans import Spans
+from .tolerances import ON_A_LINE
+from .view import View
+
+
+def obstacle_shadows(index: ObstacleIndex, flanks: dict[int, Flank], view: View) -> Iterator[HiddenStretches]:
+    """What obstacles hide of the view's targets, some at a time, owned by the eyes."""
+    occluders = obstacle_occluders(index, view.eyes, view.boxes, lambda: view.horizon)
+    eye_offset = _offset_from(view.targets, np.array(0j))
+    is_radial = np.abs(eye_offset) <= ON_A_LINE
+
+    yield from _behind_occluders(occluders.silhouette(), view, np.flatnonzero(~is_radial))
+    for side, flank in flanks.items():
+        seen_from_this_side = ~is_radial & (np.sign(eye_offset) == side)
+        yield flank.touching.shared_out(view.chainage.where(seen_from_this_side))
+    if is_radial.any():
+        yield radial_shadows(occluders, flanks, view, np.flatnonzero(is_radial))
+
+
+def _behind_occluders(occluders: Occluders, view: View, which: Ints) -> Iterator[HiddenStretches]:
+    """The parts of some of the view's targets that lie in the occluders' shadow volumes."""
+    targets = view.targets[which]
+    for occluder, target in BearingIndex(targets).pairs(occluders.spans):
+        pair, low, high = in_shadow(occluders.spans[occluder], targets[target])
+        occluder = occluder[pair]
+        target = target[pair]
+        # A target on a wall is in view if the wall faces the eye, even if rounding has put it just behind.
+        faces_the_eye = ~occluders.is_below_the_eye[occluder]
+        is_excused = faces_the_eye & _in_line(occluders.spans[occluder], targets[target])
+        hidden = HiddenStretches(view.chainage_of(which[target], low, high), occluders.obstacle[occluder])
+        yield hidden.where(~is_excused)
+
+
+def _in_line(walls: Spans, targets: Spans) -> Bools:
+    """Whether either of each pair lies on the other's line in plan."""
+    target_offset = np.abs(_offset_from(walls, np.stack([targets.start, targets.end]))).max(axis=0)
+    wall_offset = np.abs(_offset_from(targets, np.stack([walls.start, walls.end]))).max(axis=0)
+    return np.asarray(np.minimum(target_offset, wall_offset) <= ON_A_LINE)
+
+
+def _offset_from(lines: Spans, points: Points) -> Floats:
+    """How far each point is to the left of its span's line, in metres."""
+    step = lines.end - lines.start
+    return np.asarray(cross(step, points - lines.start) / np.abs(step))
