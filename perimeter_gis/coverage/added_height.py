@@ -24,7 +24,7 @@ from ..solver.stretches import SMALLEST_GAP, Stretches, overlaps
 from .altered_sensors import altered
 from .as_advised import AsAdvised
 from .gap_needs import TRIM_M, Needs, SightTrials
-from .sight.blockers import DEEPEST_M
+from .sight.eyes import DEEPEST_M
 from .sight.line_of_sight import LineOfSight
 
 MOST_RAISE_M = 1000.0
