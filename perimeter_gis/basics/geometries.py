@@ -99,6 +99,14 @@ def polygonal(geometry: shapely.Geometry | Objects) -> shapely.Geometry:
     return shapely.multipolygons(parts) if len(parts) else shapely.MultiPolygon()
 
 
+def only_polygons(shapes: Objects) -> Objects:
+    """Each result of an overlay without the lines and points where shapes only touch."""
+    kinds = shapely.GeometryType.POLYGON, shapely.GeometryType.MULTIPOLYGON
+    for mixed in np.flatnonzero(~np.isin(shapely.get_type_id(shapes), kinds)):
+        shapes[mixed] = polygonal(shapes[mixed])
+    return shapes
+
+
 def drawable(shapes: Objects) -> Objects:
     """Shapes with None for each that is empty, or lies where its CRS has no coordinates, as a far sensor may."""
     kept = np.where(shapely.is_empty(shapes), np.array(None), shapes)

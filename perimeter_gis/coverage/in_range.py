@@ -1,4 +1,4 @@
-"""The stretches of a boundary that each footprint sees."""
+"""The stretches of a boundary that each footprint holds."""
 
 from __future__ import annotations
 
@@ -22,10 +22,10 @@ _PAIRS_AT_ONCE = 50_000
 _FIRST_BATCH = 256
 
 
-def stretches_seen(
+def stretches_in_range(
     boundary: Boundary, footprints: Footprints, progress: Progress, among: Bools | None = None
 ) -> Stretches:
-    """Every stretch that each footprint sees, however many there are."""
+    """Every stretch that each footprint holds, however many there are."""
     candidates = np.flatnonzero(footprints.sees_something & (True if among is None else among))
     if not len(candidates) or not len(boundary.start):
         return Stretches(*stacked([]))
@@ -36,14 +36,17 @@ def stretches_seen(
     while done < len(candidates):
         batch = candidates[done : done + size]
         disc, run = boundary.index.near(height, footprints.centre[batch], footprints.radius[batch])
-        pieces, batch_pairs = [], 0
+        pieces = []
+        batch_pairs = 0
         for piece, clipped in _descend(boundary, footprints, height, batch[disc], run):
             progress.tick()
             pieces.append(piece)
             batch_pairs += clipped
             _check_limits(pairs + batch_pairs, stretches)
         found.append(merged(*stacked(pieces)))
-        done, pairs, stretches = done + len(batch), pairs + batch_pairs, stretches + len(found[-1])
+        done += len(batch)
+        pairs += batch_pairs
+        stretches += len(found[-1])
         # Batches are sized to stay in the processor's cache, whatever a sensor sees.
         size = int(np.clip(len(batch) * _PAIRS_AT_ONCE / (batch_pairs + len(run) + 1), 1, 16 * size))
     _check_limits(pairs, stretches)

@@ -1,4 +1,4 @@
-"""A perimeter together with what the sensors see of it."""
+"""A perimeter together with what the sensors watch of it."""
 
 from __future__ import annotations
 
@@ -13,22 +13,20 @@ from ..solver.demand import Demand
 from ..solver.stretches import Stretches, widened
 from .boundary import Boundary
 from .footprints.mixture import Footprints
-from .in_range import stretches_seen
-from .sight.shadow_cache import ShadowCache
+from .watch import Watch
 
 
 @dataclass(frozen=True)
 class PerimeterCoverage:
-    """`views` has, for each wind, the stretches that each sensor sees, whether it is usable or not.
+    """`views` has, for each wind, the stretches that each sensor watches, whether it is usable or not.
 
-    `in_range` has the same before the `shadow_cache` is taken away.
+    `in_range` has the stretches in its footprint, before the other tests of the `watch`.
     """
 
     perimeter: Perimeter
-    boundary: Boundary
+    watch: Watch
     views: tuple[Stretches, ...]
     in_range: tuple[Stretches, ...]
-    shadow_cache: ShadowCache | None
 
     @staticmethod
     def of(
@@ -37,15 +35,20 @@ class PerimeterCoverage:
         footprints: Sequence[Footprints],
         progress: Progress,
         among: Bools | None = None,
-        shadow_cache: ShadowCache | None = None,
+        watch: Watch | None = None,
     ) -> PerimeterCoverage:
-        """The views of all sensors, or of those in `among`. An earlier `shadow_cache` of this boundary saves time."""
-        views = in_range = tuple(stretches_seen(boundary, one, progress, among) for one in footprints)
-        if sight := footprints[0].sight:
-            shadow_cache = shadow_cache or ShadowCache(sight, boundary)
+        """The views of all sensors, or of those in `among`. An earlier `watch` of this boundary saves time."""
+        watch = watch or Watch.of(boundary, footprints[0])
+        in_range = tuple(watch.in_range(one, progress, among) for one in footprints)
+        if footprints[0].sight:
             progress.stage(0.35, "Following lines of sight")
-            views = tuple(shadow_cache.seen(view, progress) for view in in_range)
-        return PerimeterCoverage(perimeter, boundary, views, in_range, shadow_cache)
+        views = tuple(watch.watched(stretches, progress) for stretches in in_range)
+        return PerimeterCoverage(perimeter, watch, views, in_range)
+
+    @property
+    def boundary(self) -> Boundary:
+        """The perimeter's segments and chainage."""
+        return self.watch.boundary
 
     def demand(self, sensors: Bools, depth: int) -> Demand:
         """The demand that the flagged sensors see all of it, `depth` deep."""

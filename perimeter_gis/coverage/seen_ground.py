@@ -10,13 +10,13 @@ import scipy
 import shapely
 
 from ..basics.arrays import Bools, Floats, Ints, Objects, Points, as_xy
-from ..basics.geometries import polygonal, segment_lines
+from ..basics.geometries import only_polygons, polygonal, segment_lines
 from ..basics.progress import Progress
-from ..solver.stretches import Axis, Stretches, merged, pieces_under, stacked
+from ..solver.stretches import Axis, merged, pieces_under
 from .boundary import Boundary
 from .footprints.mixture import Footprints
 from .runs import boxes_around
-from .sight.shadow_cache import ShadowCache
+from .watch import Watch
 
 MOST_ATTEMPTS = 8
 """How often to draw again, doubting what failed the exact test."""
@@ -41,11 +41,11 @@ class SeenGround:
         return len(self.winds[0])
 
     def take(self, which: Ints | Bools) -> SeenGround:
-        """The sight of some of the sensors."""
+        """What some of the sensors see."""
         return replace(self, winds=tuple(one.take(which) for one in self.winds), numbers=self.numbers[which])
 
     def doubting(self, lines: Objects, attempt: int) -> SeenGround:
-        """The sight with no ground drawn as seen around some lines; the later the attempt, the more."""
+        """The same, with no ground drawn as seen around some lines; the later the attempt, the more."""
         around = shapely.buffer(lines, self.reach / 50 * 1.6**attempt, quad_segs=2)
         return replace(self, doubted=shapely.union_all([*around, self.doubted]))
 
@@ -55,7 +55,7 @@ class SeenGround:
         return self.winds[0].sight is not None
 
     def eroded(self, margin: Floats, sides: int) -> SeenGround:
-        """The sight of the ground that is at least `margin` inside each footprint."""
+        """Only the ground that is at least `margin` inside each footprint."""
         return replace(self, winds=tuple(footprints.eroded(margin, sides) for footprints in self.winds))
 
     @cached_property
@@ -80,9 +80,9 @@ class SeenGround:
         """Those sensors `among` whose disc comes within `distance` of one of the points."""
         if not len(among) or not len(points):
             return among[:0]
-        centre, limit = self.centre[among], self.radius[among] + distance
+        limit = self.radius[among] + distance
         low, high = as_xy(points).min(axis=0), as_xy(points).max(axis=0)
-        xy = as_xy(centre)
+        xy = as_xy(self.centre[among])
         boxed = np.flatnonzero(np.all(np.maximum(low - xy, xy - high) <= limit[:, None], axis=1))
         apart = scipy.spatial.KDTree(as_xy(points)).query(xy[boxed], distance_upper_bound=limit.max() * 1.001)[0]
         return np.asarray(among[boxed[apart <= limit[boxed]]])
@@ -98,20 +98,14 @@ class SeenGround:
         length = np.abs(end - start)
         origin = np.append(0, np.cumsum(length + 1)[:-1])
         axis = Axis(origin, origin + length, np.zeros(len(start), bool))
-        sight = self.winds[0].sight
-        shadow_cache = sight and ShadowCache(
-            sight, Boundary(start, end, axis.start, axis.end, np.arange(len(start)), axis)
-        )
+        watch = Watch.of(Boundary(start, end, axis.start, axis.end, np.arange(len(start)), axis), self.winds[0])
         for footprints in self.winds:
             live = np.flatnonzero(footprints.sees_something[sensor])
             pair, low, high = footprints.clip(sensor[live], start[segment[live]], end[segment[live]])
             on = segment[live[pair]]
-            held = Stretches(
-                footprints.number[sensor[live[pair]]], origin[on] + low * length[on], origin[on] + high * length[on]
-            )
-            pieces = pieces_under(
-                shadow_cache.seen(merged(*stacked([held])), Progress()) if shadow_cache else held, axis
-            )
+            owner = footprints.number[sensor[live[pair]]]
+            in_range = merged(owner, origin[on] + low * length[on], origin[on] + high * length[on])
+            pieces = pieces_under(watch.watched(in_range, Progress()), axis)
             blind = (pieces.depth < self.depth) & (pieces.end - pieces.start > _ROUNDING)
             seen[real[axis.ring_at(pieces.start[blind])]] = False
         return seen
@@ -146,14 +140,12 @@ def _merged_in_pairs(levels: list[Objects], depth: int) -> list[Objects]:
     """
     if len(levels[0]) % 2:
         levels = [np.append(level, np.array([shapely.Polygon()])) for level in levels]
-    first, second = [level[::2] for level in levels], [level[1::2] for level in levels]
+    first = [level[::2] for level in levels]
+    second = [level[1::2] for level in levels]
     merged = []
     for wanted in range(min(2 * len(levels), depth)):
         ways = [first[wanted], second[wanted]] if wanted < len(levels) else []
         for own in range(max(0, wanted - len(levels)), min(wanted, len(levels))):
-            shared = shapely.intersection(first[own], second[wanted - 1 - own])
-            for mixed in np.flatnonzero(~np.isin(shapely.get_type_id(shared), [3, 6])):
-                shared[mixed] = polygonal(shared[mixed])
-            ways.append(shared)
+            ways.append(only_polygons(shapely.intersection(first[own], second[wanted - 1 - own])))
         merged.append(shapely.union_all(np.stack(ways), axis=0))
     return merged

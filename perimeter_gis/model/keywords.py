@@ -35,6 +35,8 @@ class SensorKeywords(TypedDict, total=False):
     min_range: ColumnOrValue
     range_minor: ColumnOrValue
     wind_sensitivity: ColumnOrValue
+    aim_error: ColumnOrValue
+    position_error: ColumnOrValue
     height: ColumnOrValue
     pixels: ColumnOrValue
     detail: str | float | None

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
 
@@ -12,7 +12,7 @@ import numpy as np
 import pandas
 import shapely
 
-from ..basics.arrays import Bools, Floats, Objects, Points, as_xy
+from ..basics.arrays import Bools, Floats, Ints, Objects, Points, as_xy
 from ..crs.projection import Projection
 from .properties import NUMBERS, Reading
 
@@ -42,7 +42,8 @@ class Sensors:
     @staticmethod
     def at(position: Points, projection: Projection, polygons: Objects | None = None, **values: Any) -> Sensors:
         """Available sensors at points of the working plane, named from 1. Each property is an array or one value."""
-        count, nobody = len(position), np.zeros(len(position), bool)
+        count = len(position)
+        nobody = np.zeros(count, bool)
         points = shapely.points(as_xy(projection.points_to_user(position)))
         table = geopandas.GeoDataFrame(geometry=geopandas.array.from_shapely(points, crs=projection.user_crs))
         ids = np.array([str(number + 1) for number in range(count)], dtype=object)
@@ -53,6 +54,26 @@ class Sensors:
 
     def __len__(self) -> int:
         return len(self.ids)
+
+    def take(self, rows: Ints) -> Sensors:
+        """Some of the sensors, perhaps repeated, as a table of their own."""
+        table = self.table.iloc[rows].reset_index(drop=True)
+        return replace(
+            self,
+            table=table,
+            source_index=table.index,
+            ids=self.ids[rows],
+            position=self.position[rows],
+            polygons=self.polygons[rows],
+            values={name: column[rows] for name, column in self.values.items()},
+            required=self.required[rows],
+            offline=self.offline[rows],
+            defaulted={name: flags[rows] for name, flags in self.defaulted.items()},
+        )
+
+    def having(self, **values: Floats) -> Sensors:
+        """The same sensors, with other values of some properties."""
+        return replace(self, values={**self.values, **values})
 
     def __getattr__(self, name: str) -> Floats:
         if name not in NUMBERS:

@@ -61,7 +61,7 @@ class SiteState:
             asked = earlier.asked
         else:
             asked = PerimeterCoverage.of(
-                shape.perimeter, earlier.asked.boundary, footprints, progress, shadow_cache=earlier.asked.shadow_cache
+                shape.perimeter, earlier.asked.boundary, footprints, progress, watch=earlier.asked.watch
             )
         return SiteState(site, options, usable, footprints, shape, asked)
 

@@ -7,12 +7,18 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ..basics.arrays import Floats, Ints, Objects, expand_ranges
-from ..coverage.sight.line_of_sight import NO_DATA
 from ..pipeline.site_state import SiteState
 from ..solver.demand import Demand
-from ..solver.stretches import SMALLEST_GAP, Stretches, depth_at, merged, pieces_under, rounded_over_seams, without
-
-CAUSES = ("left_out", "inside", "no_data", "range", "hidden")
+from ..solver.stretches import (
+    SMALLEST_GAP,
+    Stretches,
+    depth_at,
+    merged,
+    pieces_under,
+    rounded_over_seams,
+    stacked,
+    without,
+)
 
 
 @dataclass(frozen=True)
@@ -26,46 +32,55 @@ class Gaps:
 
 
 def gaps_of(state: SiteState, demand: Demand) -> Gaps:
-    """Where a demand on the state's perimeter is not met."""
+    """Where a demand on the site's perimeter is not met."""
     pieces = pieces_under(demand.shortfall, demand.axis)
-    short = pieces.depth > 0
-    start, end, depth = pieces.start[short], pieces.end[short], demand.depth - pieces.depth[short]
-    reasons, otherwise = _reasons(state, demand) if len(start) else ([], "range")
-    edges = np.unique(np.concatenate([np.empty(0), *(np.append(one.start, one.end) for _, one in reasons)]))
-    # Edges that are meant to be one differ by rounding, and must not leave a sliver of another cause.
-    edges = edges[np.diff(edges, prepend=-np.inf) > SMALLEST_GAP]
-    first = np.searchsorted(edges, start + SMALLEST_GAP)
-    piece, edge = expand_ranges(first, np.maximum(first, np.searchsorted(edges, end - SMALLEST_GAP)))
-    order = np.argsort(np.append(start, edges[edge]))
-    start, end = np.append(start, edges[edge])[order], np.sort(np.append(end, edges[edge]))
-    cause = np.full(len(start), CAUSES.index(otherwise))
-    for name, where in reversed(reasons):
-        cause[depth_at(where, (start + end) / 2) > 0] = CAUSES.index(name)
-    runs = merged(np.append(depth, depth[piece])[order] * len(CAUSES) + cause, start, end)
+    is_short = pieces.depth > 0
+    start, end = pieces.start[is_short], pieces.end[is_short]
+    depth = demand.depth - pieces.depth[is_short]
+    reasons = _reasons(state, demand) if len(start) else [("range", demand.gaps)]
+    piece, start, end = _cut_at_edges(start, end, [where for _, where in reasons[:-1]])
+
+    # The first reason that holds in the middle of a piece is its cause. The last holds everywhere.
+    causes = list(dict.fromkeys(name for name, _ in reasons))
+    cause = np.full(len(start), causes.index(reasons[-1][0]))
+    for name, where in reversed(reasons[:-1]):
+        cause[depth_at(where, (start + end) / 2) > 0] = causes.index(name)
+
+    runs = merged(depth[piece] * len(causes) + cause, start, end)
     kept, start, end = rounded_over_seams(runs.owner, runs.start, runs.end, demand.axis)
     # Two sensors that stop a hair apart leave a step in depth that is no gap of its own.
     real = np.flatnonzero(end - start > SMALLEST_GAP / 2)
     order = real[np.argsort(start[real])]
-    depth, cause = np.divmod(runs.owner[kept][order], len(CAUSES))
-    return Gaps(start[order], end[order], depth, np.array(CAUSES, object)[cause])
+    depth, cause = np.divmod(runs.owner[kept][order], len(causes))
+    return Gaps(start[order], end[order], depth, np.array(causes, object)[cause])
 
 
-def _reasons(state: SiteState, demand: Demand) -> tuple[list[tuple[str, Stretches]], str]:
-    """Where each cause holds, the first counting, and the cause of the rest."""
-    asked, reasons = state.asked, []
-    if state.options.settles_for_less or (state.options.max_per_mount and state.options.catalogue is not None):
+def _reasons(state: SiteState, demand: Demand) -> list[tuple[str, Stretches]]:
+    """Each cause, and where it is enough to leave a gap, in order of precedence."""
+    asked = state.asked
+    options = state.options
+    reasons = []
+    if options.settles_for_less or (options.max_per_mount and options.catalogue is not None):
         reasons.append(("left_out", without(demand.gaps, state.demand.gaps)))
-    if asked.shadow_cache is None:
-        return reasons, "range"
+    reasons += asked.watch.unwatchable(demand.gaps)
+    # Each stage of the pipeline, under every wind.
+    *stages, last = zip(*map(asked.watch.stages, asked.in_range), strict=True)
+    for stage in stages:
+        causes, views = zip(*stage, strict=True)
+        reasons.append((causes[0], replace(asked, views=views).demand(state.usable, demand.depth).gaps))
+    last_cause, _ = last[0]
+    return [*reasons, (last_cause, demand.gaps)]
 
-    def gaps_if(views: tuple[Stretches, ...]) -> Stretches:
-        return replace(asked, views=views).demand(state.usable, demand.depth).gaps
 
-    buried = asked.shadow_cache.sight.buried(asked.boundary, demand.gaps)
-    reasons += [
-        ("inside", buried.where(buried.blocker >= 0).merged()),
-        ("no_data", buried.where(buried.blocker == NO_DATA).merged()),
-        ("range", gaps_if(asked.in_range)),
-        ("hidden", gaps_if(tuple(map(asked.shadow_cache.not_blocked, asked.in_range)))),
-    ]
-    return reasons, "no_data"
+def _cut_at_edges(start: Floats, end: Floats, regions: list[Stretches]) -> tuple[Ints, Floats, Floats]:
+    """Sorted pieces cut wherever a region starts or ends: the piece of each part, and its start and end."""
+    _, region_start, region_end = stacked(regions)
+    edges = np.unique(np.append(region_start, region_end))
+    # Edges that are meant to be one differ by rounding, and must not leave a sliver of another cause.
+    edges = edges[np.diff(edges, prepend=-np.inf) > SMALLEST_GAP]
+    first = np.searchsorted(edges, start + SMALLEST_GAP)
+    stop = np.maximum(first, np.searchsorted(edges, end - SMALLEST_GAP))
+    piece, edge = expand_ranges(first, stop)
+    starts = np.append(start, edges[edge])
+    order = np.argsort(starts)
+    return np.append(np.arange(len(start)), piece)[order], starts[order], np.sort(np.append(end, edges[edge]))

@@ -1,7 +1,16 @@
-"""The finitely many bearings that matter for a set of witness points.
+"""The finitely many bearings that matter for a set of witness points: a finite dominating set.
 
-Any sector can be turned until a witness lies on its edge, and lose none. So the cheapest way to cover the
-witnesses with these bearings costs no more than any design at all.
+A candidate sees a witness from an arc of bearings. At any bearing it sees the witnesses whose arcs overlap there, and
+such a set is largest just where an arc ends after another has begun. Those places are the maximal cliques of an
+interval graph, and a sweep finds them:
+
+    witness 1   [-----------]
+    witness 2        [-------------]
+    witness 3                   [--------]
+    useful           ^^^^^^^^   ^^^^
+
+Every other bearing sees a part of what one of these does. So the cheapest cover of the witnesses with these bearings
+costs no more than any design at all.
 """
 
 from __future__ import annotations
@@ -11,65 +20,74 @@ import math
 import numpy as np
 
 from ..basics.arrays import Bools, Floats, Ints, expand_ranges
+from ..coverage.aiming import Arcs
 from ..solver.problem import Problem
-from ..solver.stretches import SMALLEST_GAP
 from .candidates import Candidates, Design
+
+_ROOM = 8.0
+"""All candidates' bearings are swept at once, on one axis. Each has this much of it, which is more than a turn."""
 
 
 def useful_bearings(candidates: Candidates, witnesses: Floats, need: Ints, allowed: Bools) -> tuple[Problem, Design]:
-    """The covering problem of some sorted witnesses, whose `sensor` is a place in the design of every bearing."""
+    """The set cover problem of some sorted witnesses. Its `sensor` is a place in the design of every useful bearing."""
+    # One pair for each witness in each candidate's view, by candidate and then by witness.
     view = candidates.padded.of(allowed)
     stretch, witness = expand_ranges(np.searchsorted(witnesses, view.start), np.searchsorted(witnesses, view.end))
     candidate = view.owner[stretch]
-    if not len(candidate):
-        return Problem.of(need, np.empty(0), candidate, candidate, candidate), Design(candidate, np.empty(0))
-    low, high = _angles(candidates, witnesses, candidate, witness)
-    _, group, size = np.unique(candidate, return_inverse=True, return_counts=True)
-    # Each candidate's witnesses are laid out by angle, twice round, and the candidates one after another.
-    apart = 8 * math.pi * group
-    low, high = (np.concatenate([angle + apart, angle + apart + math.tau]) for angle in (low, high))
-    order = np.argsort(high, kind="stable")
-    rank, pair = np.argsort(order), order % len(candidate)
-    low, high = np.minimum.accumulate(low[order][::-1])[::-1], high[order]
-    first = np.flatnonzero(order < len(candidate))
-    own, head = size[group[pair[first]]], np.cumsum(size) - size
-    stop = np.minimum(
-        np.searchsorted(low, high[first] + 2 * candidates.half[candidate[pair[first]]], side="right"), first + own
-    )
-    before = np.roll(stop, 1)
-    before[head] = stop[head + size - 1] - size
-    whole = np.flatnonzero(stop - first == own)
-    sees_all, one_way = np.unique(group[pair[first[whole]]], return_index=True)
-    useful = (stop > before) & ~np.isin(group[pair[first]], sees_all)
-    useful[whole[one_way]] = True
-    first, stop = first[useful], stop[useful]
-    every = Design(candidate[pair[first]], (high[first] + low[stop - 1]) / 2 % math.tau)
+    arcs = candidates.aiming.bearings_that_see(candidate, candidates.in_first_lap(witnesses), witness)
+    pair, low, high = _cut_at_zero(arcs)
+    candidate, witness = candidate[pair], witness[pair]
 
-    # A run of rows starts at a witness in each bearing that holds it and not the one before, and ends likewise.
-    since, until = (np.searchsorted(edge, rank, side="right") for edge in (stop, first))
-    follows = np.tile(np.append(False, (np.diff(witness) == 1) & (np.diff(candidate) == 0)), 2)
-    rows, ends = np.tile(witness, 2), []
-    for joined, shift in ((follows, 1), (np.roll(follows, -1), -1)):
-        other_since, other_until = (np.where(joined, np.roll(edge, shift), until) for edge in (since, until))
-        starts = np.append(since, np.clip(other_until, since, until))
-        item, column = expand_ranges(starts, np.append(np.clip(other_since, since, until), until))
-        ends.append(np.sort(column * len(witnesses) + rows[item % len(rows)]))
-    column, start = np.divmod(ends[0], len(witnesses))
-    return Problem.of(need, candidates.cost[every.candidate], column, start, ends[1] % len(witnesses) + 1), every
+    distinct, number = np.unique(candidate, return_inverse=True)
+    low += _ROOM * number
+    high += _ROOM * number
+    clique_low, clique_high = _maximal_cliques(low, high)
+    number, angle = np.divmod((clique_low + clique_high) / 2, _ROOM)
+    every = Design(distinct[number.astype(int)], angle)
+
+    # Each clique is a column. An interval is in the columns `since` to `until`, the last excluded.
+    since = np.searchsorted(clique_high, low)
+    until = np.searchsorted(clique_high, high, side="right")
+    column, first, stop = _runs_of_witnesses(witness, since, until, len(witnesses))
+    return Problem.of(need, candidates.cost[every.candidate], column, first, stop), every
 
 
-def _angles(candidates: Candidates, witnesses: Floats, candidate: Ints, witness: Ints) -> tuple[Floats, Floats]:
-    """The least and the greatest angle at which each candidate sees something near enough to a witness to count."""
-    ring = candidates.axis.ring_at(witnesses)
-    at = witnesses + np.array([[0], [-SMALLEST_GAP], [SMALLEST_GAP]]) / 2
-    points = candidates.points_at(np.clip(at, candidates.axis.start[ring], candidates.axis.end[ring]).ravel()).reshape(
-        3, -1
+def _cut_at_zero(arcs: Arcs) -> tuple[Ints, Floats, Floats]:
+    """Arcs as intervals from 0 to a full turn, and the pair of each. An arc across the zero bearing makes two."""
+    is_whole = arcs.width >= math.tau
+    low = np.where(is_whole, 0, arcs.least % math.tau)
+    high = low + np.minimum(arcs.width, math.tau)
+    over = np.flatnonzero(high > math.tau)
+    return (
+        np.append(arcs.pair, arcs.pair[over]),
+        np.append(low, np.zeros(len(over))),
+        np.append(np.minimum(high, math.tau), high[over] - math.tau),
     )
-    middle, *sides = points[:, witness] - candidates.position[candidate]
-    aside = np.angle(sides * middle.conj())
-    high = (np.angle(middle) + aside.max(axis=0, initial=0) + 1e-9) % math.tau
-    width = np.where(
-        np.abs(middle) < SMALLEST_GAP, math.tau, aside.max(axis=0, initial=0) - aside.min(axis=0, initial=0)
-    )
-    turns = candidates.turns[candidate]
-    return (high - width - 2e-9) * turns, high * turns
+
+
+def _maximal_cliques(low: Floats, high: Floats) -> tuple[Floats, Floats]:
+    """The ranges, in order, in which more of some intervals overlap than just before or just after."""
+    starts = np.sort(low)
+    ends = np.sort(high)
+    begun = np.searchsorted(starts, ends, side="right")
+    follows_a_start = np.diff(begun, prepend=0) > 0
+    return starts[begun[follows_a_start] - 1], ends[follows_a_start]
+
+
+def _runs_of_witnesses(witness: Ints, since: Ints, until: Ints, witnesses: int) -> tuple[Ints, Ints, Ints]:
+    """Each column's witnesses as runs: the column, its first witness, and the one after its last.
+
+    A run starts in the columns that hold a witness and not the one before it, and ends likewise. Neighbours share
+    most of their columns, so this is far less work than listing every witness of every column.
+    """
+    follows = np.diff(witness, prepend=-2) == 1
+    edges = []
+    for has_neighbour, step in ((follows, 1), (np.roll(follows, -1), -1)):
+        # The columns shared with the neighbour, which leave a range of the witness's own on either side.
+        shared_since = np.where(has_neighbour, np.clip(np.roll(since, step), since, until), until)
+        shared_until = np.where(has_neighbour, np.clip(np.roll(until, step), since, until), until)
+        side, column = expand_ranges(np.append(since, shared_until), np.append(shared_since, until))
+        edges.append(np.sort(column * witnesses + np.tile(witness, 2)[side]))
+    column, first = np.divmod(edges[0], max(witnesses, 1))
+    last = edges[1] - column * witnesses
+    return column, first, last + 1

@@ -7,6 +7,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from ..basics.arrays import Bools, Floats
 from ..basics.progress import Progress
 from ..basics.wording import metres
 from ..coverage.footprints.mixture import footprints_of
@@ -34,15 +35,12 @@ def designed(perimeter: Source, sensors: Source, options: Options) -> Outcome:
     progress = Progress(options.progress)
     progress.stage(0, "Reading the inputs")
     site, equipment = read_candidates(perimeter, sensors, options)
-    everyone = site.sensors
-    all_round = replace(everyone, values={**everyone.values, "fov": np.where(equipment.mount < 0, everyone.fov, 360)})
-    state = SiteState.of(replace(site, sensors=all_round), options, ~everyone.offline, progress)
-    possible = CandidateState.offering(equipment, state)
+    possible = CandidateState.offering(equipment, SiteState.of(site, options, ~site.sensors.offline, progress))
     if options.fallback == "error" and len(possible.demand.gaps) and not options.settles_for_less:
         raise Shortfall("Set `fallback` to partial for a design all the same.", possible)
 
     progress.stage(0.6, "Designing")
-    candidates = Candidates.of(possible, equipment, everyone.fov)
+    candidates = Candidates.of(possible, equipment)
     found = choose_design(candidates, possible, progress)
     found = replace(found, design=turned(candidates, found.design, _SWEEPS_TO_CENTRE))
     progress.stage(0.9, "Checking the design")
@@ -65,53 +63,47 @@ def _checked(
 ) -> Outcome:
     """The outcome for the design's own sensors, whose stretches are worked out afresh from their azimuths."""
     design = found.design
-    everyone, options = possible.site.sensors, possible.options
-    new = design[equipment.mount[design.candidate] >= 0]
-    new, present = new[np.argsort(new.candidate, kind="stable")], np.flatnonzero(equipment.mount < 0)
+    present = np.flatnonzero(equipment.model < 0)
+    new = design[equipment.model[design.candidate] >= 0]
+    new = new[np.argsort(new.candidate, kind="stable")]
+    # Each of the outcome's sensors, as a row of the candidates.
     rows = np.append(present, new.candidate)
-    east, _ = everyone.projection.local_axes(everyone.position[new.candidate], everyone.range[new.candidate])
-    azimuth = np.where(
-        candidates.turns[new.candidate], np.degrees(np.pi / 2 - new.angle + np.angle(east)) % 360, np.nan
-    )
-    values = {name: column[rows] for name, column in everyone.values.items()}
-    values["azimuth"][len(present) :] = azimuth
-    values["fov"][len(present) :] = equipment.catalogue.values["fov"][equipment.model[new.candidate]]
-    taken = set(everyone.ids[present])
-    names = (name for name in map("N{}".format, itertools.count(1)) if name not in taken)
-    ids = np.array([*everyone.ids[present], *itertools.islice(names, len(new))], dtype=object)
-    table = everyone.table.iloc[rows].reset_index(drop=True)
-    flags = everyone.required[rows], everyone.offline[rows]
-    sensors = Sensors(
-        everyone.projection,
-        table,
-        table.index,
-        ids,
-        everyone.position[rows],
-        everyone.polygons[rows],
-        values,
-        *flags,
-        reading=everyone.reading,
-    )
+    sensors = _installed(possible.site.sensors.take(rows), new.angle, candidates.turns[new.candidate])
 
+    options = possible.options
     site = replace(possible.site, sensors=sensors, warnings=tuple(possible.warnings))
     sight = possible.line_of_sight.among(rows, sensors) if possible.line_of_sight else None
     footprints = tuple(footprints_of(sensors, wind, sight) for wind in options.wind or [None])
     coverage = PerimeterCoverage.of(possible.asked.perimeter, possible.asked.boundary, footprints, progress)
     state = SiteState(site, options, ~sensors.offline, footprints, possible.shape, coverage)
-    chosen, cost = np.flatnonzero(np.isin(rows, design.candidate)), candidates.price(design)
+
+    chosen = np.flatnonzero(np.isin(rows, design.candidate))
+    cost = candidates.price(design)
     selection = Selection.optimum(chosen, cost) if found.proven else Selection(chosen, cost, min(found.bound, cost))
     choice = Choice(selection, found.proven, found.length_bound, found.notes)
-    installation = Installation(
-        replace(equipment, mount=equipment.mount[rows], model=equipment.model[rows]), possible, rows
-    )
+    installed = replace(equipment, mount=equipment.mount[rows], model=equipment.model[rows])
+    installation = Installation(installed, possible, rows)
     outcome = Outcome(state, possible.shape, coverage, choice, np.zeros(len(rows), bool), installation)
-    if outcome.watch.uncovered > candidates.boundary.axis.length - watched(candidates, design) + 2 * SMALLEST_GAP * (
-        len(outcome.watch.gaps) > 0
-    ) * len(design):
+
+    length = possible.demand.axis.length - outcome.watch.uncovered
+    rounding = 2 * SMALLEST_GAP * len(design)
+    if len(outcome.watch.gaps) and length < watched(candidates, design) - rounding:
         notes = (*found.notes, "The exact check found gaps that the search did not see.")
-        choice = Choice(replace(selection, bound=0.0), False, found.length_bound, notes)
+        choice = Choice(Selection(chosen, cost, 0.0), False, found.length_bound, notes)
     if found.length_bound is not None:
         # The search and the exact check may measure the same design a rounding error apart.
-        length = possible.demand.axis.length - outcome.watch.uncovered
         choice = replace(choice, length_bound=length if choice.optimal else max(found.length_bound, length))
     return replace(outcome, choice=choice)
+
+
+def _installed(sensors: Sensors, angle: Floats, turns: Bools) -> Sensors:
+    """Gives the last of some sensors, which are the new ones, their azimuths and ids that are free."""
+    new = slice(len(sensors) - len(angle), None)
+    east, _ = sensors.projection.local_axes(sensors.position[new], sensors.range[new])
+    azimuth = sensors.azimuth.copy()
+    azimuth[new] = np.where(turns, np.degrees(np.pi / 2 - angle + np.angle(east)) % 360, np.nan)
+    ids = sensors.ids.copy()
+    taken = set(ids[: new.start])
+    free_ids = (name for name in map("N{}".format, itertools.count(1)) if name not in taken)
+    ids[new] = list(itertools.islice(free_ids, len(angle)))
+    return replace(sensors.having(azimuth=azimuth), ids=ids)

@@ -1,4 +1,4 @@
-"""Turns each sensor of a design to close gaps, and then to the middle of its slack."""
+"""Local search on a design: turn each sensor to close gaps, then to the middle of its slack, and drop the needless."""
 
 from __future__ import annotations
 
@@ -6,35 +6,61 @@ import numpy as np
 
 from ..basics.arrays import Floats
 from ..solver.problem import Problem
-from ..solver.stretches import SMALLEST_GAP, Stretches, depth_at, overlaps, pieces_under, stacked, widened
+from ..solver.stretches import Stretches, depth_at, overlaps, pieces_under, stacked, widened
 from .candidates import Candidates, Design
 
 _MOST_SWEEPS = 12
 _SLIVER_M = 1e-6
 
 
+class _Depth:
+    """How many of some stretches lie over a chainage, kept as their sorted starts and their sorted ends."""
+
+    def __init__(self, stretches: Stretches) -> None:
+        self._starts = np.sort(stretches.start)
+        self._ends = np.sort(stretches.end)
+
+    def add(self, own: Stretches) -> None:
+        self._starts = np.insert(self._starts, np.searchsorted(self._starts, own.start), own.start)
+        self._ends = np.insert(self._ends, np.searchsorted(self._ends, own.end), own.end)
+
+    def remove(self, own: Stretches) -> None:
+        self._starts = np.delete(self._starts, np.searchsorted(self._starts, own.start))
+        self._ends = np.delete(self._ends, np.searchsorted(self._ends, own.end))
+
+    def at(self, chainage: Floats) -> Floats:
+        return np.searchsorted(self._starts, chainage) - np.searchsorted(self._ends, chainage)
+
+    def changes_between(self, low: float, high: float) -> Floats:
+        return np.concatenate(
+            [edges[slice(*np.searchsorted(edges, [low, high]))] for edges in (self._starts, self._ends)]
+        )
+
+
 def turned(candidates: Candidates, design: Design, sweeps_to_settle: int = 1) -> Design:
-    """The same sensors, seeing at least all that they saw and that is needed."""
+    """The same sensors, seeing at least all that they saw and that is needed.
+
+    It ends after `sweeps_to_settle` sweeps in a row that close nothing. Each such sweep centres the sensors further.
+    """
     angle = design.angle.copy()
-    seen = [candidates.seen(*one) for one in zip(design.candidate.tolist(), angle.tolist(), strict=True)]
-    starts, ends = (
-        np.sort(np.concatenate([edges, *(one[side] for one in seen)]))
-        for side, edges in enumerate((candidates.excused.start, candidates.excused.end))
-    )
-    calm = 0
+    everything = candidates.stretches(design)
+    edges = np.searchsorted(everything.owner, np.arange(len(design) + 1))
+    seen = [everything.where(np.arange(edges[sensor], edges[sensor + 1])) for sensor in range(len(design))]
+    depth = _Depth(Stretches(*stacked([everything, candidates.excused])))
+    calm_sweeps = 0
     for _ in range(_MOST_SWEEPS):
         gained = 0.0
         for sensor in np.flatnonzero(candidates.turns[design.candidate]).tolist():
+            depth.remove(seen[sensor])
             candidate = int(design.candidate[sensor])
-            starts, ends = (_less(edges, own) for edges, own in zip((starts, ends), seen[sensor], strict=True))
-            turn, gain = _best_turn(candidates, candidate, angle[sensor], seen[sensor], starts, ends)
-            angle[sensor], gained = angle[sensor] + turn, gained + gain
-            seen[sensor] = candidates.seen(candidate, angle[sensor])
-            starts, ends = (
-                np.insert(edges, np.searchsorted(edges, own), own)
-                for edges, own in zip((starts, ends), seen[sensor], strict=True)
-            )
-        if (calm := 0 if gained > _SLIVER_M else calm + 1) >= sweeps_to_settle:
+            turn, gain = _best_turn(candidates, candidate, angle[sensor], seen[sensor], depth)
+            gained += gain
+            if turn:
+                angle[sensor] += turn
+                seen[sensor] = candidates.stretches(Design(np.array([candidate]), angle[[sensor]]))
+            depth.add(seen[sensor])
+        calm_sweeps = 0 if gained > _SLIVER_M else calm_sweeps + 1
+        if calm_sweeps >= sweeps_to_settle:
             break
     return Design(design.candidate, angle)
 
@@ -43,44 +69,48 @@ def trimmed(candidates: Candidates, design: Design) -> Design:
     """The design less every sensor that it can spare, the dearest first."""
     own = widened(candidates.stretches(design), candidates.axis)
     pieces = pieces_under(Stretches(*stacked([own, candidates.excused])), candidates.axis)
-    first, stop = np.searchsorted(pieces.start, own.start), np.searchsorted(pieces.start, own.end)
+    # A set cover problem whose rows are the pieces, each needing what it has now, up to the depth that is wanted.
     need = np.minimum(pieces.depth, candidates.depth) - depth_at(candidates.excused, pieces.start)
+    first = np.searchsorted(pieces.start, own.start)
+    stop = np.searchsorted(pieces.start, own.end)
     problem = Problem.of(need, candidates.cost[design.candidate], own.owner, first, stop)
-    problem = problem.after_taking(candidates.required[design.candidate][problem.sensor])
+    is_required = candidates.required[design.candidate]
+    problem = problem.after_taking(is_required[problem.sensor])
     kept = problem.sensor[problem.without_needless(np.ones(problem.columns, bool))]
-    return design[np.union1d(kept, np.flatnonzero(candidates.required[design.candidate]))]
-
-
-def _less(edges: Floats, own: Floats) -> Floats:
-    return np.delete(edges, np.searchsorted(edges, own))
+    return design[np.union1d(kept, np.flatnonzero(is_required))]
 
 
 def _best_turn(
-    candidates: Candidates, candidate: int, angle: float, own: tuple[Floats, Floats], starts: Floats, ends: Floats
+    candidates: Candidates, candidate: int, angle: float, own: Stretches, others: _Depth
 ) -> tuple[float, float]:
-    """How far to turn one sensor, given the sorted ends of what the others see, and the metres gained."""
-    sides, half = candidates.sides(candidate), candidates.half[candidate]
-    near = [edges[slice(*np.searchsorted(edges, [sides.at[0], sides.until[-1]]))] for edges in (starts, ends)]
-    cuts = np.unique(np.concatenate([sides.at, sides.until, *own, *near]))
-    middle = (cuts[1:] + cuts[:-1]) / 2
-    piece = np.searchsorted(sides.at, middle) - 1
-    depth = np.searchsorted(starts, middle) - np.searchsorted(ends, middle)
-    wanted = np.flatnonzero(
-        (depth < candidates.depth) & (middle < sides.until[piece]) & (np.diff(cuts) > 4 * _SLIVER_M)
-    )
-    is_own = np.searchsorted(own[0], middle[wanted]) > np.searchsorted(own[1], middle[wanted])
-    inset = np.stack([cuts[wanted] + _SLIVER_M, cuts[wanted + 1] - _SLIVER_M])
-    offsets = np.stack([sides.offsets(piece[wanted], edge) for edge in inset]) * np.exp(-1j * angle)
-    held = np.clip(np.angle(offsets[:, is_own][np.abs(offsets[:, is_own]) > SMALLEST_GAP / 10]), -half, half)
-    if not len(held):
+    """How far to turn one sensor that now sees `own`, and the metres of gap that this closes."""
+    pieces = candidates.pieces(candidate)
+    if not len(own):
         return 0.0, 0.0
-    limits = held.max() - half, held.min() + half
-    if is_own.all():
-        return sum(limits) / 2, 0.0
-    gaps = Stretches(np.zeros((~is_own).sum(), int), *inset[:, ~is_own])
-    gains = []
-    for turn in limits:
-        start, end = candidates.seen(candidate, angle + turn)
-        _, _, start, end = overlaps(gaps, Stretches(np.zeros(len(start), int), start, end))
-        gains.append(float((end - start).sum()))
-    return (limits[int(np.argmax(gains))], max(gains)) if max(gains) > 10 * _SLIVER_M else (sum(limits) / 2, 0.0)
+    # Cut its view into parts that are straight, of one depth, and either its own or not.
+    changes = others.changes_between(pieces.at[0], pieces.until[-1])
+    cuts = np.unique(np.concatenate([pieces.at, pieces.until, own.start, own.end, changes]))
+    middle = (cuts[1:] + cuts[:-1]) / 2
+    piece = np.searchsorted(pieces.at, middle) - 1
+    is_in_view = (middle < pieces.until[piece]) & (np.diff(cuts) > 4 * _SLIVER_M)
+    is_wanted = is_in_view & (others.at(middle) < candidates.depth)
+    is_own = np.searchsorted(own.start, middle) > np.searchsorted(own.end, middle)
+    start = cuts[:-1] + _SLIVER_M
+    end = cuts[1:] - _SLIVER_M
+
+    held = np.flatnonzero(is_wanted & is_own)
+    limits = candidates.aiming.free_turn(pieces, np.tile(piece[held], 2), np.append(start[held], end[held]), angle)
+    if limits is None:
+        return 0.0, 0.0
+    to_the_middle = sum(limits) / 2
+    lacking = np.flatnonzero(is_wanted & ~is_own)
+    if not len(lacking):
+        return to_the_middle, 0.0
+
+    gaps = Stretches(np.zeros(len(lacking), int), start[lacking], end[lacking])
+    at_the_limits = candidates.stretches(Design(np.full(2, candidate), angle + np.array(limits)))
+    stretch, _, closed_from, closed_to = overlaps(at_the_limits.unowned(), gaps)
+    gains = np.bincount(at_the_limits.owner[stretch], closed_to - closed_from, 2)
+    if gains.max() <= 10 * _SLIVER_M:
+        return to_the_middle, 0.0
+    return limits[int(gains.argmax())], float(gains.max())

@@ -1,4 +1,8 @@
-"""Points that any design has to see. They grow wherever a design that sees them all still leaves a gap."""
+"""Witness points: a finite sample of the perimeter that any design has to see.
+
+Covering them is a relaxation of covering the perimeter. Wherever a design sees them all and still leaves a gap, more
+are added, as rows are in constraint generation.
+"""
 
 from __future__ import annotations
 
@@ -12,27 +16,32 @@ from ..solver.stretches import SMALLEST_GAP, Stretches, depth_at
 from .bearings import useful_bearings
 from .candidates import Candidates, Design
 
+# A pair is a witness in one candidate's view. More of them tighten the bound, and slow each round.
 _FIRST_PAIRS = 30_000
 _MOST_PAIRS = 1_500_000
 _WITNESSES_A_VIEW = 25
+_MOST_FIRST_WITNESSES = 2_000
+_MOST_EVEN_WITNESSES = 20_000
+
 _OFF_CENTRE = 0.4812118
 """Mounts often stand on the fence at round distances, and a witness at an eye's own place has no bearing."""
 
 
 class Witnesses:
-    """`step` is the spacing of the even ones."""
+    """Some are evenly spaced, `step` metres apart. Those in `learnt` come from the gaps of earlier designs."""
 
     def __init__(self, candidates: Candidates) -> None:
-        self.candidates, aimed = candidates, candidates.view.of(candidates.turns)
-        self._length = float(aimed.lengths.sum())
-        pairs = min(max(_FIRST_PAIRS, _WITNESSES_A_VIEW * len(np.unique(aimed.owner))), _MOST_PAIRS)
-        self.step = max(
-            self._length / pairs, candidates.axis.length / 2000 if self._length < pairs else 0, SMALLEST_GAP
-        )
+        self.candidates = candidates
+        self.learnt: Floats = np.empty(0)
+        aimed = candidates.view.of(candidates.turns)
+        self._metres_in_view = float(aimed.lengths.sum())
+        pairs = int(np.clip(_WITNESSES_A_VIEW * len(np.unique(aimed.owner)), _FIRST_PAIRS, _MOST_PAIRS))
+        # A few candidates with short views would otherwise get witnesses a hair apart.
+        finest = candidates.axis.length / _MOST_FIRST_WITNESSES if self._metres_in_view < pairs else 0
+        self.step = max(self._metres_in_view / pairs, finest, SMALLEST_GAP)
         # For sensors that are not turned, these alone stand for the whole perimeter.
         self._fixed = thinnest_pieces(candidates.padded.of(~candidates.turns), candidates.excused, candidates.axis)
-        self._eyes = scipy.spatial.KDTree(as_xy(np.unique(candidates.position[aimed.owner])))
-        self.learnt: Floats = np.empty(0)
+        self._eyes = scipy.spatial.KDTree(as_xy(np.unique(candidates.aiming.eye[aimed.owner])))
 
     def add(self, gaps: Stretches) -> None:
         """Learn from the gaps of a design."""
@@ -40,39 +49,48 @@ class Witnesses:
 
     def sparse(self, step: float) -> Floats:
         """All the witnesses, but with the even ones `step` apart."""
-        if not self._length:
+        if not self._metres_in_view:
             return np.union1d(self.learnt, self._fixed)
         at = np.unique(np.concatenate([self.learnt, self._fixed, self.even(step)]))
-        return np.asarray(at[self._eyes.query(as_xy(self.candidates.points_at(at)))[0] >= SMALLEST_GAP])
+        to_an_eye, _ = self._eyes.query(as_xy(self.candidates.points_at(at)))
+        return np.asarray(at[to_an_eye >= SMALLEST_GAP])
 
     def refine(self) -> None:
         """Halve the step, if there is room."""
-        self.step /= (
-            2 if self._length / self.step < _MOST_PAIRS / 2 and self.step > self.candidates.axis.length / 20_000 else 1
-        )
+        has_room_for_pairs = 2 * self._metres_in_view / self.step < _MOST_PAIRS
+        if has_room_for_pairs and self.candidates.axis.length / self.step < _MOST_EVEN_WITNESSES:
+            self.step /= 2
 
     def even(self, step: float) -> Floats:
         """Points about `step` apart along every ring."""
         axis = self.candidates.axis
         counts = np.ceil((axis.end - axis.start) / step).astype(int)
-        ring, number = expand_ranges(0 * counts, counts)
-        return np.asarray(axis.start[ring] + (number + _OFF_CENTRE) * ((axis.end - axis.start) / counts)[ring])
+        spacing = (axis.end - axis.start) / counts
+        ring, number = expand_ranges(np.zeros_like(counts), counts)
+        return np.asarray(axis.start[ring] + (number + _OFF_CENTRE) * spacing[ring])
 
     def choice(
         self, kept: Design, allowed: Bools | None = None, at: Floats | None = None
     ) -> tuple[FixedChargeCover, Design]:
-        """What is left to choose beside some sensors, and the sensor that each column stands for."""
+        """What is left to choose beside the `kept` sensors, and the sensor that each column stands for.
+
+        Only `allowed` candidates are offered. The rows are the witnesses `at` some chainages, by default all.
+        """
         candidates = self.candidates
         at = self.sparse(self.step) if at is None else at
-        need, load = candidates.depth - depth_at(candidates.counted(kept), at), candidates.load(kept)
-        free = np.append(load < candidates.room, True)[candidates.mount] & (True if allowed is None else allowed)
-        free[kept.candidate[candidates.mount[kept.candidate] < 0]] = False
-        problem, every = useful_bearings(candidates, at[need > 0], need[need > 0], free)
+        need = candidates.depth - depth_at(candidates.counted(kept), at)
+        load = candidates.load(kept)
+        # The last item stands for the mount -1.
+        is_offered = np.append(load < candidates.room, True)[candidates.mount]
+        if allowed is not None:
+            is_offered &= allowed
+        is_offered[kept.candidate[candidates.mount[kept.candidate] < 0]] = False
+
+        problem, every = useful_bearings(candidates, at[need > 0], need[need > 0], is_offered)
         mount = candidates.mount[every.candidate[problem.sensor]]
         most = np.where(mount < 0, 1, candidates.depth)
-        return FixedChargeCover(
-            problem, mount, most, candidates.mount_cost * (load == 0), candidates.room - load
-        ), every
+        still_to_pay = candidates.mount_cost * (load == 0)
+        return FixedChargeCover(problem, mount, most, still_to_pay, candidates.room - load), every
 
 
 def points_within(gaps: Stretches) -> Floats:

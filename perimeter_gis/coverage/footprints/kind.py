@@ -18,7 +18,10 @@ SomeKind = TypeVar("SomeKind", bound="Kind")
 
 @dataclass(frozen=True)
 class Kind(ABC):
-    """Footprints of one kind, as an array for each measure. Each lies within `radius` of its `centre`."""
+    """Footprints of one kind, as an array for each measure. Each lies within `radius` of its `centre`.
+
+    A footprint is what its sensor holds at every aim and place that its errors allow.
+    """
 
     centre: Points
     radius: Floats
@@ -80,3 +83,29 @@ def together(*several: Shares) -> Shares:
     """Several sets of shares as one."""
     pair, low, high = (np.concatenate(column) for column in zip(*several, strict=True))
     return pair, low, high
+
+
+def less_one_interval(shares: Shares, low: Floats, high: Floats) -> Shares:
+    """The shares less the interval from `low[pair]` to `high[pair]`, which may be empty."""
+    pair, begin, finish = shares
+    is_real = low < high
+    low = np.where(is_real, low, np.inf)[pair]
+    high = np.where(is_real, high, np.inf)[pair]
+    before = (pair, begin, np.minimum(finish, low))
+    after = (pair, np.maximum(begin, high), finish)
+    return not_empty(together(before, after))
+
+
+def whole_segments(count: int) -> Shares:
+    """All of each segment."""
+    return np.arange(count), np.zeros(count), np.ones(count)
+
+
+def within_circle(origin: Points, step: Points, radius: Floats) -> tuple[Floats, Floats]:
+    """The t for which origin + t * step is within `radius` of zero. The two are equal if there is none."""
+    length = np.abs(step)
+    relative = origin * step.conj() / length
+    across = np.abs(relative.imag)
+    # A product, not a difference of squares, which would lose its digits near a tangent.
+    half_chord = np.sqrt(np.maximum(radius - across, 0) * (radius + across))
+    return (-relative.real - half_chord) / length, (-relative.real + half_chord) / length

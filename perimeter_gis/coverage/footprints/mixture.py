@@ -46,7 +46,8 @@ class Footprints:
 
     def take(self, which: Ints | Bools) -> Footprints:
         """Some of the footprints, numbered anew."""
-        kind, slot = self.kind[which], self._slot[which]
+        kind = self.kind[which]
+        slot = self._slot[which]
         kinds = tuple(shapes[slot[kind == number]] for number, shapes in enumerate(self.kinds))
         return replace(self, position=self.position[which], kinds=kinds, kind=kind, number=self.number[which])
 
@@ -94,7 +95,8 @@ class Footprints:
         return extra
 
     def outlines(self, sides: int) -> Objects:
-        outlines, real = np.full(len(self), shapely.Polygon()), np.flatnonzero(self.sees_something)
+        outlines = np.full(len(self), shapely.Polygon())
+        real = np.flatnonzero(self.sees_something)
         for shapes, rows, slot in self._by_kind(real):
             outlines[real[rows]] = shapes[slot].outlines(sides)
         return self._less_shadows(outlines, np.zeros(len(self)))
@@ -142,16 +144,16 @@ class Footprints:
 def footprints_of(sensors: Sensors, wind: Wind | None, sight: LineOfSight | None = None) -> Footprints:
     """Every sensor's footprint on the working plane."""
     sensors = sight.sensors if sight else sensors
-    drawn = ~shapely.is_missing(sensors.polygons)
-    cut = ((sensors.fov < 360) | (sensors.min_range > 0)) & ~drawn
+    is_drawn = ~shapely.is_missing(sensors.polygons)
+    is_cut = ((sensors.fov < 360) | (sensors.min_range > 0)) & ~is_drawn
     # An edge that was drawn along the fence still is, after both were reprojected.
-    polygons = Polygons.of(sensors.polygons[drawn], 2 * sensors.projection.tolerance)
-    parts: list[tuple[Ints, Kind]] = [(np.flatnonzero(drawn), polygons)]
-    for flags, family in ((~drawn & ~cut, Ellipses), (cut, Sectors)):
+    grace = 2 * sensors.projection.tolerance
+    drawn = Polygons.of(sensors.polygons[is_drawn], grace, sensors.position_error[is_drawn])
+    parts: list[tuple[Ints, Kind]] = [(np.flatnonzero(is_drawn), drawn)]
+    for flags, family in ((~is_drawn & ~is_cut, Ellipses), (is_cut, Sectors)):
         if len(rows := np.flatnonzero(flags)):
-            parts += _on_the_plane(
-                family.on_the_ground(sensors, slice(None) if flags.all() else rows, wind), sensors, rows
-            )
+            on_the_ground = family.on_the_ground(sensors, slice(None) if flags.all() else rows, wind)
+            parts += _on_the_plane(on_the_ground, sensors, rows)
     parts = [part for part in parts if len(part[0])] or parts
     kind = np.zeros(len(sensors), np.int8)
     for number, (rows, _) in enumerate(parts):
@@ -162,17 +164,19 @@ def footprints_of(sensors: Sensors, wind: Wind | None, sight: LineOfSight | None
 def _on_the_plane(ground: Ellipses, sensors: Sensors, rows: Ints) -> list[tuple[Ints, Kind]]:
     """Turned to true north and scaled to the projection. Shapes that it bends measurably are traced as polygons."""
     position = sensors.position[rows]
-    if sensors.projection.on_grid and ground.is_circle.all() and not (ground.rigid.any() or ground.gain.any()):
+    has_a_direction = ground.rigid.any() or ground.gain.any() or not ground.is_circle.all()
+    if sensors.projection.on_grid and not has_a_direction:
         return [(rows, replace(ground, centre=position, position=position))]
     east, bend = (axis[rows] for axis in sensors.local_axes)
     placed = ground.placed(position, east, bend)
     farthest = np.abs(ground.centre) + ground.radius
-    bent = ~ground.is_circle & ground.sees_something & (np.abs(bend) * farthest > _LARGEST_IGNORED_BEND)
-    if not bent.any():
+    is_bent = ~ground.is_circle & ground.sees_something & (np.abs(bend) * farthest > _LARGEST_IGNORED_BEND)
+    if not is_bent.any():
         return [(rows, placed)]
-    outlines = shapely.segmentize(ground[bent].outlines(_SIDES_OF_A_TRACING), ground.radius[bent] / 50)
+    outlines = shapely.segmentize(ground[is_bent].outlines(_SIDES_OF_A_TRACING), ground.radius[is_bent] / 50)
     xy, outline = shapely.get_coordinates(outlines, return_index=True)
-    owner, offset = np.flatnonzero(bent)[outline], as_points(xy)
+    owner = np.flatnonzero(is_bent)[outline]
+    offset = as_points(xy)
     moved = position[owner] + east[owner] * offset / (1 - bend[owner] * offset)
     traced = Polygons.of(shapely.set_coordinates(outlines, as_xy(moved)))
-    return [(rows[~bent], placed[~bent]), (rows[bent], Traced(**vars(traced), true=placed[bent]))]
+    return [(rows[~is_bent], placed[~is_bent]), (rows[is_bent], Traced(**vars(traced), true=placed[is_bent]))]

@@ -69,7 +69,8 @@ def read_candidates(perimeter: Source, sensors: Source, options: Options) -> tup
 
 def _candidates(present: Sensors, catalogue: Catalogue, mounts: Mounts, options: Options) -> tuple[Sensors, Equipment]:
     mount, model, _ = np.indices((len(mounts), len(catalogue), options.redundancy)).reshape(3, -1)
-    values = {name: catalogue.values[name][model] for name in ("range", "cost", "fov", "wind_sensitivity", "height")}
+    of_a_model = ("range", "cost", "fov", "wind_sensitivity", "height", "aim_error", "position_error")
+    values = {name: catalogue.values[name][model] for name in of_a_model}
     height = np.where(np.isnan(mounts.height[mount]), values["height"], mounts.height[mount])
     values["height"] = np.nan_to_num(height, nan=NUMBERS["height"].default)
     values["min_range"] = np.minimum(

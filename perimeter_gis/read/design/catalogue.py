@@ -17,7 +17,7 @@ from ..feature_names import labels_in, why_not_ids
 from ..layer import Layer, attribute_names
 from ..sensors.measures import Measure, MeasureReader
 from ..sensors.property_columns import find_property, is_number, is_property_name
-from ..sensors.rules import check_shapes, read_range
+from ..sensors.rules import check_errors, check_shapes, read_range
 from ..sensors.unused_columns import reading_of
 from ..sources import existing_path, is_path, own_copy
 from ..tables.column_names import describe_columns, stem_of, words_of
@@ -26,7 +26,17 @@ from ..tables.plain_tables import read_table
 
 _MODEL_NAMES = ("model", "modelname", "name", "product", "type", "id")
 _COST_WORDS = {"cost", "price"}
-_OF_A_MODEL = ("range", "cost", "fov", "min_range", "height", "wind_sensitivity", "pixels")
+_OF_A_MODEL = (
+    "range",
+    "cost",
+    "fov",
+    "min_range",
+    "height",
+    "wind_sensitivity",
+    "aim_error",
+    "position_error",
+    "pixels",
+)
 
 
 def read_catalogue(
@@ -44,8 +54,9 @@ def read_catalogue(
         raise InputError(f"{layer.label} has no column cost or price. {columns} Rename the one that is meant.")
     read = {
         name: reader.any_kind(name, everyone, reach)
-        for name in ("fov", "min_range", "height", "vfov", "wind_sensitivity")
+        for name in ("fov", "min_range", "height", "vfov", "wind_sensitivity", "aim_error", "position_error")
     }
+    check_errors(reader, read)
     height, vfov = read["height"], read["vfov"]
     check_shapes(reader, reach, Measure(np.full(len(names), np.nan), everyone), read["min_range"], read["fov"])
     reader.refuse(cost, cost.empty, "has no value", "Give every model a price, or remove its row.")
@@ -57,7 +68,8 @@ def read_catalogue(
     )
     values = {name: one.values for name, one in (read | {"range": reach, "cost": cost}).items()}
     values["fov"] = np.fmin(values["fov"], 360)
-    values["wind_sensitivity"] = np.nan_to_num(values["wind_sensitivity"], nan=NUMBERS["wind_sensitivity"].default)
+    for name in ("wind_sensitivity", "aim_error", "position_error"):
+        values[name] = np.nan_to_num(values[name], nan=NUMBERS[name].default)
     catalogue = Catalogue(names, values)
     usual = np.nan_to_num(height.values, nan=NUMBERS["height"].default)
     blind = catalogue.dead_zones(np.arange(len(names)), usual, options.target_height)

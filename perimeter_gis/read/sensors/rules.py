@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
@@ -30,11 +31,16 @@ def read_properties(layer: Layer, ids: Objects, drawn: Bools, options: Options, 
     reader = MeasureReader(layer, options, faults, warnings)
     reach = read_range(reader, layer, drawn, options, warnings)
     wanted = [name for name, one in NUMBERS.items() if not options.lacks(one.needs)]
+    # Of all that shapes a footprint, only an error of place moves a drawn one.
+    rows = {name: ~drawn | (name == "position_error") for name in wanted}
     read = {
-        name: reader.any_kind(name, ~drawn, reach) for name in wanted if name not in ("range", "azimuth", "fov", "cost")
+        name: reader.any_kind(name, rows[name], reach)
+        for name in wanted
+        if name not in ("range", "azimuth", "fov", "cost")
     }
     if height := read.get("height"):
         reader.refuse(height, height.values < 0, "is negative", "A height is metres above the ground.")
+    check_errors(reader, read)
     minor, sensitivity = read["range_minor"], read["wind_sensitivity"]
     azimuth, fov = read_aim(reader, layer, ids, drawn, (minor.values < reach.values, ~minor.empty), warnings)
     check_shapes(reader, reach, minor, read["min_range"], fov)
@@ -94,6 +100,15 @@ def _within_detail(reader: MeasureReader, reach: Measure, rows: Bools, detail: f
     opening = np.radians(np.clip(fov, 1e-9, 360))
     limit = pixels.values / detail / np.where(fov > _WIDEST_FLAT_LENS, opening, 2 * np.tan(opening / 2))
     return Measure(np.fmin(reach.values, limit), reach.empty & pixels.empty, reach.given or pixels.given, reach.metric)
+
+
+def check_errors(reader: MeasureReader, read: Mapping[str, Measure]) -> None:
+    """Note the errors of aim and place, among some measures, that cannot be meant."""
+    for name, unit in (("aim_error", "degrees either way"), ("position_error", "metres")):
+        if error := read.get(name):
+            reader.refuse(error, error.values < 0, "is negative", f"`{name}` is in {unit}: zero or more.")
+    if error := read.get("position_error"):
+        reader.refuse(error, error.values > LONGEST_RANGE_M, "is over a million km", "Check its unit.")
 
 
 def check_shapes(reader: MeasureReader, reach: Measure, minor: Measure, blind: Measure, fov: Measure) -> None:
