@@ -13,7 +13,7 @@ from ..solver.demand import Demand
 from ..solver.stretches import Stretches, widened
 from .boundary import Boundary
 from .footprints.mixture import Footprints
-from .watch import Watch
+from .watch.watching import Watch
 
 
 @dataclass(frozen=True)

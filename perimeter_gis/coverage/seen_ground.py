@@ -16,7 +16,7 @@ from ..solver.stretches import Axis, merged, pieces_under
 from .boundary import Boundary
 from .footprints.mixture import Footprints
 from .runs import boxes_around
-from .watch import Watch
+from .watch.watching import Watch
 
 MOST_ATTEMPTS = 8
 """How often to draw again, doubting what failed the exact test."""

@@ -20,7 +20,7 @@ import math
 import numpy as np
 
 from ..basics.arrays import Bools, Floats, Ints, expand_ranges
-from ..coverage.aiming import Arcs
+from ..coverage.watch.bearing_choice import Arcs
 from ..solver.problem import Problem
 from .candidates import Candidates, Design
 

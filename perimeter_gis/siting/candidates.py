@@ -9,8 +9,8 @@ from functools import cached_property
 import numpy as np
 
 from ..basics.arrays import Bools, Floats, Ints, Points
-from ..coverage.aiming import Aiming, ViewPieces
 from ..coverage.boundary import Boundary
+from ..coverage.watch.bearing_choice import Aiming, ViewPieces
 from ..model.equipment import Equipment
 from ..pipeline.site_state import SiteState
 from ..solver.stretches import Axis, Stretches, merged, pieces_under, stacked, widened

@@ -19,7 +19,7 @@ from ..pipeline.candidate_state import CandidateState
 from ..pipeline.objective import Choice
 from ..pipeline.outcome import Installation, Outcome
 from ..pipeline.site_state import Shortfall, SiteState
-from ..read.design.candidates import read_candidates
+from ..read.design.design_inputs import read_candidates
 from ..solver.problem import Selection
 from ..solver.stretches import SMALLEST_GAP
 from .candidates import Candidates

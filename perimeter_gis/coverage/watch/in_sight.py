@@ -2,11 +2,11 @@
 
 from __future__ import annotations
 
-from ..basics.progress import Progress
-from ..solver.stretches import Stretches
-from .boundary import Boundary
-from .sight.line_of_sight import NO_DATA, LineOfSight
-from .sight.shadow_cache import ShadowCache
+from ...basics.progress import Progress
+from ...solver.stretches import Stretches
+from ..boundary import Boundary
+from ..sight.line_of_sight import NO_DATA, LineOfSight
+from ..sight.shadow_cache import ShadowCache
 from .stretch_test import StretchTest
 
 

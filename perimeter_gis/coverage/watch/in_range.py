@@ -6,12 +6,12 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ..basics.arrays import Bools, Ints, expand_ranges
-from ..basics.progress import Progress
-from ..errors import InputError
-from ..solver.stretches import Stretches, merged, stacked
-from .boundary import Boundary
-from .footprints.mixture import Footprints
+from ...basics.arrays import Bools, Ints, expand_ranges
+from ...basics.progress import Progress
+from ...errors import InputError
+from ...solver.stretches import Stretches, merged, stacked
+from ..boundary import Boundary
+from ..footprints.mixture import Footprints
 
 MOST_PAIRS = 100_000_000
 """Sensor-segment pairs whose crossing has to be worked out. A million ordinary sensors make about 5 million."""

@@ -5,8 +5,8 @@ from __future__ import annotations
 from abc import ABC, abstractmethod
 from typing import ClassVar
 
-from ..basics.progress import Progress
-from ..solver.stretches import Stretches
+from ...basics.progress import Progress
+from ...solver.stretches import Stretches
 
 
 class StretchTest(ABC):

@@ -13,12 +13,12 @@ from functools import cached_property
 
 import numpy as np
 
-from ..basics.arrays import Bools, Floats, Ints, Points
-from ..model.sensors import Sensors
-from ..solver.stretches import SMALLEST_GAP, Stretches, overlaps
-from .boundary import Boundary
-from .footprints.kind import whole_segments
-from .footprints.wedges import TOUCHING, Wedges, leeway, sure_half_angle
+from ...basics.arrays import Bools, Floats, Ints, Points
+from ...model.sensors import Sensors
+from ...solver.stretches import SMALLEST_GAP, Stretches, overlaps
+from ..boundary import Boundary
+from ..footprints.kind import whole_segments
+from ..footprints.wedges import TOUCHING, Wedges, leeway, sure_half_angle
 
 _ROUNDING_RADIANS = 1e-9
 

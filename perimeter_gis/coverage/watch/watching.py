@@ -11,11 +11,11 @@ from __future__ import annotations
 from collections.abc import Iterator
 from dataclasses import dataclass
 
-from ..basics.arrays import Bools
-from ..basics.progress import Progress
-from ..solver.stretches import Stretches
-from .boundary import Boundary
-from .footprints.mixture import Footprints
+from ...basics.arrays import Bools
+from ...basics.progress import Progress
+from ...solver.stretches import Stretches
+from ..boundary import Boundary
+from ..footprints.mixture import Footprints
 from .in_range import stretches_in_range
 from .in_sight import InSight
 from .stretch_test import StretchTest
