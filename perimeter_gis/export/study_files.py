@@ -11,10 +11,10 @@ import pandas
 from ..errors import InputError
 from ..model.layers import LAYERS, TIMES
 from ..model.record import Record
-from .colours import style_keys
 from .formats.ogr import kind_of
 from .formats.to_geopackage import check_geopackage, summary_table, write_geopackage
 from .guards import check_file
+from .style_keys import style_keys
 from .styles import qml_for
 
 TABLES = (".gpkg", ".csv")

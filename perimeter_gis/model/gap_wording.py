@@ -73,19 +73,13 @@ def blocker_names(layers: Mapping[str, geopandas.GeoDataFrame]) -> dict[str, str
 
 
 def obstacle_names(gaps: geopandas.GeoDataFrame, labels: Objects, shapes: Objects) -> dict[str, str]:
-    """What text and maps call each obstacle that causes a gap, by its label: "building 6", or "wall in row 2"."""
+    """What text and maps call each obstacle that causes a gap, by its label: "building 6", or "wall 2"."""
     blocking = set(gaps["blocked_by"].dropna())
     nouns: dict[str, str] = {}
     for row in (row for row, label in enumerate(labels) if label in blocking):
         noun = "building" if shapely.get_dimensions(shapes[row]) == POLYGON else "wall"
         nouns[labels[row]] = noun if nouns.get(labels[row], noun) == noun else "obstacle"
-    return {label: _with_noun(noun, label) for label, noun in nouns.items()}
-
-
-def _with_noun(noun: str, label: str) -> str:
-    if _A_NAME.match(label):
-        return label
-    return f"{noun} in {label}" if re.fullmatch(r"row \d+", label) else f"{noun} {label}"
+    return {label: label if _A_NAME.match(label) else f"{noun} {label}" for label, noun in nouns.items()}
 
 
 def _depth(gap: Any, redundancy: int) -> str:

@@ -15,6 +15,7 @@ from perimeter_gis.export.formats.to_geopackage import write_geopackage
 from perimeter_gis.export.styles import palette, qml_for
 from perimeter_gis.model.layers import LAYERS
 from tests.export import plans
+from tests.export.advised import hidden_design, read_back
 from tests.export.checks import unavailable
 from tests.sites import ROOT
 
@@ -31,6 +32,14 @@ SOURCES = [
     "awkward.gpkg|layername=selected",
     "timed.gpkg|layername=gaps",
 ]
+ADVICE = {
+    "advice.gpkg|layername=spare": ["cam on M84"],
+    "advice_spare.shp": ["cam on M84"],
+    "advice.gpkg|layername=obstacles|geometrytype=Polygon": ["building 6"],
+    "advice.gpkg|layername=obstacles|geometrytype=LineString": ["wall 7"],
+    "advice_obstacles.shp": ["building 6"],
+    "advice_obstacles_lines.shp": ["wall 7"],
+}
 
 
 @pytest.fixture(scope="module")
@@ -52,11 +61,13 @@ def in_qgis(tmp_path_factory):
     for name, solved in {**WRITTEN, "cameras": plans.cameras}.items():
         solved().to_file(folder / f"{name}.gpkg")
     plans.shrunk().to_file(folder / "shrunk.shp")
+    read_back(hidden_design(), folder).to_file(folder / "advice.gpkg")
+    hidden_design().to_file(folder / "advice.shp")
     timed = plans.twice().gaps.assign(
         start_time=pandas.Timestamp("2030-01-01"), end_time=pandas.Timestamp("2030-01-02")
     )
     write_geopackage(folder / "timed.gpkg", {"gaps": timed}, {"gaps": qml_for("gaps", "LineString", temporal=True)})
-    command = [QGIS_PYTHON, Path(__file__).with_name("qgis_probe.py"), folder, *SOURCES]
+    command = [QGIS_PYTHON, Path(__file__).with_name("qgis_probe.py"), folder, *SOURCES, *ADVICE]
     run = subprocess.run(command, env=environment, cwd=folder, capture_output=True, text=True)
     assert run.returncode == 0, run.stderr
     assert "partially supported" not in run.stderr
@@ -92,6 +103,11 @@ def test_each_layer_opens_styled(in_qgis, pattern, name, colour, opacity, tolera
 def test_chosen_sensors_are_labelled_with_their_ids_as_text(in_qgis):
     assert in_qgis["shrunk.gpkg|layername=selected"]["labels"] == sorted(plans.shrunk().selected.sensor_id)
     assert set(plans.AWKWARD_IDS[:3]) <= set(in_qgis["awkward.gpkg|layername=selected"]["labels"])
+
+
+@pytest.mark.parametrize("source", ADVICE)
+def test_what_the_advice_names_is_labelled_and_nothing_else(in_qgis, source):
+    assert in_qgis[source]["labels"] == ADVICE[source]
 
 
 def test_neighbouring_arcs_differ(in_qgis):

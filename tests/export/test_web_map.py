@@ -13,6 +13,7 @@ import perimeter_gis as pg
 from perimeter_gis.export.formats.kml_styles import icon_png
 from perimeter_gis.export.styles import palette
 from tests.export import plans
+from tests.export.advised import NAMED, hidden_design, read_back
 from tests.export.checks import program, unavailable
 
 CHROMIUM_FLAGS = [
@@ -241,3 +242,9 @@ def test_a_plan_sums_itself_up_in_a_notebook():
         "6, proven optimal",
         "1 (50.0 m in all)",
     )
+
+
+def test_what_the_advice_names_is_labelled(show, tmp_path):
+    page = show(read_back(hidden_design(), tmp_path))
+    assert sorted(texts(page, ".name.advice")) == NAMED
+    assert any("Advised, not in the plan" in text for text in texts(page, "aside label"))

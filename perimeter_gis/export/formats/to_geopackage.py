@@ -16,9 +16,9 @@ from ...errors import InputError
 from ...model.layers import LAYERS
 from ...model.record import Record
 from ..atomic import atomic_write, failures_explained, scratch_folder
-from ..colours import style_keys
 from ..guards import check_file
 from ..plain_columns import distinct_names, plain_table, text_column
+from ..style_keys import style_keys
 from ..styles import qml_for
 from .ogr import OgrLayer, chosen_engine, kind_of, within_gdals_reach, write_layer
 

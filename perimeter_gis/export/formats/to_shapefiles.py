@@ -15,9 +15,9 @@ import shapely
 from ...model.layers import LAYERS, layers_with
 from ...model.record import Record
 from ..atomic import atomic_files
-from ..colours import style_keys
 from ..guards import SIDECARS, check_files
 from ..plain_columns import clipped, distinct_names, plain_table, text_column
+from ..style_keys import style_keys
 from ..styles import qml_for
 from .ogr import KINDS, OgrLayer, chosen_engine, within_gdals_reach, write_layer
 from .to_geojson import write_json
@@ -53,7 +53,9 @@ def write_shapefiles(record: Record, path: Path, engine: str | None) -> None:
                     qml_for(
                         name,
                         layer.kind,
-                        by=style_keys(record.layers).get(name) if name in ("arcs", "selected") else None,
+                        by=style_keys(record.layers).get(name)
+                        if name in ("arcs", "selected", "spare", "obstacles")
+                        else None,
                     ),
                     engine,
                 )

@@ -17,8 +17,9 @@ from scipy.spatial import KDTree
 
 from ...basics.arrays import Bools, Floats, Ints, Objects, as_points, as_xy
 from ...model.gap_wording import gap_meaning, gap_names
-from ...model.layers import PLAN_LAYERS
+from ...model.layers import CANDIDATE, PLAN_LAYERS
 from ...model.record import Record
+from ..advice_labels import AdviceLabel, advice_labels, longest_first
 from ..colours import footprint_opacity, sensor_colours
 from ..pictures import hillshade
 from ..styles import palette
@@ -43,6 +44,13 @@ _OBSTACLE_STYLE: dict[str, Any] = {
     "facecolor": to_rgba(palette.OBSTACLE, 0.45),
     "edgecolor": palette.OBSTACLE,
     "linewidth": 0.4,
+}
+_CANDIDATE_STYLE: dict[str, Any] = {
+    "marker": "D",
+    "ms": 4.5,
+    "mfc": palette.PAPER,
+    "mec": palette.PERIMETER,
+    "mew": 0.9,
 }
 _MOUNT_STYLE: dict[str, Any] = {"marker": "s", "ms": 8, "mfc": palette.PAPER, "mec": palette.INK, "mew": 0.7}
 
@@ -70,7 +78,8 @@ class Drawing:
         """What the map has to show: the site, and the chosen or advised sensors that do not reduce it to a speck."""
         site = np.concatenate([self.on_plane[name] for name in ("perimeter", "gaps", "lost")])
         diagonal = shapely.LineString(shapely.total_bounds(site).reshape(2, 2))
-        sensors = np.append(self.on_plane["selected"], self.on_plane["spare"][self._advised])
+        advised = [label.rows[0] for label in self._advice if label.layer == "spare"]
+        sensors = np.append(self.on_plane["selected"], self.on_plane["spare"][np.isin(self.rows["spare"], advised)])
         return np.concatenate([site, sensors[shapely.distance(sensors, diagonal.centroid) <= 2 * diagonal.length]])
 
     def draw(self, axes: Axes, view: View) -> None:
@@ -88,36 +97,36 @@ class Drawing:
         self._draw_gaps(axes, shapes["gaps"])
 
     def label(self, axes: Axes, view: View, pen: Pen) -> int:
-        """Name the longest gaps, the spares in their advice, and the sensors that stand apart.
+        """Name the longest gaps, what their advice names, and the sensors that stand apart.
 
-        Returns how many were not named."""
+        Returns how many sensors were not named.
+        """
         gaps = view.shapes(self.on_plane["gaps"])
-        ids, spots = self._column("selected", "sensor_id").to_numpy(), self.on_plane["selected"]
-        if self._record.is_design and len(ids):
-            # Several sensors share a mount, and it is the mount that an installer looks for.
-            old = self._column("selected", "model").isna().to_numpy()
-            ids = np.append(ids[old], self._column("mounts", "mount_id"))
-            spots = np.append(spots[old], self.on_plane["mounts"])
+        ids, spots = self._sensors_to_label()
         sensors = shapely.get_coordinates(view.shapes(spots))
-        labeller, names, places = (
-            Labeller(axes, pen),
-            gap_names(self._record, with_depth=False),
-            _middles_on(axes, gaps),
-        )
+        advice = self._advice_on(axes, view)
+        labeller = Labeller(axes, pen)
         labeller.avoid(outlines(view.shapes(self.on_plane["perimeter"])))
         labeller.avoid(gaps, always=True)
         labeller.keep_clear(_rings(axes, gaps), _RING_SIZE / 2)
         labeller.keep_clear(sensors, 2.5)
-        spares = shapely.get_coordinates(view.shapes(self.on_plane["spare"][self._advised]))
-        labeller.keep_clear(spares, 2.5)
-        for row in np.argsort(-self._column("gaps", "length_m").to_numpy(), kind="stable")[:_MOST_GAP_LABELS]:
+        labeller.keep_clear(np.reshape([xy for label, xy in advice if label.layer == "spare"], (-1, 2)), 2.5)
+
+        names = gap_names(self._record, with_depth=False)
+        places = _middles_on(axes, gaps)
+        for row in self._longest_gaps:
             name = names[self.rows["gaps"][row]]
             labeller.place(name, places[row], (6, 10, 17, 26), 7.5, palette.GAP, bold=True, leader=True)
-        for name, place in zip(self._column("spare", "sensor_id").iloc[self._advised], spares, strict=True):
-            labeller.place(f"{name} (spare)", place, (5, 10, 17, 26), 7, palette.PERIMETER, leader=True)
-        if self._crowded or not len(sensors):
-            return len(ids)
-        return len(ids) - self._label_sensors(labeller, ids, sensors, on_page(axes, sensors))
+        is_named = np.zeros(len(ids), bool)
+        for label, xy in advice:
+            colour = palette.SELECTED if label.layer == "selected" else palette.PERIMETER
+            has_room = labeller.place(label.text, xy, (5, 10, 17, 26, 40, 60), 7, colour, leader=True)
+            if has_room and label.layer == "selected":
+                is_named |= (ids == label.name) & (sensors == xy).all(axis=1)
+        unnamed = int(np.count_nonzero(~is_named))
+        if self._crowded or not unnamed:
+            return unnamed
+        return unnamed - self._label_sensors(labeller, ids, sensors, on_page(axes, sensors), is_named)
 
     def legend(self) -> list[Artist]:
         """A handle for each kind of thing that is drawn."""
@@ -135,7 +144,8 @@ class Drawing:
                 self._record.bearings.any(),
                 _symbol("Bearing", marker=arrow_marker(1), ms=10, color=palette.SELECTED, mew=0),
             ),
-            (not self._offline.all(), _symbol("Spare sensor", marker="o", ms=3, mfc=palette.PAPER, mec=palette.SPARE)),
+            (self._free.any(), _symbol("Spare sensor", marker="o", ms=3, mfc=palette.PAPER, mec=palette.SPARE)),
+            (self._candidate.any(), _symbol("Advised, not in the plan", **_CANDIDATE_STYLE)),
             (self._offline.any(), _symbol("Offline sensor", marker="x", ms=4, mec=palette.PERIMETER, mew=0.9)),
             (present["arcs"], Line2D([], [], color=blue, lw=_ARC_WIDTH, solid_capstyle="butt", label=seen)),
             (present["footprints"], Patch(label="Detection area", linewidth=0.5, **wash)),
@@ -149,21 +159,54 @@ class Drawing:
         ]
         return [handle for shown, handle in entries if shown]
 
-    def _label_sensors(self, labeller: Labeller, ids: Objects, xy: Floats, page: Floats) -> int:
+    def _label_sensors(self, labeller: Labeller, ids: Objects, xy: Floats, page: Floats, is_named: Bools) -> int:
         to_nearest = KDTree(page).query(page, k=2)[0][:, 1]
         size = 7 if len(xy) <= 80 else 5.5
         # Beside a huddle of markers a label could be any one's, so it needs a leader or is left out.
         return sum(
             labeller.place(ids[row], xy[row], (5 if near else 3.2, 10), size, palette.SELECTED, leader=near)
             for row, near in enumerate((to_nearest < 16).tolist())
-            if to_nearest[row] > 2
+            if to_nearest[row] > 2 and not is_named[row]
         )
 
+    def _sensors_to_label(self) -> tuple[Objects, Objects]:
+        """Names, and points of the working plane."""
+        ids = self._column("selected", "sensor_id").to_numpy()
+        spots = self.on_plane["selected"]
+        if not (self._record.is_design and len(ids)):
+            return ids, spots
+        # Several sensors share a mount, and it is the mount that an installer looks for.
+        old = self._column("selected", "model").isna().to_numpy()
+        return np.append(ids[old], self._column("mounts", "mount_id")), np.append(spots[old], self.on_plane["mounts"])
+
+    def _advice_on(self, axes: Axes, view: View) -> list[tuple[AdviceLabel, Floats]]:
+        """The labels of the advice that are on the map, each with its place."""
+        (west, east), (south, north) = axes.get_xlim(), axes.get_ylim()
+        frame = shapely.box(west, south, east, north)
+        found = []
+        for label in self._advice:
+            shapes = view.shapes(self.on_plane[label.layer][np.isin(self.rows[label.layer], label.rows)])
+            (gap,) = view.shapes(self.on_plane["gaps"][self.rows["gaps"] == label.gap])
+            if (place := label.place(shapes, gap, frame)) is not None:
+                found.append((label, shapely.get_coordinates(place)[0]))
+        return found
+
     @property
-    def _advised(self) -> Ints:
-        """The spares that would close one of the longest gaps."""
-        longest = self._record.layers["gaps"].iloc[self.rows["gaps"]].nlargest(_MOST_GAP_LABELS, "length_m")
-        return np.flatnonzero(self._column("spare", "sensor_id").isin(longest["nearest_id"].dropna()))
+    def _longest_gaps(self) -> Ints:
+        """The places in `rows` of the gaps that get a label."""
+        return longest_first(self._record.layers["gaps"].iloc[self.rows["gaps"]])[:_MOST_GAP_LABELS]
+
+    @property
+    def _advice(self) -> list[AdviceLabel]:
+        return advice_labels(self._record.layers, self.rows["gaps"][self._longest_gaps])
+
+    @property
+    def _candidate(self) -> Bools:
+        return np.asarray(self._column("spare", "role") == CANDIDATE, dtype=bool)
+
+    @property
+    def _free(self) -> Bools:
+        return np.asarray(~self._offline & ~self._candidate)
 
     @property
     def _offline(self) -> Bools:
@@ -207,9 +250,12 @@ class Drawing:
             "scalex": False,
             "scaley": False,
         }
-        free, offline = xy[~self._offline].T, xy[self._offline].T
+        free = xy[self._free].T
+        offline = xy[self._offline].T
         axes.plot(*free, marker="o", ms=size, mfc=palette.PAPER, mec=palette.SPARE, mew=size / 6, gid="spare", **style)
         axes.plot(*offline, marker="x", ms=size + 1, mec=palette.PERIMETER, mew=size / 3.3, gid="offline", **style)
+        if self._candidate.any():
+            axes.plot(*xy[self._candidate].T, gid="candidates", **_CANDIDATE_STYLE, **style)
 
     def _draw_mounts(self, axes: Axes, view: View, xy: Floats) -> None:
         if len(xy):

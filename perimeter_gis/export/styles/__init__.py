@@ -9,7 +9,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from ..markup import Markup, tag
-from .looks import LABELS, Rule, rules_for
+from .looks import Rule, labels_for, rules_for
 
 _QGIS_GEOMETRY_NAMES = {"Point": "Point", "LineString": "Line", "Polygon": "Polygon"}
 _START_AND_END_FIELDS = 2
@@ -20,11 +20,11 @@ def qml_for(layer_name: str, geometry: str, *, temporal: bool = False, by: Mappi
 
     `geometry` is "Point", "LineString" or "Polygon". Anything else, such as "Unknown", gives a style for every
     geometry that the layer can have. With `temporal`, a feature shows from its `start_time` to its `end_time`.
-    `by` is the layer's entry in `colours.style_keys`.
+    `by` is the layer's entry in `style_keys`.
     """
     rules = rules_for(layer_name, by or {})
     fitting = [rule for rule in rules if rule.geometry == geometry]
-    labels = LABELS.get(layer_name)
+    labels = labels_for(layer_name, by or {})
     timing = {"mode": _START_AND_END_FIELDS, "startField": "start_time", "endField": "end_time"}
     style = tag(
         "qgis",

@@ -6,6 +6,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from typing import Any
 
+from ..markup import Markup
 from . import palette
 from .symbols import Part, Symbol, hatch, labelling, marker, on_line, rgba, stroke, wash, within
 
@@ -42,7 +43,9 @@ _CHOSEN = replace(
 )
 _TRACKING = marker("circle", 1.4, palette.PAPER, palette.SPARE, 0.25)
 _OFFLINE = marker("cross2", 1.8, None, palette.PERIMETER, 0.35)
+_CANDIDATE = marker("diamond", 2.6, palette.PAPER, palette.PERIMETER, 0.35)
 _IS_OFFLINE = "\"role\" IS 'offline'"
+_IS_CANDIDATE = "\"role\" IS 'candidate'"
 _END_TICK = marker("line", 2.0, None, palette.INK, 0.15)
 _END_TICKS = [
     replace(on_line(end, _END_TICK), expressions={"enabled": _ARC_HAS_ROOM}) for end in ("FirstVertex", "LastVertex")
@@ -76,7 +79,8 @@ RULES: dict[str, tuple[Rule, ...]] = {
     ),
     # A spare viewshed is only a marker: drawn as an area, it would pass for watched ground.
     "spare": (
-        Rule("Point", "Free for tracking", (_TRACKING,), f"NOT ({_IS_OFFLINE})"),
+        Rule("Point", "Free for tracking", (_TRACKING,), f"NOT ({_IS_OFFLINE} OR {_IS_CANDIDATE})"),
+        Rule("Point", "Advised, not in the plan", (_CANDIDATE,), _IS_CANDIDATE),
         Rule("Point", "Offline", (_OFFLINE,), _IS_OFFLINE),
         Rule("Polygon", "Free for tracking (drawn footprint)", (within(_TRACKING),), f"NOT ({_IS_OFFLINE})"),
         Rule("Polygon", "Offline (drawn footprint)", (within(_OFFLINE),), _IS_OFFLINE),
@@ -121,7 +125,7 @@ RULES: dict[str, tuple[Rule, ...]] = {
 
 def rules_for(layer: str, by: Mapping[str, Any]) -> tuple[Rule, ...]:
     """`by` may have each sensor's colour; or for the gaps of a stress test, the lane that each scenario is drawn in."""
-    if not by:
+    if not by or layer in _NAMED_BY:
         return RULES[layer]
     if layer == "gaps":
         line = stroke(palette.GAP, 1.0)
@@ -129,7 +133,7 @@ def rules_for(layer: str, by: Mapping[str, Any]) -> tuple[Rule, ...]:
         return tuple(
             Rule("LineString", name, (part, _SPECK), f'"scenario" = {_literal(name)}') for name, part in lanes.items()
         )
-    colour = f"""map_get(map({", ".join(f"{_literal(name)}, '{one}'" for name, one in by.items())}), "sensor_id")"""
+    colour = _looked_up("sensor_id", by)
     if layer == "arcs":
         return (replace(RULES[layer][0], parts=(stroke(palette.FOOTPRINT, 1.0, colour_by=colour), *_END_TICKS)),)
     dot = replace(
@@ -137,6 +141,20 @@ def rules_for(layer: str, by: Mapping[str, Any]) -> tuple[Rule, ...]:
         expressions={**_CHOSEN.expressions, "fillColor": colour},
     )
     return replace(RULES[layer][0], parts=(dot,)), replace(RULES[layer][1], parts=(within(dot),))
+
+
+def labels_for(layer: str, by: Mapping[str, Any]) -> Markup | None:
+    """For spares and obstacles, `by` has the text of each that the advice for gaps names. The others get no label."""
+    if layer not in _NAMED_BY or not by:
+        return _LABELS.get(layer)
+    anchor = f"if(geometry_type($geometry) = 'Line', {_MIDDLE}, point_on_surface($geometry))"
+    return labelling(_looked_up(_NAMED_BY[layer], by), anchor, palette.PERIMETER, 1.8, priority=8)
+
+
+def _looked_up(column: str, table: Mapping[str, str]) -> str:
+    """An expression for the entry of a table under a feature's value in a column."""
+    entries = ", ".join(f"{_literal(key)}, {_literal(value)}" for key, value in table.items())
+    return f'map_get(map({entries}), "{column}")'
 
 
 def _literal(text: str) -> str:
@@ -151,14 +169,16 @@ _GAP_NAME = (
     "CASE WHEN attribute('scenario') IS NOT NULL THEN attribute('scenario') "
     "WHEN attribute('start_time') IS NOT NULL THEN 'Gap' ELSE 'Gap ' || ($id - minimum($id) + 1) END"
 )
-LABELS = {
+_MIDDLE = "line_interpolate_point($geometry, length($geometry) / 2)"
+_NAMED_BY = {"spare": "sensor_id", "obstacles": "label"}
+_LABELS = {
     "selected": labelling(
         f'if({_SENSOR_HAS_ROOM}, "sensor_id", NULL)', "point_on_surface($geometry)", palette.SELECTED, 1.4, priority=5
     ),
     "scenarios": labelling(_VERDICT, "$geometry", palette.SELECTED, 3.2, priority=5),
     "gaps": labelling(
         f"if({_GAP_HAS_ROOM}, {_GAP_NAME} || ': ' || {_GAP_LENGTH} || ' m' || {_GAP_DEPTH}, NULL)",
-        "line_interpolate_point($geometry, length($geometry) / 2)",
+        _MIDDLE,
         palette.GAP,
         3.6,
         priority=10,

@@ -12,12 +12,13 @@ import numpy as np
 import shapely
 
 from ...basics.arrays import Objects, as_points
-from ...basics.geometries import drawable, only, segment_lines
+from ...basics.geometries import as_objects, drawable, only, segment_lines
 from ...errors import InputError
 from ...model.captions import wind_name
 from ...model.gap_wording import gap_meaning, gap_names
 from ...model.layers import LAYERS, PLAN_LAYERS
 from ...model.record import Record
+from ..advice_labels import advice_labels, longest_first
 from ..colours import footprint_opacity, sensor_colours
 from ..lonlat import LonLat
 from ..pictures import backdrop
@@ -27,6 +28,7 @@ from .basemaps import Basemap
 
 _FARTHEST_MERCATOR_LATITUDE = 84.0
 _MOST_FINE_FOOTPRINTS = 500
+_MOST_GAPS_WITH_ADVICE = 500
 
 
 def web_data(record: Record, basemap: Basemap | None) -> dict[str, Any]:
@@ -76,7 +78,19 @@ def web_data(record: Record, basemap: Basemap | None) -> dict[str, Any]:
         },
         "footprintOpacity": footprint_opacity(record),
         "layers": data,
+        "advice": _advice(record, shapes, placed),
     }
+
+
+def _advice(record: Record, shapes: dict[str, Objects], placed: Callable[[Objects], list[Any]]) -> list[dict[str, Any]]:
+    """A label for each obstacle and sensor that the text on the gaps names."""
+    labels = advice_labels(record.layers, longest_first(record.layers["gaps"])[:_MOST_GAPS_WITH_ADVICE])
+    points = as_objects(one.place(shapes[one.layer][one.rows], shapes["gaps"][one.gap]) for one in labels)
+    return [
+        {"layer": label.layer, "row": int(label.rows[0]), "text": label.text, "at": point}
+        for label, point in zip(labels, placed(points) if labels else [], strict=True)
+        if point is not None
+    ]
 
 
 def _suits_mercator(perimeter: Objects) -> bool:

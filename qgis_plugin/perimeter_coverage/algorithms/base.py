@@ -207,7 +207,7 @@ class Algorithm(QgsProcessingAlgorithm):
         said = name_sensors(frames, self.SENSORS, keywords)
         result, findings = self.call(frames, keywords | layers | {"progress": progress})
         found = {sink.layer: getattr(result, sink.layer) for sink in sinks}
-        keys = module("export.colours").style_keys(found)
+        keys = module("export.style_keys").style_keys(found)
         return list(map(table_of, found.values())), keys, replace(findings, warnings=said + findings.warnings)
 
     def _without_aliases(self, parameters: dict[str, Any]) -> dict[str, Any]:

@@ -7,6 +7,7 @@ const { palette, layers } = plan;
 const MOST_SVG_SHAPES = 4000;
 const MOST_SPARES_ON_TOP = 1000;
 const MOST_NAMES = 200;
+const ADVICE_DISTANCES = [5, 14, 24];
 const RING_RADIUS = 12;
 const WIND_RIMS = [["solid", null], ["dashed", "7 4"], ["dotted", "2 3"]];
 
@@ -87,15 +88,16 @@ function footprintSwitches() {
 }
 
 function spareSwitches() {
-  const dots = { tracking: [layers.spare.title, palette.paper], offline: ["Offline sensors", palette.spare] };
-  return Object.entries(dots).map(([role, [title, fillColor]]) => {
-    const style = { radius: 2.5, weight: 1, color: palette.spare, fillColor };
-    return {
-      title,
-      swatch: ["round", { background: fillColor, border: `1px solid ${palette.spare}`, scale: 0.6 }],
-      group: drawn("spare", (row) => cell(layers.spare, row, "role") === role && style),
-    };
-  });
+  const dots = {
+    tracking: [layers.spare.title, palette.paper, palette.spare, 2.5],
+    offline: ["Offline sensors", palette.spare, palette.spare, 2.5],
+    candidate: ["Advised, not in the plan", palette.paper, palette.perimeter, 4],
+  };
+  return Object.entries(dots).map(([role, [title, fillColor, color, radius]]) => ({
+    title,
+    swatch: ["round", { background: fillColor, border: `1px solid ${color}`, scale: radius * 0.24 }],
+    group: drawn("spare", (row) => cell(layers.spare, row, "role") === role && { radius, weight: 1, color, fillColor }),
+  }));
 }
 
 // A gap has a dot and a ring as well as its line, since the line may be shorter than a pixel.
@@ -112,6 +114,8 @@ const obstacles = drawn("obstacles", () => ({ color: palette.obstacle, weight: 1
 const mounts = drawn("mounts", () => ({ radius: 8, color: palette.selected, weight: 1.5, fillColor: palette.paper }));
 const bearings = drawn("selected", () => ({ color: palette.selected, weight: 1, dashArray: "6 4" }), layers.selected.bearings ?? [], "bearing");
 const names = L.layerGroup();
+// What the text on the gaps names. These markers only hold the places of labels, and are never drawn.
+const advice = L.layerGroup(plan.advice.map((label) => Object.assign(L.marker(L.GeoJSON.coordsToLatLng(label.at.coordinates)), { label })));
 
 const arcSwitch = { title: layers.arcs.title, group: arcs, swatch: ["line", { background: palette.footprint }] };
 // From the bottom up. Gaps come last, so that nothing watched ever hides one.
@@ -137,7 +141,7 @@ function around(marker, radius) {
   return L.bounds(at.subtract([radius, radius]), at.add([radius, radius]));
 }
 
-// Puts a name at the first corner of its marker where it covers nothing in `taken`.
+// Puts a name at the first corner of its marker where it covers nothing in `taken`. Returns whether there was one.
 function placeName(marker, text, className, color, distance, taken) {
   const at = map.latLngToContainerPoint(marker.getLatLng());
   const [width, height] = [text.length * 8, 14];
@@ -149,8 +153,21 @@ function placeName(marker, text, className, color, distance, taken) {
     const side = { [right ? "left" : "right"]: `${distance}px`, [below ? "top" : "bottom"]: `${distance}px` };
     const icon = L.divIcon({ html: element("span", className, text, { color, ...side }), className: "", iconSize: [0, 0] });
     names.addLayer(L.marker(marker.getLatLng(), { icon, interactive: false, keyboard: false }));
-    return;
+    return true;
   }
+  return false;
+}
+
+// Labels what the advice names, farther out where it is crowded. Returns the rows of the chosen sensors among them.
+function nameAdvice(taken) {
+  const chosen = new Set();
+  for (const marker of inView(advice).slice(0, MOST_NAMES)) {
+    const { layer, row, text } = marker.label;
+    const color = layer === "selected" ? palette.selected : palette.perimeter;
+    const hasRoom = ADVICE_DISTANCES.some((distance) => placeName(marker, text, "name advice", color, distance, taken));
+    if (hasRoom && layer === "selected") chosen.add(row);
+  }
+  return chosen;
 }
 
 // Close neighbours share a ring. Returns the rings that show, the longest gap's first.
@@ -175,7 +192,8 @@ function fitToView() {
   const taken = [...rings.map(({ box }) => box), ...named.map((marker) => around(marker, radius - 1))];
   names.clearLayers();
   for (const { ring } of rings) placeName(ring, layers.gaps.names[ring.row], "name gap", palette.gap, RING_RADIUS, taken);
-  for (const marker of named) placeName(marker, layers.selected.rows[marker.row][0], "name", palette.selected, 5, taken);
+  const advised = nameAdvice(taken);
+  for (const marker of named.filter(({ row }) => !advised.has(row))) placeName(marker, layers.selected.rows[marker.row][0], "name", palette.selected, 5, taken);
 }
 
 // A refusal can arrive as a picture, which is no error to a browser. So a request that would be refused is not made.
