@@ -74,6 +74,14 @@ class Projection:
                 moved if turn is None else as_points(np.stack([around(moved.real, self.middle, turn), moved.imag], -1))
             )
 
+    def places_to_user(self, points: Points) -> Points:
+        """As `points_to_user`, for sensors, which have to read back as the very same places.
+
+        Some of PROJ's inverses stop a few micrometres short. One more step makes that good.
+        """
+        miss = self.points_to_metres(self.points_to_user(points), self.user_crs) - points
+        return self.points_to_user(points - np.where(np.abs(miss) < self.tolerance, miss, 0))
+
     def points_to(self, points: Points, target: CRS | None) -> Points:
         """Points of the working plane in any CRS: the way back of `points_to_metres`."""
         return moved_points(moved_points(points / self.metres_per_unit, self.crs, self.user_crs), self.user_crs, target)

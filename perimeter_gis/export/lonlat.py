@@ -14,13 +14,15 @@ from shapely.affinity import translate
 from ..basics.arrays import Floats, Objects, Points, as_points, as_xy
 from ..basics.geometries import drawable
 from ..crs.projection import OFF_THE_MAP
-from ..crs.systems import around
+from ..crs.systems import around, wgs84
 from ..errors import InputError
 from ..model.record import Record
 
 _EARTH_RADIUS_M = 6_371_000.0
 _MOST_BOW_M = 0.005
 _NEARLY_A_FULL_TURN = 270.0
+_ROUNDING_DEGREES = 1e-12
+_LARGEST_MISS_DEGREES = 1e-6
 _OTHER_FORMATS = "Write a .gpkg, .shp, .csv, .html or a picture instead"
 
 
@@ -44,7 +46,20 @@ class LonLat:
 
     def positions(self, name: str) -> Points:
         """Where each sensor of `selected` or `spare` stands; for a drawn footprint, a point within it."""
-        return self.from_user(self._record.positions(name))
+        return self.of_sensors(self._record.positions(name))
+
+    def of_sensors(self, points: Points) -> Points:
+        """As `from_user`, but such that reading them back gives the very same places. Write them with every digit.
+
+        A camera on the fence may have the fence exactly on its edge, and loses it if it moves by a hair.
+        PROJ's way back through a change of datum misses by a millimetre or so, which one more step makes good.
+        """
+        degrees = self.from_user(points)
+        back = self._projection.places_to_user(self._projection.points_to_metres(degrees, wgs84()))
+        with np.errstate(invalid="ignore"):
+            miss = degrees - self.from_user(back)
+            is_worth_mending = (np.abs(miss) > _ROUNDING_DEGREES) & (np.abs(miss) < _LARGEST_MISS_DEGREES)
+        return np.where(is_worth_mending, degrees + miss, degrees)
 
     def unbroken(self, shapes: Objects) -> Objects:
         """Shapes of the working plane in degrees. Near the antimeridian, longitudes run on past 180."""
@@ -62,7 +77,7 @@ class LonLat:
         shapes = np.asarray(shapely.force_2d(np.asarray(self._record.layers[name].geometry.array)), dtype=object)
         if not (self.is_wgs84 and _is_in_range(shapes)):
             points = shapely.get_dimensions(shapes) == 0
-            shapes[points] = shapely.transform(shapes[points], lambda xy: as_xy(self.from_user(as_points(xy))))
+            shapes[points] = shapely.transform(shapes[points], lambda xy: as_xy(self.of_sensors(as_points(xy))))
             shapes[~points] = _cut_at_antimeridian(
                 self.unbroken(self._record.to_plane(self._record.layers[name])[~points])
             )

@@ -44,7 +44,7 @@ class Sensors:
         """Available sensors at points of the working plane, named from 1. Each property is an array or one value."""
         count = len(position)
         nobody = np.zeros(count, bool)
-        points = shapely.points(as_xy(projection.points_to_user(position)))
+        points = shapely.points(as_xy(projection.places_to_user(position)))
         table = geopandas.GeoDataFrame(geometry=geopandas.array.from_shapely(points, crs=projection.user_crs))
         ids = np.array([str(number + 1) for number in range(count)], dtype=object)
         polygons = np.full(count, None, object) if polygons is None else polygons

@@ -47,6 +47,6 @@ def write_switch_list(record: Record, path: Path) -> None:
     first = _SCHEDULE if record.is_design and len(table) else list(LAYERS["selected"].columns_given(table.columns))
     ours = {**{name: table[name] for name in first}, "x": at.real, "y": at.imag}
     if lonlat.exists:
-        degrees = lonlat.positions("selected").round(9)
+        degrees = lonlat.positions("selected")
         ours |= {"lon": degrees.real, "lat": degrees.imag}
     write_csv(path, behind_ours(ours, table.drop(columns=first)), record.inputs)

@@ -7,6 +7,7 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 import shapely
 
 from ...model.captions import facts, headline, notes, wind_name
@@ -117,7 +118,8 @@ def _geometry(shape: shapely.Geometry | None, order: int) -> Markup | None:
     if hasattr(shape, "geoms"):
         return tag("MultiGeometry", *(_geometry(part, order) for part in shape.geoms))
     if isinstance(shape, shapely.Point):
-        return tag("Point", _coordinates(shape))
+        # With every digit, since the sensors may be read back and checked.
+        return tag("Point", tag("coordinates", ",".join(map(np.format_float_positional, (shape.x, shape.y)))))
     if isinstance(shape, shapely.LineString):
         return tag("LineString", tag("gx:drawOrder", order), tag("tessellate", 1), _coordinates(shape))
     shell, *holes = (tag("LinearRing", _coordinates(ring)) for ring in shapely.get_rings(shape))
