@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import copy
 import os
+from dataclasses import replace
 from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Generic, TypeVar
@@ -17,6 +18,7 @@ from .model.layers import LAYERS
 from .model.presentation import Presentation
 from .model.record import Record
 from .pipeline.outcome import Outcome
+from .results.snapshots import snapshot_of
 
 if TYPE_CHECKING:
     from geopandas import GeoDataFrame
@@ -173,7 +175,7 @@ class Plan:
         from .export.plan_files import write_plan
 
         shown = Presentation.checked(title=title, paper=paper, strip_scale=strip_scale, tiles=tiles)
-        write_plan(self._record, Path(path), engine=engine, shown=shown, network=self.network)
+        write_plan(self._with_snapshot, Path(path), engine=engine, shown=shown, network=self.network)
 
     def plot(
         self, ax: Axes | None = None, *, labels: bool = True, legend: bool = True, title: str | None = None
@@ -209,6 +211,12 @@ class Plan:
     def __repr__(self) -> str:
         sensors = len(self._record.summary["selected"])
         return f"<Plan {self.status}: {sensors} sensors, cost {self.cost:.10g}, optimal={self.optimal}>"
+
+    @cached_property
+    def _with_snapshot(self) -> Record:
+        if self._record.snapshot or self._outcome is None:
+            return self._record
+        return replace(self._record, snapshot=snapshot_of(self._record, self._outcome))
 
     def _solved(self, wanted: str) -> Outcome:
         if self._outcome is None:

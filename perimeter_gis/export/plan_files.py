@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import os
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from importlib import import_module
 from pathlib import Path
 from typing import Any
@@ -15,6 +16,7 @@ from .formats.to_geojson import check_folder, write_folder
 from .formats.to_geopackage import check_geopackage, summary_table, write_geopackage
 from .formats.to_shapefiles import check_shapefiles, write_shapefiles
 from .guards import check_file
+from .plain_columns import distinct_names
 from .study_files import PICTURES
 from .web.basemaps import basemap_of
 
@@ -50,6 +52,7 @@ def write_plan(
             f"{path} would hold longitudes and latitudes, and the plan is in plain local coordinates. "
             "Write a .gpkg, .shp, .csv, .html or a picture instead, or give the inputs a CRS."
         )
+    record = _with_saved_names(record, ["layer"] * (extension == ".geojson"))
     if extension == ".gpkg":
         frames = {
             **record.layers,
@@ -81,6 +84,23 @@ def write_plan(
 def as_written(path: Path) -> str:
     """What to tell the user was written for a path."""
     return str(path.with_name(f"{path.stem}_*.shp") if _format_of(path.expanduser()) == ".shp" else path)
+
+
+def _with_saved_names(record: Record, reserved: list[str]) -> Record:
+    """Tells the snapshot which of its columns a file has to rename, for a twin in another case or a `reserved` name."""
+    if record.snapshot is None:
+        return record
+    selected = record.layers["selected"]
+    columns = list(selected.columns.drop(selected.geometry.name))
+    in_file = distinct_names([*reserved, *distinct_names(columns)])[len(reserved) :]
+    saved_name = dict(zip(columns, in_file, strict=True))
+    # A plan that was read from a file has that file's names.
+    names = {
+        column: saved_name.get(record.snapshot.saved_as.get(column, column), column)
+        for column in record.snapshot.layers["selected"].columns
+    }
+    saved_as = {column: name for column, name in names.items() if name != column}
+    return replace(record, snapshot=replace(record.snapshot, saved_as=saved_as))
 
 
 def _format_of(path: Path) -> str:

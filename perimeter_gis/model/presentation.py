@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from dataclasses import dataclass
 from typing import Any
 
@@ -18,6 +19,8 @@ PAPERS_MM = {
     "tabloid": (431.8, 279.4),
 }
 _LARGEST_SCALE = 50
+_SMALLEST_SCALE = 100_000_000
+"""At this scale the whole Earth is on one page."""
 
 _TABLE = [
     Option("title", "text", "maps", "Title",
@@ -44,11 +47,15 @@ class Presentation:
     @staticmethod
     def checked(**given: Any) -> Presentation:
         """From keywords. None stands for the default."""
+        scale = given.get("strip_scale")
+        if isinstance(scale, int) and scale.bit_length() > 64:
+            given["strip_scale"] = math.inf  # It may be too large to become a float.
         shown = Presentation(
             **{name: checked_value(PRESENTATION[name], value) for name, value in given.items() if value is not None}
         )
-        if shown.strip_scale is not None and shown.strip_scale < _LARGEST_SCALE:
+        if shown.strip_scale is not None and not _LARGEST_SCALE <= shown.strip_scale <= _SMALLEST_SCALE:
             raise InputError(
-                f"`strip_scale` is {shown.strip_scale:g}. Give {_LARGEST_SCALE} or more, as 2000 for 1:2,000."
+                f"`strip_scale` is {shown.strip_scale:g}. Give {_LARGEST_SCALE} or more, as 2000 for 1:2,000, "
+                f"and at most {_SMALLEST_SCALE:,}."
             )
         return shown

@@ -23,6 +23,7 @@ from ..wind import Wind, as_winds
 from .ground import Heights
 from .layers import LAYERS
 from .provenance import About, Profile
+from .snapshot import Snapshot
 
 FORMAT_VERSION = 1
 
@@ -32,7 +33,8 @@ class Record:
     """`summary` and `options` are as JSON holds them, and `layers` are in the user's CRS.
 
     `inputs` are the files that the plan came from, which no output may overwrite. The `terrain` is only a
-    backdrop, and is not saved. `profiles` are worked out when they are first wanted.
+    backdrop, and is not saved. `profiles` are worked out when they are first wanted. A plan gets its `snapshot`
+    when it is saved, and those of earlier releases have none.
     """
 
     summary: Mapping[str, Any]
@@ -45,6 +47,7 @@ class Record:
     terrain: Heights | None = None
     about: About = field(default_factory=About)
     profiles: Callable[[], Sequence[Profile]] = tuple
+    snapshot: Snapshot | None = None
 
     def titled(self, title: str | None) -> Record:
         """The same plan under another title, if one is given."""
@@ -110,6 +113,7 @@ class Record:
             "format_version": FORMAT_VERSION,
             "made_with": self.made_with,
             "options": self.options,
+            **({"snapshot": self.snapshot.plain()} if self.snapshot else {}),
         }
 
     def layer(self, name: str) -> geopandas.GeoDataFrame:
@@ -130,10 +134,18 @@ class Record:
         # A shape that goes round a pole jumps in longitude, and only its vertices can be trusted.
         jumps = east - west > (full_turn(projection.user_crs) or np.inf) / 2
         moved = projection.to_metres(only(shapes, ~jumps), projection.user_crs)
-        moved[jumps] = shapely.transform(
-            shapes[jumps], lambda xy: as_xy(projection.points_to_metres(as_points(xy), projection.user_crs))
-        )
+        moved[jumps] = self._vertex_for_vertex(shapes[jumps])
         return np.where(shapely.is_missing(moved), shapely.Polygon(), moved)
+
+    def vertices_on_plane(self, name: str) -> Objects:
+        """A layer that was drawn on the working plane, back there with no vertex added."""
+        return self._vertex_for_vertex(drawable(np.asarray(self.layer(name).geometry.array)))
+
+    def _vertex_for_vertex(self, shapes: Objects) -> Objects:
+        crs = self.projection.user_crs
+        return np.asarray(
+            shapely.transform(shapes, lambda xy: as_xy(self.projection.points_to_metres(as_points(xy), crs)))
+        )
 
     def positions(self, name: str) -> Points:
         """Where each sensor of a layer stands, in the user's CRS; for a drawn footprint, a point within it."""

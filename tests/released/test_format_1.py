@@ -1,6 +1,8 @@
-"""The files in format_1/ were written by release 0.1, from synthetic sites, and are never written again.
+"""The files in format_1/ were written by releases 0.1 and 0.2, from synthetic sites, and are never written again.
 
 `shrunk` is a 100 m square with no sensor at its north-east corner, and a separate fence of 40 m under a viewshed.
+Release 0.2 wrote the rest. In `with_ground`, a shed hides 20 m of a 200 m fence from one of two cameras, whose ranges
+are in feet. `paid_mounts` has three cameras at 100, on mounts at 1,000 and 1,300.
 """
 
 from pathlib import Path
@@ -47,3 +49,22 @@ def test_a_plan_in_plain_metres_under_a_budget_and_two_winds(tmp_path):
     assert plan.arcs["wind"].tolist() == ["0@0", "1@90"]
     plan.to_file(tmp_path / "plan.svg")
     assert "Budget" in (tmp_path / "plan.svg").read_text(encoding="utf-8")
+
+
+@pytest.mark.parametrize("name", ["shed.gpkg", "shed.geojson"])
+def test_a_plan_with_obstacles_and_terrain(name):
+    plan = pg.read_plan(FILES / "with_ground" / name)
+    assert (plan.status, plan.cost, plan.uncovered_m) == ("partial", 5, pytest.approx(20))
+    assert plan.obstacles["label"].tolist() == plan.gaps["blocked_by"].tolist() == ["shed"]
+
+
+@pytest.mark.parametrize("name", ["paid_mounts.gpkg", "paid_mounts.geojson"])
+def test_a_design_with_paid_mounts(name):
+    plan = pg.read_plan(FILES / name)
+    assert (plan.status, plan.cost, plan.bill["total"].tolist()) == ("covered", 2600, [300, 1000, 1300])
+
+
+def test_an_empty_design_that_was_called_optimal(tmp_path):
+    plan = pg.read_plan(FILES / "empty_design.geojson")
+    assert (plan.cost, plan.optimal, plan.uncovered_m, len(plan.bill)) == (0, True, pytest.approx(200), 0)
+    plan.to_file(tmp_path / "plan.svg")

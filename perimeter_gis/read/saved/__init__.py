@@ -1,0 +1,1 @@
+"""Saved plans: their files, the types of what they hold, and whether their verdict still stands."""

@@ -1,0 +1,91 @@
+"""The snapshot of a plan that was just made."""
+
+from __future__ import annotations
+
+import os
+from pathlib import Path
+
+import geopandas
+import numpy as np
+import shapely
+
+from ..basics.arrays import Objects, as_xy
+from ..model.ground import Raster
+from ..model.layers import LAYERS
+from ..model.options import INPUT_OPTIONS, Source
+from ..model.properties import PROPERTIES
+from ..model.record import Record
+from ..model.snapshot import INPUT_LAYERS, VERDICT, Snapshot
+from ..pipeline.outcome import Outcome
+from ..pipeline.site_state import SiteState
+from .reshaped_polygons import perimeter_layer
+
+OBSTACLE_MARGIN = 0.3
+"""How far beyond the site the layer of obstacles reaches, as a share of the site's size."""
+
+_EQUIPMENT = ("model", "mount_id", "mount_cost")
+
+
+def snapshot_of(record: Record, outcome: Outcome) -> Snapshot:
+    """What the record's verdict rests on."""
+    state = outcome.state
+    layers = {name: record.layers[name] for name in INPUT_LAYERS if name in record.layers}
+    layers["selected"] = _columns_that_count(record)
+    return Snapshot(
+        crs=record.projection.user_crs,
+        layers=layers,
+        verdict={key: record.summary[key] for key in VERDICT if key in record.summary},
+        options=record.options,
+        winds=state.options.wind,
+        asked=_asked(outcome),
+        obstacles_within=_obstacles_within(record, state),
+        files={name: files for name in INPUT_OPTIONS if (files := _file_names(state.options.value(name)))},
+    )
+
+
+def obstacle_window(state: SiteState) -> shapely.Polygon:
+    """A box on the working plane that holds every line of sight to the perimeter, and some room."""
+    boundary = state.asked.boundary
+    in_range = state.asked.in_range[0].owner
+    xy = as_xy(np.concatenate([boundary.start, boundary.end, state.site.sensors.position[in_range]]))
+    margin = OBSTACLE_MARGIN * np.ptp(xy, axis=0).max()
+    return shapely.box(*xy.min(axis=0) - margin, *xy.max(axis=0) + margin)
+
+
+def _columns_that_count(record: Record) -> geopandas.GeoDataFrame:
+    """`selected` without our results, and without the user's columns that were not read."""
+    selected = record.layers["selected"]
+    if record.is_design:
+        read = {*PROPERTIES, *_EQUIPMENT} - {"id"}
+    else:
+        read = {column for name, column in record.summary["columns"].items() if name not in ("id", "cost")}
+    kept = {"sensor_id", "cost", "geometry"} | (read - set(LAYERS["selected"].columns))
+    return selected[[name for name in selected.columns if name.strip() in kept]]
+
+
+def _asked(outcome: Outcome) -> Objects | None:
+    state = outcome.state
+    outline = state.site.outline
+    if state.options.holes == "ignore" and not state.shape.lost:
+        return outline.as_drawn.parts
+    if outcome.shape is state.shape or outcome.status != "shrunk":
+        return None
+    return np.asarray(perimeter_layer(state.shape, outline, state.options).geometry.array)
+
+
+def _obstacles_within(record: Record, state: SiteState) -> shapely.Polygon | None:
+    ground = state.site.ground
+    if ground is None or len(ground.obstacles) == len(record.layer("obstacles")):
+        return None
+    window: shapely.Polygon = record.projection.to_user(np.array([obstacle_window(state)]))[0]
+    return window
+
+
+def _file_names(source: Source) -> list[str]:
+    """The files behind an option, without their folders. None at all if a part of it was in memory."""
+    if isinstance(source, list | tuple):
+        names = [_file_names(one) for one in source]
+        return [name for some in names for name in some] if all(names) else []
+    if isinstance(source, Raster):
+        return [path.name for path in source.paths[:1]]
+    return [Path(source).name] if isinstance(source, str | os.PathLike) else []
