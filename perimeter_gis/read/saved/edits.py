@@ -80,7 +80,8 @@ def in_crs(layer: geopandas.GeoDataFrame, crs: CRS | None, is_moved: bool) -> ge
 
         def back(xy: Floats) -> Floats:
             # Lists, since pyproj takes an array of one for a scalar.
-            return np.column_stack(way_out.transform(*xy.T.tolist(), direction="INVERSE"))
+            x, y = xy.T.tolist()
+            return np.column_stack(way_out.transform(x, y, direction="INVERSE"))
 
         shapes = drawable(shapely.transform(shapes, back))
     return with_geometries(layer, shapes, crs)

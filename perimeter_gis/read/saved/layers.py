@@ -29,7 +29,7 @@ _DIMENSIONS = {"Point": POINT, "LineString": LINE, "Polygon": POLYGON}
 # A far sensor may have no place in the CRS, a footprint may be all shadow, and lost ground a hairline.
 _MAY_LACK_A_SHAPE = ("selected", "spare", "footprints", "lost")
 _OF_A_DESIGN: dict[str, type] = {"model": object, "mount_id": object, "azimuth": float, "fov": float, "height": float}
-_OF_EVERY_RELEASE = {
+_NEVER_EMPTY = {
     "selected": ("sensor_id", "cost", "covers_m", "sole_m"),
     "spare": ("sensor_id", "role"),
     "arcs": ("sensor_id", "ring", "start_m", "end_m", "length_m"),
@@ -38,7 +38,6 @@ _OF_EVERY_RELEASE = {
     "lost": ("reason", "area_m2"),
     "mounts": ("mount_id", "cost", "sensors"),
 }
-"""The columns that are never empty. Of the others, a later release may have added some."""
 
 
 def whole_layers(saved: SavedFiles) -> Layers:
@@ -81,18 +80,18 @@ def check_shapes(name: str, frame: geopandas.GeoDataFrame) -> None:
 
 
 def _typed(name: str, frame: geopandas.GeoDataFrame, is_design: bool) -> geopandas.GeoDataFrame:
-    types = dict(LAYERS[name].columns) | (_OF_A_DESIGN if is_design and name == "selected" else {})
+    types = dict(LAYERS[name].columns_given(frame.columns)) | (_OF_A_DESIGN if is_design and name == "selected" else {})
     if frame.empty:
         return (frame if set(types) < set(frame.columns) else _no_rows(name, types, frame.crs)).astype(types)
     check_shapes(name, frame)
-    required = _OF_EVERY_RELEASE.get(name, ())
+    required = _NEVER_EMPTY.get(name, ())
     if lacking := [column for column in required if column not in frame]:
         raise Damage(f"the column {lacking[0]} of {name} is missing")
     frame = frame.copy()
     for column, kind in types.items():
         if column in frame:
             frame[column] = _typed_cells(frame[column], kind, column in required, f"{column} in {name}")
-        elif name != "selected" or column in _OF_A_DESIGN:
+        else:
             # GDAL leaves out a column that is all empty when it saves GeoJSON again.
             frame[column] = None if kind is object else np.nan
     return frame
