@@ -25,11 +25,11 @@ _USUAL_NODATA = (-9999, -32768, -32767)
 
 @dataclass(frozen=True, kw_only=True)
 class Raster(ABC):
-    """One band of heights. The library reads files with rasterio, and QGIS hands over its own layers.
+    """One band of heights. It is read from a file, or made of tiles.
 
     `transform` is (a, b, c, d, e, f): the corner of a cell is at x = a column + b row + c, y = d column + e row + f.
     `crs` is anything that pyproj takes, `unit` what the file declares, and `content` one of "heights",
-    "bytes" and "colours".
+    "bytes" and "colours". With `is_depth`, values grow downwards.
     """
 
     name: str
@@ -39,6 +39,7 @@ class Raster(ABC):
     columns: int
     unit: str = ""
     content: str = "heights"
+    is_depth: bool = False
     paths: tuple[Path, ...] = ()
 
     @abstractmethod
@@ -48,10 +49,30 @@ class Raster(ABC):
         With a `step`, there is one value for about that many rows and columns: ceil(count / step) of each.
         """
 
+    def pieces(self, window: Window) -> list[Piece]:
+        """The files that have a part in a window. Beyond them nothing is known."""
+        return [Piece(self.name, (0, 0, self.rows, self.columns), self)]
+
+    def inner(self, window: Window) -> list[Raster]:
+        """The rasters within a window that may themselves be made of pieces."""
+        return []
+
+
+@dataclass(frozen=True)
+class Piece:
+    """One file's part of a raster. It fills `window`, and `alone` is the raster with no other file in it."""
+
+    name: str
+    window: Window
+    alone: Raster
+
 
 @dataclass(frozen=True)
 class Heights:
-    """A raster whose place and unit are settled. `fill` is the height of missing cells, or NaN."""
+    """A raster whose place and unit are settled. `fill` is the height of missing cells, or NaN.
+
+    `metres_per_unit` is negative for depths.
+    """
 
     raster: Raster
     crs: CRS | None
@@ -84,6 +105,15 @@ class Heights:
         a, b, c, d, e, f = self.raster.transform
         at = complex(a, d) * (cells.real + 0.5) + complex(b, e) * (cells.imag + 0.5) + complex(c, f)
         return self.projection.points_to_metres(at, self.crs)
+
+
+def shared_window(first: Window, second: Window) -> Window | None:
+    """The cells that two windows have in common, if any."""
+    row = max(first[0], second[0])
+    column = max(first[1], second[1])
+    rows = min(first[0] + first[2], second[0] + second[2]) - row
+    columns = min(first[1] + first[3], second[1] + second[3]) - column
+    return (row, column, rows, columns) if rows > 0 and columns > 0 else None
 
 
 def scaled_heights(stored: Floats, scale: float, offset: float, name: str) -> Floats:

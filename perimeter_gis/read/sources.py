@@ -27,6 +27,7 @@ from .formats.candidate import Request, Table, refuse_or_note
 from .formats.decoding import checked_encoding
 from .formats.engines import frame_of_collection
 from .formats.geojson import geojson_layers, table_of_geojson
+from .formats.offline import check_collection, is_address
 from .formats.opening import layers_of
 from .layer import HEIGHTS_IGNORED, PERIMETER, Layer, Role, geometries_of, has_geometry, with_geometries
 from .layer_choice import EVERY_LAYER, read_chosen
@@ -73,7 +74,7 @@ def existing_path(source: Source) -> tuple[Path, str | None]:
     """A file, and the member that "zip://file.zip!member" names."""
     text = os.fsdecode(source)
     zipped = re.fullmatch(r"(?i)(?:zip://|/vsizip/)?(.+?\.zip)(?:[!/]/?(.+))?", text)
-    if re.match(r"(?i)(?!zip:)[a-z][a-z0-9+]+://", text):
+    if is_address(text) or re.match(r"(?i)(?!zip:)[a-z][a-z0-9+]+://", text):
         raise InputError(f"{text} is an address, and only files are read. Download it first.")
     for name, member in [(text, None), *([(zipped[1], zipped[2])] if zipped else [])]:
         path = Path(os.path.expanduser(name))  # noqa: PTH111 (Path.expanduser raises for Excel's ~$ files)
@@ -127,6 +128,7 @@ def _from_collection(collection: Any, role: Role, options: Options) -> tuple[Tab
     label = str(collection.path)
     if collection.closed or collection.mode != "r":
         raise InputError(f"The Fiona collection {label} is not open for reading. Solve within its `with` block.")
+    check_collection(collection, label)
     path = Path(label) if Path(label).is_file() else None
     label = label if path else Path(label).name
     if path and collection.driver == "GeoJSON":

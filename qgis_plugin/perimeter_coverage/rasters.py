@@ -5,13 +5,14 @@ QGIS's provider would warp a grid that is not north-up, and heights must not be 
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass
 from importlib import import_module
 from typing import Any
 
 from .features import wkt_of
-from .library import pg
+from .library import module, pg
 
 
 @dataclass(frozen=True)
@@ -33,47 +34,78 @@ class RasterLayer:
 
     def opened(self) -> Any:
         """The library's raster. Call this on the worker thread."""
+        raster_files = module("read.ground.raster_files")
+        return raster_files.raster_of_layer(self.source, self.name, self.crs, self.missing, _open_with_gdal)
+
+
+@dataclass(frozen=True)
+class _GdalDataset:
+    """The library's `Dataset`. All checks are the library's."""
+
+    gdal: Any
+    dataset: Any
+
+    def header(self) -> Any:
+        if not self.dataset.RasterCount:
+            return None
+        band = self.dataset.GetRasterBand(1)
+        c, a, b, f, d, e = self.dataset.GetGeoTransform()
+        scale = band.GetScale()
+        return module("read.ground.datasets").Header(
+            rows=self.dataset.RasterYSize,
+            columns=self.dataset.RasterXSize,
+            bands=self.dataset.RasterCount,
+            transform=(a, b, c, d, e, f),
+            crs=self.dataset.GetProjection() or None,
+            data_type=self.gdal.GetDataTypeName(band.DataType),
+            unit=band.GetUnitType(),
+            scale=1.0 if scale is None else scale,
+            offset=band.GetOffset() or 0.0,
+            nodata=band.GetNoDataValue(),
+            has_mask=bool(band.GetMaskFlags() & self.gdal.GMF_PER_DATASET),
+            has_colours=band.GetColorInterpretation() in (self.gdal.GCI_RedBand, self.gdal.GCI_PaletteIndex),
+            positive=band.GetMetadataItem("positive") or "",
+        )
+
+    def overview_file(self) -> Any:
+        return self.dataset.GetMetadataItem("OVERVIEW_FILE", "OVERVIEWS")
+
+    def files(self) -> list[str]:
+        return list(self.dataset.GetFileList() or [])
+
+    def cells(self, window: Sequence[int], shape: tuple[int, int]) -> Any:
         import numpy as np
 
-        gdal, ground = import_module("osgeo.gdal"), import_module(f"{pg.__name__}.model.ground")
-        dataset = gdal.Open(self.source)
-        if dataset is None or not dataset.RasterCount:
-            raise pg.InputError(f"{self.name} cannot be read as a raster. Export the heights as a GeoTIFF.")
-        band, layer = dataset.GetRasterBand(1), self
-        scale, offset = band.GetScale() or 1.0, band.GetOffset() or 0.0
+        band = self.dataset.GetRasterBand(1)
+        is_known = self._read(band.GetMaskBand(), window, shape) > 0
+        return np.where(is_known, self._read(band, window, shape), np.nan)
 
-        def cells(of: Any, window: Sequence[int], step: int) -> Any:
-            row, column, rows, columns = map(int, window)
-            shape = -(-rows // step), -(-columns // step)
-            # Bytes, since GDAL's own arrays need the numpy that it was built with.
-            data = of.ReadRaster(column, row, columns, rows, shape[1], shape[0], gdal.GDT_Float64)
-            if data is None:
-                raise pg.InputError(f"{layer.name} cannot be read: {gdal.GetLastErrorMsg()}. It may be damaged.")
-            return np.frombuffer(data).reshape(shape)
+    def _read(self, band: Any, window: Sequence[int], shape: tuple[int, int]) -> Any:
+        import numpy as np
 
-        class Opened(ground.Raster):  # type: ignore[name-defined]
-            # A band is of no use once its dataset is let go.
-            kept = dataset
+        row, column, rows, columns = window
+        # Bytes, since GDAL's own arrays need the numpy that it was built with.
+        data = band.ReadRaster(column, row, columns, rows, shape[1], shape[0], self.gdal.GDT_Float64)
+        if data is None:
+            raise RuntimeError(self.gdal.GetLastErrorMsg())
+        return np.frombuffer(data).reshape(shape)
 
-            def read(self, windows: Sequence[Sequence[int]], step: int = 1) -> list[Any]:
-                blocks = []
-                for window in windows:
-                    values = np.where(cells(band.GetMaskBand(), window, step) > 0, cells(band, window, step), np.nan)
-                    for low, high in layer.missing:
-                        scaled = values * scale + offset
-                        values[~(scaled < low) & ~(scaled > high)] = np.nan
-                    blocks.append(ground.scaled_heights(values, scale, offset, layer.name))
-                return blocks
 
-        c, a, b, f, d, e = dataset.GetGeoTransform()
-        colours = dataset.RasterCount >= 3 or band.GetColorTable() is not None
-        is_bytes = band.DataType == gdal.GDT_Byte and (scale, offset) == (1, 0)
-        return Opened(
-            name=self.name,
-            crs=self.crs,
-            transform=(a, b, c, d, e, f),
-            rows=dataset.RasterYSize,
-            columns=dataset.RasterXSize,
-            unit=band.GetUnitType(),
-            content="colours" if colours else "bytes" if is_bytes else "heights",
-        )
+@contextmanager
+def _open_with_gdal(name: str, drivers: Sequence[str]) -> Iterator[_GdalDataset]:
+    """The library's `Opener`. Its settings hold for this thread alone, so QGIS is not affected."""
+    gdal = import_module("osgeo.gdal")
+    datasets = module("read.ground.datasets")
+    before = {key: gdal.GetThreadLocalConfigOption(key, None) for key in datasets.SETTINGS}
+    try:
+        for key, value in datasets.SETTINGS.items():
+            gdal.SetThreadLocalConfigOption(key, value)
+        dataset = gdal.OpenEx(name, gdal.OF_RASTER | gdal.OF_VERBOSE_ERROR, allowed_drivers=list(drivers))
+        if dataset is None:
+            raise RuntimeError(gdal.GetLastErrorMsg())
+        yield _GdalDataset(gdal, dataset)
+    except RuntimeError as error:  # GDAL raises it too, once any plugin has asked it for exceptions.
+        raise datasets.GdalError(str(error)) from error
+    finally:
+        for key, value in before.items():
+            gdal.SetThreadLocalConfigOption(key, value)

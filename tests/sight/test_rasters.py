@@ -151,9 +151,15 @@ def test_a_raster_that_cannot_be_trusted_is_refused(words, tmp_path):
 def test_a_job_past_the_limit_is_refused(tmp_path):
     path = tmp_path / "a.vrt"
     grid = f"{ORIGIN[0] - 5e4}, 0.1, 0, {ORIGIN[1] + 5e4}, 0, -0.1"
+    level = write_raster(tmp_path / "a.tif", np.zeros((1, 1)))
+    source = (
+        f'<SimpleSource><SourceFilename>{level}</SourceFilename><SrcRect xOff="0" yOff="0" xSize="1" ySize="1"/>'
+        '<DstRect xOff="0" yOff="0" xSize="1000000" ySize="1000000"/></SimpleSource>'
+    )
     path.write_text(
         f'<VRTDataset rasterXSize="1000000" rasterYSize="1000000"><SRS>EPSG:{UTM}</SRS>'
-        f'<GeoTransform>{grid}</GeoTransform><VRTRasterBand dataType="Float32" band="1"/></VRTDataset>'
+        f'<GeoTransform>{grid}</GeoTransform><VRTRasterBand dataType="Float32" band="1">{source}</VRTRasterBand>'
+        "</VRTDataset>"
     )
     # Four terabytes, of which a small site reads next to nothing.
     assert over_the_ridge(path).status == "covered"

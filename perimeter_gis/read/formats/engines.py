@@ -21,6 +21,7 @@ from ...basics import limits
 from ...errors import InputError
 from ..layer import HEIGHTS_IGNORED, with_geometries
 from .mappings import compact, frame_of_features, mapping_of_wkb
+from .offline import check_self_contained, offline_settings
 
 # GDAL's default of 4 degrees would put a curved fence 0.06% of its radius out of place.
 _ALWAYS = {"OGR_ARC_STEPSIZE": "0.25", "OGR_GEOMETRY_ACCEPT_UNCLOSED_RING": "YES"}
@@ -32,12 +33,19 @@ class FilterError(Exception):
 
 @dataclass(frozen=True)
 class Opening:
-    """How to open a file: its `settings` are GDAL configuration options."""
+    """How to open a file: `settings` are GDAL configuration options. A file that refers elsewhere is refused."""
 
     path: Path
     label: str
     encoding: str | None = None
     settings: Mapping[str, str] = field(default_factory=dict)
+
+    def __post_init__(self) -> None:
+        check_self_contained(self.path, self.label)
+
+    def all_settings(self) -> dict[str, str]:
+        """Its own settings, and those for every file."""
+        return {**_ALWAYS, **offline_settings(self.path), **self.settings}
 
 
 class Pyogrio:
@@ -79,7 +87,7 @@ class Pyogrio:
     def _session(self, opening: Opening, notes: list[str]) -> Iterator[Any]:
         import pyogrio.raw
 
-        settings = {**_ALWAYS, **opening.settings}
+        settings = opening.all_settings()
         before = {name: pyogrio.get_gdal_config_option(name) for name in settings}
         pyogrio.set_gdal_config_options(settings)
         try:
@@ -138,7 +146,7 @@ class Fiona:
         log = _Log(logging.WARNING)
         logging.getLogger("fiona").addHandler(log)
         try:
-            with fiona.Env(**_ALWAYS, **opening.settings), warnings.catch_warnings(record=True) as caught:
+            with fiona.Env(**opening.all_settings()), warnings.catch_warnings(record=True) as caught:
                 warnings.simplefilter("always", UserWarning)
                 yield fiona
         except InputError:

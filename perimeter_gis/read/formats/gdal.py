@@ -5,7 +5,7 @@ from __future__ import annotations
 import os
 import re
 import sqlite3
-from contextlib import closing
+from contextlib import closing, suppress
 from dataclasses import replace
 from functools import partial
 from pathlib import Path, PurePath
@@ -26,14 +26,16 @@ from .engines import FilterError, Opening, engine_for
 
 _DECLARED = {"Point": POINT, "LineString": LINE, "Polygon": POLYGON}
 _TRACK_VERTICES = ("route_points", "track_points")
+SQLITE_SIGNATURE = b"SQLite format 3"
+_FROM_ELSEWHERE = re.compile(r"(?i)\b(?:VirtualOGR|ogr_geocode\w*)\b")
 _CURVES = "curves were replaced by chords, one for each quarter of a degree"
 
 
 def gdal_layers(path: Path, request: Request, encoding: str | None = None) -> list[Candidate]:
     """Every layer. Nothing is read until it is asked for."""
     opening = Opening(path, request.label, encoding)
-    if path.suffix.lower() in (".gpkg", ".sqlite"):
-        _check_database(path, request.label)
+    if path.suffix.lower() in (".gpkg", ".sqlite") or _is_database(path):
+        check_database(path, request.label)
     return [
         Candidate(name, partial(_read, opening, name, request), partial(_dimensions, opening, name, request))
         for name in engine_for(request.options.engine).layers(opening)
@@ -110,22 +112,42 @@ def sqlite_uri(path: PurePath) -> str:
     return f"file://{'' if text.startswith('/') else '/'}{quote(os.fsencode(text), safe='/:')}"
 
 
-def _database(path: Path) -> closing[sqlite3.Connection]:
-    """Opened so that nothing is written, not even a lock."""
-    return closing(sqlite3.connect(f"{sqlite_uri(path.absolute())}?mode=ro&immutable=1", uri=True))
+def _is_database(path: Path) -> bool:
+    if not path.is_file():
+        return False
+    with path.open("rb") as file:
+        return file.read(len(SQLITE_SIGNATURE)) == SQLITE_SIGNATURE
 
 
-def _check_database(path: Path, label: str) -> None:
-    """Fiona can crash the whole process on a database whose list of tables is damaged."""
-    if path.with_name(f"{path.name}-wal").exists():
-        return  # Another program has it open, and the file alone is not yet whole.
+def _database(path: Path, *, immutable: bool = True) -> closing[sqlite3.Connection]:
+    """Opened so that nothing is written: if `immutable`, not even a lock."""
+    return closing(sqlite3.connect(f"{sqlite_uri(path.absolute())}?mode=ro&immutable={immutable:d}", uri=True))
+
+
+def check_database(path: Path, label: str) -> None:
+    """Refuse a database with tables that GDAL fills from elsewhere, or so damaged that it may crash Fiona."""
     try:
-        with _database(path) as database:
-            database.execute("SELECT sql FROM sqlite_master").fetchall()
+        definitions = _definitions(path)
     except (sqlite3.DatabaseError, UnicodeDecodeError) as error:
         if "unable to open" in str(error):
             raise OSError(str(error)) from error
         raise InputError(f"{label} cannot be read: it is damaged, or is no database. Export it again.") from error
+    for name, definition in definitions:
+        if _FROM_ELSEWHERE.search(str(definition)):
+            raise InputError(
+                f"{label}: its table {name!r} is filled from elsewhere, and only files are read. "
+                "Export the layer that is needed to a new GeoPackage."
+            )
+
+
+def _definitions(path: Path) -> list[tuple[str, str | None]]:
+    query = "SELECT name, sql FROM sqlite_master"
+    # While another program has it open, the file alone is not whole. In a read-only folder it is all that can be read.
+    if path.with_name(f"{path.name}-wal").exists():
+        with suppress(sqlite3.OperationalError), _database(path, immutable=False) as database:
+            return database.execute(query).fetchall()
+    with _database(path) as database:
+        return database.execute(query).fetchall()
 
 
 def _add_geopackage_details(path: Path, layer: str, frame: Any, notes: list[str]) -> None:

@@ -30,7 +30,9 @@ from ..sensors.unused_columns import reading_of
 from ..sources import read_layer
 from ..tables.column_names import columns_named
 from ..tables.faults import Faults
+from .mosaic import joined_at_the_seam
 from .raster_files import raster_of
+from .raster_warnings import SightLines, overlap_warnings, short_surface_warnings
 
 _FEET = ("ft", "foot", "feet")
 _MOST_SUNK_M = 2.0
@@ -68,9 +70,7 @@ class GroundReader:
         )
         site = np.concatenate([points[:: 1 + len(points) // _SAMPLES] for points in (fence, sensors.position)])
         obstacles = self._obstacles(sensors, site, warnings)
-        heights = {name: self._settled(name, sensors.projection, site, warnings) for name in self._rasters}
-        if "surface" in heights:
-            _check_surface(heights["terrain"], heights["surface"], site)
+        heights = self._placed_rasters(sensors, perimeter, site, warnings) if self._rasters else {}
         unknown = sensors.defaulted.get("height", np.zeros(0, bool))
         if unknown.any() and (heights or np.isfinite(obstacles.height).any()):
             which = (
@@ -80,6 +80,21 @@ class GroundReader:
             )
             warnings.append(f"{which}, so {NUMBERS['height'].default:g} m above the ground was assumed.")
         return Ground(obstacles, heights.get("terrain"), heights.get("surface"))
+
+    def _placed_rasters(
+        self, sensors: Sensors, perimeter: Objects, site: Points, warnings: list[str]
+    ) -> dict[str, Heights]:
+        lines = SightLines.between(sensors, perimeter)
+        heights = {}
+        for name in self._rasters:
+            settled = self._settled(name, sensors.projection, warnings)
+            heights[name] = joined_at_the_seam(settled, lines.ends)
+            _check_covers(heights[name], site)
+            warnings += overlap_warnings(settled, lines)
+        if "surface" in heights:
+            _check_surface(heights["terrain"], heights["surface"], site)
+            warnings += short_surface_warnings(heights["surface"], lines)
+        return heights
 
     def _obstacles(self, sensors: Sensors, site: Points, warnings: list[str]) -> Obstacles:
         found = [(np.empty(0, object), np.empty(0), np.empty(0, object))]
@@ -113,7 +128,7 @@ class GroundReader:
             found.append((shapes[real], height[owner[real]], feature_names(layer.frame, prefix)[owner[real]]))
         return Obstacles(*(np.concatenate(column) for column in zip(*found, strict=True)))
 
-    def _settled(self, option: str, projection: Projection, site: Points, warnings: list[str]) -> Heights:
+    def _settled(self, option: str, projection: Projection, warnings: list[str]) -> Heights:
         raster, options = self._rasters[option], self._options
         if raster.content == "colours":
             raise InputError(
@@ -140,15 +155,11 @@ class GroundReader:
         )
         warnings += check_shared_ground(middle, crs, projection.user_crs, raster.name)
         fill = options.terrain_fill if option == "terrain" and options.terrain_fill is not None else np.nan
-        heights = Heights(raster, crs, projection, self._unit(raster, raster.unit or vertical, crs, warnings), fill)
-        cells = as_xy(heights.to_cells(site))
-        if np.any(cells.max(axis=0) < -0.5) or np.any(
-            cells.min(axis=0) > np.array([raster.columns, raster.rows]) - 0.5
-        ):
-            raise InputError(
-                f"{raster.name} does not cover any of the site. Check that it is the right tile, and its CRS."
-            )
-        return heights
+        metres_per_unit = self._unit(raster, raster.unit or vertical, crs, warnings)
+        if raster.is_depth:
+            warnings.append(f"{raster.name}: its vertical axis points down, so its values were read as depths.")
+            metres_per_unit = -metres_per_unit
+        return Heights(raster, crs, projection, metres_per_unit, fill)
 
     def _unit(self, raster: Raster, declared: str, crs: CRS | None, warnings: list[str]) -> float:
         words, asked = declared.casefold().replace("_", " ").replace("-", " ").split(), self._options.terrain_unit
@@ -197,6 +208,14 @@ def _obstacle_heights(layers: list[Layer], options: Options, warnings: list[str]
 def _reading(layer: Layer, options: Options, warnings: list[str]) -> Reading:
     layer.used.update(zip(["id"], label_columns(layer.frame), strict=False))
     return reading_of(layer, ["obstacle_height"], ["obstacle_height"] * (options.obstacle_height is not None), warnings)
+
+
+def _check_covers(heights: Heights, site: Points) -> None:
+    raster = heights.raster
+    cells = as_xy(heights.to_cells(site))
+    far_edges = np.array([raster.columns, raster.rows]) - 0.5
+    if np.any(cells.max(axis=0) < -0.5) or np.any(cells.min(axis=0) > far_edges):
+        raise InputError(f"{raster.name} does not cover any of the site. Check that it is the right tile, and its CRS.")
 
 
 def _check_surface(terrain: Heights, surface: Heights, site: Points) -> None:

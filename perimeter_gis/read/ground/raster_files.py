@@ -1,71 +1,127 @@
-"""Rasters through rasterio: a file, an open dataset, or tiles that share one grid. Only windows are ever read."""
+"""A file, an open dataset or some tiles, as a checked raster. Only windows of a file are ever read."""
 
 from __future__ import annotations
 
-import warnings
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+import math
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from ...basics.arrays import Floats, Ints
-from ...basics.limits import check_count
+from ...basics.arrays import Floats
+from ...basics.limits import LARGEST_COORDINATE, check_count
+from ...crs.systems import parse_crs
 from ...errors import InputError
-from ...model.ground import Raster, Window, scaled_heights
+from ...model.ground import Piece, Raster, Window, scaled_heights, shared_window
 from ...model.options import Source
+from ..formats.offline import is_address, not_a_file
 from ..sources import existing_path, is_path
+from .datasets import Dataset, Header, Opener
+from .local_files import DRIVERS, LocalFile, LocalRasters, header_of, local_file
+from .mosaic import mosaic
+from .rasterio_adapter import RasterioDataset, open_with_rasterio
+from .vrt import Vrt
+
+Ranges = Sequence[tuple[float, float]]
 
 _SUFFIXES = (".tif", ".tiff", ".vrt", ".asc", ".hgt", ".img", ".bil", ".flt", ".dem", ".dt0", ".dt1", ".dt2")
-_CACHE_BYTES = 128 * 2**20
 _MOST_CELLS_IN_MEMORY = 50_000_000
-_OFF_GRID = 1e-3
+_NOT_GEOREFERENCED = (1, 0, 0, 0, 1, 0)
+_SMALLEST_CELL, _LARGEST_CELL = 1e-12, 1e8
+"""In the CRS's unit, be that degrees or feet."""
+
+_LEAST_SINE = 1e-6
+"""Of the angle between rows and columns."""
 
 
-def raster_of(source: Source, option: str) -> Raster:
+def raster_of(source: Source, option: str, rasters: LocalRasters | None = None) -> Raster:
     """The raster that an option names."""
+    rasters = rasters or LocalRasters(open_with_rasterio)
     if isinstance(source, Raster):
         return source
-    if is_path(source) and (path := existing_path(source)[0]).is_dir() and not (path / "hdr.adf").exists():
-        files = sorted(
-            one for one in path.rglob("*") if one.suffix.lower() in _SUFFIXES and not one.name.startswith(".")
-        )
-        if not files:
-            raise InputError(f"{path} has no raster in it. Give GeoTIFF, VRT, ASCII grid or SRTM files.")
-        return _mosaic([raster_of(one, option) for one in files], path.resolve().name)
     if isinstance(source, list | tuple):
-        return _mosaic([raster_of(one, option) for one in source], f"The {option}'s tiles")
-    if is_path(source):
-        with _opened(path.absolute()) as dataset:
-            return _File(path=path.absolute(), **_described(dataset, path.name))
-    if not hasattr(source, "read_masks"):
-        raise InputError(
-            f"`{option}` is a {type(source).__name__}. Give a path, a list of tiles or a rasterio dataset."
-        )
-    if source.closed:
-        raise InputError(f"The dataset for `{option}` is closed. Solve within its `with` block, or give its path.")
-    # Layers are built on first use, when the caller may have closed the dataset.
-    if type(source).__name__ == "DatasetReader" and Path(source.name).is_file() and source.mode == "r":
-        with _opened(Path(source.name)) as whole:
-            if whole.shape == source.shape:
-                return raster_of(source.name, option)
-    cure = "Save it as a GeoTIFF and give the path, so that only windows are read."
-    check_count(f"The dataset for `{option}`", source.height * source.width, _MOST_CELLS_IN_MEMORY, "cells", cure)
-    values = _values(source, (0, 0, source.height, source.width), 1, f"The {option} dataset")
-    return replace(_InMemory(values=values, **_described(source, f"The {option} dataset")), paths=())
+        if not source:
+            raise InputError(f"`{option}` is an empty list. Give some tiles, or leave it out.")
+        return mosaic([raster_of(one, option, rasters) for one in source], f"The {option}'s tiles")
+    if not is_path(source):
+        return _of_dataset(source, option, rasters)
+    path, _ = existing_path(source)
+    if not path.is_dir() or (path / "hdr.adf").exists():
+        return _of_file(LocalFile(path.absolute()), path.name, rasters)
+    files = sorted(one for one in path.rglob("*") if one.suffix.lower() in _SUFFIXES and not one.name.startswith("."))
+    if not files:
+        raise InputError(f"{path} has no raster in it. Give GeoTIFF, VRT, ASCII grid or SRTM files.")
+    return mosaic([raster_of(one, option, rasters) for one in files], path.resolve().name)
+
+
+def raster_of_layer(source: str, name: str, crs: str | None, missing: Ranges, opener: Opener) -> Raster:
+    """The raster of a layer in a desktop GIS, which knows its `crs` and the ranges of values that are `missing`."""
+    raster = _of_file(local_file(source, name), name, LocalRasters(opener))
+    return replace(raster, crs=crs, is_depth=raster.is_depth or _points_down(crs), missing=missing)
 
 
 @dataclass(frozen=True, kw_only=True)
-class _File(Raster):
+class _Stored(Raster):
     """It is open only while it is read, so it holds no lock and can be sent to another process."""
 
-    path: Path
+    header: Header
+    file: LocalFile
+    rasters: LocalRasters
+    missing: Ranges = ()
 
     def read(self, windows: Sequence[Window], step: int = 1) -> list[Floats]:
-        with _opened(self.path) as dataset:
-            return [_values(dataset, window, step, self.name) for window in windows]
+        with self.rasters.opened(self.file) as dataset:
+            return [self._heights(_cells(dataset, window, step)) for window in windows]
+
+    def _heights(self, stored: Floats) -> Floats:
+        for low, high in self.missing:
+            scaled = stored * self.header.scale + self.header.offset
+            # An open end of a range is NaN.
+            stored = np.where(~(scaled < low) & ~(scaled > high), np.nan, stored)
+        return scaled_heights(stored, self.header.scale, self.header.offset, self.name)
+
+
+@dataclass(frozen=True, kw_only=True)
+class _Virtual(_Stored):
+    """A VRT, or with `only` just that one of its sources."""
+
+    vrt: Vrt
+    only: int | None = None
+
+    def read(self, windows: Sequence[Window], step: int = 1) -> list[Floats]:
+        with self.rasters.opened_text(self.file, self.vrt.text(self._met(windows))) as dataset:
+            blocks = [_cells(dataset, window, step) for window in windows]
+        if not self.header.data_type.startswith("Float"):
+            # GDAL rounds what it resamples into a band of whole numbers.
+            blocks = [np.trunc(block + np.copysign(0.5, block)) for block in blocks]
+        return [self._heights(block) for block in blocks]
+
+    def pieces(self, window: Window) -> list[Piece]:
+        if not self.vrt.sources:
+            return super().pieces(window)
+        return [
+            Piece(self.vrt.sources[number].file.label, within, replace(self, only=number))
+            for number in self._met([window])
+            if (within := shared_window(self.vrt.sources[number].window, (0, 0, self.rows, self.columns)))
+        ]
+
+    def inner(self, window: Window) -> list[Raster]:
+        met = [self.vrt.sources[number].file for number in self._met([window])] if self.vrt.sources else self.vrt.nested
+        nested = [self.vrt.nested[file] for file in met if file in self.vrt.nested]
+        placed = [vrt for vrt in nested if vrt.header().transform != _NOT_GEOREFERENCED]
+        return [_of_vrt(vrt, vrt.file.label, self.rasters) for vrt in placed]
+
+    def _met(self, windows: Sequence[Window]) -> list[int]:
+        """The numbers of the sources that lie in some window."""
+        if self.only is not None:
+            return [self.only]
+        places = np.array([source.window for source in self.vrt.sources], float).reshape(-1, 4)
+        is_met = np.zeros(len(places), bool)
+        for window in np.array(windows):
+            is_met |= ((places[:, :2] < window[:2] + window[2:]) & (window[:2] < places[:, :2] + places[:, 2:])).all(1)
+        return [int(number) for number in np.flatnonzero(is_met)]
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -79,104 +135,110 @@ class _InMemory(Raster):
         ]
 
 
-@dataclass(frozen=True, kw_only=True)
-class _Mosaic(Raster):
-    """Each tile has its first row and column in `places`. Of tiles that overlap, the first with a value counts."""
-
-    tiles: Sequence[Raster]
-    places: Ints
-
-    def read(self, windows: Sequence[Window], step: int = 1) -> list[Floats]:
-        wanted = np.array(windows)
-        blocks = [np.full(-(-size // step), np.nan) for size in wanted[:, 2:]]
-        for tile, place in zip(self.tiles, self.places, strict=True):
-            low = np.maximum(wanted[:, :2], place)
-            size = np.minimum(wanted[:, :2] + wanted[:, 2:], place + np.array([tile.rows, tile.columns])) - low
-            met = np.flatnonzero((size > 0).all(axis=1))
-            parts = tile.read(np.hstack([low - place, size])[met].tolist(), step) if len(met) else []
-            for number, values in zip(met, parts, strict=True):
-                row, column = (low[number] - wanted[number, :2]) // step
-                block = blocks[number][row : row + len(values), column : column + values.shape[1]]
-                np.copyto(block, values[: len(block), : block.shape[1]], where=np.isnan(block))
-        return blocks
+def _of_file(file: LocalFile, name: str, rasters: LocalRasters) -> _Stored:
+    if file.is_vrt():
+        return _of_vrt(Vrt(file, rasters), name, rasters)
+    header = rasters.header(file)
+    with rasters.opened(file) as dataset:
+        paths = tuple(map(Path, dataset.files()))
+    return _Stored(**_described(header, name), paths=paths, header=header, file=file, rasters=rasters)
 
 
-def _mosaic(tiles: list[Raster], name: str) -> Raster:
-    first = tiles[0]
-    if len(tiles) == 1:
-        return first
-    grid, places = np.reshape(first.transform, (2, 3)), []
-    for tile in tiles:
-        own = np.reshape(tile.transform, (2, 3))
-        corners = np.array([[0, tile.columns], [0, tile.rows]])
-        there = np.linalg.solve(grid[:, :2], own[:, :2] @ corners + (own - grid)[:, 2:]) - corners
-        if np.abs(there - np.round(there[:, :1])).max() > _OFF_GRID or (tile.crs, tile.unit) != (first.crs, first.unit):
-            raise InputError(
-                f"{tile.name} and {first.name} differ in their CRS, their grid or their unit, and a raster is never "
-                "resampled. Merge them first, as with gdalwarp."
-            )
-        places.append(np.round(there[::-1, 0]).astype(int))
-    origin = np.min(places, axis=0)
-    rows, columns = (
-        np.max([place + np.array([tile.rows, tile.columns]) for place, tile in zip(places, tiles, strict=True)], axis=0)
-        - origin
-    )
-    grid[:, 2] += grid[:, :2] @ origin[::-1]
-    return _Mosaic(
-        name=name,
-        crs=first.crs,
-        transform=tuple(grid.ravel().tolist()),
-        rows=int(rows),
-        columns=int(columns),
-        unit=first.unit,
-        content=next((tile.content for tile in tiles if tile.content != "heights"), "heights"),
-        paths=tuple(path for tile in tiles for path in tile.paths),
-        tiles=tiles,
-        places=np.array(places) - origin,
-    )
+def _of_vrt(vrt: Vrt, name: str, rasters: LocalRasters) -> _Virtual:
+    header = replace(vrt.header(), data_type=vrt.data_type)
+    paths = tuple(dict.fromkeys(file.path for file in vrt.files()))
+    return _Virtual(**_described(header, name), paths=paths, header=header, file=vrt.file, rasters=rasters, vrt=vrt)
 
 
-@contextmanager
-def _opened(path: Path) -> Iterator[Any]:
-    try:
-        import rasterio
-    except ImportError as error:
-        raise InputError("Reading a raster needs rasterio, which is not installed. Install it.") from error
-    try:
-        with warnings.catch_warnings(), rasterio.Env(GDAL_CACHEMAX=_CACHE_BYTES):
-            warnings.simplefilter("ignore", rasterio.errors.NotGeoreferencedWarning)
-            with rasterio.open(path) as dataset:
-                yield dataset
-    except rasterio.errors.RasterioError as error:
-        cause = str(error.__cause__ or error).replace(str(path), path.name).rstrip(".")
+def _of_dataset(dataset: Any, option: str, rasters: LocalRasters) -> Raster:
+    """Layers are built on first use, when the caller may have closed the dataset. So it is opened anew, or copied."""
+    name = f"The {option} dataset"
+    _check_dataset(dataset, option, name)
+    if type(dataset).__name__ == "DatasetReader" and dataset.mode == "r" and _is_file(dataset.name):
+        whole = raster_of(dataset.name, option, rasters)
+        if (whole.rows, whole.columns) == dataset.shape:
+            return whole
+    cure = "Save it as a GeoTIFF and give the path, so that only windows are read."
+    check_count(f"The dataset for `{option}`", dataset.height * dataset.width, _MOST_CELLS_IN_MEMORY, "cells", cure)
+    if dataset.driver == "VRT":
+        file = LocalFile(Path(dataset.name if _is_file(dataset.name) else name).absolute())
+        text = dataset.tags(ns="xml:VRT").get("xml:VRT", "")
+        virtual = _of_vrt(Vrt(file, rasters, text.encode()), name, rasters)
+        (values,) = virtual.read([(0, 0, virtual.rows, virtual.columns)])
+        return _InMemory(values=values, **_described(virtual.header, name))
+    if _is_file(dataset.name) and dataset.mode == "r":
+        rasters.header(local_file(dataset.name, name))
+    header = header_of(RasterioDataset(dataset), name)
+    stored = _cells(RasterioDataset(dataset), (0, 0, header.rows, header.columns), 1)
+    return _InMemory(values=scaled_heights(stored, header.scale, header.offset, name), **_described(header, name))
+
+
+def _check_dataset(dataset: Any, option: str, name: str) -> None:
+    if not hasattr(dataset, "read_masks"):
         raise InputError(
-            f"{path} cannot be read as a raster: {cause}. It may be damaged, or another kind of file."
-        ) from error
+            f"`{option}` is a {type(dataset).__name__}. Give a path, a list of tiles or a rasterio dataset."
+        )
+    if dataset.closed:
+        raise InputError(f"The dataset for `{option}` is closed. Solve within its `with` block, or give its path.")
+    if is_address(dataset.name) and not dataset.name.startswith("<VRTDataset"):
+        raise not_a_file(name, dataset.name)
+    if dataset.driver not in (*DRIVERS, "COG", "MEM", "VRT"):
+        raise InputError(
+            f"{name} is open with GDAL's {dataset.driver} driver, which may fetch from elsewhere, and only files are "
+            "read. Save the heights as a GeoTIFF."
+        )
 
 
-def _described(dataset: Any, name: str) -> dict[str, Any]:
-    if not dataset.count:
-        raise InputError(f"{name} has no band of its own. Export the heights as a GeoTIFF.")
-    colours = {one.name for one in dataset.colorinterp} & {"red", "palette"} or dataset.count >= 3
-    is_bytes = dataset.dtypes[0] == "uint8" and (dataset.scales[0], dataset.offsets[0]) == (1, 0)
-    if dataset.transform.is_identity and not colours:
+def _is_file(name: str) -> bool:
+    try:
+        return Path(name).is_file()
+    except OSError:  # The name of a VRT may be its whole text.
+        return False
+
+
+def _described(header: Header, name: str) -> dict[str, Any]:
+    """The fields of a `Raster`."""
+    has_colours = header.has_colours or header.bands >= 3
+    is_bytes = header.data_type == "Byte" and (header.scale, header.offset) == (1, 0)
+    if header.transform == _NOT_GEOREFERENCED and not has_colours:
         raise InputError(f"{name} has no CRS and no place on the map. Georeference it.")
+    _check_grid(header.transform, name)
+    if not header.scale or not math.isfinite(header.scale + header.offset):
+        raise InputError(
+            f"{name} declares a scale of {header.scale:g} and an offset of {header.offset:g}, which give no heights. "
+            "Correct them, as with gdal_edit."
+        )
     return {
         "name": name,
-        "crs": dataset.crs.to_wkt() if dataset.crs else None,
-        "transform": tuple(map(float, tuple(dataset.transform)[:6])),
-        "rows": dataset.height,
-        "columns": dataset.width,
-        "unit": dataset.units[0] or "",
-        "content": "colours" if colours else "bytes" if is_bytes else "heights",
-        "paths": tuple(map(Path, dataset.files)),
+        "crs": header.crs,
+        "transform": header.transform,
+        "rows": header.rows,
+        "columns": header.columns,
+        "unit": header.unit,
+        "content": "colours" if has_colours else "bytes" if is_bytes else "heights",
+        "is_depth": _points_down(header.crs) or header.positive.lower() == "down",
     }
 
 
-def _values(dataset: Any, window: Window, step: int, name: str) -> Floats:
-    row, column, rows, columns = window
-    shape = -(-rows // step), -(-columns // step)
-    read = dataset.read(
-        1, window=((row, row + rows), (column, column + columns)), out_shape=shape, masked=True, out_dtype="float64"
-    )
-    return scaled_heights(read.filled(np.nan), dataset.scales[0], dataset.offsets[0], name)
+def _check_grid(transform: tuple[float, ...], name: str) -> None:
+    a, b, c, d, e, f = transform
+    width = math.hypot(a, d)
+    height = math.hypot(b, e)
+    if not all(_SMALLEST_CELL <= side <= _LARGEST_CELL for side in (width, height)):
+        fault = f"a cell size of {width:g} by {height:g}"
+    elif abs(a * e - b * d) < _LEAST_SINE * width * height:
+        fault = "rows that run the same way as its columns"
+    elif not abs(c) + abs(f) < LARGEST_COORDINATE:
+        fault = f"its corner at {c:g}, {f:g}"
+    else:
+        return
+    raise InputError(f"{name} has {fault}, so its cells have no place on the map. Georeference it again.")
+
+
+def _points_down(crs: str | None) -> bool:
+    return crs is not None and any(axis.direction == "down" for axis in parse_crs(crs, "terrain").axis_info)
+
+
+def _cells(dataset: Dataset, window: Window, step: int) -> Floats:
+    row, column, rows, columns = map(int, window)
+    return dataset.cells((row, column, rows, columns), (-(-rows // step), -(-columns // step)))
