@@ -81,23 +81,23 @@ def test_the_ends_of_a_raster_meet_at_180_degrees(qgis, tmp_path):
     assert solve(qgis, line, eye, TERRAIN=str(path))["STATUS"] == "covered"
 
 
-def test_a_layer_in_a_zip_is_read(qgis, tmp_path):
-    name = zipped(tmp_path / "a.zip", write_raster(tmp_path / "a.tif", ridge()))
-    adding = "from qgis.core import QgsProject, QgsRasterLayer\n"
-    layer = qgis.run_script(f"{adding}QgsProject.instance().addMapLayer(QgsRasterLayer({name!r}, 'dem')).id()")
-    assert solve(qgis, fence(100), EYE, TERRAIN=layer)["GAPS"]["columns"]["raise_m"] == [pytest.approx(3, abs=0.01)]
-
-
 def opening(path):
-    """A script that hands the plugin's reader a layer, which QGIS has not itself loaded."""
+    """A script that hands the plugin's reader a layer, which QGIS has not loaded. It gives the cells or a refusal."""
     return f"""
 from perimeter_coverage import library, rasters, worker
-def refusal():
+def attempt():
     try:
-        rasters.RasterLayer("dem", {str(path)!r}, None, []).opened().read([(0, 0, 100, 200)], 4)
+        raster = rasters.RasterLayer("dem", {str(path)!r}, None, []).opened()
+        raster.read([(0, 0, 100, 200)], 4)
+        return raster.read([(0, 0, 100, 200)])[0].tolist()
     except library.pg.InputError as error:
         return str(error)
-worker._worker.submit(refusal).result()"""
+worker._worker.submit(attempt).result()"""
+
+
+def test_a_layer_in_a_zip_is_read(qgis, tmp_path):
+    name = zipped(tmp_path / "a.zip", write_raster(tmp_path / "a.tif", ridge()))
+    assert qgis.run_script(opening(name)) == ridge().tolist()
 
 
 def test_a_grid_with_no_place_is_refused(qgis, tmp_path):

@@ -43,9 +43,9 @@ def test_a_hole_in_a_vrt_is_unknown_ground(save, tmp_path):
 
 
 def test_a_hole_in_an_open_vrt_is_unknown_ground(tmp_path):
-    with rasterio.open(level(tmp_path / "a.tif", 39)) as north:
-        with WarpedVRT(north, crs=north.crs, transform=GRID, width=200, height=100) as view:
-            values = cells(view)
+    path = level(tmp_path / "a.tif", 39)
+    with rasterio.open(path) as north, WarpedVRT(north, crs=north.crs, transform=GRID, width=200, height=100) as view:
+        values = cells(view)
     assert (values[:39] == 100).all()
     assert np.isnan(values[39:]).all()
     text = over(tmp_path, gapped(tmp_path)).read_bytes()

@@ -38,9 +38,9 @@ def vrt(path, *content, band='dataType="Float32"', grid=None, more=""):
 
 
 def warped(path, of, **options):
-    with rasterio.open(of) as dataset:
-        with WarpedVRT(dataset, crs=dataset.crs, transform=GRID, width=200, height=100, **options) as view:
-            rasterio.shutil.copy(view, path, driver="VRT")
+    grid = {"transform": GRID, "width": 200, "height": 100}
+    with rasterio.open(of) as dataset, WarpedVRT(dataset, crs=dataset.crs, **grid, **options) as view:
+        rasterio.shutil.copy(view, path, driver="VRT")
     return path
 
 

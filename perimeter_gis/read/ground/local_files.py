@@ -124,6 +124,8 @@ class LocalRasters:
     def __init__(self, opener: Opener) -> None:
         self._opener = opener
         self._headers: dict[LocalFile, Header] = {}
+        self.paths: dict[LocalFile, tuple[Path, ...]] = {}
+        """For each checked file, its own path and those of its side files."""
         self._listings: dict[Path, dict[str, list[str]]] = {}
         self._begun: set[LocalFile] = set()
 
@@ -138,6 +140,7 @@ class LocalRasters:
             with self._opened(file, file.name, DRIVERS) as dataset:
                 self._check_overview_file(file, dataset.overview_file())
                 self._headers[file] = header_of(dataset, file.label)
+                self.paths[file] = tuple(map(Path, dataset.files()))
         finally:
             self._begun.discard(file)
         return self._headers[file]

@@ -139,9 +139,7 @@ def _of_file(file: LocalFile, name: str, rasters: LocalRasters) -> _Stored:
     if file.is_vrt():
         return _of_vrt(Vrt(file, rasters), name, rasters)
     header = rasters.header(file)
-    with rasters.opened(file) as dataset:
-        paths = tuple(map(Path, dataset.files()))
-    return _Stored(**_described(header, name), paths=paths, header=header, file=file, rasters=rasters)
+    return _Stored(**_described(header, name), paths=rasters.paths[file], header=header, file=file, rasters=rasters)
 
 
 def _of_vrt(vrt: Vrt, name: str, rasters: LocalRasters) -> _Virtual:

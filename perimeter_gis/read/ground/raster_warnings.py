@@ -2,8 +2,11 @@
 
 from __future__ import annotations
 
+from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from itertools import islice
+from typing import NamedTuple
 
 import numpy as np
 import shapely
@@ -21,6 +24,7 @@ _BEARINGS = 16
 _MOST_EYES = 200
 _ENDS_READ = 25
 _AGREEMENT_M = 0.01
+_MOST_OVERLAPS = 100_000
 _MOST_CELLS_COMPARED = 100_000_000
 _CELLS_AT_ONCE = 2_000_000
 
@@ -86,42 +90,57 @@ def short_surface_warnings(surface: Heights, lines: SightLines) -> list[str]:
 
 def _disagreements(heights: Heights, window: Window) -> list[str]:
     name = heights.raster.name
-    overlaps = list(_overlaps(heights.raster.pieces(window), window))
+    pieces = heights.raster.pieces(window)
+    overlaps = list(islice(_overlaps(pieces, window), _MOST_OVERLAPS + 1))
+    sizes = np.array([overlap.window[2] * overlap.window[3] for overlap in overlaps])
     rule = "Of tiles the highest counts, and in a VRT the last. Give only the files that show the ground as it is."
-    if sum(rows * columns for _, _, (_, _, rows, columns) in overlaps) > _MOST_CELLS_COMPARED:
+    if len(overlaps) > _MOST_OVERLAPS or sizes.sum() > _MOST_CELLS_COMPARED:
         return [f"{name}: its files overlap at the site in too many cells to compare, and may disagree. {rule}"]
-    worst_m = 0.0
-    names = []
-    for first, second, shared in overlaps:
-        difference_m = _largest_difference(first, second, shared) * abs(heights.metres_per_unit)
-        if difference_m > _AGREEMENT_M:
-            worst_m = max(worst_m, difference_m)
-            names += [first.name, second.name]
-    if not names:
+    batch = np.cumsum(sizes) // _CELLS_AT_ONCE
+    difference_m = np.zeros(len(overlaps))
+    for number in np.unique(batch):
+        members = np.flatnonzero(batch == number)
+        differences = _largest_differences(pieces, [overlaps[member] for member in members])
+        difference_m[members] = np.multiply(differences, abs(heights.metres_per_unit))
+    at_odds = [overlaps[number] for number in np.flatnonzero(difference_m > _AGREEMENT_M)]
+    if not at_odds:
         return []
-    files = listed(list(dict.fromkeys(names)))
-    return [f"{name}: files overlap at the site, and disagree by up to {worst_m:,.2f} m: {files}. {rule}"]
+    files = listed(list(dict.fromkeys(pieces[piece].name for one in at_odds for piece in (one.first, one.second))))
+    return [f"{name}: files overlap at the site, and disagree by up to {difference_m.max():,.2f} m: {files}. {rule}"]
 
 
-def _overlaps(pieces: list[Piece], window: Window) -> Iterator[tuple[Piece, Piece, Window]]:
-    if len(pieces) < 2:
-        return
+class _Overlap(NamedTuple):
+    """The numbers of two pieces, and cells that both have: few enough to hold in memory."""
+
+    first: int
+    second: int
+    window: Window
+
+
+def _overlaps(pieces: list[Piece], window: Window) -> Iterator[_Overlap]:
     boxes = _boxes([piece.window for piece in pieces])
-    for first, second in shapely.STRtree(boxes).query(boxes).T:
+    for first, second in shapely.STRtree(boxes).query(boxes).T.tolist():
         both = shared_window(pieces[first].window, pieces[second].window) if first < second else None
         if both and (shared := shared_window(both, window)):
-            yield pieces[first], pieces[second], shared
+            top, column, rows, columns = shared
+            rows_at_once = 1 + _CELLS_AT_ONCE // columns
+            for row in range(top, top + rows, rows_at_once):
+                yield _Overlap(first, second, (row, column, min(rows_at_once, top + rows - row), columns))
 
 
-def _largest_difference(first: Piece, second: Piece, window: Window) -> float:
-    top, column, rows, columns = window
-    rows_at_once = 1 + _CELLS_AT_ONCE // columns
-    largest = 0.0
-    for row in range(top, top + rows, rows_at_once):
-        strip = row, column, min(rows_at_once, top + rows - row), columns
-        difference = np.abs(first.alone.read([strip])[0] - second.alone.read([strip])[0])
-        largest = np.fmax.reduce(difference, axis=None, initial=largest)
-    return float(largest)
+def _largest_differences(pieces: list[Piece], overlaps: list[_Overlap]) -> list[float]:
+    """Opening a file costs more than reading its edges, so each is opened once."""
+    wanted = defaultdict(list)
+    for first, second, window in overlaps:
+        wanted[first].append(window)
+        wanted[second].append(window)
+    cells = {
+        piece: dict(zip(windows, pieces[piece].alone.read(windows), strict=True)) for piece, windows in wanted.items()
+    }
+    return [
+        np.fmax.reduce(np.abs(cells[first][window] - cells[second][window]), axis=None, initial=0)
+        for first, second, window in overlaps
+    ]
 
 
 def _leaves_the_files(surface: Heights, lines: SightLines) -> bool:

@@ -12,6 +12,7 @@ import os
 from collections.abc import Iterable
 from copy import deepcopy
 from dataclasses import dataclass
+from functools import cached_property
 from xml.etree.ElementTree import Element, SubElement, tostring  # nosec B405 (only expat parses)
 from xml.parsers.expat import ExpatError
 
@@ -68,43 +69,45 @@ class Vrt:
         self.nested = {
             one: Vrt(one, rasters, None, (*within, file)) for one in set(self._files.values()) if one.is_vrt()
         }
-        self._is_mosaic = all(map(_is_plain, children_named(self._root, "VRTRasterBand")))
+        is_mosaic = all(map(_is_plain, children_named(self._root, "VRTRasterBand")))
         first_band = child_named(self._root, "VRTRasterBand")
-        placed = _sources_of(first_band) if self._is_mosaic and first_band is not None else []
-        self.sources = [self._source(one) for one in placed]
+        self._source_elements = _sources_of(first_band) if is_mosaic and first_band is not None else []
+        self.sources = [self._source(one) for one in self._source_elements]
         self.data_type = text_of(first_band, "dataType") or "Byte"
+        self._header: Header | None = None
         self._whole_text: str | None = None
 
     def header(self) -> Header:
         """What GDAL says of it. No source of a mosaic is opened for this."""
-        with self._rasters.opened_text(self.file, self.text([])) as dataset:
-            return header_of(dataset, self.file.label)
+        if self._header is None:
+            with self._rasters.opened_text(self.file, self.text([])) as dataset:
+                self._header = header_of(dataset, self.file.label)
+        return self._header
 
     def files(self) -> list[LocalFile]:
         """Every file that it names, at any depth, and its own."""
         return [self.file, *self._files.values(), *(file for one in self.nested.values() for file in one.files())]
 
     def text(self, numbers: Iterable[int] | None = None) -> str:
-        """The copy for GDAL. A mosaic's has only its first band, and only the `sources` of these numbers."""
+        """The copy for GDAL. With `numbers`, a mosaic's copy has only those of its `sources`."""
         if numbers is not None and self.sources:
             return self._rewritten(self._with_only(numbers))
         self._whole_text = self._whole_text or self._rewritten(deepcopy(self._root))
         return self._whole_text
 
     def _with_only(self, numbers: Iterable[int]) -> Element:
-        root = Element(self._root.tag, self._root.attrib)
-        first_band = child_named(self._root, "VRTRasterBand")
-        for child in self._root:
-            if child.tag.lower() != "vrtrasterband":
-                root.append(deepcopy(child))
-                continue
-            sources = _sources_of(child)
-            band = SubElement(root, child.tag, child.attrib)
-            band.extend([deepcopy(one) for one in child if not _is_source(one)])
-            if child is first_band:
-                band.extend([deepcopy(sources[number]) for number in numbers])
-            elif _is_alpha(child):
-                band.extend(deepcopy(sources))
+        root = deepcopy(self._bare_root)
+        first_band = children_named(root, "VRTRasterBand")[0]
+        first_band.extend([deepcopy(self._source_elements[number]) for number in numbers])
+        return root
+
+    @cached_property
+    def _bare_root(self) -> Element:
+        """The tree with no sources, but for those of a mask or an alpha band."""
+        root = deepcopy(self._root)
+        for number, band in enumerate(children_named(root, "VRTRasterBand")):
+            if number == 0 or not _is_alpha(band):
+                band[:] = [child for child in band if not _is_source(child)]
         return root
 
     def _rewritten(self, root: Element) -> str:
