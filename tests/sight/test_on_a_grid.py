@@ -11,7 +11,7 @@ from shapely import LineString, Polygon, box
 import perimeter_gis as pg
 from tests.random_sites import seeds
 from tests.sight.exact_rays import ExactSite
-from tests.sight.helpers import is_within
+from tests.sight.helpers import is_within, write_raster
 from tests.sites import layer, sensors_at
 
 SPACING_M = 10
@@ -72,7 +72,7 @@ def targets_on(fence):
 
 
 @pytest.mark.parametrize("seed", seeds(30))
-def test_each_sensor_sees_what_exact_arithmetic_says(seed):
+def test_each_sensor_sees_what_exact_arithmetic_says(seed, tmp_path):
     rng = np.random.default_rng(seed)
     shapes = [random_shape(rng) for _ in range(rng.integers(2, 5))]
     heights = rng.choice([2, 3, 5, np.inf], len(shapes))
@@ -89,7 +89,12 @@ def test_each_sensor_sees_what_exact_arithmetic_says(seed):
     centre = layers[1].geometry[0]
     perimeter, sensors, obstacles = (one.set_geometry(one.rotate(angle, centre)) for one in layers)
     obstacles = obstacles.to_crs(4326) if angle else obstacles
-    plan = pg.solve(perimeter, sensors, obstacles=obstacles, target_height=target_height, status="required")
+    options = {"obstacles": obstacles, "target_height": target_height, "status": "required"}
+    if seed % 3 == 0:
+        # Level terrain on a flat earth hides nothing, but it cuts the fence and the thin walls into short pieces.
+        options["terrain"] = write_raster(tmp_path / "level.tif", np.full((40, 40), 100.0), -100, 100, (5, 5))
+        options["refraction"] = 1
+    plan = pg.solve(perimeter, sensors, **options)
 
     site = ExactSite(shapes, heights.tolist())
     targets, chainage = targets_on(fence)

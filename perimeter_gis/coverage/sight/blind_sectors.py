@@ -1,11 +1,11 @@
-"""An eye on a solid's wall, and below its roof, is blind on every bearing that leads into the solid.
+r"""An eye on a solid's wall, and below its roof, is blind on every bearing that leads into the solid.
 
 Its own wall cannot say so, because a wall that is seen edge-on casts no shadow. So a small bite is taken out of the
 solid around the eye. That leaves the eye in the open, behind a chain of ordinary occluders:
 
      / / / / / solid / / / / / / /
      / / / / /  _____  / / / / / /
-     / / / / / /     \\ / / / / / /
+     / / / / / /     \ / / / / / /
     +---------+   o   +----------+
     corner       eye        corner
     behind                   ahead

@@ -1,9 +1,9 @@
-"""A raster of heights as a mesh of triangles: its height at a point, and its profile along a line.
+r"""A raster of heights as a mesh of triangles: its height at a point, and its profile along a line.
 
 A square lies between four cell centres, and is split into two triangles along its higher diagonal.
 
     a---b      a---b      --> u, along a row
-    | \\ |  or  | / |     |
+    | \ |  or  | / |     |
     c---d      c---d      v, down a column
 """
 

@@ -1,4 +1,4 @@
-"""Horizon culling: a quick test that rules out whole blocks of ground, and whole buildings, as occluders.
+r"""Horizon culling: a quick test that rules out whole blocks of ground, and whole buildings, as occluders.
 
 The bearings around each eye are cut into bins. Each bin keeps the distance of its farthest target, and the slope of its
 lowest sight line. What lies beyond the first, or wholly under the second, hides nothing.
@@ -6,8 +6,8 @@ lowest sight line. What lies beyond the first, or wholly under the second, hides
     eye o--..__
                ``--..__  lowest sight line
           ___          ``--..__
-         /   \\                 ``x  farthest target     ___
-    ____/under\\__________________|_____________________/beyond
+         /   \                 ``x  farthest target     ___
+    ____/under\__________________|_____________________/beyond
 """
 
 from __future__ import annotations

@@ -52,10 +52,11 @@ class Occluders:
         From below a roof, a blocked line is below it on the way in, so the front faces are enough. From above, it is
         below the roof on the way out, so the back faces are, unless the line ends at a target before it gets out.
 
-            o-._                          o---------->+------+
-                `-._------+                           |      |
-                |   `-._  |                           | from |
-                | above `>|                           | below|
+                                       o-.
+                  +-------+               `-.
+            o---->x       |              +---`-.-+
+                  |       |              |      `x
+                front face                   back face
         """
         area = cross(self.spans.start, self.spans.end)
         is_back_face = area > 0
