@@ -84,7 +84,7 @@ class Segments:
 
 def altered(sensors: Sensors, rows: Ints, **values: Floats) -> Sensors:
     """Some sensors, which may repeat, with other values of some properties. They are fit for geometry alone."""
-    return replace(
+    copies = replace(
         sensors,
         ids=sensors.ids[rows],
         position=sensors.position[rows],
@@ -94,6 +94,10 @@ def altered(sensors: Sensors, rows: Ints, **values: Floats) -> Sensors:
         offline=sensors.offline[rows],
         defaulted={},
     )
+    # They stand where they stood, so the slow work of finding north there need not be done again.
+    if "local_axes" in vars(sensors):
+        vars(copies)["local_axes"] = tuple(axis[rows] for axis in sensors.local_axes)
+    return copies
 
 
 def metres_missed(sensors: Sensors, winds: Sequence[Wind], segments: Segments) -> Floats:
@@ -109,9 +113,3 @@ def metres_missed(sensors: Sensors, winds: Sequence[Wind], segments: Segments) -
             held = rows[pair]
             missed -= np.bincount(segments.owner[held], (high - low) * length[held], len(sensors))
     return missed
-
-
-def errors_of(sensors: Sensors) -> tuple[Floats, Floats]:
-    """Each sensor's error of aim, in radians, and of position, in metres."""
-    none = np.zeros(len(sensors))
-    return np.radians(sensors.values.get("aim_error", none)), sensors.values.get("position_error", none)

@@ -18,7 +18,7 @@ from ..model.equipment import Equipment
 from ..model.sensors import Sensors
 from ..solver.stretches import SMALLEST_GAP, merged
 from ..wind import Wind
-from .altered_sensors import AT_THE_SENSOR_M, Segments, altered, errors_of, metres_missed
+from .altered_sensors import AT_THE_SENSOR_M, Segments, altered, metres_missed
 from .gap_needs import TRIM_M, Needs
 
 _FULL_TURN = 2 * np.pi
@@ -58,7 +58,7 @@ class AsAdvised:
         model = self.equipment.model[sensor]
         segments = self.needs.segments.of(gap)
         distances = distance_to_segments(advised.position[segments.owner], segments.start, segments.end)
-        room = segments.least(distances, len(gap)) - errors_of(advised)[1] - SMALLEST_GAP
+        room = segments.least(distances, len(gap)) - advised.position_error - SMALLEST_GAP
 
         # Far above its range a dead zone shrinks again, so this climbs a ladder and stops at the first bad rung.
         low = np.zeros(len(gap))
@@ -88,7 +88,7 @@ def _best_azimuths(sensors: Sensors, segments: Segments) -> Floats:
     ends = segments.on_the_ground(sensors)
     ends = np.where(np.abs(ends) > AT_THE_SENSOR_M, ends, ends[::-1])
     distance = np.maximum(np.abs(ends), AT_THE_SENSOR_M)
-    blur = np.arcsin(np.minimum(errors_of(sensors)[1][segments.owner] / distance, 1))
+    blur = np.arcsin(np.minimum(sensors.position_error[segments.owner] / distance, 1))
     angle = np.angle(ends[0]) + np.angle(ends * ends[0].conj())
     low = (angle - blur).min(axis=0)
     high = (angle + blur).max(axis=0)

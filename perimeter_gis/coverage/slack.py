@@ -23,7 +23,6 @@ from ..solver.stretches import SMALLEST_GAP, Stretches, cuts_on, depth_at, overl
 from ..wind import Wind
 from .altered_sensors import Segments, altered, metres_missed
 from .boundary import Boundary
-from .footprints.mixture import Footprints
 from .slack_bounds import most_range_lost, most_turn
 
 _STEPS_A_UNIT = 1000
@@ -43,15 +42,9 @@ class Slack:
     range: Floats
 
 
-def slack_of(
-    sensors: Sensors, chosen: Ints, footprints: Footprints, winds: Sequence[Wind], boundary: Boundary, watch: Demand
-) -> Slack:
-    """The slack of the `chosen` sensors, in ascending order, whose stretches are those of `watch`.
-
-    `footprints` are all sensors' in any one wind.
-    """
-    as_placed = footprints.sight.sensors if footprints.sight else sensors
-    on = altered(as_placed, chosen)
+def slack_of(sensors: Sensors, chosen: Ints, winds: Sequence[Wind], boundary: Boundary, watch: Demand) -> Slack:
+    """The slack of the `chosen` sensors, in ascending order, whose stretches are those of `watch`."""
+    on = altered(sensors, chosen)
     by_wind = [Stretches(np.searchsorted(chosen, one.owner), one.start, one.end) for one in critical_stretches(watch)]
     critical = Segments.along(boundary, by_wind)
     is_drawn = ~shapely.is_missing(on.polygons)
@@ -71,7 +64,7 @@ def slack_of(
     turn = _largest_that_holds(most_turn(on, of_shapes), holds_turned)
     lost = _largest_that_holds(most_range_lost(on, winds, of_shapes), holds_shortened)
     if len(drawn := np.flatnonzero(is_drawn)):
-        lost[drawn] = _room_within(footprints.take(chosen[drawn]), critical.of(drawn))
+        lost[drawn] = _room_within(altered(on, drawn), critical.of(drawn))
     return Slack(turn, lost)
 
 
@@ -108,25 +101,30 @@ def _largest_that_holds(bound: Floats, holds: Callable[[Ints, Floats], Bools]) -
     good = np.zeros(len(rows))
     tried = _whole_steps(bound[rows])
     bad = tried + 1
+    stride = 1
     while len(open_ := np.flatnonzero(bad - good > 1)):
         held = holds(rows[open_], tried[open_] / _STEPS_A_UNIT)
         good[open_[held]] = tried[open_[held]]
         bad[open_[~held]] = tried[open_[~held]]
-        tried = (good + bad) // 2
+        # A bound that fails is mostly a near miss, so the steps down from it start small.
+        tried = np.maximum((good + bad) // 2, bad - stride)
+        stride = min(8 * stride, 2**50)
     slack = np.full(len(bound), np.nan)
     slack[rows] = good / _STEPS_A_UNIT
     return slack
 
 
-def _room_within(polygons: Footprints, critical: Segments) -> Floats:
+def _room_within(drawn: Sensors, critical: Segments) -> Floats:
     """By how much a buffer may shrink each drawn footprint: the distance from its rim to its critical segments."""
-    room = np.full(len(polygons), np.nan)
+    room = np.full(len(drawn), np.nan)
     if len(critical.owner):
         owners, number = np.unique(critical.owner, return_inverse=True)
         ends = as_xy(np.column_stack([critical.start, critical.end]))
         lines = shapely.multilinestrings(shapely.linestrings(ends), indices=number)
-        rims = shapely.boundary(polygons.take(owners).outlines(sides=0))
-        room[owners] = _whole_steps(shapely.distance(rims, lines)) / _STEPS_A_UNIT
+        to_the_rim = shapely.distance(shapely.boundary(drawn.polygons[owners]), lines)
+        # A footprint also holds a fence that lies just outside it, to within the error of reprojecting both.
+        to_the_rim[to_the_rim <= 2 * drawn.projection.tolerance] = 0
+        room[owners] = _whole_steps(to_the_rim - drawn.position_error[owners]) / _STEPS_A_UNIT
     return room
 
 

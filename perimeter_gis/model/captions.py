@@ -91,7 +91,6 @@ def facts(record: Record) -> list[tuple[str, str]]:
         "Perimeter": metres(summary["perimeter_m"]),
         "Gaps": f"{gaps:,} ({metres(summary['uncovered_m'])} in all)" if gaps else "none",
         "Given up": f"{metres(summary['given_up_m'])} of fence" if record.status == "shrunk" else None,
-        "Tight": (tightness(record) or "").replace("`", "") or None,
         "Area kept": _area_kept(record),
         "Ground": ground_text(record),
         "Redundancy": f"{record.redundancy} sensors wanted" if record.redundancy > 1 else None,
@@ -99,6 +98,12 @@ def facts(record: Record) -> list[tuple[str, str]]:
         "Target": f"{options['target'] * 100:.10g}% of the length" if "target" in options else None,
     }
     return [(name, value) for name, value in listed.items() if value is not None]
+
+
+def tight_line(record: Record) -> str | None:
+    """What a map says of a plan that is tight, less the marks around options' names."""
+    tight = tightness(record)
+    return f"Tight: {tight.replace('`', '')}" if tight else None
 
 
 def bill_lines(record: Record) -> list[str]:

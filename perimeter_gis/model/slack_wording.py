@@ -66,4 +66,8 @@ def _tightest(record: Record, column: str, limit: float) -> tuple[str, float] | 
     if not (slack < limit).any():
         return None
     row = slack.idxmin()
-    return selected["sensor_id"][row], math.floor(slack[row] * 100 + 1e-6) / 100
+    name = selected["sensor_id"][row]
+    # A design's sheet labels the mounts, and not each sensor on them.
+    if record.is_design and isinstance(mount := selected["mount_id"][row], str):
+        name = f"{name} on {mount}"
+    return name, math.floor(slack[row] * 100 + 1e-6) / 100

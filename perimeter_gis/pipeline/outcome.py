@@ -57,11 +57,10 @@ class Outcome:
     @cached_property
     def slack(self) -> Slack:
         """How far each chosen sensor alone may turn, and how much range it may lose."""
-        state = self.state
+        sight = self.state.line_of_sight
+        as_placed = sight.sensors if sight else self.sensors
         chosen = np.flatnonzero(self.chosen)
-        return slack_of(
-            self.sensors, chosen, state.footprints[0], state.options.wind, self.guarded.boundary, self.watch
-        )
+        return slack_of(as_placed, chosen, self.state.options.wind, self.guarded.boundary, self.watch)
 
     @property
     def failure(self) -> Demand:

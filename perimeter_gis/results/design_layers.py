@@ -33,7 +33,7 @@ def design_columns(sensors: Sensors, which: Bools, equipment: Equipment) -> dict
 
 def property_columns(sensors: Sensors, which: Bools | Ints) -> dict[str, Floats]:
     """The shapes of some sensors in metres and degrees. The rarer properties come only if one is not the default."""
-    values = {name: sensors.values[name][which] for name in (*_ALWAYS, *_IF_USED) if name in NUMBERS}
+    values = {name: sensors.values[name][which] for name in (*_ALWAYS, *_IF_USED)}
     values["range"] = np.where(shapely.is_missing(sensors.polygons[which]), values["range"], np.nan)
     usual = {name: np.isclose(one, NUMBERS[name].default, equal_nan=True).all() for name, one in values.items()}
     return {name: one for name, one in values.items() if name in _ALWAYS or not usual[name]}

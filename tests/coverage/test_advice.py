@@ -229,3 +229,21 @@ def check_a_designs_advice(seed, **errors):
 
 def test_a_designs_advice_closes_its_gap_with_one_real_camera_and_a_little_less_does_not():
     assert sum(map(check_a_designs_advice, seeds(10))) >= 8
+
+
+def test_a_designs_advice_allows_for_errors():
+    assert sum(check_a_designs_advice(seed, aim_error=1, position_error=0.3) for seed in seeds(6)) >= 3
+
+
+@pytest.mark.parametrize(("fov", "extra"), [(78, np.nan), (79, 20.5)])
+def test_a_model_has_to_span_the_gap_and_its_errors(fov, extra):
+    """The fence spans 73.74°. On each side the aim takes 2°, and half a metre at 50 m takes 0.57°."""
+    plan = pg.design(fence(60), models(range=30, fov=fov), mounts=one_mount(30, -40), aim_error=2, position_error=0.5)
+    assert plan.gaps["extra_m"].tolist() == pytest.approx([extra], nan_ok=True)
+
+
+@pytest.mark.parametrize(("aim_error", "extra"), [(0.5, 20.5), (1, np.nan)])
+def test_more_range_is_no_cure_for_a_camera_whose_errors_take_it_off_the_gap(aim_error, extra):
+    camera = sensors_at([(30, -40)], range=30, fov=76.5, azimuth=0)
+    gaps = pg.solve(fence(60), camera, aim_error=aim_error, position_error=0.5).gaps
+    assert gaps["extra_m"].tolist() == pytest.approx([extra], nan_ok=True)

@@ -1,6 +1,9 @@
 """Slack: turned or shortened by that much, a sensor opens no gap, and by a little more it does."""
 
+import html
+
 import numpy as np
+import pandas
 import pytest
 import shapely
 
@@ -98,6 +101,43 @@ def test_slack_under_a_budget_and_among_buildings(feature, seed):
     check_against_solves(pg.solve(perimeter, sensors, budget=budget, **options), sensors, options)
 
 
+@pytest.mark.parametrize("seed", seeds(2))
+@pytest.mark.parametrize("feature", ["wind", "ellipses", "sectors", "sectors in wind", "polygons", "everything"])
+def test_slack_comes_on_top_of_the_errors(feature, seed):
+    rng, perimeter, sensors, options = random_site(feature, seed)
+    options |= {"aim_error": rng.uniform(0.5, 3), "position_error": rng.uniform(0.2, 1.5)}
+    check_against_solves(pg.solve(perimeter, sensors, fallback="partial", **options), sensors, options)
+
+
+def test_errors_take_their_share_of_a_cameras_slack():
+    camera = sensors_at([(30, -40)], range=57, fov=90, azimuth=3)
+    plan = pg.solve(fence(60), camera, aim_error=2, position_error=0.5)
+    expected = [45 - 3 - 2 - np.degrees(np.arctan(30 / 40) + np.arcsin(0.5 / 50)), 6.5]
+    assert plan.selected[SLACK].to_numpy()[0] == pytest.approx(expected, abs=2e-3)
+
+
+@pytest.mark.parametrize(
+    ("columns", "options", "assumed"),
+    [
+        ({}, {"aim_error": 0.1}, "aim error 0.1° for every sensor"),
+        ({}, {"position_error": 0.1}, "position error 0.1 m for every sensor"),
+        ({"accuracy": 0.1}, {"position_error": "accuracy"}, "position error from 'accuracy'"),
+        ({"aim_error": 0.1}, {}, "aim error from 'aim_error'"),
+    ],
+)
+def test_a_plan_with_errors_names_them_and_is_not_called_tight(columns, options, assumed):
+    plan = pg.solve(fence(60), sensors_at([(30, -40)], range=50.2, fov=74.5, azimuth=0, **columns), **options)
+    assert assumed in html.unescape(plan._repr_html_())
+    assert "Tight" not in str(plan)
+
+
+def test_a_design_names_the_errors_of_its_catalogue_and_hands_them_on():
+    catalogue = pandas.DataFrame({"model": ["cam"], "cost": 1, "range": 60, "position_error": 0.5})
+    plan = pg.design(fence(60), catalogue, mounts=layer(shapely.Point(30, -40)))
+    assert "position error from 'position_error'" in html.unescape(plan._repr_html_())
+    assert pg.solve(fence(60), plan.selected).selected["slack_m"].tolist() == plan.selected["slack_m"].tolist() == [9.5]
+
+
 def test_a_shrunk_plan_has_the_slack_of_the_perimeter_that_it_guards():
     sensors = sensors_at([(25, 25), (75, 25), (25, 75), (65, 65)], crs=None, range=[45, 45, 45, 44.0])
     plan = pg.solve(square(100, None), sensors, fallback="shrink", **LOCAL)
@@ -144,7 +184,7 @@ def test_a_stretch_that_is_a_gap_in_one_wind_binds_nobody_in_another():
     assert slack.tolist() == pytest.approx([np.nan, 0], nan_ok=True)
 
 
-def test_a_tight_plan_says_so_in_a_line():
+def test_a_tight_plan_says_so_in_a_line(tmp_path):
     sensors = sensors_at([(30, -40)], range=50.2, fov=74.5, azimuth=0)
     plan = pg.solve(fence(60), sensors)
     line = (
@@ -153,6 +193,11 @@ def test_a_tight_plan_says_so_in_a_line():
     )
     assert line in str(plan).splitlines()
     assert plan.warnings == []
+    plan.to_file(tmp_path / "plan.svg")
+    on_a_map = " ".join(line.replace("`", "").split())
+    assert on_a_map in (tmp_path / "plan.svg").read_text(encoding="utf-8")
+    assert on_a_map in plan._repr_html_()
+    assert line in str(pg.solve(fence(60), sensors, aim_error=0))
     assert "aim_error" not in str(pg.solve(fence(60), sensors.assign(fov=76)))
     assert "Tight" not in str(pg.solve(fence(60), sensors.assign(fov=76, range=51)))
 

@@ -70,8 +70,12 @@ class Paper:
         self.write(figure, top - 14.5, about.title, 16, spared=25, bold=True)
         self.write(figure, top - 14.5, about.date, 9, at_right=True)
         width = self.pen.width(self.pen.legible(subtitle), 10, bold=True) / POINTS_PER_MM
-        self.write(figure, top - 22.5, subtitle, 10 * min(1, 0.98 * self.room / width), bold=True, colour=colour)
+        self.write(figure, top - 21.8, subtitle, 10 * min(1, 0.98 * self.room / width), bold=True, colour=colour)
         return figure
+
+    def write_under_the_head(self, figure: Figure, text: str) -> None:
+        """A small line between the head and the map."""
+        self.write(figure, self.size[1] - _HEAD_MM + 1.1, text, 7)
 
     @property
     def room(self) -> float:

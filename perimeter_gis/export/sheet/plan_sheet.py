@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 from pathlib import Path
 
-from ...model.captions import bill_lines, facts, headline, notes, wind_name
+from ...model.captions import bill_lines, facts, headline, notes, tight_line, wind_name
 from ...model.gap_wording import longest_gaps
 from ...model.presentation import Presentation
 from ...model.record import Record
@@ -40,6 +40,8 @@ def _overview(paper: Paper, drawing: Drawing) -> Sheet:
     record = paper.record
     colour = palette.FOOTPRINT if record.status == "covered" else palette.GAP
     sheet = map_sheet(paper, headline(record), colour, drawing.essential, drawing.on_plane["footprints"])
+    if tight := tight_line(record):
+        paper.write_under_the_head(sheet.figure, tight)
     drawing.draw(sheet.axes, sheet.view)
     unnamed = drawing.label(sheet.axes, sheet.view, sheet.pen)
     sheet.panel.heading("Plan")

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from ...model.captions import assumptions, facts, headline, notes, provenance, wind_name
+from ...model.captions import assumptions, facts, headline, notes, provenance, tight_line, wind_name
 from ...model.gap_wording import longest_gaps
 from ...model.record import Record
 from ..markup import Markup, joined, tag
@@ -31,6 +31,7 @@ def digest(record: Record, most_gaps: int, more_facts: list[tuple[str, str]]) ->
     colour = palette.FOOTPRINT if record.status == "covered" else palette.GAP
     return joined(
         tag("p", tag("strong", headline(record)), style=f"border-left:4px solid {colour};padding-left:8px"),
+        tag("p", tight) if (tight := tight_line(record)) else None,
         tag("table", *(tag("tr", tag("th", name, style=_LEFT), tag("td", text, style=_LEFT)) for name, text in rows)),
         _section("Gaps, longest first", gaps),
         _section("Notes", [tag("li", note) for note in [*notes(record), f"Measured in {record.projection.in_words}."]]),
