@@ -39,7 +39,11 @@ class SensorKeywords(TypedDict, total=False):
     position_error: ColumnOrValue
     height: ColumnOrValue
     pixels: ColumnOrValue
+    tilt: ColumnOrValue
+    vfov: ColumnOrValue
+    night_range: ColumnOrValue
     detail: str | float | None
+    night: bool
     wind: Winds
     obstacles: Source
     obstacles_layer: str | int | None
@@ -50,6 +54,7 @@ class SensorKeywords(TypedDict, total=False):
     terrain_unit: str | None
     terrain_fill: float | None
     target_height: float
+    target_top: float | None
     refraction: float
 
 

@@ -12,10 +12,13 @@ from dataclasses import dataclass, field, fields
 from pathlib import Path
 from typing import Any, TypeAlias
 
+import numpy as np
+
 from ..basics.progress import ProgressCallback
 from ..errors import InputError
 from ..wind import Wind, as_winds
-from .properties import PROPERTIES
+from .optics import LEVELS_OF_2025, STATED_LEVELS
+from .properties import HEIGHTS_COUNT_WITH, PROPERTIES
 from .units import METRES_PER_UNIT
 
 Source: TypeAlias = Any
@@ -27,14 +30,17 @@ SHAPE_TOPICS = ("perimeter", *SENSOR_TOPICS, "reshaping")
 TOPICS = (*SHAPE_TOPICS, "planning")
 DESIGN_TOPICS = ("design", *TOPICS)
 
-PIXELS_A_METRE = {"detect": 25.0, "observe": 62.5, "recognise": 125.0, "recognize": 125.0, "identify": 250.0}
+_LEVELS = STATED_LEVELS | LEVELS_OF_2025
+PIXELS_A_METRE = _LEVELS | {name.replace("ise", "ize"): density for name, density in _LEVELS.items()}
+_FLAG_WORDS = {"true": True, "yes": True, "1": True, "false": False, "no": False, "0": False}
 _MOST_COUNT = 1000
 
 
 @dataclass(frozen=True)
 class Option:
-    """`kind` is "text", "amount" (zero or more), "share", "number", "count", "choice", "crs", "layer", "layers",
-    "raster", "table", "property", "winds" or "function". It has an effect only with an option that it `needs`, if any.
+    """`kind` is "text", "amount" (zero or more), "share", "number", "count", "flag", "choice", "crs", "layer",
+    "layers", "raster", "table", "property", "winds" or "function". It has an effect only with an option that it
+    `needs`, if any, or `for_a_picture`.
 
     `label` is for a dialog, as are the `meanings` of the choices. Options
     that pick from a file have none, since QGIS has its own ways.
@@ -51,12 +57,13 @@ class Option:
     meanings: tuple[str, ...] = ()
     alias: str | None = None
     needs: tuple[str, ...] = ()
+    for_a_picture: bool = False
 
     @property
     def meaning(self) -> str:
         """The help, with the default."""
         default = PROPERTIES[self.name].default or None if self.kind == "property" else self.default
-        if default in (None, ()) or default != default:
+        if self.kind == "flag" or default in (None, ()) or default != default:
             return self.help
         return f"{self.help} Default: {default if isinstance(default, str) else format(default, 'g')}."
 
@@ -93,8 +100,11 @@ class Options:
         "The unit of ranges: metres unless the data say otherwise, whatever the CRS.", choices=tuple(METRES_PER_UNIT),
         meanings=("Metres", "Kilometres", "Feet", "Miles", "Nautical miles"))
     detail: float | None = _option("text", "sensors", "Detail wanted",
-        "Pixels a metre on the target, or detect (25), observe (62.5), recognise (125) or identify (250). "
-        "It limits the range of sensors that have pixels.")
+        "Pixels a metre on the target, or detect (25), observe (62.5), recognise (125) or identify (250); or "
+        "overview (20), outline (40), discern (80), perceive (125), characterise (250), validate (500) or "
+        "scrutinise (1500). It limits the range of sensors that have pixels or stated distances.")
+    night: bool = _option("flag", "sensors", "Plan for the night",
+        "Plan for the night, when a sensor sees no farther than its night_range.", False)
     encoding: str | None = _option("text", "files", "", "The text encoding of files that declare none, such as cp1252.")
     engine: str | None = _option("choice", "files", "",
         "The library that reads and writes files: pyogrio if it is installed.", choices=("pyogrio", "fiona"))
@@ -124,7 +134,10 @@ class Options:
         "A height for missing cells and for ground beyond the raster, such as 0 for the sea. "
         "Without it, such ground blocks sight.", unit="m", needs=("terrain",))
     target_height: float = _option("amount", "line of sight", "Height of what has to be seen",
-        "How far above the ground the target is.", 1.0, unit="m", needs=("obstacles", "terrain", "catalogue"))
+        "How far above the ground the target is.", 1.0, unit="m", needs=HEIGHTS_COUNT_WITH, for_a_picture=True)
+    target_top: float = _option("amount", "line of sight", "Top of what has to be in the picture",
+        "A camera's picture has to hold the target from its height up to this: 0 and 1.8 are feet to head. "
+        "By default the target's height.", unit="m", needs=("catalogue",), for_a_picture=True)
     refraction: float = _option("number", "line of sight", "Refraction",
         "How far sight follows the curve of the earth: about 0.13 for light, and 0.25 for radar.", 0.13,
         needs=("terrain",))
@@ -156,6 +169,10 @@ class Options:
     # fmt: on
     properties: Mapping[str, Any] = field(default_factory=dict)
 
+    def __post_init__(self) -> None:
+        if self.value("target_top") is None:
+            object.__setattr__(self, "target_top", self.target_height)
+
     @property
     def settles_for_less(self) -> bool:
         """Whether a budget or a target replaces the demand to watch everything."""
@@ -165,28 +182,50 @@ class Options:
         """The value of any option."""
         return getattr(self, name) if hasattr(self, name) else self.properties.get(name)
 
+    def is_set(self, name: str) -> bool:
+        """Whether an option has another value than its default."""
+        value = self.value(name)
+        default = self.target_height if name == "target_top" else OPTIONS[name].default
+        return value is not None and (default is None or value != default)
+
     def plain(self) -> dict[str, Any]:
         """Every option that has a value, as JSON can hold it."""
-        given = {name: self.value(name) for name, option in OPTIONS.items() if option.kind != "function"}
-        used = {name: value for name, value in given.items() if value is not None and not self.lacks(_needs(name))}
-        return {name: _plain(OPTIONS[name], value) for name, value in used.items()}
+        return {name: _plain(one, self.value(name)) for name, one in OPTIONS.items() if self._is_recorded(one)}
+
+    def _is_recorded(self, option: Option) -> bool:
+        if option.kind == "function" or self.value(option.name) is None:
+            return False
+        if option.kind == "flag" or option.name == "target_top":
+            return self.is_set(option.name)
+        return not self.lacks(_needs(option.name)) or (option.for_a_picture and self.is_set(option.name))
 
     def lacks(self, needs: Collection[str]) -> bool:
         """Whether some options are needed, and none of them was given."""
-        return bool(needs) and all(self.value(name) is None for name in needs)
+        return bool(needs) and not any(map(self.is_set, needs))
 
     def idle(self, topics: Collection[str] = TOPICS, where: str = "a plan of given sensors") -> list[str]:
         """A warning for each option given in vain: without what it needs, or `where` its topic is of no use."""
-        given = [one for one in OPTIONS.values() if self.value(one.name) is not None]
-        given = [one for one in given if one.default is None or self.value(one.name) != one.default]
-        needs = {one.name: [name for name in one.needs if OPTIONS[name].topic in topics] for one in given}
+        given = [one for one in OPTIONS.values() if self.is_set(one.name)]
+        needs = {one.name: _needs_among(one, topics) for one in given if not one.for_a_picture}
         reasons = {name: f"without `{'` or `'.join(some)}`" for name, some in needs.items() if self.lacks(some)}
         reasons |= {one.name: f"on {where}" for one in given if one.topic not in topics}
         return [f"`{name}` has no effect {reason}, and was ignored." for name, reason in reasons.items()]
 
+    def idle_without_a_picture(self) -> list[str]:
+        """The warnings that `idle` leaves to the reader of the sensors, who knows that none has a picture."""
+        given = [one for one in OPTIONS.values() if one.for_a_picture and self.is_set(one.name)]
+        warnings = []
+        for option in (one for one in given if self.lacks(one.needs)):
+            needs = " or ".join([*(f"`{name}`" for name in _needs_among(option, TOPICS)), "a `tilt` and a `vfov`"])
+            warnings.append(f"`{option.name}` has no effect without {needs}, and was ignored.")
+        return warnings
+
 
 _TABLE = [Option(one.name, default=one.default, **one.metadata) for one in fields(Options) if one.metadata]
-_TABLE += [Option(one.name, "property", "sensors", one.label, one.help, needs=one.needs) for one in PROPERTIES.values()]
+_TABLE += [
+    Option(one.name, "property", "sensors", one.label, one.help, needs=one.needs, for_a_picture=one.for_a_picture)
+    for one in PROPERTIES.values()
+]
 OPTIONS = {option.name: option for topic in DESIGN_TOPICS for option in _TABLE if option.topic == topic}
 INPUT_OPTIONS = tuple(name for name, option in OPTIONS.items() if option.kind in ("layer", "layers", "raster", "table"))
 
@@ -219,6 +258,8 @@ def checked_value(option: Option, value: Any) -> Any:
     """The value in the form that the code uses, or an error that names the option."""
     if option.name == "detail":
         return _pixels_a_metre(value)
+    if option.kind == "flag":
+        return _flag(option, value)
     if option.kind == "choice":
         if (word := str(value).strip().lower()) not in option.choices:
             raise InputError(f"`{option.name}` is {value!r}. Choose from {', '.join(option.choices)}.")
@@ -230,6 +271,13 @@ def checked_value(option: Option, value: Any) -> Any:
     if option.kind not in ("amount", "count", "number", "share"):
         return as_winds(value) if option.kind == "winds" else value
     return _number(option, value)
+
+
+def _flag(option: Option, value: Any) -> bool:
+    word = str(value).strip().lower() if np.isscalar(value) else ""
+    if word not in _FLAG_WORDS:
+        raise InputError(f"`{option.name}` is {value!r}. Give True or False.")
+    return _FLAG_WORDS[word]
 
 
 def _number(option: Option, value: Any) -> float:
@@ -252,12 +300,19 @@ def _needs(name: str) -> tuple[str, ...]:
     return ("catalogue",) if OPTIONS[name].topic == "design" else OPTIONS[name].needs
 
 
+def _needs_among(option: Option, topics: Collection[str]) -> list[str]:
+    return [name for name in option.needs if OPTIONS[name].topic in topics]
+
+
 def _pixels_a_metre(detail: object) -> float:
     word = str(detail).strip().lower()
     with suppress(ValueError):
         if 0 < (density := PIXELS_A_METRE.get(word) or float(word)) < math.inf:
             return density
-    raise InputError(f"`detail` is {detail!r}. Give pixels a metre, or detect, observe, recognise or identify.")
+    raise InputError(
+        f"`detail` is {detail!r}. Give pixels a metre, or detect, observe, recognise or identify, "
+        f"or a level of 2025: {', '.join(LEVELS_OF_2025)}."
+    )
 
 
 def _refuse_clashes(options: Options) -> None:
@@ -266,6 +321,11 @@ def _refuse_clashes(options: Options) -> None:
     if options.target is not None and options.target > 1:
         raise InputError(
             f"`target` is {options.target:g}. Give a share of the length from 0 to 1, such as 0.9 for 90%."
+        )
+    if options.target_top < options.target_height:
+        raise InputError(
+            f"`target_top` is {options.target_top:g}, which is below the `target_height` of {options.target_height:g}. "
+            "Both are metres above the ground: 0 and 1.8 are feet to head."
         )
     if options.surface is not None and options.terrain is None:
         raise InputError("`surface` needs `terrain`, on which sensors and targets stand. Give both.")

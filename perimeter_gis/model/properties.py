@@ -8,6 +8,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
+from .optics import STATED_LEVELS
 from .units import CURRENCIES, DEGREES, METRES, PIXELS, SHARES
 
 
@@ -18,7 +19,7 @@ class Property:
     A column is found by one of `columns`, which have only letters and digits, or else by one of `other_columns`.
     Failing those, one of `usual_columns` is taken if most of its values are within `sensible`. A column that is
     not read gets a warning if its name has one of the `hints`. Its cells' units may be in one of `unit_columns`.
-    If it `needs` some options, it is read only when one of them is given.
+    If it `needs` some options, it is read only when one of them is given, or `for_a_picture`.
     """
 
     name: str
@@ -31,6 +32,7 @@ class Property:
     least: float = 0.0
     words: tuple[str, ...] = ()
     needs: tuple[str, ...] = ()
+    for_a_picture: bool = False
     in_range_unit: bool = True
     usual_columns: tuple[str, ...] = ()
     sensible: tuple[float, float] = (0, math.inf)
@@ -49,6 +51,9 @@ def _edge_of_a_span(name: str, words: str, number: int) -> Property:
     names = tuple(name for name in names if name not in (f"angle{number}", f"direction{number}", f"sector{number}"))
     return Property(name, "", "", DEGREES, (), usual_columns=names, sensible=(-360, 720), unit_columns=_ANGLE_UNITS)
 
+
+HEIGHTS_COUNT_WITH = ("obstacles", "terrain", "catalogue", "detail")
+"""The options under which the heights of sensors and targets count, as they do for any picture."""
 
 _UNIT = "unit units uom"
 _LENGTH_UNITS = (*_names("range radius distance length", _UNIT), *_names(_UNIT))
@@ -98,24 +103,39 @@ _TABLE = [
         "Metres that a sensor may stand from its place. The plan holds at every such place.", METRES,
         ("positionerror",), ("poserror",), 0, in_range_unit=False),
     Property("height", "Height", "Metres above the ground, also on a roof.", METRES, ("height",), default=2,
-        needs=("obstacles", "terrain", "catalogue"), in_range_unit=False,
+        needs=HEIGHTS_COUNT_WITH, for_a_picture=True, in_range_unit=False,
         usual_columns=(*_names("mount mounting camera sensor observer install", "height"), "heightagl", "observhgt",
             "offseta"),
         hints=_names("height hgt mast agl höhe hoehe hauteur")),
-    Property("pixels", "Pixels", "A camera's pixels across its field of view.", PIXELS, ("pixels",),
-        ("horizontalpixels", "resolution"), needs=("detail",), hints=("pixels", "px", "megapixels")),
+    Property("pixels", "Pixels", "A camera's pixels across its field of view, or both ways, as in 2688x1520.", PIXELS,
+        ("pixels",), ("horizontalpixels", "resolution"), needs=("detail", "catalogue"), for_a_picture=True,
+        hints=("pixels", "px", "megapixels")),
+    Property("tilt", "Tilt",
+        "Degrees below the horizontal. With a vertical field of view, a sensor sees only what is in its picture.",
+        DEGREES, ("tilt",), least=-90, sensible=(-90, 90), unit_columns=_ANGLE_UNITS),
+    Property("vfov", "Vertical field of view", "The picture's opening from top to bottom, in degrees.", DEGREES,
+        ("vfov",), ("verticalfov", "verticalfieldofview"), sensible=(0, 180), unit_columns=_ANGLE_UNITS),
+    Property("night_range", "Range by night", "How far a sensor sees by night. An empty cell needs no light.", METRES,
+        ("nightrange",), needs=("night",), unit_columns=_LENGTH_UNITS),
 ]  # fmt: skip
 PROPERTIES = {one.name: one for one in _TABLE}
-NUMBERS = {one.name: one for one in _TABLE if one.units}
+_STATED = [
+    Property(name, "", "", METRES, (name,), needs=("detail",), unit_columns=_LENGTH_UNITS) for name in STATED_LEVELS
+]
+NUMBERS = {one.name: one for one in (*_TABLE, *_STATED) if one.units}
+"""Every number that a sensor has. The stated distances come only from columns."""
+
+DERIVED = ("detail_range", "lit_range", "rated_range")
+"""The limits of which `range` is the least: by the detail asked, by the light, and by the table's own range."""
+
 _OTHERS = [
     Property("obstacle_height", "", "", METRES, ("height",), default=math.inf, in_range_unit=False,
         usual_columns=(*_names("building bldg wall measured", "height"), "heightagl"),
         hints=_names("height hgt levels floors storeys stories höhe hoehe hauteur")),
-    Property("vfov", "", "", DEGREES, ("vfov",), ("verticalfov", "verticalfieldofview"), unit_columns=_ANGLE_UNITS),
     _edge_of_a_span("azimuth_from", "start from left min", 1),
     _edge_of_a_span("azimuth_to", "end stop to right max", 2),
 ]  # fmt: skip
-READABLE = PROPERTIES | {one.name: one for one in _OTHERS}
+READABLE = PROPERTIES | NUMBERS | {one.name: one for one in _OTHERS}
 """Whatever is read from a column or given as one value, for sensors or for anything else."""
 
 

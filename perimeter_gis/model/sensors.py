@@ -14,15 +14,16 @@ import shapely
 
 from ..basics.arrays import Bools, Floats, Ints, Objects, Points, as_xy
 from ..crs.projection import Projection
-from .properties import NUMBERS, Reading
+from .properties import DERIVED, NUMBERS, Reading
 
 
 @dataclass(frozen=True)
 class Sensors:
     """Row i of `table` and item i of each array describe sensor i.
 
-    `values` has every numeric property, and each is an attribute too. `table` is our own copy of the user's
-    columns and geometry. Its index gives each sensor's row in the source, whose own index is `source_index`.
+    `values` has every numeric property and the `DERIVED` ranges, and each is an attribute too.
+    `table` is our own copy of the user's columns and geometry. Its index gives each sensor's row in the source,
+    whose own index is `source_index`.
     A sensor whose footprint was drawn has that in `polygons`, where the others have None. `defaulted` tells,
     for the properties that were read, which sensors had no value.
     """
@@ -49,6 +50,7 @@ class Sensors:
         ids = np.array([str(number + 1) for number in range(count)], dtype=object)
         polygons = np.full(count, None, object) if polygons is None else polygons
         defaults = {name: one.default for name, one in NUMBERS.items()}
+        defaults |= dict.fromkeys(DERIVED, np.inf) | {"rated_range": values.get("range", defaults["range"])}
         arrays = {name: np.full(count, value, float) for name, value in (defaults | values).items()}
         return Sensors(projection, table, table.index, ids, position, polygons, arrays, nobody, nobody)
 
@@ -76,7 +78,7 @@ class Sensors:
         return replace(self, values={**self.values, **values})
 
     def __getattr__(self, name: str) -> Floats:
-        if name not in NUMBERS:
+        if name not in NUMBERS and name not in DERIVED:
             raise AttributeError(name)
         return self.values[name]
 

@@ -11,13 +11,14 @@ import pandas
 from ...basics.arrays import Objects
 from ...errors import InputError
 from ...model.equipment import Catalogue
+from ...model.optics import STATED_LEVELS, with_ranges
 from ...model.options import Options
 from ...model.properties import NUMBERS, Reading
 from ..feature_names import labels_in, why_not_ids
 from ..layer import Layer, attribute_names
 from ..sensors.measures import Measure, MeasureReader
 from ..sensors.property_columns import find_property, is_number, is_property_name
-from ..sensors.rules import check_errors, check_shapes, read_range
+from ..sensors.rules import check_errors, check_shapes, checked_range
 from ..sensors.unused_columns import reading_of
 from ..sources import existing_path, is_path, own_copy
 from ..tables.column_names import describe_columns, stem_of, words_of
@@ -35,6 +36,8 @@ _OF_A_MODEL = (
     "wind_sensitivity",
     "aim_error",
     "position_error",
+    "vfov",
+    "night_range",
     "pixels",
 )
 
@@ -48,7 +51,7 @@ def read_catalogue(
     options = _for_models(layer, options, beside_sensors)
     faults = Faults(layer.label, "model", lambda: names)
     reader = MeasureReader(layer, options, faults, warnings)
-    reach, cost = read_range(reader, layer, ~everyone, options, warnings), reader.cost()
+    reach, cost = reader.length("range", everyone), reader.cost()
     if cost.given is None:
         columns = describe_columns(attribute_names(layer.frame), "cost")
         raise InputError(f"{layer.label} has no column cost or price. {columns} Rename the one that is meant.")
@@ -56,6 +59,14 @@ def read_catalogue(
         name: reader.any_kind(name, everyone, reach)
         for name in ("fov", "min_range", "height", "vfov", "wind_sensitivity", "aim_error", "position_error")
     }
+    optics = ("pixels", *STATED_LEVELS) * (options.detail is not None) + ("night_range",) * options.night
+    read |= {name: reader.any_kind(name, everyone, reach) for name in optics} | {"range": reach, "cost": cost}
+    values = {name: np.full(len(names), np.nan) for name in NUMBERS} | {name: one.values for name, one in read.items()}
+    values["fov"] = np.fmin(values["fov"], 360)
+    for name in ("wind_sensitivity", "aim_error", "position_error"):
+        values[name] = np.nan_to_num(values[name], nan=NUMBERS[name].default)
+    values = with_ranges(values, options.detail, options.night)
+    reach = checked_range(reader, layer, read, values, ~everyone, options, warnings)
     check_errors(reader, read)
     height, vfov = read["height"], read["vfov"]
     check_shapes(reader, reach, Measure(np.full(len(names), np.nan), everyone), read["min_range"], read["fov"])
@@ -66,13 +77,9 @@ def read_catalogue(
     reader.refuse(
         vfov, (vfov.values <= 0) | (vfov.values > 180), "is not above 0 and at most 180", "`vfov` is in degrees."
     )
-    values = {name: one.values for name, one in (read | {"range": reach, "cost": cost}).items()}
-    values["fov"] = np.fmin(values["fov"], 360)
-    for name in ("wind_sensitivity", "aim_error", "position_error"):
-        values[name] = np.nan_to_num(values[name], nan=NUMBERS[name].default)
     catalogue = Catalogue(names, values)
     usual = np.nan_to_num(height.values, nan=NUMBERS["height"].default)
-    blind = catalogue.dead_zones(np.arange(len(names)), usual, options.target_height)
+    blind = catalogue.dead_zones(np.arange(len(names)), usual, options.target_height, reach.values)
     cure = "At its height it would see no ground in range. Check `vfov` and `height`, or give `min_range`."
     reader.refuse(vfov, read["min_range"].empty & (blind >= reach.values), "puts the dead zone beyond the range", cure)
     faults.raise_any()

@@ -7,10 +7,11 @@ from typing import Any
 
 import numpy as np
 
-from ...basics.arrays import Bools, Objects
+from ...basics.arrays import Bools, Floats, Objects
 from ...basics.limits import LONGEST_RANGE_M
 from ...basics.wording import counted, listed
 from ...errors import InputError
+from ...model.optics import STATED_LEVELS, has_picture, with_ranges
 from ...model.options import Options
 from ...model.properties import NUMBERS
 from ...model.units import PIXELS
@@ -22,15 +23,16 @@ from .measures import Measure, MeasureReader
 from .status import read_status
 from .unused_columns import reading_of
 
-_WIDEST_FLAT_LENS = 120
-
 
 def read_properties(layer: Layer, ids: Objects, drawn: Bools, options: Options, warnings: list[str]) -> dict[str, Any]:
     """The fields of `Sensors` that come from columns or options. `drawn` marks polygons, which need no shape."""
     faults = Faults(layer.label, "sensor", lambda: ids)
     reader = MeasureReader(layer, options, faults, warnings)
-    reach = read_range(reader, layer, drawn, options, warnings)
-    wanted = [name for name, one in NUMBERS.items() if not options.lacks(one.needs)]
+    reach = reader.length("range", ~drawn)
+    tilt = reader.small("tilt", ~drawn)
+    reader.refuse(tilt, np.abs(tilt.values) > 90, "is not from -90 to 90", "`tilt` is degrees below the horizontal.")
+    tilted = bool(np.isfinite(tilt.values).any())
+    wanted = [name for name, one in NUMBERS.items() if not options.lacks(one.needs) or (one.for_a_picture and tilted)]
     # Of all that shapes a footprint, only an error of place moves a drawn one.
     rows = {name: ~drawn | (name == "position_error") for name in wanted}
     read = {
@@ -42,11 +44,17 @@ def read_properties(layer: Layer, ids: Objects, drawn: Bools, options: Options, 
         reader.refuse(height, height.values < 0, "is negative", "A height is metres above the ground.")
     check_errors(reader, read)
     minor, sensitivity = read["range_minor"], read["wind_sensitivity"]
-    azimuth, fov = read_aim(reader, layer, ids, drawn, (minor.values < reach.values, ~minor.empty), warnings)
-    check_shapes(reader, reach, minor, read["min_range"], fov)
+    is_ellipse = minor.values < np.nan_to_num(reach.values, nan=np.inf)
+    azimuth, fov = read_aim(reader, layer, ids, drawn, (is_ellipse, ~minor.empty), warnings)
     cost = reader.cost()
     reader.refuse(cost, cost.empty, "has no value", "Give every sensor a cost, or one for all with `cost`.")
     reader.refuse(cost, cost.values < 0, "is negative", "A cost is zero or more.")
+    read |= {"range": reach, "azimuth": azimuth, "fov": fov, "cost": cost}
+    values = {name: np.where(np.isnan(one.values), NUMBERS[name].default, one.values) for name, one in read.items()}
+    values |= {name: np.broadcast_to(float(one.default), len(ids)) for name, one in NUMBERS.items() if name not in read}
+    values = with_ranges(values | {"range": reach.values}, options.detail, options.night)
+    rated = checked_range(reader, layer, read, values, drawn, options, warnings)
+    check_shapes(reader, rated, minor, read["min_range"], fov)
     required, offline = read_status(layer, options, faults, warnings)
     faults.raise_any()
     if np.any(fickle := np.abs(sensitivity.values) >= 1):
@@ -56,20 +64,38 @@ def read_properties(layer: Layer, ids: Objects, drawn: Bools, options: Options, 
     reading = reading_of(
         layer, ["cost", "status"] if drawn.all() else [*wanted, "status"], options.properties, warnings
     )
-    read |= {"range": reach, "azimuth": azimuth, "fov": fov, "cost": cost}
-    values = {name: np.where(np.isnan(one.values), NUMBERS[name].default, one.values) for name, one in read.items()}
-    values |= {name: np.broadcast_to(float(one.default), len(ids)) for name, one in NUMBERS.items() if name not in read}
-    values["range_minor"], values["fov"] = np.minimum(minor.values, reach.values), np.minimum(values["fov"], 360)
+    values["range_minor"], values["fov"] = np.minimum(minor.values, values["range"]), np.minimum(values["fov"], 360)
+    values |= {name: np.nan_to_num(values[name]) for name in ("range", "rated_range")}
     values |= {"azimuth": azimuth.values % 360} if azimuth.given else {}
     defaulted = {name: one.empty & ~drawn for name, one in read.items()}
+    if not has_picture(values).any():
+        warnings += options.idle_without_a_picture()
     return {"values": values, "defaulted": defaulted, "required": required, "offline": offline, "reading": reading}
 
 
-def read_range(reader: MeasureReader, layer: Layer, drawn: Bools, options: Options, warnings: list[str]) -> Measure:
-    """The range, or how far the pixels give the `detail` if that is less."""
-    reach, names = reader.length("range", ~drawn), attribute_names(layer.frame)
+def checked_range(
+    reader: MeasureReader,
+    layer: Layer,
+    read: Mapping[str, Measure],
+    values: Mapping[str, Floats],
+    drawn: Bools,
+    options: Options,
+    warnings: list[str],
+) -> Measure:
+    """The rated range: the table's own, or else what the `detail` or the night leaves."""
+    own, names = read["range"], attribute_names(layer.frame)
+    sources = [own]
     if options.detail is not None:
-        reach = _within_detail(reader, reach, ~drawn, options.detail, warnings)
+        pixels = read["pixels"]
+        sources += [pixels, *(read[name] for name in STATED_LEVELS)]
+        cure = "`pixels` is the width of the picture, such as 1920."
+        reader.refuse(pixels, (pixels.values <= 0) | (pixels.values % 1 > 0), "is not a whole number above zero", cure)
+        if lacking := int(np.count_nonzero(np.isinf(values["detail_range"]) & pixels.empty & ~drawn)):
+            warnings.append(
+                f"`detail` is not assured for {counted(lacking, 'sensor')} with no `pixels`: the range counts."
+            )
+    given = next((one.given for one in sources if one.given), None)
+    reach = Measure(values["rated_range"], np.all([one.empty for one in sources], axis=0), given, own.metric)
     if reach.given is None and not drawn.all():
         by_pixels = (
             ", or give `detail`, which turns pixels into a range" if columns_meaning(names, ["pixels"], PIXELS) else ""
@@ -88,18 +114,6 @@ def read_range(reader: MeasureReader, layer: Layer, drawn: Bools, options: Optio
     reader.refuse(reach, reach.values < 0, "is negative", "A range is zero or more.")
     reader.refuse(reach, reach.values > LONGEST_RANGE_M, "is over a million km", "Check the range and its unit.")
     return reach
-
-
-def _within_detail(reader: MeasureReader, reach: Measure, rows: Bools, detail: float, warnings: list[str]) -> Measure:
-    pixels, fov = reader.small("pixels", rows), np.nan_to_num(reader.small("fov", rows).values, nan=360)
-    cure = "`pixels` is the width of the picture, such as 1920."
-    reader.refuse(pixels, (pixels.values <= 0) | (pixels.values % 1 > 0), "is not a whole number above zero", cure)
-    if lacking := int(np.count_nonzero(pixels.empty & rows)):
-        warnings.append(f"`detail` is not assured for {counted(lacking, 'sensor')} with no `pixels`: the range counts.")
-    # A very wide lens spreads its pixels evenly over the angle, not over a plane.
-    opening = np.radians(np.clip(fov, 1e-9, 360))
-    limit = pixels.values / detail / np.where(fov > _WIDEST_FLAT_LENS, opening, 2 * np.tan(opening / 2))
-    return Measure(np.fmin(reach.values, limit), reach.empty & pixels.empty, reach.given or pixels.given, reach.metric)
 
 
 def check_errors(reader: MeasureReader, read: Mapping[str, Measure]) -> None:
