@@ -42,7 +42,7 @@ def detail_distance(values: Mapping[str, Floats], density: float) -> Floats:
     stated = _stated_distance(values, density)
     by_pixels = values["pixels"] / density / view_width(values["fov"])
     distance = np.where(np.isnan(stated), by_pixels, stated)
-    return np.where(np.isnan(distance), np.inf, distance)
+    return np.asarray(np.where(np.isnan(distance), np.inf, distance))
 
 
 def view_width(fov: Floats) -> Floats:
@@ -94,7 +94,7 @@ def vfov_from_aspect(fov: Floats, aspect: Floats) -> Floats:
     A pinhole's, under 180°. From there on a pixel spans the same angle either way, as in a panorama.
     """
     pinhole = 2 * np.degrees(np.arctan(aspect * np.tan(np.radians(fov) / 2)))
-    return np.where(fov < WIDEST_PINHOLE, pinhole, np.minimum(fov * aspect, 180))
+    return np.asarray(np.where(fov < WIDEST_PINHOLE, pinhole, np.minimum(fov * aspect, 180)))
 
 
 def zoom_steps(narrowest: float, widest: float) -> Floats:

@@ -16,6 +16,7 @@ from ...crs.projection import OFF_THE_MAP, Projection, check_shared_ground
 from ...crs.systems import is_undefined, parse_crs
 from ...errors import InputError
 from ...model.ground import Ground, Heights, Obstacles, Raster
+from ...model.optics import detail_distance, has_picture
 from ...model.options import Options
 from ...model.properties import NUMBERS, Reading
 from ...model.sensors import Sensors
@@ -64,6 +65,7 @@ class GroundReader:
     def placed(self, sensors: Sensors, perimeter: Objects, warnings: list[str]) -> Ground | None:
         """The ground around some sensors and the parts of their perimeter; None if it is open and level."""
         if not self._layers and not self._rasters:
+            warnings += _heights_assumed(sensors, self._options.detail, for_sight=False)
             return None
         fence = as_points(
             shapely.get_coordinates(shapely.segmentize(perimeter, shapely.length(perimeter).sum() / _SAMPLES or 1))
@@ -71,14 +73,8 @@ class GroundReader:
         site = np.concatenate([points[:: 1 + len(points) // _SAMPLES] for points in (fence, sensors.position)])
         obstacles = self._obstacles(sensors, site, warnings)
         heights = self._placed_rasters(sensors, perimeter, site, warnings) if self._rasters else {}
-        unknown = sensors.defaulted.get("height", np.zeros(0, bool))
-        if unknown.any() and (heights or np.isfinite(obstacles.height).any()):
-            which = (
-                "The sensors have no `height`"
-                if unknown.all()
-                else f"There is no `height` for {listed(sensors.ids[unknown])}"
-            )
-            warnings.append(f"{which}, so {NUMBERS['height'].default:g} m above the ground was assumed.")
+        for_sight = bool(heights or np.isfinite(obstacles.height).any())
+        warnings += _heights_assumed(sensors, self._options.detail, for_sight=for_sight)
         return Ground(obstacles, heights.get("terrain"), heights.get("surface"))
 
     def _placed_rasters(
@@ -216,6 +212,20 @@ def _check_covers(heights: Heights, site: Points) -> None:
     far_edges = np.array([raster.columns, raster.rows]) - 0.5
     if np.any(cells.max(axis=0) < -0.5) or np.any(cells.min(axis=0) > far_edges):
         raise InputError(f"{raster.name} does not cover any of the site. Check that it is the right tile, and its CRS.")
+
+
+def _heights_assumed(sensors: Sensors, detail: float | None, *, for_sight: bool) -> list[str]:
+    """A warning if the default height counts for some sensor: for its sight, its picture or its detail."""
+    counts = has_picture(sensors.values) | for_sight
+    if detail is not None:
+        counts |= np.isfinite(detail_distance(sensors.values, detail))
+    unknown = counts & sensors.defaulted.get("height", np.zeros(len(sensors), bool))
+    if not unknown.any():
+        return []
+    which = (
+        "The sensors have no `height`" if unknown.all() else f"There is no `height` for {listed(sensors.ids[unknown])}"
+    )
+    return [f"{which}, so {NUMBERS['height'].default:g} m above the ground was assumed."]
 
 
 def _check_surface(terrain: Heights, surface: Heights, site: Points) -> None:
