@@ -12,7 +12,7 @@ from ..basics.wording import metres, share_text
 from ..coverage.perimeter_coverage import PerimeterCoverage
 from ..solver.demand import Demand
 from ..solver.partial.budgets import PartialSearch
-from ..solver.partial.lengths import Lengths
+from ..solver.partial.maximal_covering import MaximalCovering
 from ..solver.problem import COST_TOLERANCE, Selection
 from ..solver.search import Search, Task
 from ..solver.stretches import SMALLEST_GAP
@@ -71,13 +71,12 @@ def _within_budget(state: SiteState, budget: float, cover: Selection, deadline: 
     if cover.cost <= budget * (1 + COST_TOLERANCE) and _buys_only_length(demand):
         choice = Choice(cover, cover.proven, demand.axis.length - demand.uncovered)
     else:
-        lengths = Lengths.of(demand, sensors.cost, required, cover.sensors)
-        start = lengths.problem.flags(cover.sensors)
-        search = PartialSearch(lengths)
-        longest, bound = search.longest_within(max(budget - fixed, 0.0), start, deadline.portion(0.85))
-        cheapest = search.cheapest_reaching(lengths.length(longest), longest, deadline)
-        proven = cheapest.proven and bound <= lengths.length(longest)
-        choice = Choice(_with_required(cheapest, required, fixed), proven, bound)
+        covering = MaximalCovering.of(demand, sensors.cost, required, cover.sensors)
+        start = covering.problem.flags(cover.sensors)
+        search = PartialSearch(covering)
+        longest = search.longest_within(max(budget - fixed, 0.0), start, deadline.portion(0.85))
+        cheapest = search.cheapest_reaching(covering.length(longest.chosen), longest.chosen, deadline)
+        choice = Choice(_with_required(cheapest, required, fixed), longest.proven and cheapest.proven, longest.bound)
     watch = demand.among(choice.selection.flags(len(sensors)))
     if state.options.fallback == "error" and len(watch.gaps):
         raise Shortfall(
@@ -105,12 +104,12 @@ def _reaching(state: SiteState, wanted: float, cover: Selection, deadline: Deadl
     if wanted >= demand.axis.length - demand.uncovered - SMALLEST_GAP and _buys_only_length(demand):
         return Choice(cover, cover.proven)
     required = sensors.required & state.usable
-    lengths = Lengths.of(demand, sensors.cost, required, cover.sensors)
-    start = lengths.problem.flags(cover.sensors)
-    # The full cover counts gaps under a millimetre as watched, and these lengths do not.
-    if lengths.length(start) < wanted - SMALLEST_GAP:
-        start = np.ones(lengths.problem.columns, bool)
-    cheapest = PartialSearch(lengths).cheapest_reaching(min(wanted, lengths.length(start)), start, deadline)
+    covering = MaximalCovering.of(demand, sensors.cost, required, cover.sensors)
+    start = covering.problem.flags(cover.sensors)
+    # The full cover counts gaps under a millimetre as watched, and the covering does not.
+    if covering.length(start) < wanted - SMALLEST_GAP:
+        start = np.ones(covering.problem.columns, bool)
+    cheapest = PartialSearch(covering).cheapest_reaching(min(wanted, covering.length(start)), start, deadline)
     selection = _with_required(cheapest, required, float(sensors.cost[required].sum()))
     if cover.cost < selection.cost:
         unproven = replace(cover, bound=min(selection.bound, cover.cost))

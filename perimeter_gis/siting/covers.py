@@ -1,4 +1,7 @@
-"""Covers of the witnesses in which mounts are no part of the choice, and bounds that follow from them."""
+"""Two relaxations of the cover with fixed charges, which are both plain set cover: free mounts, and free sensors.
+
+A design's sensors cover the witnesses, and so do its mounts. So the sum of the two bounds is a bound on its cost.
+"""
 
 from __future__ import annotations
 
@@ -6,7 +9,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..basics.arrays import Bools, Ints, expand_ranges
+from ..basics.arrays import Bools
 from ..basics.progress import Deadline
 from ..solver.exact import exact_cover
 from ..solver.methods.fixed_charge import FixedChargeCover, Found
@@ -16,39 +19,41 @@ from ..solver.stretches import merged
 
 
 def cover(choice: FixedChargeCover, deadline: Deadline, is_open: Bools) -> Found:
-    """The cheapest cover if the `is_open` mounts are free, and each sensor on another pays for it in full."""
-    surcharge = np.append(choice.mount_cost * ~is_open, 0)[choice.mount]
-    problem = replace(choice.problem, cost=choice.problem.cost + surcharge)
-    if not problem.rows:
+    """The cheapest cover if the `is_open` mounts are free, and each sensor on another pays for it in full.
+
+    Its bound holds for the real costs only if every mount is open.
+    """
+    if not choice.problem.rows:
         return np.empty(0, int), 0.0
-    copies = _with_copies(problem, choice.most)
+    surcharge = np.append(choice.mount_cost * ~is_open, 0)[choice.mount]  # by column
+    problem = replace(choice.problem, cost=choice.problem.cost + surcharge)
+    uncharged = replace(choice, problem=problem, mount_cost=np.zeros(len(choice.room)))
+    copies = uncharged.with_copies()
     if not copies.is_covered_by(np.ones(copies.columns, bool)):
         return None, np.inf
+    # Room on the mounts is ignored at first, since it seldom binds and plain set cover is far quicker.
     if deadline.passed():
         selection = copies.selection(path_cover(copies), 0)
     else:
         selection, _ = exact_cover(copies, None, deadline)
     column = selection.sensors % problem.columns
-    if np.all(np.bincount(choice.mount[column] + 1, minlength=len(choice.room) + 1)[1:] <= choice.room):
+    load = np.bincount(choice.mount[column] + 1, minlength=len(choice.room) + 1)[1:]
+    if np.all(load <= choice.room):
         return problem.sensor[column], selection.bound
-    taken, bound = replace(choice, problem=problem, mount_cost=0 * choice.mount_cost).cheapest(deadline)
+    taken, bound = uncharged.cheapest(deadline)
     return taken, max(bound, selection.bound)
 
 
 def least_on_mounts(choice: FixedChargeCover, deadline: Deadline) -> float:
-    """What the mounts alone have to cost, if sensors were free."""
-    problem, on_mount = choice.problem, choice.mount >= 0
-    need = (problem.depth(~on_mount) < problem.need).astype(int)
-    spans = on_mount[problem.column]
-    rows = merged(choice.mount[problem.column[spans]], problem.first[spans] * 1.0, problem.stop[spans] * 1.0)
-    mounts = Problem.of(need, choice.mount_cost, rows.owner, rows.start.astype(int), rows.end.astype(int))
-    return exact_cover(mounts.restricted(need=need), None, deadline)[0].bound if need.any() else 0.0
-
-
-def _with_copies(problem: Problem, most: Ints) -> Problem:
-    """Each column as often as it may be taken. Copy n of column c is named c + n * columns."""
-    span, copy = expand_ranges(0 * problem.column, most[problem.column])
-    name = problem.column[span] + copy * problem.columns
-    return Problem.of(
-        problem.need, np.tile(problem.cost, most.max(initial=1)), name, problem.first[span], problem.stop[span]
-    )
+    """A bound on what the mounts cost: each row that needs a new sensor needs a mount from which it can be seen."""
+    problem = choice.problem
+    is_mounted = choice.mount >= 0  # by column
+    need = (problem.depth(~is_mounted) < problem.need).astype(int)
+    if not need.any():
+        return 0.0
+    spans = is_mounted[problem.column]
+    # A mount's rows are those of all its columns.
+    runs = merged(choice.mount[problem.column[spans]], problem.first[spans] * 1.0, problem.stop[spans] * 1.0)
+    mounts = Problem.of(need, choice.mount_cost, runs.owner, runs.start.astype(int), runs.end.astype(int))
+    selection, _ = exact_cover(mounts.restricted(need=need), None, deadline)
+    return selection.bound

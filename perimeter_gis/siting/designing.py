@@ -24,7 +24,7 @@ from ..solver.problem import Selection
 from ..solver.stretches import SMALLEST_GAP
 from .candidates import Candidates
 from .objective import DesignChoice, choose_design
-from .partial_cover import watched
+from .pieces import watched
 from .turning import turned
 
 _SWEEPS_TO_CENTRE = 4

@@ -1,4 +1,16 @@
-"""The cheapest design that does all that can be done, and a bound that holds at every bearing."""
+"""The cheapest design that does all that can be done, by row generation, with a bound that holds at every bearing.
+
+Every design has to see the witnesses, so their cheapest cover is a lower bound. That cover is repaired into a real
+design, and its gaps become new witnesses, until the bound and the best design meet.
+
+| when        | which                          | why                                                        |
+|-------------|--------------------------------|------------------------------------------------------------|
+| always      | set cover with free mounts     | a first design, and the proof if mounts are free           |
+| paid mounts | set cover of the mounts alone  | a bound on their part of the cost, in a moment             |
+| paid mounts | beam search                    | good mounts, long before HiGHS finds any                   |
+| paid mounts | linear relaxation              | the best bound on all but small sites                      |
+| paid mounts | branch and cut                 | the proof on small sites                                   |
+"""
 
 from __future__ import annotations
 
@@ -8,36 +20,45 @@ import numpy as np
 
 from ..basics.arrays import Bools
 from ..basics.progress import Deadline, Progress
-from ..solver.methods.beam_search import mounts_of_a_path
+from ..solver.methods.beam_search import promising_mounts
 from ..solver.methods.ties import leaves_no_room
+from ..solver.partial import tuning
 from ..solver.stretches import Stretches, depth_at, overlaps
 from .candidates import Candidates, Design
 from .covers import cover, least_on_mounts
 from .turning import trimmed, turned
 from .witnesses import Witnesses, points_within
 
-_ROUNDS_TO_REFINE = 3
-_LOCAL_MENDS, _MOST_MENDS = 5, 60
-_PATIENCE = 12
-_PAIRS_OF_A_QUICK_PROGRAM = 4_000
-_GOLDEN = 0.618034
+_GOLDEN_SECTION = 0.618034
+"""Steps of this share of the perimeter spread evenly, however many are taken."""
+_BESIDE_A_GAP_M = 0.01
+_SECONDS_FOR_A_FIRST_REPAIR = 2
 
 
 class DesignSearch:
-    """`best` has no gap that could be closed. It is None until one is found, and `bound` infinite if none can be."""
+    """`best` has no gap that could be closed, and is None until such a design is found. `latest` may have gaps."""
 
     def __init__(self, candidates: Candidates, progress: Progress) -> None:
-        self._candidates, self._witnesses, self._progress = candidates, Witnesses(candidates), progress
-        self._fixed = float(candidates.cost[candidates.required].sum())
-        self._grain = np.concatenate([candidates.cost, candidates.mount_cost])
+        self._candidates = candidates
+        self._progress = progress
+        self._witnesses = Witnesses(candidates)
+        self._given_cost = candidates.price(candidates.given)
+        self._prices = np.concatenate([candidates.cost, candidates.mount_cost])
         self._all_open = np.ones(len(candidates.mount_cost), bool)
         self.best: Design | None = None
-        self.latest, self.cost, self.bound = candidates.given, np.inf, self._fixed
+        self.latest = candidates.given
+        self.cost = np.inf
+        self.bound = self._given_cost
 
     @property
-    def is_over(self) -> bool:
-        """Whether `best` is proven the cheapest, or there is proven to be none."""
-        return self.bound == np.inf or leaves_no_room(self.cost * (1 - 1e-10) - self.bound, self._grain)
+    def is_proven(self) -> bool:
+        """Whether there is a `best`, and the bound leaves no room for a cheaper design."""
+        return self.best is not None and self._meets(self.cost, self.bound)
+
+    @property
+    def is_infeasible(self) -> bool:
+        """Whether it is proven that the mounts have too little room for any such design."""
+        return self.bound == np.inf
 
     def run(self, deadline: Deadline) -> None:
         """Search until there is a proof, or no more time."""
@@ -45,96 +66,121 @@ class DesignSearch:
             self._with_free_mounts(deadline)
             return
         on_sensors = self._with_free_mounts(deadline.portion(0.15))
-        if self.is_over:
+        if self.is_proven or self.is_infeasible:
             return
-        on_mounts = least_on_mounts(self._witnesses.choice(self._candidates.given)[0], deadline.portion(0.1))
-        self.bound = max(self.bound, on_sensors + on_mounts)
-        self._along_paths(deadline.portion(0.5))
-        self._with_paid_mounts(on_mounts, deadline)
+        choice, _ = self._witnesses.choice(self._candidates.given)
+        on_mounts = least_on_mounts(choice, deadline.portion(0.1))
+        self._raise_bound(on_sensors + on_mounts)
+        self._beam_search(deadline.portion(0.5))
+        step = self._relax(on_mounts, deadline.portion(0.6))
+        self._branch_and_cut(on_mounts, 4 * step, deadline)
 
     def _with_free_mounts(self, deadline: Deadline) -> float:
-        """Returns a bound on what the sensors alone cost."""
-        least, given = self._fixed, self._candidates.given
+        """Row generation as if mounts cost nothing. Returns a bound on what the sensors alone cost."""
+        given = self._candidates.given
+        least = self._given_cost
         for rounds in itertools.count(1):
             choice, every = self._witnesses.choice(given)
+            # Until there is a design, time is kept back for its repairs.
             taken, bound = cover(choice, deadline if self.best else deadline.portion(0.5), self._all_open)
-            least = max(least, self._fixed + bound)
-            self.bound = max(self.bound, least)
+            self._raise_bound(self._given_cost + bound)
             if taken is None:
                 break
-            on_sensors = self._consider(given + every[taken], self._all_open, deadline)
-            if self.is_over or deadline.passed() or leaves_no_room(on_sensors * (1 - 1e-10) - least, self._grain):
+            least = max(least, self._given_cost + bound)
+            on_sensors = self._repair(given + every[taken], self._all_open, deadline)
+            if self._should_stop(deadline) or self._meets(on_sensors, least):
                 break
-            if not rounds % _ROUNDS_TO_REFINE:
+            if rounds % tuning.ROUNDS_TO_REFINE == 0:
                 self._witnesses.refine()
         return least
 
-    def _along_paths(self, deadline: Deadline) -> None:
-        """Choose the mounts anew along most of the perimeter, from one place after another, and then their sensors."""
-        candidates, tried, stale = self._candidates, set(), 0
+    def _beam_search(self, deadline: Deadline) -> None:
+        """Choose the mounts anew, starting from one place after another, and then the sensors on them."""
+        tried: set[bytes] = set()
+        without_saving = 0
         for attempt in itertools.count():
-            if self.is_over or deadline.passed() or stale >= _PATIENCE:
+            if self._should_stop(deadline) or without_saving >= tuning.BEAM_PATIENCE:
                 return
-            kept, before = candidates.given, self.cost
-            start = attempt * _GOLDEN % 1 * candidates.axis.end[-1]
-            if self.best and attempt % 4:
-                # A path cannot close a ring, so the sensors where it starts and ends stay.
-                seen = candidates.stretches(self.best)
-                across = seen.owner[(seen.start <= start) & (seen.end >= start)]
-                kept = self.best[np.union1d(across, np.flatnonzero(candidates.required[self.best.candidate]))]
-            at = self._witnesses.sparse(self._witnesses.step * (2 if attempt < 2 else 1))
-            choice, _ = self._witnesses.choice(kept, at=at)
-            is_open = candidates.load(kept) > 0
-            if choice.problem.rows and choice.problem.depth().all():
-                first_row = int((depth_at(candidates.counted(kept), at[at < start]) < candidates.depth).sum())
-                mounts = mounts_of_a_path(choice, first_row, min(15 * (attempt + 1), 120), deadline)
-                is_open[[] if mounts is None else mounts] = True
+            before = self.cost
+            is_open = self._mounts_of_attempt(attempt, deadline)
             if is_open.tobytes() not in tried:
                 tried.add(is_open.tobytes())
-                self._on_mounts(is_open, deadline)
-            stale = 0 if self.cost < before else stale + 1
+                self._equip(is_open, deadline)
+            without_saving = 0 if self.cost < before else without_saving + 1
 
-    def _on_mounts(self, is_open: Bools, deadline: Deadline) -> None:
+    def _mounts_of_attempt(self, attempt: int, deadline: Deadline) -> Bools:
+        """The mounts that one beam search picks. The first attempts are the quickest."""
+        candidates, witnesses = self._candidates, self._witnesses
+        start = attempt * _GOLDEN_SECTION % 1 * candidates.axis.end[-1]
+        kept = candidates.given
+        # A path cannot close a ring, so three times in four the best design's sensors over its start are kept.
+        if self.best and attempt % 4:
+            seen = candidates.stretches(self.best)
+            over_the_start = seen.owner[(seen.start <= start) & (seen.end >= start)]
+            kept = self.best[np.union1d(over_the_start, np.flatnonzero(candidates.required[self.best.candidate]))]
+        at = witnesses.sparse(witnesses.step * (2 if attempt < 2 else 1))
+        choice, _ = witnesses.choice(kept, at=at)
+        is_open = candidates.load(kept) > 0
+        if choice.problem.rows and choice.problem.depth().all():
+            # The rows are the witnesses that the kept sensors leave short.
+            first_row = int((depth_at(candidates.counted(kept), at[at < start]) < candidates.depth).sum())
+            width = min(tuning.FIRST_BEAM_WIDTH * (attempt + 1), tuning.WIDEST_BEAM)
+            if (mounts := promising_mounts(choice, first_row, width, deadline)) is not None:
+                is_open[mounts] = True
+        return is_open
+
+    def _equip(self, is_open: Bools, deadline: Deadline) -> None:
+        """Choose sensors for some mounts. If those do not suffice, others may be used at their full charge."""
         given = self._candidates.given
-        for allowed in (np.append(is_open, True)[self._candidates.mount], None):
+        on_open_mounts = np.append(is_open, True)[self._candidates.mount]  # by candidate
+        for allowed in (on_open_mounts, None):
             choice, every = self._witnesses.choice(given, allowed)
-            if (taken := cover(choice, deadline.portion(0.5), is_open)[0]) is not None:
-                self._consider(given + every[taken], is_open, deadline)
+            taken, _ = cover(choice, deadline.portion(0.5), is_open)
+            if taken is not None:
+                self._repair(given + every[taken], is_open, deadline)
                 return
 
-    def _with_paid_mounts(self, on_mounts: float, deadline: Deadline) -> None:
-        """The linear program on ever more witnesses, for the bound. Then the whole program, for a proof."""
-        witnesses, given = self._witnesses, self._candidates.given
-        step = max(self._candidates.view.lengths.sum() / _PAIRS_OF_A_QUICK_PROGRAM, witnesses.step)
-        step, time = min(step, float(np.median(self._candidates.view.lengths)) / 2), deadline.portion(0.6)
-        while not self.is_over and not time.passed() and step >= 2 * witnesses.step:
-            choice, _ = witnesses.choice(given, at=witnesses.even(step))
-            left, bound = time.left(), choice.cheapest(time, on_mounts, relaxed=True)[1]
-            self.bound = max(self.bound, self._fixed + bound)
-            if 6 * (left - time.left()) > time.left():
+    def _relax(self, on_mounts: float, deadline: Deadline) -> float:
+        """Raise the bound by the linear relaxation on ever closer witnesses. Returns the spacing that it came to."""
+        witnesses = self._witnesses
+        views = self._candidates.view.lengths
+        step = max(float(views.sum()) / tuning.FIRST_RELAXATION_PAIRS, witnesses.step)
+        step = min(step, float(np.median(views)) / 2)
+        while not self._should_stop(deadline) and step >= 2 * witnesses.step:
+            choice, _ = witnesses.choice(self._candidates.given, at=witnesses.even(step))
+            before = deadline.left()
+            _, bound = choice.cheapest(deadline, on_mounts, known=self.cost, relaxed=True)
+            self._raise_bound(self._given_cost + bound)
+            # Twice the witnesses take about six times as long.
+            if 6 * (before - deadline.left()) > deadline.left():
                 break
             step /= 2
-        at = witnesses.even(4 * step)
-        while not self.is_over and not deadline.passed():
-            choice, every = witnesses.choice(given, at=at)
-            taken, bound = choice.cheapest(deadline, on_mounts)
-            self.bound = max(self.bound, self._fixed + bound)
+        return step
+
+    def _branch_and_cut(self, on_mounts: float, step: float, deadline: Deadline) -> None:
+        """Row generation with the whole integer program, from witnesses `step` apart."""
+        candidates = self._candidates
+        at = self._witnesses.even(step)
+        while not self._should_stop(deadline):
+            choice, every = self._witnesses.choice(candidates.given, at=at)
+            taken, bound = choice.cheapest(deadline, on_mounts, known=self.cost)
+            self._raise_bound(self._given_cost + bound)
             if taken is None:
                 return
-            design = turned(self._candidates, given + every[taken])
-            at = np.union1d(at, points_within(self._candidates.gaps(design)))
-            self._consider(design, self._candidates.load(design) > 0, deadline)
+            design = turned(candidates, candidates.given + every[taken])
+            at = np.union1d(at, points_within(candidates.gaps(design)))
+            self._repair(design, candidates.load(design) > 0, deadline)
 
-    def _consider(self, design: Design, is_open: Bools, deadline: Deadline) -> float:
-        """Close a design's gaps, and keep it if it is the best. Returns what its sensors cost."""
+    def _repair(self, design: Design, is_open: Bools, deadline: Deadline) -> float:
+        """Close a design's gaps, and keep it if it is the best. Returns what its sensors cost, or infinity."""
         candidates = self._candidates
-        for attempt in range(_MOST_MENDS):
-            self.latest = design = turned(candidates, design)
-            if not len(gaps := candidates.gaps(design)):
+        for attempt in range(tuning.MOST_REPAIRS):
+            design = turned(candidates, design)
+            self.latest = design
+            gaps = candidates.gaps(design)
+            if not len(gaps):
                 design = trimmed(candidates, design)
-                if (cost := candidates.price(design)) < self.cost:
-                    self.best, self.cost = design, cost
-                    self._progress.stage(0.7, f"Designing: {cost:,.10g} so far")
+                self._offer(design)
                 return float(candidates.cost[design.candidate].sum())
             if self.best is not None and deadline.passed():
                 break
@@ -142,13 +188,38 @@ class DesignSearch:
             if is_open is not self._all_open and candidates.price(design) >= self.cost:
                 break
             # At first the sensors beside a gap are chosen anew. Later, more are only added, which has to end.
-            seen = candidates.stretches(design)
-            beside = overlaps(Stretches(0 * seen.owner, seen.start - 0.01, seen.end + 0.01), gaps)[0]
-            anew = np.isin(np.arange(len(design)), seen.owner[beside]) & ~candidates.required[design.candidate]
-            kept = design[~anew] if attempt < _LOCAL_MENDS and not deadline.passed() else design
-            choice, every = self._witnesses.choice(kept)
-            time = deadline.portion(0.2) if self.best or candidates.room == np.inf else Deadline(2, self._progress)
-            if (taken := cover(choice, time, is_open)[0]) is None:
+            if attempt < tuning.LOCAL_REPAIRS and not deadline.passed():
+                design = design[~self._is_beside(gaps, design) | candidates.required[design.candidate]]
+            # Where mounts can be full only HiGHS can repair, so it gets time for a first design whatever the limit.
+            is_urgent = not self.best and candidates.room < np.inf
+            time = Deadline(_SECONDS_FOR_A_FIRST_REPAIR, self._progress) if is_urgent else deadline.portion(0.2)
+            choice, every = self._witnesses.choice(design)
+            taken, _ = cover(choice, time, is_open)
+            if taken is None:
                 break
-            design = kept + every[taken]
+            design = design + every[taken]
         return np.inf
+
+    def _is_beside(self, gaps: Stretches, design: Design) -> Bools:
+        """Which sensors of a design see up to a gap."""
+        seen = self._candidates.stretches(design)
+        reach = Stretches(np.zeros(len(seen), int), seen.start - _BESIDE_A_GAP_M, seen.end + _BESIDE_A_GAP_M)
+        touching = overlaps(reach, gaps)[0]
+        return np.isin(np.arange(len(design)), seen.owner[touching])
+
+    def _offer(self, design: Design) -> None:
+        if (cost := self._candidates.price(design)) < self.cost:
+            self.best = design
+            self.cost = cost
+            self._progress.stage(0.7, f"Designing: {cost:,.10g} so far")
+
+    def _raise_bound(self, bound: float) -> None:
+        # With a design in hand, "infeasible" can only be a numerical failure.
+        if bound < np.inf or self.best is None:
+            self.bound = max(self.bound, bound)
+
+    def _meets(self, cost: float, bound: float) -> bool:
+        return leaves_no_room(cost * (1 - 1e-10) - bound, self._prices)
+
+    def _should_stop(self, deadline: Deadline) -> bool:
+        return self.is_proven or self.is_infeasible or deadline.passed()

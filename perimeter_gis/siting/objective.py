@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -13,7 +13,11 @@ from ..solver.problem import COST_TOLERANCE
 from ..solver.stretches import SMALLEST_GAP
 from .candidates import Candidates, Design
 from .full_cover import DesignSearch
-from .partial_cover import best_within, watched
+from .partial_cover import PartialDesign, best_within
+from .pieces import for_length_alone
+
+_PRECISION = 1e-9
+"""The share of a design's cost that the searches cannot tell from nothing."""
 
 
 @dataclass(frozen=True)
@@ -32,39 +36,70 @@ class DesignChoice:
 
 def choose_design(candidates: Candidates, possible: SiteState, progress: Progress) -> DesignChoice:
     """The best design for the options of a state, or at the time limit the best that was found."""
-    options, length = possible.options, possible.demand.axis.length
-    budget, reachable = np.inf if options.budget is None else options.budget, length - possible.demand.uncovered
-    wanted, fixed = None if options.target is None else options.target * length, candidates.price(candidates.given)
-    notes = ["A design never shrinks the perimeter: what no mount can see is a gap."] * (options.fallback == "shrink")
-    if fixed > budget * (1 + COST_TOLERANCE):
-        reason = f"The required sensors cost {fixed:,.10g}, which is more than the `budget` of {budget:,.10g}."
+    options = possible.options
+    budget = np.inf if options.budget is None else options.budget
+    reachable = possible.demand.axis.length - possible.demand.uncovered
+    wanted = np.inf if options.target is None else options.target * possible.demand.axis.length
+    given_cost = candidates.price(candidates.given)
+    if given_cost > budget * (1 + COST_TOLERANCE):
+        reason = f"The required sensors cost {given_cost:,.10g}, which is more than the `budget` of {budget:,.10g}."
         raise Shortfall(reason, possible, possible.demand.among(candidates.required))
-    deadline, search = Deadline(options.time_limit, progress), DesignSearch(candidates, progress)
-    search.run(deadline.portion(0.4) if options.settles_for_less else deadline)
-    stopped = (
-        f"The search stopped at the `time_limit` of {options.time_limit:g} s, before the design was proven the best."
-    )
-    if (
-        search.best is not None
-        and search.cost <= budget
-        and (wanted is None or abs(wanted - reachable) <= SMALLEST_GAP)
-    ):
-        notes += [] if search.is_over else [stopped]
-        length_bound = None if options.budget is None else reachable
-        return DesignChoice(search.best, min(search.bound, search.cost), search.is_over, length_bound, tuple(notes))
-    if search.bound == np.inf:
+    if options.settles_for_less:
+        candidates = for_length_alone(candidates)
+
+    # Full cover comes first even under a budget or a target: it may be the answer, and is a start if it is not.
+    deadline = Deadline(options.time_limit, progress)
+    search = DesignSearch(candidates, progress)
+    wants_all = wanted >= reachable - SMALLEST_GAP
+    search.run(deadline if wants_all and options.budget is None else deadline.portion(0.4))
+    is_the_answer = wants_all and search.cost <= budget * (1 + COST_TOLERANCE)
+    if search.best is not None and is_the_answer:
+        if not search.is_proven and not deadline.passed():
+            search.run(deadline)
+        cost_bound = min(search.bound, search.cost)
+        found = PartialDesign(search.best, reachable, cost_bound, reachable, search.is_proven, not search.is_proven)
+    else:
+        start = search.latest if search.best is None else search.best
+        found = best_within(candidates, start, budget, np.inf if wants_all else wanted, deadline)
+
+    notes = []
+    if options.fallback == "shrink":
+        notes.append("A design never shrinks the perimeter: what no mount can see is a gap.")
+    if search.is_infeasible:
         notes.append(f"With `max_per_mount` {options.max_per_mount}, no design watches all that the mounts can see.")
-    start = search.latest if search.best is None else search.best
-    design, proven = best_within(candidates, start, budget, wanted, deadline)
-    if wanted is not None and (most := watched(candidates, design)) < wanted - SMALLEST_GAP:
-        reach = f"The `target` of {options.target:.4g} is out of reach: the design watches {share_text(most / length)}."
-        if options.fallback != "partial":
-            raise Shortfall(f"{reach} Lower it, or set `fallback` to partial for that design.", possible)
-        notes.append(reach)
-    unproven = (
-        stopped if deadline.passed() else "A design of turned sensors that does not watch everything has no proof."
-    )
-    if proven:
-        length_bound = None if options.budget is None else watched(candidates, design)
-        return DesignChoice(design, candidates.price(design), True, length_bound, tuple(notes))
-    return DesignChoice(design, fixed, False, None if options.budget is None else reachable, (*notes, unproven))
+    length_bound = min(found.length_bound, reachable)
+    if options.target is not None and found.metres < wanted - SMALLEST_GAP:
+        notes.append(_missed_target(possible, found.metres, is_certain=length_bound < wanted - SMALLEST_GAP))
+    if not found.proven:
+        notes.append(_why_unproven(found, options.time_limit))
+    length_bound_if_asked = None if options.budget is None else length_bound
+    choice = DesignChoice(found.design, found.cost_bound, found.proven, length_bound_if_asked, tuple(notes))
+    return _within_precision(choice, candidates)
+
+
+def _missed_target(possible: SiteState, metres: float, is_certain: bool) -> str:
+    """The note for a design that falls short of its target. Raises unless such a design is wanted."""
+    options = possible.options
+    verdict = "is out of reach" if is_certain else "was not reached"
+    share = share_text(metres / possible.demand.axis.length)
+    note = f"The `target` of {options.target:.4g} {verdict}: the design watches {share}."
+    if options.fallback != "partial":
+        raise Shortfall(f"{note} Lower it, or set `fallback` to partial for that design.", possible)
+    return note
+
+
+def _why_unproven(found: PartialDesign, time_limit: float) -> str:
+    if found.was_stopped:
+        return f"The search stopped at the `time_limit` of {time_limit:g} s, before the design was proven the best."
+    return "A design of turned sensors that does not watch everything has no proof."
+
+
+def _within_precision(choice: DesignChoice, candidates: Candidates) -> DesignChoice:
+    """Withdraw a proof if the design is so dear that a usual sensor or mount would be lost in its rounding."""
+    prices = np.concatenate([candidates.cost, candidates.mount_cost])
+    prices = np.sort(prices[prices > 0])
+    cost = candidates.price(choice.design)
+    if not len(prices) or _PRECISION * cost < prices[(len(prices) - 1) // 2]:
+        return choice
+    note = "Some prices are over a billion times the others, too far apart for a proof. Check them."
+    return replace(choice, bound=choice.bound * (1 - _PRECISION), proven=False, notes=(*choice.notes, note))

@@ -1,107 +1,159 @@
-"""Designs that do not watch everything: within a budget, for a target, or with too little room on the mounts."""
+"""Designs that do not watch everything: within a budget, for a target, or with too little room on the mounts.
+
+Two greedy designs come first, whatever the time limit: one dropped from a design in hand, and one added up from
+nothing. The search for budgets and targets then runs on the pool of all useful bearings. Each design is judged by
+the metres that it really watches. The search's bounds and proofs count only where the pool is exact.
+"""
 
 from __future__ import annotations
 
+from dataclasses import dataclass
+
 import numpy as np
 
-from ..basics.arrays import Floats, Ints
+from ..basics.arrays import Bools
 from ..basics.progress import Deadline
-from ..solver.methods.fixed_charge import FixedChargeCover
+from ..solver.partial import tuning
+from ..solver.partial.budgets import Longest, PartialSearch
+from ..solver.partial.greedy import added, fitted, without_useless
+from ..solver.partial.maximal_covering import Goal
 from ..solver.problem import COST_TOLERANCE
-from ..solver.stretches import SMALLEST_GAP, cuts_on, depth_at, merged, pieces_under, stacked, widened
+from ..solver.stretches import SMALLEST_GAP
 from .candidates import Candidates, Design
+from .pieces import pool_of_bearings, pool_of_design, watched
 from .turning import turned
-from .witnesses import Witnesses
-
-_PAIRS = 12_000
-_TRIES = 4
 
 
-def watched(candidates: Candidates, design: Design) -> float:
-    """The metres that have all their sensors in every wind."""
-    pieces = pieces_under(widened(candidates.stretches(design), candidates.axis), candidates.axis)
-    short = pieces.depth < candidates.depth
-    shift = candidates.lap * ((pieces.start[short] + 0.5) // candidates.lap)
-    gaps = merged(np.zeros(len(shift), int), pieces.start[short] - shift, pieces.end[short] - shift)
-    return candidates.boundary.axis.length - float((gaps.lengths + SMALLEST_GAP).sum())
+@dataclass(frozen=True)
+class PartialDesign:
+    """A design that watches some `metres`, and what is known of it."""
+
+    design: Design
+    metres: float
+    cost_bound: float
+    """No design that does as much costs less."""
+    length_bound: float
+    """No design within the budget watches more. It is infinite if nothing is known."""
+    proven: bool
+    was_stopped: bool
+    """Whether a search ran out of time."""
 
 
 def best_within(
-    candidates: Candidates, start: Design, budget: float, wanted: float | None, deadline: Deadline
-) -> tuple[Design, bool]:
-    """The cheapest design that watches the `wanted` metres, or else the one that watches most; and if it is proven.
+    candidates: Candidates, start: Design, budget: float, wanted: float, deadline: Deadline
+) -> PartialDesign:
+    """The cheapest design that watches the `wanted` metres, or failing that the most that the `budget` allows.
 
-    There is a proof only where no sensor is turned, since only then do finitely many pieces stand for the perimeter.
+    Either may be infinite. `start` is any design that fits on the mounts.
     """
-
-    def merit(design: Design) -> tuple[float, float]:
-        length = watched(candidates, design) if candidates.price(design) <= budget * (1 + COST_TOLERANCE) else -np.inf
-        return round(min(length, np.inf if wanted is None else wanted - SMALLEST_GAP), 2), -candidates.price(design)
-
-    best, exact = _thinned(candidates, start, budget, wanted), not candidates.turns[candidates.view.owner].any()
-    choice, every, place, length, have = _pieces(candidates, exact)
-    spare = budget - candidates.price(candidates.given)
-    if not choice.problem.columns:
-        return max(best, candidates.given, key=merit), exact
-    proven, goal = exact, wanted
-    if wanted is None:
-        taken, bound = choice.partly(place, length, spare, None, deadline.portion(0.6))
-        best = best if taken is None else max(best, turned(candidates, candidates.given + every[taken]), key=merit)
-        goal = watched(candidates, best)
-        proven = exact and goal >= have - bound - _slack(best)
-    asked = (goal or 0) - have
-    for _ in range(_TRIES):
-        taken, bound = choice.partly(place, length, spare, asked - SMALLEST_GAP, deadline.portion(0.6))
-        if taken is None:
-            break
-        design = turned(candidates, candidates.given + every[taken])
-        best = max(best, design, key=merit)
-        if (lacking := (goal or 0) - watched(candidates, design)) <= SMALLEST_GAP:
-            break
-        asked, proven = asked + max(lacking, float(length.mean())), False
-    return best, proven and candidates.price(best) - candidates.price(candidates.given) <= bound * (1 + 1e-9)
+    return _Search(candidates, budget, wanted).run(start, deadline)
 
 
-def _slack(design: Design) -> float:
-    """Pieces are cut from widened stretches, which are a millimetre too long."""
-    return 5 * SMALLEST_GAP * (len(design) + 1)
+class _Search:
+    """Costs that go to the covering, or come from it, are those beyond the given sensors."""
 
+    def __init__(self, candidates: Candidates, budget: float, wanted: float) -> None:
+        self._candidates = candidates
+        self._wanted = wanted
+        self._given_cost = candidates.price(candidates.given)
+        self._spare = max(budget * (1 + COST_TOLERANCE) - self._given_cost, 0)
+        is_affordable = candidates.cost + np.append(candidates.mount_cost, 0)[candidates.mount] <= self._spare
+        self._is_exact = not (candidates.turns & is_affordable)[candidates.view.owner].any()
+        self._pool = pool_of_bearings(candidates, is_affordable)
+        self._covering = self._pool.covering
+        self._search = PartialSearch(self._covering)
+        # The covering needs a finite budget. The cost of everything rules out as little as none does.
+        self._spare = min(self._spare, 2 * float(candidates.mount_cost.sum() + self._covering.problem.cost.sum()))
+        self._was_stopped = False
+        self._best = candidates.given
+        self._metres = watched(candidates, self._best)
 
-def _pieces(candidates: Candidates, exact: bool) -> tuple[FixedChargeCover, Design, Ints, Floats, float]:
-    """The choice for the middles of some pieces, each row's piece, their lengths, and the metres watched already."""
-    axis, witnesses = candidates.boundary.axis, Witnesses(candidates)
-    edges = stacked(
-        [candidates.excused, candidates.padded.of(~candidates.turns), candidates.counted(candidates.given)]
-    )[1:]
-    even = np.empty(0) if exact else witnesses.even(max(candidates.view.lengths.sum() / _PAIRS, axis.length / 1500))
-    cuts = np.concatenate([*edges, even])
-    cuts = cuts_on(axis, cuts - candidates.lap * ((cuts + 0.5) // candidates.lap))
-    middle, length = (cuts[1:] + cuts[:-1]) / 2, np.diff(cuts)
-    at = middle + candidates.lap * np.arange(len(candidates.axis.start) // len(axis.start))[:, None]
-    real = (middle < axis.end[axis.ring_at(middle)]) & ~depth_at(candidates.excused, at).any(axis=0) & (length > 1e-7)
-    at, length = at[:, real], length[real]
-    lacking = depth_at(candidates.counted(candidates.given), at) < candidates.depth
-    choice, every = witnesses.choice(candidates.given, at=at.ravel())
-    open_ = lacking.any(axis=0)
-    return choice, every, np.nonzero(lacking)[1], length * open_, float(length[~open_].sum())
+    def run(self, start: Design, deadline: Deadline) -> PartialDesign:
+        """Greedy designs, then the most length if no target is met, and then the least cost for the length."""
+        self._offer_dropped(start)
+        plan = self._offer_added()
+        longest: Longest | None = None
+        if not self._reaches(self._wanted) or self._covering.length(plan) < self._wanted - SMALLEST_GAP:
+            longest = self._search.longest_within(self._spare, plan, deadline.portion(0.7))
+            self._was_stopped |= not longest.proven
+            plan = longest.chosen
+            self._offer(self._pool.design(plan))
+        cost_bound, is_cheapest = self._lower_the_cost(plan, deadline)
 
+        length_bound = longest.bound if longest and self._is_exact else np.inf
+        # The pieces may overrate each end of a stretch by half the smallest gap.
+        tolerance = SMALLEST_GAP * len(self._candidates.stretches(self._best))
+        is_longest = longest is not None and longest.proven and self._reaches(length_bound - tolerance)
+        proven = is_cheapest and (is_longest or self._reaches(self._wanted))
+        return PartialDesign(self._best, self._metres, cost_bound, length_bound, proven, self._was_stopped)
 
-def _thinned(candidates: Candidates, design: Design, budget: float, wanted: float | None) -> Design:
-    """Drop the sensors that watch least for what they cost, until the rest fit the budget and the mounts."""
-    while True:
-        seen, load = candidates.stretches(design), candidates.load(design)
-        pieces = pieces_under(seen, candidates.axis)
-        vital = np.append(0, np.cumsum((pieces.end - pieces.start) * (pieces.depth == candidates.depth)))
-        alone = vital[np.searchsorted(pieces.start, seen.end)] - vital[np.searchsorted(pieces.start, seen.start)]
-        mount = candidates.mount[design.candidate]
-        saving = candidates.cost[design.candidate] + np.append(candidates.mount_cost / np.maximum(load, 1), 0)[mount]
-        crowded = np.append(load > candidates.room, False)[mount]
-        free = np.flatnonzero(crowded if crowded.any() else ~candidates.required[design.candidate] & (saving > 0))
-        if not len(free):
-            return turned(candidates, design)
-        worst = free[np.argmin(np.bincount(seen.owner, alone, len(design))[free] / np.maximum(saving[free], 1e-300))]
-        fewer = design[np.arange(len(design)) != worst]
-        has_to = crowded.any() or candidates.price(design) > budget * (1 + COST_TOLERANCE)
-        if not has_to and (wanted is None or watched(candidates, fewer) < wanted - SMALLEST_GAP):
-            return turned(candidates, design)
-        design = fewer
+    def _offer_dropped(self, design: Design) -> None:
+        """Offer what is left of a design when greedy drop has brought it to the budget or the target."""
+        own = pool_of_design(self._candidates, design)
+        everything = np.ones(own.covering.problem.columns, bool)
+        self._offer(own.design(fitted(own.covering, everything, self._goal)))
+
+    def _offer_added(self) -> Bools:
+        """Offer the designs that greedy add builds from nothing. Returns the columns of the better one."""
+        covering, goal = self._covering, self._goal
+        nothing = np.zeros(covering.problem.columns, bool)
+        plans = [fitted(covering, added(covering, nothing, goal, by_length=rule), goal) for rule in (False, True)]
+        for plan in plans:
+            self._offer(self._pool.design(plan))
+        return min(plans, key=lambda plan: (covering.objective(goal, plan), -covering.length(plan)))
+
+    def _lower_the_cost(self, plan: Bools, deadline: Deadline) -> tuple[float, bool]:
+        """Seek a cheaper way to do as much as the best design. Returns a bound, and whether none exists."""
+        covering = self._covering
+        if self._candidates.price(self._best) <= self._given_cost:
+            return self._given_cost, True
+        needed = min(self._wanted, self._metres)
+        asked = needed
+        bound, is_finished = self._given_cost, False
+        for attempt in range(tuning.TARGET_TRIES):
+            plan = added(covering, plan, Goal(wanted=asked - SMALLEST_GAP))
+            if covering.length(plan) < asked - SMALLEST_GAP:
+                break
+            cheapest = self._search.cheapest_reaching(asked, plan, deadline.portion(0.95 if self._is_exact else 0.6))
+            self._was_stopped |= not cheapest.proven
+            if self._is_exact and attempt == 0:
+                bound, is_finished = self._given_cost + cheapest.bound, cheapest.proven
+            plan = covering.problem.flags(cheapest.sensors)
+            lacking = needed - self._offer(self._pool.design(plan))
+            if lacking <= SMALLEST_GAP or deadline.passed():
+                break
+            # The pieces overrated that design, so ask them for more.
+            asked += max(lacking, float(covering.weight.mean()))
+        return bound, is_finished and self._candidates.price(self._best) <= bound * (1 + 1e-9)
+
+    @property
+    def _goal(self) -> Goal:
+        return Goal(wanted=self._wanted - SMALLEST_GAP) if self._wanted < np.inf else Goal(budget=self._spare)
+
+    def _reaches(self, metres: float) -> bool:
+        return self._metres >= metres - SMALLEST_GAP
+
+    def _offer(self, design: Design) -> float:
+        """Turn a design, drop what adds nothing, and keep it if it is the best. Returns the metres that it watches."""
+        candidates = self._candidates
+        own = pool_of_design(candidates, turned(candidates, design))
+        design = own.design(without_useless(own.covering, np.ones(own.covering.problem.columns, bool)))
+        metres = watched(candidates, design)
+        if self._is_better(metres, candidates.price(design)):
+            self._best = design
+            self._metres = metres
+        return metres
+
+    def _is_better(self, metres: float, cost: float) -> bool:
+        """Meeting the target comes first. Short of it the longer design wins, and of two as long, the cheaper."""
+        if cost > (self._given_cost + self._spare) * (1 + COST_TOLERANCE):
+            return False
+        is_cheaper = cost < self._candidates.price(self._best)
+        meets_target = metres >= self._wanted - SMALLEST_GAP
+        if self._reaches(self._wanted):
+            return meets_target and is_cheaper
+        return (
+            meets_target
+            or metres > self._metres + SMALLEST_GAP
+            or (is_cheaper and metres >= self._metres - SMALLEST_GAP)
+        )

@@ -23,7 +23,7 @@ from ..pipeline.outcome import Outcome
 from ..pipeline.session import Session
 from ..results.plan_layers import record_of
 from ..solver.partial.curve import curve
-from ..solver.partial.lengths import Lengths
+from ..solver.partial.maximal_covering import MaximalCovering
 from ..solver.stretches import SMALLEST_GAP
 
 if TYPE_CHECKING:
@@ -75,7 +75,7 @@ def _table(outcome: Outcome, deadline: Deadline) -> pandas.DataFrame:
     """Each plan's length is worked out again from its own stretches. One that a cheaper plan matches is left out."""
     demand, sensors = outcome.state.demand, outcome.sensors
     required, length = sensors.required & outcome.state.usable, demand.axis.length
-    lengths = Lengths.of(demand, sensors.cost, required, np.flatnonzero(outcome.chosen))
+    lengths = MaximalCovering.of(demand, sensors.cost, required, np.flatnonzero(outcome.chosen))
     plans = [(outcome.chosen, length - demand.uncovered)]
     if lengths.problem.columns:
         marks = [one for one in (length * share for share in _MARKS) if lengths.free < one < lengths.most]

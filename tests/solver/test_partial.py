@@ -12,8 +12,8 @@ from perimeter_gis.solver.methods import dynamic_program
 from perimeter_gis.solver.methods.integer_program import relaxation
 from perimeter_gis.solver.methods.lagrangian_decomposition import LagrangianDecomposition
 from perimeter_gis.solver.methods.shortest_path import path_cover
-from perimeter_gis.solver.partial import budgets
-from perimeter_gis.solver.partial.lengths import Lengths
+from perimeter_gis.solver.partial import budgets, tuning
+from perimeter_gis.solver.partial.maximal_covering import MaximalCovering
 from tests.random_sites import seeds
 from tests.sites import layer, sensors_at
 from tests.solver.test_proofs import problem_of
@@ -82,19 +82,24 @@ def test_a_cover_that_is_priced_by_paths(seed, monkeypatch):
     assert (found.cost, found.proven) == (pytest.approx(least_cost(matrix, problem.cost)), True)
 
 
-@pytest.mark.parametrize("way", [{}, {"_MANY_COLUMNS": 0}, {"_ROOM": 3, "_LITTLE_ROOM": 3}], ids=str)
+@pytest.mark.parametrize("way", [{}, {"LARGE_COLUMNS": 0}, {"MOST_LABELS": 3, "FEW_LABELS": 3}], ids=str)
 @pytest.mark.parametrize("seed", seeds(6))
 def test_budgets_and_targets_are_exact_by_every_way(seed, way, monkeypatch):
     for name, value in way.items():
-        monkeypatch.setattr(budgets, name, value)
+        monkeypatch.setattr(tuning, name, value)
     problem, matrix, weight = creek(seed)
-    lengths, cover, share = Lengths(problem, weight, 1, 0.0), path_cover(problem), (0.3, 0.6, 0.9)[seed % 3]
-    budget, search = share * problem.cost[cover].sum(), budgets.PartialSearch(lengths)
-    chosen, bound = search.longest_within(budget, cover, Deadline())
+    covering, cover, share = MaximalCovering(problem, weight, 1, 0.0), path_cover(problem), (0.3, 0.6, 0.9)[seed % 3]
+    budget, search = share * problem.cost[cover].sum(), budgets.PartialSearch(covering)
+    longest = search.longest_within(budget, cover, Deadline())
+    chosen, bound = longest.chosen, longest.bound
+    assert longest.proven
     most = best_part(matrix, problem.cost, weight, budget)
     assert problem.cost[chosen].sum() <= budget
     assert (weight[matrix[:, chosen].any(axis=1)].sum(), bound) == pytest.approx((most, most), abs=1e-3)
-    for asked, wanted, start in ((search, most, chosen), (budgets.PartialSearch(lengths), share * weight.sum(), cover)):
+    for asked, wanted, start in (
+        (search, most, chosen),
+        (budgets.PartialSearch(covering), share * weight.sum(), cover),
+    ):
         found = asked.cheapest_reaching(wanted, start, Deadline())
         assert (found.cost, found.proven) == (
             pytest.approx(best_part(matrix, problem.cost, weight, wanted=wanted - 1e-3)),
@@ -104,17 +109,17 @@ def test_budgets_and_targets_are_exact_by_every_way(seed, way, monkeypatch):
 
 @pytest.mark.parametrize("seed", seeds(4))
 def test_bounds_hold_when_there_is_no_room_and_no_highs(seed, monkeypatch):
-    for name in ("_ROOM", "_LITTLE_ROOM"):
-        monkeypatch.setattr(budgets, name, 3)
-    monkeypatch.setattr(budgets.PartialSearch, "_with_highs", lambda *_: None)
+    for name in ("MOST_LABELS", "FEW_LABELS"):
+        monkeypatch.setattr(tuning, name, 3)
+    monkeypatch.setattr(budgets.PartialSearch, "_branch_and_cut", lambda *_: None)
     problem, matrix, weight = creek(seed)
-    lengths, cover = Lengths(problem, weight, 1, 0.0), path_cover(problem)
+    covering, cover = MaximalCovering(problem, weight, 1, 0.0), path_cover(problem)
     assert (
-        budgets.PartialSearch(lengths).longest_within(90, cover, Deadline())[1]
+        budgets.PartialSearch(covering).longest_within(90, cover, Deadline()).bound
         >= best_part(matrix, problem.cost, weight, 90) - 1e-3
     )
     assert (
-        budgets.PartialSearch(lengths).cheapest_reaching(150, cover, Deadline()).bound
+        budgets.PartialSearch(covering).cheapest_reaching(150, cover, Deadline()).bound
         <= best_part(matrix, problem.cost, weight, wanted=150) + 1e-6
     )
 

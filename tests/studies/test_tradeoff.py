@@ -9,7 +9,7 @@ from matplotlib.figure import Figure
 
 import perimeter_gis as pg
 from perimeter_gis.cli import main
-from perimeter_gis.solver.partial import curve
+from perimeter_gis.solver.partial import tuning
 from tests.random_sites import seeds
 from tests.sites import SAMPLES, fence, sensors_at
 
@@ -19,7 +19,7 @@ THREE = sensors_at([(25, 0), (70, 0), (95, 0)], range=[25, 20, 5], cost=[2, 3, 7
 @pytest.mark.parametrize("options", [{}, {"few": 0}, {"redundancy": 2}, {"status": "state"}], ids=str)
 @pytest.mark.parametrize("seed", seeds(4))
 def test_every_row_is_a_real_plan_under_a_true_bound(seed, options, monkeypatch):
-    monkeypatch.setattr(curve, "_FEW_COLUMNS", (options := dict(options)).pop("few", 60))
+    monkeypatch.setattr(tuning, "CURVE_EXACT_COLUMNS", (options := dict(options)).pop("few", 60))
     rng = np.random.default_rng(seed)
     x, reach, cost = rng.uniform(0, 200, 13), rng.uniform(10, 35, 13), rng.uniform(1, 5, 13).round(1)
     sensors = sensors_at(np.c_[x, 0 * x], range=reach, cost=cost, state=["required", "offline", *[""] * 11])

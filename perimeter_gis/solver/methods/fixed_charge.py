@@ -1,4 +1,19 @@
-"""Covers in which columns stand on mounts, which cost something or have only so much room."""
+"""Set cover with fixed charges: columns stand on mounts, which cost something or have only so much room.
+
+With x[j] copies of column j, and y[m] = 1 for a mount that is used:
+
+    minimise    sum(cost[j] * x[j]) + sum(mount_cost[m] * y[m])
+    subject to  supply[r] >= need[r]
+                sum(x[j] on mount m) <= room[m] * y[m]
+
+A row's supply is the sum of its columns that pay for no mount, and of what each paid mount serves it:
+
+    served[m, r] <= sum(x[j] on mount m that hold row r)
+    served[m, r] <= need[r] * y[m]
+
+The usual x[j] <= y[m] is far weaker: a sliver of a mount would carry a sliver of every bearing. Each real cover is
+a solution at its own cost, so the optimum is a lower bound, and so is that of the linear relaxation.
+"""
 
 from __future__ import annotations
 
@@ -9,13 +24,28 @@ from typing import Any
 import numpy as np
 import scipy
 
-from ...basics.arrays import Bools, Floats, Ints
+from ...basics.arrays import Bools, Floats, Ints, expand_ranges
 from ...basics.progress import Deadline
 from ..milp import solve_milp, spending_at_least
+from ..partial import tuning
 from ..problem import Problem
 
 Found = tuple[Ints | None, float]
-"""The `sensor` of each column taken, if a way was found, and a bound, which is infinite if there is no way."""
+"""The `sensor` of each column taken, if a cover was found, and a bound, which is infinite if there is none."""
+
+
+@dataclass(frozen=True)
+class Formulation:
+    """The variables are the columns, the mounts, what paid mounts serve, and in the flow form each row's depth."""
+
+    cost: Floats
+    most: Floats
+    is_integer: Bools
+    supply: Any
+    """A sparse matrix of rows by variables."""
+    links: Any
+    """A sparse matrix. Its product with the variables lies between `lowest_link` and zero."""
+    lowest_link: Floats
 
 
 @dataclass(frozen=True)
@@ -28,83 +58,111 @@ class FixedChargeCover:
     mount_cost: Floats
     room: Floats
 
-    def cheapest(self, deadline: Deadline, least_on_mounts: float = 0, *, relaxed: bool = False) -> Found:
-        """The cheapest cover, of which the mounts are known to cost so much. If `relaxed`, only its bound is of use."""
-        of_mounts = np.where(self._is_whole & (np.arange(len(self._cost)) >= self.problem.columns), self._cost, 0)
-        rows = [
-            scipy.optimize.LinearConstraint(self._supply, lb=self.problem.need),
-            scipy.optimize.LinearConstraint(self._links, ub=0),
-            spending_at_least(of_mounts, least_on_mounts),
-        ]
-        return self._solved(self._cost, rows, self._most, self._is_whole & (not relaxed), deadline)
+    def cheapest(
+        self, deadline: Deadline, least_on_mounts: float = 0, *, known: float = np.inf, relaxed: bool = False
+    ) -> Found:
+        """The cheapest cover, given a bound on what its mounts cost, and the cost of a `known` cover.
 
-    def partly(self, place: Ints, length: Floats, budget: float, wanted: float | None, deadline: Deadline) -> Found:
-        """The cheapest way to a `wanted` length, or else the most length within the budget, negated.
-
-        Row r belongs to `place[r]`, whose length counts when all its rows have what they need.
+        If `relaxed`, it solves the linear relaxation, and only the bound is of use.
         """
-        problem, nothing = self.problem, np.zeros(len(length))
-        counted = _ones(np.arange(problem.rows), place, (problem.rows, len(length))).multiply(problem.need[:, None])
-        cost, gain = np.append(self._cost, nothing), np.append(0 * self._cost, length)
+        model = self.formulation
+        is_column = np.arange(len(model.cost)) < self.problem.columns
         rows = [
-            scipy.optimize.LinearConstraint(scipy.sparse.bmat([[-self._supply, counted], [self._links, None]]), ub=0),
-            scipy.optimize.LinearConstraint(scipy.sparse.csr_matrix([cost, -gain]), ub=[budget, -(wanted or 0)]),
+            scipy.optimize.LinearConstraint(model.supply, lb=self.problem.need),
+            scipy.optimize.LinearConstraint(model.links, model.lowest_link, 0),
+            spending_at_least(np.where(is_column, 0, model.cost), least_on_mounts),
         ]
-        whole = np.append(self._is_whole, np.full(len(length), problem.need.max(initial=1) > 1))
-        return self._solved(
-            -gain if wanted is None else cost, rows, np.append(self._most, nothing + 1), whole, deadline
+        is_integer = model.is_integer & (not relaxed)
+        # HiGHS's presolve is slow on long runs of rows, and only pays where there are paid mounts to simplify.
+        presolve = bool(self._is_paid.any())
+        answer = solve_milp(model.cost, rows, model.most, is_integer, deadline, ceiling=known, presolve=presolve)
+        taken = None if answer.x is None else np.repeat(self.problem.sensor, self.times_taken(answer.x))
+        return taken, answer.bound
+
+    def times_taken(self, solution: Floats) -> Ints:
+        """How often a solution takes each column. One on a mount that is not paid for serves nothing, and is left."""
+        columns = self.problem.columns
+        is_used = np.append(solution[columns : columns + len(self.room)] > 0.5, True)
+        return np.asarray(solution[:columns].round().astype(int) * (is_used[self.mount] | ~self._is_paid))
+
+    def with_copies(self) -> Problem:
+        """The problem with each column as often as it may be taken. Copy n of column c is named c + n * columns."""
+        problem = self.problem
+        span, copy = expand_ranges(np.zeros_like(problem.column), self.most[problem.column])
+        name = problem.column[span] + copy * problem.columns
+        cost = np.tile(problem.cost, self.most.max(initial=1))
+        return Problem.of(problem.need, cost, name, problem.first[span], problem.stop[span])
+
+    @cached_property
+    def formulation(self) -> Formulation:
+        """The variables, and all that binds them but the rows' needs."""
+        problem = self.problem
+        mounts = len(self.room)
+        direct, depth, flow, rise = self._unpaid_supply()
+        depths = depth.shape[1]
+
+        # A pair is a paid mount and a row that one of its columns holds.
+        is_paid_span = self._is_paid[problem.column]
+        span, row = expand_ranges(problem.first[is_paid_span], problem.stop[is_paid_span])
+        column = problem.column[is_paid_span][span]
+        keys, pair = np.unique(self.mount[column] * problem.rows + row, return_inverse=True)
+        pair_mount, pair_row = np.divmod(keys, max(problem.rows, 1))
+        pairs = len(keys)
+        each_pair = np.arange(pairs)
+        served = scipy.sparse.identity(pairs)
+        serving = _sparse(1, pair, column, (pairs, problem.columns))
+        opened = _sparse(problem.need[pair_row], each_pair, pair_mount, (pairs, mounts))
+
+        limited = np.flatnonzero(np.isfinite(self.room))
+        placed = np.flatnonzero(self.mount >= 0)
+        standing = _sparse(1, self.mount[placed], placed, (mounts, problem.columns)).tocsr()[limited]
+        room = _sparse(self.room[limited], np.arange(len(limited)), limited, (len(limited), mounts))
+
+        from_mounts = _sparse(1, pair_row, each_pair, (problem.rows, pairs))
+        supply = scipy.sparse.hstack([direct, scipy.sparse.coo_matrix((problem.rows, mounts)), from_mounts, depth])
+        links = scipy.sparse.bmat(
+            [
+                [-serving, None, served, None],
+                [None, -opened, served, None],
+                [standing, -room, None, None],
+                [flow, None, None, -rise],
+            ]
+        )
+        cost = np.concatenate([problem.cost, self.mount_cost, np.zeros(pairs + depths)])
+        return Formulation(
+            cost,
+            most=np.concatenate([self.most, np.ones(mounts), problem.need[pair_row], np.full(depths, np.inf)]),
+            is_integer=np.arange(len(cost)) < problem.columns + mounts,
+            supply=supply,
+            links=links,
+            lowest_link=np.append(np.full(links.shape[0] - depths, -np.inf), np.zeros(depths)),
         )
 
-    def _solved(self, cost: Floats, rows: list[Any], most: Floats, whole: Bools, deadline: Deadline) -> Found:
-        answer = solve_milp(cost, rows, most, whole, deadline)
-        if answer.x is None:
-            return None, answer.bound
-        return np.repeat(self.problem.sensor, answer.x[: self.problem.columns].round().astype(int)), answer.bound
-
     @cached_property
-    def _pairs(self) -> tuple[Any, Ints, Ints, Any]:
-        """What free columns give each row; and each paid mount and row that meet, with the columns that serve both."""
-        entries, rows = self.problem.matrix().tocoo(), self.problem.rows
-        paid = np.append(self.mount_cost, 0)[self.mount[entries.col]] > 0
-        pairs, pair = np.unique(self.mount[entries.col[paid]] * rows + entries.row[paid], return_inverse=True)
-        free = _ones(entries.row[~paid], entries.col[~paid], entries.shape)
-        return free, *np.divmod(pairs, rows), _ones(pair, entries.col[paid], (len(pairs), self.problem.columns))
+    def _is_paid(self) -> Bools:
+        """Which columns stand on a mount that costs something."""
+        return np.asarray(np.append(self.mount_cost, 0)[self.mount] > 0)
 
-    @cached_property
-    def _supply(self) -> Any:
-        free, _, row, _ = self._pairs
-        rows = self.problem.rows
-        return scipy.sparse.hstack(
-            [free, scipy.sparse.coo_matrix((rows, len(self.room))), _ones(row, np.arange(len(row)), (rows, len(row)))]
-        )
+    def _unpaid_supply(self) -> tuple[Any, Any, Any, Any]:
+        """The supply from columns that pay for no mount: `direct @ x + depth @ d`, where `flow @ x == rise @ d`.
 
-    @cached_property
-    def _links(self) -> Any:
-        """A mount gives a row no more than its columns do, nor more than it is itself taken.
-
-        Tying each column to its mount instead would let a sliver of a mount carry a sliver of every bearing.
+        Plain rows have no d. The flow form has a d for each row, which rises where a span starts and falls where
+        it stops. That takes two entries a span, however long it is.
         """
-        _, mount, row, serving = self._pairs
-        each, mounts = scipy.sparse.identity(len(row)), len(self.room)
-        opened = _ones(np.arange(len(row)), mount, (len(row), mounts)).multiply(self.problem.need[row, None])
-        limited, placed = np.flatnonzero(np.isfinite(self.room)), np.flatnonzero(self.mount >= 0)
-        standing = _ones(self.mount[placed], placed, (mounts, self.problem.columns)).tocsr()[limited]
-        room = _ones(np.arange(len(limited)), limited, (len(limited), mounts)).multiply(self.room[limited, None])
-        blocks = [[-serving, None, each], [None, -opened, each], [standing, -room, None]]
-        return scipy.sparse.bmat(blocks)
-
-    @cached_property
-    def _cost(self) -> Floats:
-        return np.concatenate([self.problem.cost, self.mount_cost, np.zeros(len(self._pairs[1]))])
-
-    @cached_property
-    def _most(self) -> Floats:
-        return np.concatenate([self.most, np.ones(len(self.room)), self.problem.need[self._pairs[2]]])
-
-    @cached_property
-    def _is_whole(self) -> Bools:
-        return np.arange(len(self._cost)) < self.problem.columns + len(self.room)
+        problem = self.problem
+        shape = (problem.rows, problem.columns)
+        is_unpaid = ~self._is_paid[problem.column]
+        column, first, stop = problem.column[is_unpaid], problem.first[is_unpaid], problem.stop[is_unpaid]
+        most_entries = min(tuning.MOST_PLAIN_ENTRIES, tuning.MOST_ENTRIES_A_SPAN * (len(column) + problem.rows))
+        empty = scipy.sparse.coo_matrix
+        if (stop - first).sum() <= most_entries:
+            span, row = expand_ranges(first, stop)
+            return _sparse(1, row, column[span], shape), empty((problem.rows, 0)), empty((0, shape[1])), empty((0, 0))
+        inner = stop < problem.rows
+        flow = _sparse(1, first, column, shape) - _sparse(1, stop[inner], column[inner], shape)
+        depth = scipy.sparse.eye(problem.rows)
+        return empty(shape), depth, flow, depth - scipy.sparse.eye(problem.rows, k=-1)
 
 
-def _ones(row: Ints, column: Ints, shape: tuple[int, int]) -> Any:
-    return scipy.sparse.coo_matrix((np.ones(len(row)), (row, column)), shape)
+def _sparse(value: float | Floats | Ints, row: Ints, column: Ints, shape: tuple[int, int]) -> Any:
+    return scipy.sparse.coo_matrix((value * np.ones(len(row)), (row, column)), shape)

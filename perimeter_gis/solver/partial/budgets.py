@@ -1,177 +1,219 @@
 """Budgets and targets: the most length for a cost, and the least cost for a length.
 
-A line from `rates` bounds the answer. The choices near it are then listed, up to ever greater heights, until the best
-of them is proven. HiGHS takes over where that needs too much room, and where the lengths are not plain.
+The methods run in this order, until a bound meets the best plan or the time is up.
+
+| when      | which                        | why                                                     |
+|-----------|------------------------------|---------------------------------------------------------|
+| always    | greedy add and drop          | there is a plan, however short the time                 |
+| plain     | Lagrangian relaxation        | a close bound, and plans near it, from shortest paths   |
+| plain     | beam search                  | a better plan, which leaves less to enumerate           |
+| plain     | enumeration                  | the proof, far sooner than HiGHS gives it               |
+| not plain | knapsack bound               | a bound where HiGHS would not finish its first program  |
+| last      | branch and cut               | the proof for all the rest                              |
+
+A covering is plain if it has no redundancy, one wind, and no mounts that cost something or can be full.
 """
 
 from __future__ import annotations
 
+from dataclasses import dataclass
+
 import numpy as np
 
-from ...basics.arrays import Bools
+from ...basics.arrays import Bools, Floats
 from ...basics.progress import Deadline
 from ..methods.ties import leaves_no_room
-from ..milp import cost_scale
 from ..problem import COST_TOLERANCE, Selection
 from ..stretches import SMALLEST_GAP
+from . import tuning
+from .enumeration import Enumeration, enumerated, least_excess
 from .greedy import fitted
-from .length_program import LengthProgram
-from .lengths import Lengths
-from .near_a_line import Near, choices_near, lowest_choice
-from .rates import Goal, Line, Rates
-from .worth import knapsack, worths
+from .integer_program import branch_and_cut
+from .knapsack_bound import knapsack_bound
+from .lagrangian import LagrangianDual, Relaxation
+from .maximal_covering import Goal, MaximalCovering
 
-_STRIDES = np.geomspace(0.06, 0.001, 120)
-_FEW_COLUMNS, _MANY_COLUMNS = 30, 3000
-_POOLS = (1.0, 1.1, 1.6, 2.5)
-_FIRST_HEIGHT, _GROWTH = 0.08, 2.0
-_LITTLE_ROOM, _ROOM = 1500, 60_000
+
+@dataclass(frozen=True)
+class Longest:
+    """The `chosen` columns, a `bound` on the metres of any plan in the budget, and whether the search finished."""
+
+    chosen: Bools
+    bound: float
+    proven: bool
 
 
 class PartialSearch:
-    """The questions that can be asked of some lengths. A later one starts from what the earlier ones learnt."""
+    """The questions that can be asked of one covering. A later one starts from what the earlier ones learnt."""
 
-    def __init__(self, lengths: Lengths) -> None:
-        self._lengths, self._cost = lengths, lengths.problem.cost
-        self._lines: list[Line] = []
-        self._near: Near | None = None
-        self._lowest, self._best, self._bound = 0.0, np.zeros(len(self._cost), bool), -np.inf
+    def __init__(self, covering: MaximalCovering) -> None:
+        self._covering = covering
+        self._cost = covering.problem.cost
+        # What holds for every goal. The first relaxation is the one that each excess is measured from.
+        self._relaxations: list[Relaxation] = []
+        self._enumeration: Enumeration | None = None
+        self._least_excess = 0.0
+        # The present goal, its best plan, that plan's objective, and a lower bound on the objective.
+        self._goal = Goal()
+        self._best = np.zeros(len(self._cost), bool)
+        self._objective = np.inf
+        self._bound = -np.inf
 
-    def longest_within(self, budget: float, start: Bools, deadline: Deadline) -> tuple[Bools, float]:
-        """Columns that watch the most for `budget`, and a bound on the metres that any can. `start` is any cover."""
-        goal = Goal(budget=budget * (1 + COST_TOLERANCE))
-        is_proven = self._search(goal, start, -self._lengths.most, deadline)
-        return self._best, self._lengths.length(self._best) if is_proven else -self._bound
+    def longest_within(self, budget: float, start: Bools, deadline: Deadline) -> Longest:
+        """The columns that watch the most for a finite `budget`. `start` is any plan that fits on the mounts."""
+        self._search(Goal(budget=budget * (1 + COST_TOLERANCE)), start, -self._covering.most, deadline)
+        if self._is_proven:
+            return Longest(self._best, -self._objective, True)
+        return Longest(self._best, -self._bound, False)
 
     def cheapest_reaching(self, metres: float, start: Bools, deadline: Deadline) -> Selection:
         """The cheapest columns that watch `metres`, to a millimetre. Those of `start` do."""
-        is_proven = self._search(Goal(wanted=metres - SMALLEST_GAP), start, 0.0, deadline)
-        problem = self._lengths.problem
-        return problem.optimum(self._best) if is_proven else problem.selection(self._best, self._bound)
+        self._search(Goal(wanted=metres - SMALLEST_GAP), start, 0.0, deadline)
+        sensors = self._covering.problem.sensor[self._best]
+        cost = self._covering.cost(self._best)
+        return Selection.optimum(sensors, cost) if self._is_proven else Selection(sensors, cost, min(self._bound, cost))
 
-    def _search(self, goal: Goal, start: Bools, bound: float, deadline: Deadline) -> bool:
-        lengths = self._lengths
-        self._goal, self._best, self._bound = goal, fitted(lengths, start, goal.budget, goal.wanted), bound
-        if not lengths.is_plain:
-            self._by_worth(deadline)
-        elif not self._is_over:
-            self._along_a_line(deadline)
-        if not self._is_over and not deadline.passed():
-            self._with_highs(deadline)
-        return self._is_over
-
-    @property
-    def _loss(self) -> float:
-        return float(self._goal.loss(self._cost[self._best].sum(), self._lengths.length(self._best)))
-
-    @property
-    def _is_over(self) -> bool:
-        if self._goal.budget == np.inf:
-            return leaves_no_room(self._loss * (1 - 1e-9) - self._bound, self._cost)
-        # HiGHS takes a millionth of a sensor for none, and credits the length to match.
-        return self._loss <= self._bound + SMALLEST_GAP + 1e-9 * float(self._lengths.weight.sum())
-
-    def _offer(self, chosen: Bools) -> None:
-        goal, lengths = self._goal, self._lengths
-        chosen = fitted(lengths, chosen, goal.budget, goal.wanted)
-        if goal.loss(self._cost[chosen].sum(), lengths.length(chosen)) < self._loss:
-            self._best = chosen
-
-    def _take(self, near: Near) -> float:
-        """Keep the best of some choices. Returns the least loss among them."""
-        # Their sums are rounded in another order than ours, so one that seems just out is counted in the bound.
-        loose = Goal(self._goal.budget * (1 + 1e-13), self._goal.wanted - 1e-8)
-        losses = loose.loss(near.cost, near.metres)
-        if (least := float(losses.min(initial=np.inf))) < self._loss:
-            self._offer(near.choice(int(losses.argmin())))
-        return least
-
-    def _along_a_line(self, deadline: Deadline) -> None:
-        goal, is_large = self._goal, len(self._cost) > _MANY_COLUMNS
-        if not self._lines:
-            strides = _STRIDES if is_large else _STRIDES[::3]
-            self._lines = Rates(self._lengths).best(goal, strides, deadline.portion(0.4))
-            for line in self._lines:
-                self._offer(line.share >= 0.5)
-            self._bound = max(self._bound, goal.bound(self._lines[0]))
-            if not is_large:
-                self._climb(_LITTLE_ROOM, deadline.portion(0.2))
-            if not self._is_over:
-                self._polish(deadline.portion(0.75))
-        self._climb(_ROOM, deadline.portion(0.8))
-
-    def _climb(self, room: int, deadline: Deadline) -> None:
-        """List all choices up to ever greater heights, until the best is among them or there is no room."""
-        goal, line, unit = self._goal, self._lines[0], float(np.median(self._cost))
-        self._bound, slack = max(self._bound, goal.bound(line, self._lowest)), np.sort(line.slack)
-        near, stuck = self._near, False
-        while True:
-            if near:
-                self._bound = max(self._bound, min(self._take(near), goal.bound(line, near.height)))
-            # A little higher, so that the cheapest way to the same length is among them too.
-            enough = goal.height(line, self._loss) + 2 * SMALLEST_GAP * line.rate + 1e-9 * unit
-            reached = max(self._lowest, near.height if near else 0)
-            if self._is_over or deadline.passed() or stuck or (near and near.height >= enough):
-                return
-            twice_as_many = slack[min(2 * int(line.within(reached).sum()) + _FEW_COLUMNS, len(slack) - 1)]
-            height = max(min(twice_as_many, _GROWTH * reached + _FIRST_HEIGHT * unit), 1.2 * reached, 1e-3 * unit)
-            height = enough if enough <= 1.3 * height else height
-            near = choices_near(self._lengths, line, height, line.within(height), room, deadline)
-            self._near, stuck = (near, False) if near.is_complete else (self._near, True)
-
-    def _polish(self, deadline: Deadline) -> None:
-        """With no thought of a proof, mix good choices with the columns nearest the line. Then raise the line."""
-        goal, line = self._goal, self._lines[0]
-        pool, rank = np.any([one.share > 0 for one in self._lines], axis=0), np.argsort(line.slack, kind="stable")
-        for extra in _POOLS:
-            if self._is_over or deadline.passed():
-                return
-            pool[rank[: int(extra * (np.count_nonzero(line.share) + _FEW_COLUMNS))]] = True
-            height = goal.height(line, self._loss)
-            self._take(choices_near(self._lengths, line, height, pool | self._best, _LITTLE_ROOM, deadline))
-            if extra == _POOLS[0] and not self._is_over:
-                chosen, lowest = lowest_choice(
-                    self._lengths, line, goal.height(line, self._loss), deadline.portion(0.6)
-                )
-                self._offer(chosen)
-                pool, self._lowest = pool | chosen, max(lowest, 0)
-                self._bound = max(self._bound, goal.bound(line, self._lowest))
-
-    def _by_worth(self, deadline: Deadline) -> None:
-        goal, lengths, cost = self._goal, self._lengths, self._cost
-        if goal.budget < np.inf:
-            worth, unpriced = worths(lengths, goal.budget, -self._loss, deadline)
-            bound = -lengths.free - unpriced - float(worth @ knapsack(cost, worth, goal.budget))
+    def _search(self, goal: Goal, start: Bools, bound: float, deadline: Deadline) -> None:
+        self._goal = goal
+        self._bound = bound
+        self._best = fitted(self._covering, start, goal)
+        self._objective = self._covering.objective(goal, self._best)
+        if self._is_proven:
+            return
+        if self._covering.is_plain:
+            self._by_shortest_paths(deadline)
         else:
-            worth, unpriced = worths(lengths, self._loss, goal.wanted, deadline)
-            # The least cost to gain a length is all the cost, less the most that can be saved on the rest.
-            bound = float(
-                cost @ (1 - knapsack(worth, cost, float(worth.sum()) + unpriced + lengths.free - goal.wanted))
-            )
+            self._bound_by_knapsack(deadline.portion(0.2))
+        if not self._should_stop(deadline):
+            self._branch_and_cut(deadline)
+
+    def _by_shortest_paths(self, deadline: Deadline) -> None:
+        if not self._relaxations:
+            is_large = len(self._cost) > tuning.LARGE_COLUMNS
+            self._relax(tuning.STRIDES if is_large else tuning.SMALL_STRIDES, deadline.portion(0.4))
+            if not is_large:
+                self._enumerate(tuning.FEW_LABELS, deadline.portion(0.2))
+            self._beam_search(deadline.portion(0.75))
+        self._enumerate(tuning.MOST_LABELS, deadline.portion(0.8))
+
+    def _relax(self, strides: Floats, deadline: Deadline) -> None:
+        """Find the Lagrangian bound, and round its paths to plans."""
+        dual = LagrangianDual(self._covering)
+        self._relaxations = dual.solve(self._goal, strides, tuning.CUTTING_PLANE_STEPS, deadline)
+        for relaxation in self._relaxations:
+            self._offer(relaxation.share >= 0.5)
+        self._raise_bound(self._relaxations[0].bound(self._goal))
+
+    def _enumerate(self, most_labels: int, deadline: Deadline) -> None:
+        """Enumerate up to an ever greater excess, until the best plan is among those listed or they do not fit."""
+        goal, relaxation = self._goal, self._relaxations[0]
+        usual_cost = float(np.median(self._cost))
+        self._raise_bound(relaxation.bound(goal, self._least_excess))
+        latest = self._enumeration
+        while True:
+            if latest:
+                # A plan is either matched by one that is listed, or has more excess.
+                self._raise_bound(min(self._offer_best_of(latest), relaxation.bound(goal, latest.excess)))
+            if self._should_stop(deadline) or (latest and not latest.is_complete):
+                return
+            # A little more than a proof takes, so that the cheapest way to the same length is listed too.
+            margin = 2 * SMALLEST_GAP * relaxation.multiplier + 1e-9 * usual_cost
+            enough = relaxation.excess_to_match(goal, self._objective) + margin
+            if latest and latest.excess >= enough:
+                return
+            reached = max(self._least_excess, latest.excess if latest else 0)
+            excess = _next_excess(relaxation, reached, enough, usual_cost)
+            core = relaxation.columns_within(excess)
+            latest = enumerated(self._covering, relaxation, excess, core, most_labels, deadline)
+            if latest.is_complete:
+                self._enumeration = latest
+
+    def _beam_search(self, deadline: Deadline) -> None:
+        """Seek better plans in growing pools: the columns of good plans, and those of least reduced cost."""
+        relaxation = self._relaxations[0]
+        pool = np.any([one.share > 0 for one in self._relaxations], axis=0)
+        by_reduced_cost = np.argsort(relaxation.reduced_cost, kind="stable")
+        on_the_path = np.count_nonzero(relaxation.share)
+        for number, size in enumerate(tuning.POOL_SIZES):
+            if self._should_stop(deadline):
+                return
+            pool[by_reduced_cost[: int(size * (on_the_path + tuning.FEW_COLUMNS))]] = True
+            excess = relaxation.excess_to_match(self._goal, self._objective)
+            found = enumerated(self._covering, relaxation, excess, pool | self._best, tuning.FEW_LABELS, deadline)
+            self._offer_best_of(found)
+            if number == 0 and not self._is_proven:
+                pool |= self._solve_subproblem(deadline.portion(0.6))
+
+    def _solve_subproblem(self, deadline: Deadline) -> Bools:
+        """Tighten the Lagrangian bound by the least excess of any real plan. Returns that plan."""
+        relaxation = self._relaxations[0]
+        known = relaxation.excess_to_match(self._goal, self._objective)
+        chosen, excess = least_excess(self._covering, relaxation, known, deadline)
+        self._offer(chosen)
+        self._least_excess = max(excess, 0)
+        self._raise_bound(relaxation.bound(self._goal, self._least_excess))
+        return chosen
+
+    def _bound_by_knapsack(self, deadline: Deadline) -> None:
+        goal = self._goal
+        budget, metres = (goal.budget, -self._objective) if goal.is_budget else (self._objective, goal.wanted)
+        self._raise_bound(knapsack_bound(self._covering, budget, metres, deadline).bound(goal))
+
+    def _branch_and_cut(self, deadline: Deadline) -> None:
+        """Give HiGHS the columns that a plan as good as the best may have."""
+        goal = self._goal
+        may_help = self._cost <= (goal.budget if goal.is_budget else self._objective)
+        for relaxation in self._relaxations:
+            may_help &= relaxation.columns_within(relaxation.excess_to_match(goal, self._objective))
+        core = self._covering.among(self._best | may_help)
+        if not core.problem.columns:
+            self._raise_bound(self._objective)
+            return
+        found, bound = branch_and_cut(core, goal, self._objective, deadline)
+        if found is not None:
+            self._offer(self._covering.problem.flags(core.problem.sensor[found]))
+        self._raise_bound(min(bound, self._objective))
+
+    @property
+    def _is_proven(self) -> bool:
+        """Whether the bound leaves no room for a plan that is better than the best."""
+        if self._goal.is_budget:
+            # HiGHS takes a millionth of a sensor for none, and credits the length to match.
+            tolerance = SMALLEST_GAP + 1e-9 * float(self._covering.weight.sum())
+            return self._objective <= self._bound + tolerance
+        prices = np.append(self._cost, self._covering.mounts.charge)
+        return leaves_no_room(self._objective * (1 - 1e-9) - self._bound, prices)
+
+    def _should_stop(self, deadline: Deadline) -> bool:
+        return self._is_proven or deadline.passed()
+
+    def _raise_bound(self, bound: float) -> None:
         self._bound = max(self._bound, bound)
 
-    def _with_highs(self, deadline: Deadline) -> None:
-        """On the columns that the lines do not rule out."""
-        goal, most = self._goal, min(self._goal.budget, self._loss if self._goal.budget == np.inf else np.inf)
-        matters = [line.within(goal.height(line, self._loss)) for line in self._lines]
-        core = self._lengths.among(self._best | np.all([self._cost <= most, *matters], axis=0))
-        if not core.problem.columns:
-            self._bound = self._loss
-            return
-        cost, scale = core.problem.cost, cost_scale(most)
-        program = LengthProgram(core, cost <= most)
+    def _offer(self, chosen: Bools) -> None:
+        """Fit a plan to the goal, and keep it if it is the best."""
+        chosen = fitted(self._covering, chosen, self._goal)
+        if (objective := self._covering.objective(self._goal, chosen)) < self._objective:
+            self._best = chosen
+            self._objective = objective
 
-        def will_do(chosen: Bools) -> bool:
-            return bool(goal.loss(cost[chosen].sum(), core.length(chosen)) < np.inf)
+    def _offer_best_of(self, plans: Enumeration) -> float:
+        """Returns the least objective among them."""
+        # Their sums are rounded in another order than ours, so one that seems just out still counts in the bound.
+        lenient = Goal(self._goal.budget * (1 + 1e-13), self._goal.wanted - 1e-8)
+        objectives = lenient.objective(plans.cost, plans.metres)
+        least = float(objectives.min(initial=np.inf))
+        if least < self._objective:
+            self._offer(plans.plan(int(objectives.argmin())))
+        return least
 
-        if goal.budget < np.inf:
-            program.constrain(cost * scale, 0, high=most * scale)
-            found, least = program.solve(0, -core.weight, will_do, deadline)
-            least -= core.free
-        else:
-            program.constrain(0, core.weight, low=goal.wanted - core.free)
-            found, least = program.solve(cost * scale, 0, will_do, deadline)
-            least /= scale
-        if found is not None:
-            self._offer(self._lengths.problem.flags(core.problem.sensor[found]))
-        self._bound = max(self._bound, min(least, self._loss))
+
+def _next_excess(relaxation: Relaxation, reached: float, enough: float, usual_cost: float) -> float:
+    """The excess for the next enumeration: one that at most doubles the excess and the columns of the last."""
+    reduced_costs = np.sort(relaxation.reduced_cost)
+    columns = 2 * int(relaxation.columns_within(reached).sum()) + tuning.FEW_COLUMNS
+    by_columns = reduced_costs[min(columns, len(reduced_costs) - 1)]
+    by_growth = tuning.EXCESS_GROWTH * reached + tuning.FIRST_EXCESS * usual_cost
+    at_least = max(tuning.LEAST_EXCESS_GROWTH * reached, 1e-3 * usual_cost)
+    excess = max(min(float(by_columns), by_growth), at_least)
+    return enough if enough <= tuning.LAST_LEAP * excess else excess

@@ -1,4 +1,11 @@
-"""Choices all the way from nothing to the most that can be watched, each with a bound."""
+"""The efficient frontier of cost and metres: plans from nothing to full cover, each with a bound.
+
+| when            | which                              | why                                           |
+|-----------------|------------------------------------|-----------------------------------------------|
+| plain and small | enumeration of all efficient plans | it is exact, and quick                        |
+| plain           | parametric Lagrangian relaxation   | each multiplier bounds the whole curve        |
+| not plain       | greedy drop, and knapsack bounds   | a program for each point would take too long  |
+"""
 
 from __future__ import annotations
 
@@ -8,77 +15,99 @@ import numpy as np
 
 from ...basics.arrays import Bools, Floats
 from ...basics.progress import Deadline
-from .greedy import fitted
-from .lengths import Lengths
-from .near_a_line import choices_near
-from .rates import Goal, Line, Rates
-from .worth import knapsack, worths
+from . import tuning
+from .enumeration import enumerated
+from .greedy import fitted, without_useless
+from .knapsack_bound import knapsack_bound
+from .lagrangian import LagrangianDual, Relaxation
+from .maximal_covering import Goal, MaximalCovering
 
-_FEW_COLUMNS, _MANY_COLUMNS, _ROOM = 60, 3000, 5000
-_POOL, _LITTLE_ROOM = 2, 150
-_STRIDES_TO_A_MARK = np.geomspace(0.04, 0.002, 24)
-_BOUNDS_BY_WORTH = 4
-
-
-def curve(
-    lengths: Lengths, cover: Bools, steps: int, marks: Sequence[float], deadline: Deadline
-) -> tuple[list[Bools], Floats]:
-    """Choices at even steps to the cost of a `cover`, and at some `marks` in metres; and bounds on their metres."""
-    cost = lengths.problem.cost
-    budgets = np.linspace(0, cost[cover].sum(), steps + 1)[:-1]
-    if not lengths.is_plain:
-        return _by_trimming(lengths, cover, budgets, marks, deadline)
-    rates = Rates(lengths)
-    if len(cost) <= _FEW_COLUMNS:
-        line = rates.line(rates.rate)
-        every = choices_near(lengths, line, np.inf, line.within(np.inf), _ROOM, deadline.portion(0.3))
-        if every.is_complete:
-            best = [np.argmax(every.metres * (every.cost <= one * (1 + 1e-12)) - 1e-9 * every.cost) for one in budgets]
-            best += [np.argmin(np.where(every.metres >= one - 1e-8, every.cost, np.inf)) for one in marks]
-            choices = [every.choice(int(one)) for one in best]
-            return choices, np.array([lengths.length(one) for one in choices])
-    choices, lines = [], []
-    strides = np.geomspace(0.02, 0.003, 10 if len(cost) > _MANY_COLUMNS else 2)
-    goals = [Goal(budget=one) for one in budgets] + [Goal(wanted=one) for one in marks]
-    for number, goal in enumerate(goals):
-        time = deadline.portion(1 / (len(goals) - number))
-        is_mark = number >= len(budgets)
-        found = rates.best(goal, _STRIDES_TO_A_MARK if is_mark else strides, time, crossings=2 if is_mark else 1)
-        lines += [(line.least, line.rate) for line in found]
-        choices.append(fitted(lengths, min(found, key=goal.miss).share >= 0.5, goal.budget, goal.wanted))
-        if is_mark and len(cost) <= _MANY_COLUMNS:
-            choices[-1] = _cheaper(lengths, goal, choices[-1], found[0], deadline.portion(0.5))
-    least, rate = np.array(lines).T
-    return choices, np.array([((cost[one].sum() - least) / rate).min() for one in choices])
+Curve = tuple[list[Bools], Floats]
+"""Plans, and for each the metres that no plan of its cost can pass."""
 
 
-def _cheaper(lengths: Lengths, goal: Goal, choice: Bools, line: Line, deadline: Deadline) -> Bools:
-    """The prices of the marks are the ones that get quoted, and on a small site one sensor too many shows."""
-    cost = lengths.problem.cost[choice].sum()
-    height = goal.height(line, cost)
-    pool = choice | line.within(min(height, np.sort(line.slack)[: _POOL * np.count_nonzero(choice) + _FEW_COLUMNS][-1]))
-    near = choices_near(lengths, line, height, pool, _LITTLE_ROOM, deadline)
-    losses = goal.loss(near.cost, near.metres)
-    return fitted(lengths, near.choice(int(losses.argmin())), wanted=goal.wanted) if np.any(losses < cost) else choice
+def curve(covering: MaximalCovering, cover: Bools, steps: int, marks: Sequence[float], deadline: Deadline) -> Curve:
+    """Plans at even steps up to the cost of a full `cover`, and at some `marks` in metres."""
+    budgets = np.linspace(0, covering.cost(cover), steps + 1)[:-1]
+    if not covering.is_plain:
+        return _by_dropping(covering, cover, budgets, marks, deadline)
+    dual = LagrangianDual(covering)
+    goals = [Goal(budget=budget) for budget in budgets] + [Goal(wanted=mark) for mark in marks]
+    is_small = covering.problem.columns <= tuning.CURVE_EXACT_COLUMNS
+    exact = _by_enumeration(covering, dual, goals, deadline.portion(0.3)) if is_small else None
+    return exact or _by_relaxation(covering, dual, goals, deadline)
 
 
-def _by_trimming(
-    lengths: Lengths, cover: Bools, budgets: Floats, marks: Sequence[float], deadline: Deadline
-) -> tuple[list[Bools], Floats]:
-    cost, choices = lengths.problem.cost, [cover]
+def _by_enumeration(
+    covering: MaximalCovering, dual: LagrangianDual, goals: list[Goal], deadline: Deadline
+) -> Curve | None:
+    """The best plan for each goal, or None if the efficient plans are too many to list."""
+    everything = np.ones(covering.problem.columns, bool)
+    relaxation = dual.relaxation(dual.multiplier)
+    efficient = enumerated(covering, relaxation, np.inf, everything, tuning.CURVE_EXACT_LABELS, deadline)
+    if not efficient.is_complete:
+        return None
+    plans = []
+    for goal in goals:
+        lenient = Goal(goal.budget * (1 + 1e-12), goal.wanted - 1e-8)
+        objective = lenient.objective(efficient.cost, efficient.metres)
+        # Lengths that differ only by rounding are equal, and the cheapest of those plans is taken.
+        is_best = objective <= objective.min() + 1e-8
+        plans.append(efficient.plan(int(np.argmin(np.where(is_best, efficient.cost, np.inf)))))
+    return plans, np.array([covering.length(plan) for plan in plans])
+
+
+def _by_relaxation(covering: MaximalCovering, dual: LagrangianDual, goals: list[Goal], deadline: Deadline) -> Curve:
+    """Move the multiplier from goal to goal, and round the nearest path to a plan."""
+    is_large = covering.problem.columns > tuning.LARGE_COLUMNS
+    strides = tuning.CURVE_STRIDES if is_large else tuning.SMALL_CURVE_STRIDES
+    plans: list[Bools] = []
+    values: list[float] = []
+    multipliers: list[float] = []
+    for done, goal in enumerate(goals):
+        time = deadline.portion(1 / (len(goals) - done))
+        found = dual.solve(goal, strides, 1, time) if goal.is_budget else dual.solve(goal, tuning.MARK_STRIDES, 2, time)
+        values += [one.value for one in found]
+        multipliers += [one.multiplier for one in found]
+        nearest = found[int(np.argmin([abs(goal.overshoot(one.cost, one.metres)) for one in found]))]
+        plan = fitted(covering, nearest.share >= 0.5, goal)
+        if not goal.is_budget and not is_large:
+            plan = _cheaper(covering, goal, plan, found[0], deadline.portion(0.5))
+        plans.append(plan)
+    costs = np.array([covering.cost(plan) for plan in plans])
+    bounds = (costs[:, None] - values) / multipliers  # plans by relaxations
+    return plans, bounds.min(axis=1)
+
+
+def _cheaper(covering: MaximalCovering, goal: Goal, plan: Bools, relaxation: Relaxation, deadline: Deadline) -> Bools:
+    """A short beam search. The marks' prices are the ones that get quoted, and one sensor too many would show."""
+    cost = covering.cost(plan)
+    excess = relaxation.excess_to_match(goal, cost)
+    pool_size = tuning.MARK_POOL_SIZE * np.count_nonzero(plan) + tuning.CURVE_EXACT_COLUMNS
+    last_in_pool = np.sort(relaxation.reduced_cost)[:pool_size][-1]
+    pool = plan | relaxation.columns_within(min(excess, last_in_pool))
+    found = enumerated(covering, relaxation, excess, pool, tuning.MARK_LABELS, deadline)
+    costs = goal.objective(found.cost, found.metres)
+    return fitted(covering, found.plan(int(costs.argmin())), goal) if np.any(costs < cost) else plan
+
+
+def _by_dropping(
+    covering: MaximalCovering, cover: Bools, budgets: Floats, marks: Sequence[float], deadline: Deadline
+) -> Curve:
+    """From the full cover downwards, each plan is fitted from the one before."""
+    plans = [cover]
     for budget in budgets[::-1]:
-        deadline.left()
-        fewer = fitted(lengths, choices[-1], budget)
-        choices.append(fitted(lengths, fewer, wanted=lengths.length(fewer)))
+        deadline.left()  # lets the caller cancel
+        plans.append(without_useless(covering, fitted(covering, plans[-1], Goal(budget=budget))))
     for mark in marks:
-        enough = [one for one in choices if lengths.length(one) >= mark] or [cover]
-        choices.append(fitted(lengths, min(enough, key=lambda one: cost[one].sum()), wanted=mark))
-    bounds = np.full(len(choices), np.inf)
-    for left, one in enumerate(choices[1 : len(budgets) : len(budgets) // _BOUNDS_BY_WORTH + 1]):
-        worth, unpriced = worths(
-            lengths, cost[one].sum(), lengths.length(one), deadline.portion(1 / (_BOUNDS_BY_WORTH - left))
-        )
-        bounds = np.minimum(
-            bounds, [lengths.free + unpriced + worth @ knapsack(cost, worth, cost[other].sum()) for other in choices]
-        )
-    return choices, bounds
+        long_enough = [plan for plan in plans if covering.length(plan) >= mark] or [cover]
+        plans.append(fitted(covering, min(long_enough, key=covering.cost), Goal(wanted=mark)))
+
+    goals = [Goal(budget=covering.cost(plan)) for plan in plans]
+    bounds = np.full(len(plans), np.inf)
+    tuned_at = plans[1 : len(budgets) : len(budgets) // tuning.CURVE_KNAPSACK_BOUNDS + 1]
+    for done, plan in enumerate(tuned_at):
+        time = deadline.portion(0.2 / (len(tuned_at) - done))
+        knapsack = knapsack_bound(covering, covering.cost(plan), covering.length(plan), time)
+        bounds = np.minimum(bounds, [-knapsack.bound(goal) for goal in goals])
+    return plans, bounds

@@ -1,4 +1,4 @@
-"""Brings a choice to a budget or a length by switching off and on what does least and most for its cost."""
+"""Greedy add and drop: brings any plan to a budget or a length, by metres for the money. It gives no bound."""
 
 from __future__ import annotations
 
@@ -6,62 +6,111 @@ from collections.abc import Callable
 
 import numpy as np
 
-from ...basics.arrays import Bools
-from .lengths import Lengths
+from ...basics.arrays import Bools, Floats
+from . import tuning
+from .maximal_covering import Goal, MaximalCovering
 
-_TRIED_AT_ONCE = 200
-
-
-def trimmed(lengths: Lengths, chosen: Bools, holds: Callable[[Bools], bool], overshoot: bool) -> Bools:
-    """Switch off the columns that watch least for their cost while `holds`; with `overshoot`, until it fails."""
-    cost, kept = lengths.problem.cost, np.zeros(len(chosen), bool)
-    step = max(1, int(chosen.sum()) // 20)
-    while (chosen & ~kept).any() and holds(chosen):
-        open_columns = np.flatnonzero(chosen & ~kept)
-        losses = lengths.losses(chosen)[open_columns]
-        with np.errstate(divide="ignore", invalid="ignore"):
-            order = open_columns[np.argsort(np.where(losses > 0, losses / cost[open_columns], 0), kind="stable")]
-        fewer = chosen.copy()
-        fewer[order[:step]] = False
-        if holds(fewer) or (overshoot and step == 1):
-            chosen = fewer
-        elif step > 1:
-            step //= 2
-        else:
-            # A column whose loss is at least as large would fail too, so it is not tried.
-            kept[open_columns[losses >= losses[open_columns == order[0]][0] * lengths.views]] = True
-            kept[order[0]] = True
-    return chosen
+_ROUNDING_M = 1e-7
 
 
-def grown(lengths: Lengths, chosen: Bools, budget: float, wanted: float = np.inf) -> Bools:
-    """Switch on what the `budget` allows, until `wanted` metres are watched. Only for lengths that are plain."""
-    problem, chosen = lengths.problem, chosen.copy()
-    pointers = np.searchsorted(problem.column, np.arange(problem.columns + 1))
-    left, lacking = budget - problem.cost[chosen].sum(), wanted - lengths.length(chosen)
-    while lacking > 0:
-        gain = np.minimum(problem.column_sums(lengths.weight * ~lengths.watched(chosen)), lacking)
-        useful = np.flatnonzero((gain > 1e-7) & (problem.cost <= left) & ~chosen)
+def fitted(covering: MaximalCovering, chosen: Bools, goal: Goal) -> Bools:
+    """A plan near `chosen` that spends the goal's budget, or else that just watches its metres if it can."""
+    if goal.is_budget:
+        fewer = _dropped(covering, chosen, lambda plan: covering.cost(plan) > goal.budget, until_false=True)
+        return added(covering, fewer, goal)
+    more = added(covering, chosen, goal)
+    return _dropped(covering, more, lambda plan: covering.length(plan) >= goal.wanted, until_false=False)
+
+
+def without_useless(covering: MaximalCovering, chosen: Bools) -> Bools:
+    """A plan less every column that adds no watched metre."""
+    wanted = covering.length(chosen) - _ROUNDING_M
+    return _dropped(covering, chosen, lambda plan: covering.length(plan) >= wanted, until_false=False)
+
+
+def added(covering: MaximalCovering, chosen: Bools, goal: Goal, *, by_length: bool = False) -> Bools:
+    """Add the columns that gain most for their price, until the budget is spent or the metres are watched.
+
+    With `by_length` they are ranked by gain alone, which does better where room on the mounts runs out first.
+    """
+    problem = covering.problem
+    chosen = chosen.copy()
+    wanted = np.inf if goal.is_budget else goal.wanted + _ROUNDING_M
+    first_span = np.searchsorted(problem.column, np.arange(problem.columns + 1))
+    while (metres_left := wanted - covering.length(chosen)) > 0:
+        money_left = goal.budget - covering.cost(chosen)
+        gain, price, outlay = _offers(covering, chosen)
+        if covering.is_plain:
+            gain = np.minimum(gain, metres_left)
+        useful = np.flatnonzero((gain > _ROUNDING_M) & (outlay <= money_left) & ~chosen)
         if not len(useful):
             break
-        claimed = np.zeros(problem.rows, bool)
-        # Columns that share no row do not change each other's gain.
-        for column in useful[np.argsort(problem.cost[useful] / gain[useful], kind="stable")][:_TRIED_AT_ONCE]:
-            spans = [slice(problem.first[one], problem.stop[one]) for one in range(*pointers[column : column + 2])]
-            if problem.cost[column] > left or lacking < gain[column]:
+        ranked = useful[np.lexsort((price[useful], -gain[useful]) if by_length else (price[useful] / gain[useful],))]
+        if not covering.is_plain:
+            chosen[ranked[0]] = True
+            continue
+        # Columns that share no row do not change each other's gain, so several go in one round.
+        is_claimed = np.zeros(problem.rows, bool)
+        for column in ranked[: tuning.ADDED_AT_ONCE]:
+            if price[column] > money_left or gain[column] > metres_left:
                 break
-            if not any(claimed[rows].any() for rows in spans):
-                chosen[column], left, lacking = True, left - problem.cost[column], lacking - gain[column]
-                for rows in spans:
-                    claimed[rows] = True
+            spans = range(first_span[column], first_span[column + 1])
+            runs = [slice(problem.first[span], problem.stop[span]) for span in spans]
+            if any(is_claimed[rows].any() for rows in runs):
+                continue
+            chosen[column] = True
+            money_left -= price[column]
+            metres_left -= gain[column]
+            for rows in runs:
+                is_claimed[rows] = True
     return chosen
 
 
-def fitted(lengths: Lengths, chosen: Bools, budget: float = np.inf, wanted: float = -np.inf) -> Bools:
-    """A choice near `chosen` that spends a `budget`, or else that just watches the `wanted` metres if it can."""
-    cost = lengths.problem.cost
-    if budget < np.inf:
-        fewer = trimmed(lengths, chosen, lambda one: bool(cost[one].sum() > budget), overshoot=True)
-        return grown(lengths, fewer, budget) if lengths.is_plain else fewer
-    more = grown(lengths, chosen, np.inf, wanted + 1e-7) if lengths.is_plain else chosen
-    return trimmed(lengths, more, lambda one: lengths.length(one) >= wanted, overshoot=False)
+def _offers(covering: MaximalCovering, chosen: Bools) -> tuple[Floats, Floats, Floats]:
+    """For each column: the metres that it gains, its price with any new mount, and the outlay before it is of use."""
+    problem, mounts = covering.problem, covering.mounts
+    missing = np.maximum(problem.need - problem.depth(chosen), 0)  # by row
+    # A piece that lacks several columns credits each with an equal part of its length.
+    credit = covering.weight / np.maximum(covering.per_piece(missing), 1)
+    gain = problem.column_sums(covering.per_row(credit) * (missing > 0))
+    if covering.is_plain:
+        return gain, problem.cost, problem.cost
+    load = covering.load(chosen)
+    # The entry that is appended answers for mount -1.
+    has_room = np.append(load < mounts.room, True)[covering.mount]
+    price = problem.cost + np.append(mounts.charge * (load == 0), 0)[covering.mount]
+    completes_a_row = problem.column_sums(missing == 1) > 0
+    partners = np.where(completes_a_row, 0, problem.need.max(initial=1) - 1)
+    return gain * has_room, price, price + partners * problem.cost
+
+
+def _dropped(covering: MaximalCovering, chosen: Bools, holds: Callable[[Bools], bool], until_false: bool) -> Bools:
+    """Drop the columns that lose least for what they save: as many as keep `holds` true, or just enough to end it."""
+    is_needed = np.zeros(len(chosen), bool)
+    batch = max(1, int(chosen.sum() * tuning.DROPPED_AT_ONCE))
+    while (chosen & ~is_needed).any() and holds(chosen):
+        columns = np.flatnonzero(chosen & ~is_needed)
+        loss = _losses(covering, chosen)[columns]
+        share_of_mount = covering.mounts.charge / np.maximum(covering.load(chosen), 1)
+        saving = covering.problem.cost[columns] + np.append(share_of_mount, 0)[covering.mount[columns]]
+        with np.errstate(divide="ignore", invalid="ignore"):
+            # Of those that lose nothing, the dearest go first.
+            ranked = np.lexsort((-saving, np.where(loss > 0, loss / saving, 0)))
+        fewer = chosen.copy()
+        fewer[columns[ranked[:batch]]] = False
+        if holds(fewer) or (until_false and batch == 1):
+            chosen = fewer
+        elif batch > 1:
+            batch //= 2
+        else:
+            # This column is needed, and so is any that is sure to lose as much.
+            is_needed[columns[ranked[0]]] = True
+            is_needed[columns[loss >= loss[ranked[0]] * covering.views]] = True
+    return chosen
+
+
+def _losses(covering: MaximalCovering, chosen: Bools) -> Floats:
+    """For each chosen column, the metres that go unwatched without it, each counted once for every view it fails in."""
+    problem = covering.problem
+    is_critical = problem.depth(chosen) == problem.need  # by row
+    return problem.column_sums(is_critical * covering.per_row(covering.weight * covering.watched(chosen)))
