@@ -31,7 +31,10 @@ def cover(choice: FixedChargeCover, deadline: Deadline, is_open: Bools) -> Found
     copies = uncharged.with_copies()
     if not copies.is_covered_by(np.ones(copies.columns, bool)):
         return None, np.inf
-    # Room on the mounts is ignored at first, since it seldom binds and plain set cover is far quicker.
+    rows_held = problem.column_sums(np.ones(problem.rows))  # by column
+    if choice.most_profit_with(rows_held).max() < problem.need.sum():
+        return None, np.inf
+    # Beyond that count, room is ignored at first, since it seldom binds and plain set cover is far quicker.
     if deadline.passed():
         selection = copies.selection(path_cover(copies), 0)
     else:

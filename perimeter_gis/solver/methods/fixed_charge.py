@@ -85,6 +85,20 @@ class FixedChargeCover:
         is_used = np.append(solution[columns : columns + len(self.room)] > 0.5, True)
         return np.asarray(solution[:columns].round().astype(int) * (is_used[self.mount] | ~self._is_paid))
 
+    def most_profit_with(self, profit: Floats) -> Floats:
+        """For each column, a bound on the `profit` of all the columns of any choice that has it.
+
+        No choice does better than one that fills every mount with copies of its most profitable column.
+        """
+        if not np.isfinite(self.room).all():
+            return np.full(len(profit), np.inf)
+        is_mounted = self.mount >= 0
+        best = np.zeros(len(self.room))  # by mount
+        np.maximum.at(best, self.mount[is_mounted], profit[is_mounted])
+        total = float(best @ self.room + (profit * self.most)[~is_mounted].sum())
+        # A mounted column takes the place of one of those copies.
+        return np.asarray(total - (np.append(best, 0)[self.mount] - profit) * is_mounted)
+
     def with_copies(self) -> Problem:
         """The problem with each column as often as it may be taken. Copy n of column c is named c + n * columns."""
         problem = self.problem

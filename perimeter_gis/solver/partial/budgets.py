@@ -155,14 +155,13 @@ class PartialSearch:
         return chosen
 
     def _bound_by_knapsack(self, deadline: Deadline) -> None:
-        goal = self._goal
-        budget, metres = (goal.budget, -self._objective) if goal.is_budget else (self._objective, goal.wanted)
-        self._raise_bound(knapsack_bound(self._covering, budget, metres, deadline).bound(goal))
+        self._raise_bound(knapsack_bound(self._covering, *self._to_match, deadline).bound(self._goal))
 
     def _branch_and_cut(self, deadline: Deadline) -> None:
         """Give HiGHS the columns that a plan as good as the best may have."""
         goal = self._goal
-        may_help = self._cost <= (goal.budget if goal.is_budget else self._objective)
+        cost, metres = self._to_match
+        may_help = (self._cost <= cost) & (self._covering.most_metres_with() >= metres - SMALLEST_GAP)
         for relaxation in self._relaxations:
             may_help &= relaxation.columns_within(relaxation.excess_to_match(goal, self._objective))
         core = self._covering.among(self._best | may_help)
@@ -173,6 +172,12 @@ class PartialSearch:
         if found is not None:
             self._offer(self._covering.problem.flags(core.problem.sensor[found]))
         self._raise_bound(min(bound, self._objective))
+
+    @property
+    def _to_match(self) -> tuple[float, float]:
+        """The most cost and the least metres of a plan that is as good as the best."""
+        goal = self._goal
+        return (goal.budget, -self._objective) if goal.is_budget else (self._objective, goal.wanted)
 
     @property
     def _is_proven(self) -> bool:

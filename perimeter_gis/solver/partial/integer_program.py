@@ -11,7 +11,6 @@ import scipy
 
 from ...basics.arrays import Bools
 from ...basics.progress import Deadline
-from ..methods.fixed_charge import FixedChargeCover
 from ..milp import solve_milp, spending_at_most
 from .maximal_covering import Goal, MaximalCovering
 
@@ -20,10 +19,9 @@ def branch_and_cut(
     covering: MaximalCovering, goal: Goal, known: float, deadline: Deadline
 ) -> tuple[Bools | None, float]:
     """The best plan found, if any, and a lower bound on the goal's objective. Some plan has the `known` objective."""
-    problem, mounts = covering.problem, covering.mounts
+    problem = covering.problem
     pieces = len(covering.weight)
-    choice = FixedChargeCover(problem, covering.mount, np.ones(problem.columns, int), mounts.charge, mounts.room)
-    model = choice.formulation
+    model = covering.on_mounts.formulation
     # By variable: the formulation's, and then the pieces.
     cost = np.append(model.cost, np.zeros(pieces))
     metres = np.append(np.zeros(len(model.cost)), covering.weight)
@@ -50,7 +48,7 @@ def branch_and_cut(
         if answer.x is None:
             return None, bound
         bound = max(bound, answer.bound + constant)
-        chosen = choice.times_taken(answer.x) > 0
+        chosen = covering.on_mounts.times_taken(answer.x) > 0
         if covering.objective(goal, chosen) < np.inf:
             return chosen, bound
         # It met the goal only within HiGHS's tolerances. A no-good cut rules out this one plan.

@@ -19,6 +19,7 @@ import numpy as np
 
 from ...basics.arrays import Bools, Floats, Ints
 from ..demand import Demand
+from ..methods.fixed_charge import FixedChargeCover
 from ..methods.presolve import dominators
 from ..problem import Problem
 from ..stretches import cuts_on
@@ -106,6 +107,18 @@ class MaximalCovering:
     def mount(self) -> Ints:
         """The mount of each column, or -1 if it has none that matters."""
         return self.mounts.of_sensor[self.problem.sensor] if self.mounts.matter else np.full(self.problem.columns, -1)
+
+    @cached_property
+    def on_mounts(self) -> FixedChargeCover:
+        """The columns with their mounts, each to be taken at most once."""
+        once = np.ones(self.problem.columns, int)
+        return FixedChargeCover(self.problem, self.mount, once, self.mounts.charge, self.mounts.room)
+
+    def most_metres_with(self) -> Floats:
+        """For each column, a bound on the metres of any plan that has it, from the room on the mounts."""
+        # A watched piece pays for its length if each column that it needs is credited with an equal part.
+        credit = self.per_row(self.weight / self.per_piece(self.problem.need))
+        return self.free + self.on_mounts.most_profit_with(self.problem.column_sums(credit))
 
     def presolved(self, favourites: Ints) -> MaximalCovering:
         """Without the pieces that are settled, nor dominated columns other than the `favourites`."""
