@@ -88,7 +88,8 @@ class PartialSearch:
             self._branch_and_cut(deadline)
 
     def _by_shortest_paths(self, deadline: Deadline) -> None:
-        if not self._relaxations:
+        # A budget that buys everything drives the multiplier so high that it bounds no other goal.
+        if not self._relaxations or self._relaxations[0].bound(self._goal) < self._bound:
             is_large = len(self._cost) > tuning.LARGE_COLUMNS
             self._relax(tuning.STRIDES if is_large else tuning.SMALL_STRIDES, deadline.portion(0.4))
             if not is_large:
@@ -100,6 +101,8 @@ class PartialSearch:
         """Find the Lagrangian bound, and round its paths to plans."""
         dual = LagrangianDual(self._covering)
         self._relaxations = dual.solve(self._goal, strides, tuning.CUTTING_PLANE_STEPS, deadline)
+        self._enumeration = None
+        self._least_excess = 0.0
         for relaxation in self._relaxations:
             self._offer(relaxation.share >= 0.5)
         self._raise_bound(self._relaxations[0].bound(self._goal))
