@@ -34,6 +34,7 @@ _GZIPPED, _IN_MEMORY = "/vsigzip/", "/vsimem/"
 _NO_PATH = re.compile(r"^/vsi|^[\w+]{2,}:|[?<{]")
 # Binary cells may hold a short tag by chance. Every description of a service has a long one.
 _MARKUP = re.compile(rb'<(?:\w+:)?[A-Za-z][A-Za-z_]{6,}[\s>/]|^\s*{\s*"')
+_VRT_HEAD_BYTES = 1024
 _BESIDE_THE_FILE = ":::BASE:::"
 
 
@@ -75,8 +76,12 @@ class LocalFile:
             return b""
 
     def is_vrt(self) -> bool:
-        """Whether GDAL would take it for a VRT, whatever it is called."""
-        return b"<VRTDataset" in leading_text(self.content(1024))
+        """Whether GDAL would take it for a VRT, whatever it is called. Any other kind of description is refused."""
+        head = self.content(_VRT_HEAD_BYTES)
+        if b"<VRTDataset" in leading_text(head):
+            return True
+        _check_holds_cells(self, head)
+        return False
 
     def beside(self, name: str) -> LocalFile:
         """The file of a name that is relative to this one's folder."""
