@@ -14,7 +14,7 @@ from perimeter_gis import InputError
 from tests.loopback import serving
 from tests.read.helpers import PARK, lon_lat, outline_of, refusal, saved, written
 from tests.sight.helpers import over_the_ridge
-from tests.sight.virtual import REMOTE, level, over, source, vrt, wms
+from tests.sight.virtual import REMOTE, level, over, source, vrt, wms, zipped
 
 RING = shapely.geometry.mapping(PARK)
 
@@ -74,6 +74,15 @@ def test_an_open_dataset_that_would_fetch_is_refused(url, tmp_path):
     for path in (service, over(tmp_path, service)):
         with rasterio.MemoryFile(path.read_bytes()) as file, file.open() as in_memory:
             assert "only files" in refusal(over_the_ridge, in_memory)
+
+
+def test_the_side_files_of_a_dataset_that_is_open_in_a_zip_are_checked(url, tmp_path):
+    zipped(tmp_path / "good.zip", level(tmp_path / "a.tif"))
+    with rasterio.open(f"zip://{tmp_path}/good.zip!a.tif") as dataset:
+        assert over_the_ridge(dataset).status == "covered"
+    zipped(tmp_path / "bad.zip", level(tmp_path / "a.tif"), wms(tmp_path / "a.tif.msk", url))
+    with rasterio.open(f"zip://{tmp_path}/bad.zip!a.tif") as dataset:
+        assert "only files" in refusal(over_the_ridge, dataset)
 
 
 def test_what_a_raster_only_mentions_is_not_followed(url, tmp_path):

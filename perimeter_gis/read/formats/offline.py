@@ -86,6 +86,8 @@ def check_collection(collection: Any, label: str) -> None:
             f"{label} is open with GDAL's {collection.driver} driver, which may fetch from elsewhere, and only files "
             "are read. Give its features as a GeoDataFrame."
         )
+    if "JSON" in collection.driver:
+        check_self_contained(Path(collection.path), label)
 
 
 def offline_settings(path: Path) -> dict[str, str]:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -164,8 +165,10 @@ def _of_dataset(dataset: Any, option: str, rasters: LocalRasters) -> Raster:
         virtual = _of_vrt(Vrt(file, rasters, text.encode()), name, rasters)
         (values,) = virtual.read([(0, 0, virtual.rows, virtual.columns)])
         return _InMemory(values=values, **_described(virtual.header, name))
-    if _is_file(dataset.name) and dataset.mode == "r":
-        rasters.header(local_file(dataset.name, name))
+    # rasterio writes a member of an archive as zip://archive!member.
+    stored_as = re.sub(r"^zip(?:\+file)?://(.*)!/?", r"/vsizip/\1/", dataset.name)
+    if dataset.mode.startswith("r") and (_is_file(stored_as) or re.match("/vsizip/(?!/?vsi)", stored_as)):
+        rasters.header(local_file(stored_as, name))
     header = header_of(RasterioDataset(dataset), name)
     stored = _cells(RasterioDataset(dataset), (0, 0, header.rows, header.columns), 1)
     return _InMemory(values=scaled_heights(stored, header.scale, header.offset, name), **_described(header, name))
