@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import gc
 import time
 from collections.abc import Callable, Iterator, Sequence
 from functools import partial
@@ -38,17 +39,21 @@ def _row(name: str, make: Callable[[int], Callable[[], pg.Plan]], seeds: Sequenc
 def _timed(solve: Callable[[], pg.Plan]) -> tuple[int, float, float]:
     began = time.process_time()
     plan = solve()
+    solving = time.process_time() - began
+    # A full collection of what solving left behind would be charged to whatever came next.
+    gc.collect()
     solved = time.process_time()
     sensors = len(plan._solved("slack").slack.range)
     own = time.process_time() - solved
     for name in plan._record.layers:
         getattr(plan, name)
-    return sensors, time.process_time() - began - own, own
+    return sensors, solving + time.process_time() - solved - own, own
 
 
 def _workloads() -> Iterator[tuple[str, Callable[[int], Callable[[], pg.Plan]]]]:
     small = partial(around, smooth_ring(2_000, 200), 200, 50)
     island = partial(around, shoreline("staten_island"), 10_000, 100)
+    detailed = partial(around, smooth_ring(20_000, 500_000), 2_000, 100)
     large = partial(around, smooth_ring(1_000_000, 100_000), 100_000, 100)
     yield "200 circles", lambda seed: _solving(small(seed))
     yield "200 cameras", lambda seed: _solving(_as_cameras(small(seed), seed))
@@ -68,6 +73,7 @@ def _workloads() -> Iterator[tuple[str, Callable[[int], Callable[[], pg.Plan]]]]
         "ellipses, 1° and 0.5 m",
         lambda seed: _solving(_as_ellipses(island(seed), seed), aim_error=1, position_error=0.5),
     )
+    yield "2,000 cameras, 500,000 vertices", lambda seed: _solving(_as_cameras(detailed(seed), seed))
     yield "100,000 circles", lambda seed: _solving(large(seed))
     yield "100,000 cameras", lambda seed: _solving(_as_cameras(large(seed), seed))
     yield (

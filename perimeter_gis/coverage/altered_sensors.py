@@ -21,6 +21,8 @@ AT_THE_SENSOR_M = 1e-6
 """A point this near a sensor has no bearing from it."""
 
 _SHORTEST_SEGMENT_M = 1e-7
+_SEGMENTS_AT_ONCE = 10_000
+"""So many stay in the processor's cache."""
 
 
 @dataclass(frozen=True)
@@ -107,8 +109,9 @@ def metres_missed(sensors: Sensors, winds: Sequence[Wind], segments: Segments) -
     every_wind: Sequence[Wind | None] = winds or [None]
     for number, wind in enumerate(every_wind):
         footprints = footprints_of(sensors, wind)
-        rows = np.flatnonzero((segments.wind == number) & footprints.sees_something[segments.owner])
-        if len(rows):
+        wanted = np.flatnonzero((segments.wind == number) & footprints.sees_something[segments.owner])
+        for first in range(0, len(wanted), _SEGMENTS_AT_ONCE):
+            rows = wanted[first : first + _SEGMENTS_AT_ONCE]
             pair, low, high = footprints.clip(segments.owner[rows], segments.start[rows], segments.end[rows])
             held = rows[pair]
             missed -= np.bincount(segments.owner[held], (high - low) * length[held], len(sensors))

@@ -24,6 +24,7 @@ from ..wind import Wind
 from .altered_sensors import Segments, altered, metres_missed
 from .boundary import Boundary
 from .slack_bounds import most_range_lost, most_turn
+from .slack_pruning import pruned
 
 _STEPS_A_UNIT = 1000
 """Slack is rounded down to a thousandth of a degree or a metre."""
@@ -45,7 +46,11 @@ class Slack:
 def slack_of(sensors: Sensors, chosen: Ints, winds: Sequence[Wind], boundary: Boundary, watch: Demand) -> Slack:
     """The slack of the `chosen` sensors, in ascending order, whose stretches are those of `watch`."""
     on = altered(sensors, chosen)
-    by_wind = [Stretches(np.searchsorted(chosen, one.owner), one.start, one.end) for one in critical_stretches(watch)]
+    every_wind: Sequence[Wind | None] = winds or [None]
+    by_wind = []
+    for wind, stretches in zip(every_wind, critical_stretches(watch), strict=True):
+        renumbered = Stretches(np.searchsorted(chosen, stretches.owner), stretches.start, stretches.end)
+        by_wind.append(pruned(on, wind, boundary, renumbered))
     critical = Segments.along(boundary, by_wind)
     is_drawn = ~shapely.is_missing(on.polygons)
     of_shapes = critical.where(~is_drawn[critical.owner]) if is_drawn.any() else critical

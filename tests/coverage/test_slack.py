@@ -154,6 +154,27 @@ def test_a_camera_beside_a_fence(crs):
     assert plan.selected[SLACK].to_numpy()[0] == pytest.approx(expected, abs=0.03 if crs else 2e-3)
 
 
+def test_a_detailed_fence_gives_the_slack_of_a_plain_one():
+    """In this wind, and with this error, the closed form is too large and the footprint has to say so."""
+    camera = sensors_at([(30, -40)], range=400.0, fov=90, azimuth=3.0, wind_sensitivity=0.1)
+    options = {"wind": "8.5@0", "position_error": 2}
+    plain = pg.solve(fence(60), camera, **options)
+    detailed = pg.solve(layer(shapely.LineString([(0, 0), (60, 0)]).segmentize(0.02)), camera, **options)
+    assert detailed.selected[SLACK].to_numpy() == pytest.approx(plain.selected[SLACK].to_numpy(), abs=2e-3)
+    check_against_solves(detailed, camera, options)
+
+
+@pytest.mark.parametrize("seed", seeds(2))
+@pytest.mark.parametrize("feature", ["ellipses", "sectors in wind", "polygons", "everything"])
+def test_more_vertices_on_the_same_fence_change_no_slack(feature, seed):
+    _, perimeter, sensors, options = random_site(feature, seed)
+    options |= {"fallback": "partial", "aim_error": seed % 2, "position_error": seed % 2 / 2}
+    plain = pg.solve(perimeter, sensors, **options)
+    detailed = perimeter.set_geometry(shapely.segmentize(perimeter.geometry.to_numpy(), 0.02))
+    again = pg.solve(detailed, sensors[plain.chosen].assign(status="required"), **options)
+    assert again.selected[SLACK].to_numpy() == pytest.approx(plain.selected[SLACK].to_numpy(), abs=2e-3, nan_ok=True)
+
+
 def test_a_wide_sector_stops_at_the_first_stretch_that_its_blind_wedge_meets():
     """The wedge is 10° wide. Turned by 20° it is on the short fence, and by 60° past it."""
     short = layer(shapely.LineString([(-10, -20), (-9, -20)]))
