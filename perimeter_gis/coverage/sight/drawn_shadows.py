@@ -31,10 +31,11 @@ _SPARE_REACH = 1.1
 
 def drawn_shadow(sight: LineOfSight, sensor: int, reach: float) -> shapely.Geometry:
     """The ground within `reach` of a sensor on which it would not see a target."""
-    if sensor not in sight.drawn or sight.drawn[sensor][0] < reach:
+    eye = int(sight.same_eye[sensor])
+    if eye not in sight.drawn or sight.drawn[eye][0] < reach:
         wider = _SPARE_REACH * reach
-        sight.drawn[sensor] = wider, _draw(sight, sensor, wider)
-    return sight.drawn[sensor][1]
+        sight.drawn[eye] = wider, _draw(sight, eye, wider)
+    return sight.drawn[eye][1]
 
 
 def _draw(sight: LineOfSight, sensor: int, reach: float) -> shapely.Geometry:

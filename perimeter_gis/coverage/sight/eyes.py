@@ -100,6 +100,17 @@ def place_eyes(
     return eyes
 
 
+def first_with_the_same_eye(sensors: Sensors, applies: Bools) -> Ints:
+    """For each sensor, the first that has its place, height and `position_error`, and so its shadows."""
+    traits = np.stack([*as_xy(sensors.position).T, sensors.height, sensors.position_error, applies])
+    order = np.lexsort(traits)
+    repeats = np.zeros(len(order), bool)
+    repeats[1:] = (traits[:, order[1:]] == traits[:, order[:-1]]).all(axis=0)
+    first = np.empty(len(order), int)
+    first[order] = order[~repeats][np.cumsum(~repeats) - 1]
+    return first
+
+
 def _highest_solid_over(obstacles: ObstacleIndex, position: Points, z: Floats) -> tuple[Ints, Ints]:
     """The eyes that are in or on a solid and below its roof, and for each the solid whose roof is highest."""
     eye, solid = _higher_solids(obstacles, position, z, ON_A_LINE)

@@ -20,7 +20,7 @@ from ...solver.stretches import Stretches
 from ..boundary import Boundary
 from .batches import batches_of
 from .buried import Flank, buried_stretches, flanks_of
-from .eyes import place_eyes
+from .eyes import first_with_the_same_eye, place_eyes
 from .ground_mesh import GroundMesh
 from .ground_shadows import ground_shadows
 from .hidden_stretches import NO_DATA, SURFACE, TERRAIN, HiddenStretches
@@ -40,6 +40,8 @@ class LineOfSight:
 
     sensors: Sensors
     """As given, but with those that are just inside a solid moved onto its wall."""
+    same_eye: Ints
+    """For each sensor, the first that has the same eye. Shadows are kept under that number."""
 
     def __init__(self, ground: Ground, sensors: Sensors, perimeter: Perimeter | None, options: Options) -> None:
         self.warnings: list[str] = []
@@ -63,7 +65,7 @@ class LineOfSight:
         self.applies: Bools = shapely.is_missing(sensors.polygons)
         """Which sensors have a line of sight. A drawn footprint is taken as given."""
         self.drawn: dict[int, tuple[float, shapely.Geometry]] = {}
-        """The shadows that have been drawn, by sensor, each with its reach."""
+        """The shadows that have been drawn, by `same_eye`, each with its reach."""
         self._place(sensors)
         self._warn_of_eyes()
 
@@ -148,6 +150,7 @@ class LineOfSight:
 
     def _place(self, sensors: Sensors) -> None:
         self._eyes = place_eyes(sensors, self.applies, self.level, self.blockers, self.surface)
+        self.same_eye = first_with_the_same_eye(sensors, self.applies)
         self.sensors = replace(sensors, position=self._eyes.position) if self._eyes.is_moved.any() else sensors
 
     def _warn_of_eyes(self) -> None:

@@ -1,4 +1,4 @@
-"""The shadows on one perimeter. They depend on place and height alone, so they outlast a change of wind."""
+"""The shadows on one perimeter. They depend on the eye alone, so they outlast a change of wind."""
 
 from __future__ import annotations
 
@@ -12,12 +12,13 @@ from .line_of_sight import LineOfSight
 
 
 class ShadowCache:
-    """Works out each sensor's shadows only where its footprint reaches, and only once."""
+    """Works out each eye's shadows only where the footprint of one of its sensors reaches, and only once."""
 
     def __init__(self, sight: LineOfSight, boundary: Boundary) -> None:
         self.sight = sight
         self._boundary = boundary
-        # Each of these is owned by the sensors.
+        self._eyes_are_shared = bool(np.any(sight.same_eye != np.arange(len(sight.same_eye))))
+        # Each of these is owned by the first sensor of each eye.
         nothing = Stretches(*stacked([]))
         self._tested = nothing
         self._blocked = nothing
@@ -25,12 +26,21 @@ class ShadowCache:
 
     def seen(self, in_range: Stretches, progress: Progress) -> Stretches:
         """What the sensors see of the stretches that are in their footprints."""
-        self._test(without(in_range, self._tested), progress)
-        return _without_slits(without(self.not_blocked(in_range), self._over_unknown_ground), in_range)
+        untested = self._without(in_range, self._tested)
+        self._test(merged(self.sight.same_eye[untested.owner], untested.start, untested.end), progress)
+        return _without_slits(self._without(self.not_blocked(in_range), self._over_unknown_ground), in_range)
 
     def not_blocked(self, in_range: Stretches) -> Stretches:
         """What they would see if unknown ground were clear. `seen` has to have been asked first."""
-        return _without_slits(without(in_range, self._blocked), in_range)
+        return _without_slits(self._without(in_range, self._blocked), in_range)
+
+    def _without(self, of_sensors: Stretches, of_eyes: Stretches) -> Stretches:
+        """Each sensor's stretches, less those of its eye."""
+        if not self._eyes_are_shared:
+            return without(of_sensors, of_eyes)
+        asked = Stretches(self.sight.same_eye[of_sensors.owner], of_sensors.start, of_sensors.end)
+        stretch, _, start, end = overlaps(asked, of_eyes)
+        return without(of_sensors, Stretches(of_sensors.owner[stretch], start, end))
 
     def _test(self, wanted: Stretches, progress: Progress) -> None:
         blocked = [self._blocked]
