@@ -10,7 +10,7 @@ import numpy as np
 import pandas
 
 from .basics.progress import Progress
-from .coverage.footprints.mixture import footprints_of
+from .coverage.footprints.mixture import footprints_in_each_wind
 from .coverage.sight.line_of_sight import LineOfSight
 from .errors import InputError
 from .model.keywords import DesignKeywords, PlanKeywords, SensorKeywords, shows
@@ -131,12 +131,10 @@ def footprints(sensors: Source, **options: Unpack[SensorKeywords]) -> geopandas.
     everyone = np.arange(len(read))
     state = np.select([read.offline, read.required], ["offline", "required"], "available").astype(object)
     frames = []
-    for wind in checked.wind or [None]:
+    for wind, in_this_wind in zip(checked.wind or [None], footprints_in_each_wind(read, sight, checked), strict=True):
         progress.stage(0.5, "Drawing the footprints")
         ours = {"state": state} | ({"wind": [str(wind)] * len(read)} if len(checked.wind) > 1 else {})
-        frames.append(
-            sensor_rows(read, everyone, ours, footprint_shapes(read, footprints_of(read, wind, sight), everyone))
-        )
+        frames.append(sensor_rows(read, everyone, ours, footprint_shapes(read, in_this_wind, everyone)))
     result = pandas.concat(frames, ignore_index=True)
     result.attrs["warnings"] = [
         *warnings,

@@ -12,7 +12,7 @@ from ..basics.arrays import Floats, Ints, Objects, Points, as_xy, expand_ranges,
 from ..basics.geometries import segments_of
 from ..crs.projection import Projection
 from ..model.site import Perimeter
-from ..solver.stretches import Axis
+from ..solver.stretches import Axis, Stretches, merged
 from .runs import RunIndex
 
 _SPACE_BETWEEN_RINGS = 1.0
@@ -48,6 +48,11 @@ class Boundary:
     def index(self) -> RunIndex:
         """The spatial index of the segments."""
         return RunIndex(self.start, self.end, self.ring)
+
+    @cached_property
+    def held(self) -> Stretches:
+        """The chainage that has a segment. A band's line has none where the band is narrower."""
+        return merged(np.zeros(len(self.at), int), self.at, self.until)
 
     def chainage(self, segment: Ints, share: Floats) -> Floats:
         """The chainage at a share of the way along each segment."""

@@ -52,7 +52,7 @@ class SeenGround:
     @property
     def is_drawn_roughly(self) -> bool:
         """Whether `ground` may show some as seen that is not."""
-        return self.winds[0].sight is not None
+        return self.winds[0].is_drawn_roughly
 
     def eroded(self, margin: Floats, sides: int) -> SeenGround:
         """Only the ground that is at least `margin` inside each footprint."""

@@ -10,7 +10,7 @@ from .site_state import SiteState
 
 @dataclass(frozen=True, kw_only=True)
 class CandidateState(SiteState):
-    """Its sensors are those already there, and then each model on each mount, looking all round.
+    """Its sensors are those already there, and then each model on each mount, with no azimuth yet.
 
     The `equipment` tells what each really is, which the advice for a gap has to know.
     """

@@ -10,7 +10,7 @@ import numpy as np
 from ..basics.arrays import Bools
 from ..basics.progress import Progress
 from ..coverage.boundary import Boundary
-from ..coverage.footprints.mixture import Footprints, footprints_of
+from ..coverage.footprints.mixture import Footprints, footprints_in_each_wind
 from ..coverage.perimeter_coverage import PerimeterCoverage
 from ..coverage.seen_ground import SeenGround
 from ..coverage.sight.line_of_sight import LineOfSight
@@ -45,7 +45,7 @@ class SiteState:
             sight = earlier.line_of_sight if earlier else None
             if site.ground and not sight:
                 sight = LineOfSight(site.ground, site.sensors, as_given(site.perimeter, options).perimeter, options)
-            footprints = tuple(footprints_of(site.sensors, wind, sight) for wind in options.wind or [None])
+            footprints = footprints_in_each_wind(site.sensors, sight, options)
 
         if earlier and options.holes != "detect" and not options.normalise:
             shape = earlier.shape

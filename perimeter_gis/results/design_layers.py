@@ -18,7 +18,7 @@ from ..pipeline.outcome import Installation
 from .frames import frame_of, sensor_rows
 
 _ALWAYS = ("range", "azimuth", "fov", "min_range", "height")
-_IF_USED = ("range_minor", "wind_sensitivity", "aim_error", "position_error")
+_IF_USED = tuple(name for name in NUMBERS if name not in (*_ALWAYS, "cost"))
 
 
 def design_columns(sensors: Sensors, which: Bools, equipment: Equipment) -> dict[str, Any]:

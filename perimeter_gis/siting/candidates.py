@@ -5,12 +5,14 @@ from __future__ import annotations
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
+from typing import cast
 
 import numpy as np
 
 from ..basics.arrays import Bools, Floats, Ints, Points
 from ..coverage.boundary import Boundary
-from ..coverage.watch.bearing_choice import Aiming, ViewPieces
+from ..coverage.optics.view_pieces import ViewPieces
+from ..coverage.watch.bearing_choice import Aiming
 from ..model.equipment import Equipment
 from ..pipeline.site_state import SiteState
 from ..solver.stretches import Axis, Stretches, merged, pieces_under, stacked, widened
@@ -73,7 +75,7 @@ class Candidates:
         is_new = equipment.model >= 0
         is_copy = is_new & ((np.cumsum(is_new) - 1) % demand.depth > 0)
         return Candidates(
-            aiming=Aiming.of(sensors, state.footprints[0].position, state.asked.boundary),
+            aiming=cast("Aiming", state.asked.watch.aiming),
             axis=Axis((axis.start + shift).ravel(), (axis.end + shift).ravel(), np.tile(axis.closed, len(shift))),
             lap=lap,
             view=in_laps(demand.views).of(~is_copy),
@@ -89,7 +91,7 @@ class Candidates:
     @property
     def boundary(self) -> Boundary:
         """The perimeter, which is the first lap."""
-        return self.aiming.boundary
+        return self.aiming.lines[0]
 
     @cached_property
     def padded(self) -> Stretches:
@@ -122,10 +124,14 @@ class Candidates:
         """What a design costs, with its mounts."""
         return float(self.cost[design.candidate].sum() + self.mount_cost[self.load(design) > 0].sum())
 
+    def view_of(self, candidate: int) -> Stretches:
+        """One candidate's view."""
+        return self.view.where(np.arange(*np.searchsorted(self.view.owner, [candidate, candidate + 1])))
+
     def pieces(self, candidate: int) -> ViewPieces:
         """A candidate's view in straight pieces."""
         if candidate not in self._pieces:
-            own = self.view.where(np.arange(*np.searchsorted(self.view.owner, [candidate, candidate + 1])))
+            own = self.view_of(candidate)
             shift = own.start - self.in_first_lap(own.start)
             stretch, pieces = self.aiming.pieces(Stretches(own.owner, own.start - shift, own.end - shift))
             self._pieces[candidate] = replace(
@@ -139,8 +145,7 @@ class Candidates:
             return Stretches(*stacked([]))
         own = [self.pieces(candidate) for candidate in design.candidate.tolist()]
         place = np.repeat(np.arange(len(design)), [len(pieces) for pieces in own])
-        kept = self.aiming.kept(ViewPieces.of(own), design.angle[place])
-        return merged(place[kept.owner], kept.start, kept.end)
+        return self.aiming.kept(ViewPieces.of(own), place, design.angle)
 
     def counted(self, design: Design) -> Stretches:
         """All that counts towards the `depth` under a design."""

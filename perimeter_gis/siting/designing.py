@@ -10,7 +10,7 @@ import numpy as np
 from ..basics.arrays import Bools, Floats
 from ..basics.progress import Progress
 from ..basics.wording import metres
-from ..coverage.footprints.mixture import footprints_of
+from ..coverage.footprints.mixture import footprints_in_each_wind
 from ..coverage.perimeter_coverage import PerimeterCoverage
 from ..model.equipment import Equipment
 from ..model.options import Options, Source
@@ -24,6 +24,7 @@ from ..solver.problem import Selection
 from ..solver.stretches import SMALLEST_GAP
 from .candidates import Candidates
 from .objective import DesignChoice, choose_design
+from .offering import offered
 from .pieces import watched
 from .turning import turned
 
@@ -34,7 +35,7 @@ def designed(perimeter: Source, sensors: Source, options: Options) -> Outcome:
     """Choose which model goes on which mount, facing where."""
     progress = Progress(options.progress)
     progress.stage(0, "Reading the inputs")
-    site, equipment = read_candidates(perimeter, sensors, options)
+    site, equipment = offered(*read_candidates(perimeter, sensors, options), options)
     possible = CandidateState.offering(equipment, SiteState.of(site, options, ~site.sensors.offline, progress))
     if options.fallback == "error" and len(possible.demand.gaps) and not options.settles_for_less:
         raise Shortfall("Set `fallback` to partial for a design all the same.", possible)
@@ -73,7 +74,7 @@ def _checked(
     options = possible.options
     site = replace(possible.site, sensors=sensors, warnings=tuple(possible.warnings))
     sight = possible.line_of_sight.among(rows, sensors) if possible.line_of_sight else None
-    footprints = tuple(footprints_of(sensors, wind, sight) for wind in options.wind or [None])
+    footprints = footprints_in_each_wind(sensors, sight, options)
     coverage = PerimeterCoverage.of(possible.asked.perimeter, possible.asked.boundary, footprints, progress)
     state = SiteState(site, options, ~sensors.offline, footprints, possible.shape, coverage)
 

@@ -84,30 +84,26 @@ def _best_turn(
     candidates: Candidates, candidate: int, angle: float, own: Stretches, others: _Depth
 ) -> tuple[float, float]:
     """How far to turn one sensor that now sees `own`, and the metres of gap that this closes."""
-    pieces = candidates.pieces(candidate)
     if not len(own):
         return 0.0, 0.0
-    # Cut its view into parts that are straight, of one depth, and either its own or not.
-    changes = others.changes_between(pieces.at[0], pieces.until[-1])
-    cuts = np.unique(np.concatenate([pieces.at, pieces.until, own.start, own.end, changes]))
+    # Cut its view into parts that are of one depth, and either its own or not.
+    view = candidates.view_of(candidate)
+    changes = others.changes_between(view.start[0], view.end[-1])
+    cuts = np.unique(np.concatenate([view.start, view.end, own.start, own.end, changes]))
     middle = (cuts[1:] + cuts[:-1]) / 2
-    piece = np.searchsorted(pieces.at, middle) - 1
-    is_in_view = (middle < pieces.until[piece]) & (np.diff(cuts) > 4 * _SLIVER_M)
-    is_wanted = is_in_view & (others.at(middle) < candidates.depth)
+    is_in_view = np.searchsorted(view.start, middle) > np.searchsorted(view.end, middle)
+    is_wanted = is_in_view & (np.diff(cuts) > 4 * _SLIVER_M) & (others.at(middle) < candidates.depth)
     is_own = np.searchsorted(own.start, middle) > np.searchsorted(own.end, middle)
-    start = cuts[:-1] + _SLIVER_M
-    end = cuts[1:] - _SLIVER_M
+    parts = Stretches(np.zeros(len(middle), int), cuts[:-1] + _SLIVER_M, cuts[1:] - _SLIVER_M)
 
-    held = np.flatnonzero(is_wanted & is_own)
-    limits = candidates.aiming.free_turn(pieces, np.tile(piece[held], 2), np.append(start[held], end[held]), angle)
+    limits = candidates.aiming.free_turn(candidates.pieces(candidate), parts.where(is_wanted & is_own), angle)
     if limits is None:
         return 0.0, 0.0
     to_the_middle = sum(limits) / 2
-    lacking = np.flatnonzero(is_wanted & ~is_own)
-    if not len(lacking):
+    gaps = parts.where(is_wanted & ~is_own)
+    if not len(gaps):
         return to_the_middle, 0.0
 
-    gaps = Stretches(np.zeros(len(lacking), int), start[lacking], end[lacking])
     at_the_limits = candidates.stretches(Design(np.full(2, candidate), angle + np.array(limits)))
     stretch, _, closed_from, closed_to = overlaps(at_the_limits.unowned(), gaps)
     gains = np.bincount(at_the_limits.owner[stretch], closed_to - closed_from, 2)

@@ -61,6 +61,8 @@ class Ellipses(Kind):
 
         gain = sensors.wind_sensitivity[rows] * (wind.speed if wind else 0.0)
         gain = np.where(is_given, 0.0, np.clip(gain, -MOST_ECCENTRICITY, MOST_ECCENTRICITY))
+        if wind:
+            reach = _range_in_a_wind(sensors, rows, gain)
         heading = np.full(len(reach), -towards(np.array(wind.from_deg if wind else 0.0)))
         heading[rigid] = towards(azimuth[rigid])
 
@@ -105,6 +107,10 @@ class Ellipses(Kind):
     def growth(self) -> Floats:
         # The tenth more allows for the projection's scale, which changes away from the sensor.
         return np.asarray(1.1 * np.abs(self.east) * (1 + np.abs(self.gain)))
+
+    @property
+    def is_convex(self) -> Bools:
+        return np.ones(len(self.radius), bool)
 
     @cached_property
     def is_circle(self) -> Bools:
@@ -235,6 +241,14 @@ class Ellipses(Kind):
         along = vectors * self.heading[which].conj()
         along.real *= self.minor[which] / self.radius[which]
         return along
+
+
+def _range_in_a_wind(sensors: Sensors, rows: Ints | slice, gain: Floats) -> Floats:
+    """A wind acts on a sensor's own range, and not on its detail or its light. A later test holds it to those."""
+    limit = np.minimum(sensors.detail_range[rows], sensors.lit_range[rows])
+    enough_upwind = (limit + sensors.position_error[rows]) / (1 - np.abs(gain))
+    is_limited = (gain != 0) & np.isfinite(limit)
+    return np.where(is_limited, np.minimum(sensors.rated_range[rows], enough_upwind), sensors.range[rows])
 
 
 def towards(azimuth: Floats) -> Points:

@@ -40,6 +40,11 @@ class Kind(ABC):
         return np.ones(len(self.radius))
 
     @property
+    def is_convex(self) -> Bools:
+        """Which are known to be convex."""
+        return np.zeros(len(self.radius), bool)
+
+    @property
     def sees_something(self) -> Bools:
         """Which have any area."""
         return np.asarray(self.width > 0)

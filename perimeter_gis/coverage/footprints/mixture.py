@@ -11,8 +11,11 @@ import shapely
 
 from ...basics.arrays import Bools, Floats, Ints, Objects, Points, as_points, as_xy
 from ...basics.geometries import polygonal, polygons_of
+from ...model.options import Options
 from ...model.sensors import Sensors
 from ...wind import Wind
+from ..optics.cameras import Cameras, has_optics
+from ..optics.drawn_optics import within_optics
 from ..sight.drawn_shadows import drawn_shadow
 from ..sight.line_of_sight import LineOfSight
 from .ellipses import Ellipses
@@ -28,8 +31,8 @@ _SIDES_OF_A_TRACING = 720
 class Footprints:
     """Sensor i stands at `position[i]`, and its footprint is one of `kinds[kind[i]]`, which are in the same order.
 
-    With a `sight`, footprint i is that of its sensor `number[i]`, and has that sensor's shadows on it. Outlines
-    have them cut out. Where footprints are clipped, the caller takes the exact shadows away.
+    Footprint i belongs to the sensor `number[i]` of the `sight` and the `cameras`, if there are any. Outlines have its
+    shadows, and what is beyond its optics, cut out. Clipping leaves those to the later tests of `watch`.
 
     Whatever is not described here means what it does in `Kind`.
     """
@@ -39,7 +42,8 @@ class Footprints:
     kind: Ints
     number: Ints
     sight: LineOfSight | None = None
-    shadows_drawn: bool = False
+    cameras: Cameras | None = None
+    is_cut_as_drawn: bool = False
 
     def __len__(self) -> int:
         return len(self.kind)
@@ -71,6 +75,15 @@ class Footprints:
     def sees_something(self) -> Bools:
         return self._gathered(lambda shapes: shapes.sees_something)
 
+    @cached_property
+    def is_convex(self) -> Bools:
+        return self._gathered(lambda shapes: shapes.is_convex)
+
+    @property
+    def is_drawn_roughly(self) -> bool:
+        """Whether outlines may show a little ground as seen that is not."""
+        return self.sight is not None or self.cameras is not None
+
     def clip(self, which: Ints, start: Points, end: Points) -> Shares:
         if len(self.kinds) == 1:
             return self.kinds[0].clip(which, start, end)
@@ -99,20 +112,24 @@ class Footprints:
         real = np.flatnonzero(self.sees_something)
         for shapes, rows, slot in self._by_kind(real):
             outlines[real[rows]] = shapes[slot].outlines(sides)
-        return self._less_shadows(outlines, np.zeros(len(self)))
+        return self._as_seen(outlines, np.zeros(len(self)))
 
     def eroded(self, margin: Floats, sides: int) -> Footprints:
         kinds = (shapes.eroded(margin[self.kind == number], sides) for number, shapes in enumerate(self.kinds))
-        smaller = replace(self, kinds=tuple(kinds), shadows_drawn=True)
-        if self.sight is None or self.shadows_drawn:
+        smaller = replace(self, kinds=tuple(kinds), is_cut_as_drawn=True)
+        if not self.is_drawn_roughly or self.is_cut_as_drawn:
             return smaller
-        lit = Polygons.of(self._less_shadows(smaller.outlines(sides), margin))
+        lit = Polygons.of(self._as_seen(smaller.outlines(sides), margin))
         return replace(smaller, kinds=(lit,), kind=np.zeros_like(self.kind))
 
-    def _less_shadows(self, outlines: Objects, margin: Floats) -> Objects:
-        if self.sight is None or self.shadows_drawn:
+    def _as_seen(self, outlines: Objects, margin: Floats) -> Objects:
+        if not self.is_drawn_roughly or self.is_cut_as_drawn:
             return outlines
         reach = np.abs(self.centre - self.position) + self.radius
+        if self.cameras:
+            outlines = within_optics(outlines, self.cameras, self.number, reach, margin)
+        if self.sight is None:
+            return outlines
         for row in np.flatnonzero(self.sight.applies[self.number] & self.sees_something):
             shadow = drawn_shadow(self.sight, int(self.number[row]), float(reach[row]))
             lit = polygons_of(outlines[row].difference(shadow.buffer(margin[row], 2) if margin[row] else shadow))
@@ -139,6 +156,13 @@ class Footprints:
         for number, shapes in enumerate(self.kinds):
             if len(places := np.flatnonzero(kind == number)):
                 yield shapes, places, self._slot[which[places]]
+
+
+def footprints_in_each_wind(sensors: Sensors, sight: LineOfSight | None, options: Options) -> tuple[Footprints, ...]:
+    """Every sensor's footprint under each wind of some options, with all that the later tests need."""
+    sensors = sight.sensors if sight else sensors
+    cameras = Cameras.of(sensors, sight, options) if has_optics(sensors) or options.catalogue is not None else None
+    return tuple(replace(footprints_of(sensors, wind, sight), cameras=cameras) for wind in options.wind or [None])
 
 
 def footprints_of(sensors: Sensors, wind: Wind | None, sight: LineOfSight | None = None) -> Footprints:

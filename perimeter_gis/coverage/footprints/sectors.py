@@ -49,6 +49,11 @@ class Sectors(Ellipses):
         return np.zeros(len(self.radius), bool)
 
     @property
+    def is_convex(self) -> Bools:
+        is_cut_by_its_apex = self.blind <= apex_distance(self.half_fov, self.position_error)
+        return np.asarray(is_cut_by_its_apex & ((self.half_fov <= np.pi / 2) | (self.half_fov >= np.pi)))
+
+    @property
     def sees_something(self) -> Bools:
         return np.asarray((self.width > 0) & (self.half_fov > 0) & (self.blind < self._farthest))
 

@@ -35,6 +35,11 @@ __all__ = ["NO_DATA", "SURFACE", "TERRAIN", "HiddenStretches", "LineOfSight"]
 _EARTH_RADIUS_M = 6_371_000.0
 
 
+def fall_of_the_earth(options: Options) -> float:
+    """At a distance d, the earth has fallen away from a line of sight by this times d**2."""
+    return (1 - options.refraction) / (2 * _EARTH_RADIUS_M)
+
+
 class LineOfSight:
     """The ground of one site, and its sensors' eyes."""
 
@@ -46,7 +51,7 @@ class LineOfSight:
     def __init__(self, ground: Ground, sensors: Sensors, perimeter: Perimeter | None, options: Options) -> None:
         self.warnings: list[str] = []
         self.target_height = options.target_height
-        self.fall = (1 - options.refraction) / (2 * _EARTH_RADIUS_M) if ground.terrain else 0.0
+        self.fall = fall_of_the_earth(options) if ground.terrain else 0.0
         """At a distance d, the earth has fallen away by `fall` * d**2. Without terrain it is flat."""
 
         middle = complex(*np.median(as_xy(sensors.position), axis=0))

@@ -1,55 +1,30 @@
 """The part of the pipeline that depends on a bearing, for sensors whose bearing is still to be chosen.
 
-A design first finds what each candidate watches at some bearing or other, with `watch`. Two questions remain, and
-both are answered by the same `Wedges` that cut the footprint of a sensor that has an azimuth:
-what does it keep at one bearing, and which bearings keep a given point?
+A design first finds what each candidate watches if it may face anywhere. Two questions remain: what does it keep at
+one bearing, and which bearings keep a given point? Both are answered by the same `Wedges` and `Pictures` that are
+used for a sensor that has an azimuth.
 """
 
 from __future__ import annotations
 
+import math
 from collections.abc import Sequence
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 
 from ...basics.arrays import Bools, Floats, Ints, Points
-from ...model.sensors import Sensors
-from ...solver.stretches import SMALLEST_GAP, Stretches, overlaps
+from ...solver.stretches import SMALLEST_GAP, Stretches, merged, overlaps, stacked, without
 from ..boundary import Boundary
-from ..footprints.kind import whole_segments
-from ..footprints.wedges import TOUCHING, Wedges, leeway, sure_half_angle
+from ..footprints.kind import Shares, not_empty, together, whole_segments
+from ..footprints.wedges import TOUCHING, Wedges, leeway
+from ..optics.cameras import Cameras
+from ..optics.view_pieces import Viewers, ViewPieces
+from ..sight.targets import TargetPieces
 
 _ROUNDING_RADIANS = 1e-9
-
-
-@dataclass(frozen=True)
-class ViewPieces:
-    """Straight pieces of the perimeter, in order. Each holds the chainage from `at` to `until`.
-
-    Its ends `start` and `end` are relative to the eye of its `sensor`.
-    """
-
-    sensor: Ints
-    at: Floats
-    until: Floats
-    start: Points
-    end: Points
-
-    @staticmethod
-    def of(several: Sequence[ViewPieces]) -> ViewPieces:
-        """Several sets as one."""
-        return ViewPieces(
-            *(np.concatenate([getattr(one, part.name) for one in several]) for part in fields(ViewPieces))
-        )
-
-    def __len__(self) -> int:
-        return len(self.at)
-
-    def offsets(self, piece: Ints, chainage: Floats) -> Points:
-        """From the eye to a chainage of each piece."""
-        share = (chainage - self.at[piece]) / (self.until[piece] - self.at[piece])
-        return np.asarray(self.start[piece] + share * (self.end[piece] - self.start[piece]))
+_AT_THE_EYE_M = SMALLEST_GAP / 10
 
 
 @dataclass(frozen=True)
@@ -61,80 +36,153 @@ class Arcs:
     width: Floats
 
 
-@dataclass(frozen=True)
 class Aiming:
-    """Bearings are angles of the working plane, in radians. `half_angle` is pi for a sensor that is not turned."""
+    """Bearings are angles of the working plane, in radians. `half_angle` is pi for a sensor that is not turned.
 
-    boundary: Boundary
-    eye: Points
-    half_angle: Floats
-    position_error: Floats
+    The first of the `lines` is the perimeter. Any others are the band's, and a sensor has to keep them all at once.
+    """
 
-    @staticmethod
-    def of(sensors: Sensors, eye: Points, boundary: Boundary) -> Aiming:
-        """Sensors that have an azimuth already are left as they are."""
-        half_angle = np.where(np.isnan(sensors.azimuth), sure_half_angle(sensors.fov, sensors.aim_error), np.pi)
-        scale = np.abs(sensors.local_axes[0]) if sensors.position_error.any() else 1.0
-        return Aiming(boundary, eye, half_angle, sensors.position_error * scale)
+    def __init__(self, cameras: Cameras, lines: Sequence[Boundary]) -> None:
+        self.lines = lines
+        self.half_angle = np.where(np.isnan(cameras.facing), cameras.half_angle, np.pi)
+        self.turns: Bools = self.half_angle < np.pi
+        self._pictures = cameras.pictures
+        self._has_pinhole = cameras.pictures.is_pinhole & self.turns
+        # Heights matter only to a picture, and terrain cuts a line into many pieces.
+        self._viewers: Viewers = cameras.viewers if self._has_pinhole.any() else replace(cameras.viewers, terrain=None)
 
-    @cached_property
-    def turns(self) -> Bools:
-        """Which sensors have a bearing to choose."""
-        return np.asarray(self.half_angle < np.pi)
+    @property
+    def eye(self) -> Points:
+        """Where each sensor stands."""
+        return self._viewers.eye
+
+    @property
+    def may_find_no_bearing(self) -> bool:
+        """Whether a candidate may have a point in view, and yet be unable to hold it at any bearing."""
+        return bool(self._has_pinhole.any() or (len(self.lines) > 1 and self.turns.any()))
 
     def pieces(self, view: Stretches) -> tuple[Ints, ViewPieces]:
-        """Some sensors' stretches in straight pieces, and the stretch of each piece."""
-        boundary = self.boundary
-        segments = Stretches(np.zeros(len(boundary.at), int), boundary.at, boundary.until)
-        stretch, segment, at, until = overlaps(view.unowned(), segments)
-        real = np.flatnonzero(until - at > 1e-9)
-        stretch, segment, at, until = stretch[real], segment[real], at[real], until[real]
-        sensor = view.owner[stretch]
-        whole = ViewPieces(segments.owner, boundary.at, boundary.until, boundary.start, boundary.end)
-        start = whole.offsets(segment, at) - self.eye[sensor]
-        end = whole.offsets(segment, until) - self.eye[sensor]
-        return stretch, ViewPieces(sensor, at, until, start, end)
+        """Some sensors' stretches in straight pieces of every line, and the stretch of each piece."""
+        stretches, pieces = zip(*(self._viewers.pieces(targets, view) for targets in self._targets), strict=True)
+        return np.concatenate(stretches), ViewPieces.of(pieces)
 
-    def kept(self, pieces: ViewPieces, bearing: Floats) -> Stretches:
-        """What is left of each piece at its own bearing, unmerged, and owned by the piece's number."""
-        wedges = Wedges(np.exp(1j * bearing), self.half_angle[pieces.sensor], self.position_error[pieces.sensor])
-        piece, low, high = wedges.clip(whole_segments(len(pieces)), pieces.start, pieces.end - pieces.start)
-        at = pieces.at[piece]
-        length = pieces.until[piece] - at
-        return Stretches(piece, at + low * length, at + high * length)
+    def kept(self, pieces: ViewPieces, owner: Ints, bearing: Floats) -> Stretches:
+        """What is left of each owner's pieces when it faces along `bearing[owner]`."""
+        parts = pieces.chainage_of(self._clip(pieces, np.exp(1j * bearing)[owner]))
+        if len(self.lines) == 1:
+            return merged(owner[parts.owner], parts.start, parts.end)
+        whole = Stretches(np.arange(len(pieces)), pieces.at, pieces.until)
+        lost = without(whole, merged(*stacked([parts])))
+        return without(merged(owner, pieces.at, pieces.until), merged(owner[lost.owner], lost.start, lost.end))
 
-    def free_turn(
-        self, pieces: ViewPieces, piece: Ints, chainage: Floats, bearing: float
-    ) -> tuple[float, float] | None:
-        """How far one sensor may turn each way, and keep some points that it has now. None if nothing limits it."""
-        offset = pieces.offsets(piece, chainage)
-        # A point at the eye itself has no bearing.
-        offset = offset[np.abs(offset) > SMALLEST_GAP / 10]
+    def free_turn(self, pieces: ViewPieces, held: Stretches, bearing: float) -> tuple[float, float] | None:
+        """How far one sensor may turn each way, and keep some stretches that it has. None if nothing limits it."""
+        piece, _, start, end = overlaps(Stretches(np.zeros(len(pieces), int), pieces.at, pieces.until), held)
+        offset, rise = pieces.targets_at(np.tile(piece, 2), np.append(start, end))
+        has_a_bearing = np.abs(offset) > _AT_THE_EYE_M
+        offset, rise = offset[has_a_bearing], rise[has_a_bearing]
         if not len(offset):
             return None
-        sensor = pieces.sensor[0]
-        allowed = np.maximum(leeway(self.half_angle[sensor], self.position_error[sensor], np.abs(offset)), 0)
-        aside = np.clip(np.angle(offset * np.exp(-1j * bearing)), -allowed, allowed)
-        return float((aside - allowed).max()), float((aside + allowed).min())
+        sensor = pieces.sensor[:1]
+        most = leeway(self.half_angle[sensor], self._pictures.position_error[sensor], np.abs(offset))
+        least = np.zeros(len(offset))
+        if self._has_pinhole[sensor[0]]:
+            least, in_the_picture = self._pictures[sensor].leeway(np.abs(offset), rise, self._viewers.target_span)
+            most = np.minimum(most, in_the_picture)
+        aside = np.angle(offset * np.exp(-1j * bearing))
+        # A target that only a corner of the picture reaches has to stay on its own side.
+        clockwise = np.where((least > 0) & (aside < 0), aside + least, aside - most)
+        anticlockwise = np.where((least > 0) & (aside > 0), aside - least, aside + most)
+        return min(float(clockwise.max()), 0.0), max(float(anticlockwise.min()), 0.0)
 
     def bearings_that_see(self, sensor: Ints, chainage: Floats, point: Ints) -> Arcs:
         """For each pair of a sensor and a `point`, every bearing at which it might count as watching `chainage[point]`.
 
         A proof rests on none being left out. So the arcs allow for the gaps that are too short to count.
         """
-        axis = self.boundary.axis
+        axis = self.lines[0].axis
         ring = axis.ring_at(chainage)
-        # Shape (3, pairs): the point itself, and half the smallest gap before and after it.
+        # Shape (3, points): each point itself, and half the smallest gap before and after it.
         near = np.clip(chainage + np.array([[0], [-0.5], [0.5]]) * SMALLEST_GAP, axis.start[ring], axis.end[ring])
-        offsets = self.boundary.points_at(near.ravel()).reshape(3, -1)[:, point] - self.eye[sensor]
-        aside = np.angle(offsets[1:] * offsets[0].conj())
-        distance = np.abs(offsets[0])
-        error = self.position_error[sensor] - TOUCHING
-        farthest_helps = np.where(error > 0, SMALLEST_GAP, -SMALLEST_GAP) / 2
-        allowed = leeway(self.half_angle[sensor], error, distance + farthest_helps) + _ROUNDING_RADIANS
-        least = np.angle(offsets[0]) + aside.min(axis=0, initial=0) - allowed
-        most = np.angle(offsets[0]) + aside.max(axis=0, initial=0) + allowed
-        is_at_the_eye = (distance < SMALLEST_GAP) & (error < SMALLEST_GAP)
-        width = np.where(is_at_the_eye, 2 * np.pi, most - least)
-        pair = np.flatnonzero(width >= 0)
-        return Arcs(pair, np.where(is_at_the_eye, 0, least)[pair], width[pair])
+        # Angles are counted from the bearing to the perimeter, which no part of a cross-section is opposite.
+        to_the_foot = self.lines[0].points_at(chainage)[point] - self.eye[sensor]
+        to_the_foot[to_the_foot == 0] = 1
+        low = np.full(len(sensor), -np.inf)
+        high = np.full(len(sensor), np.inf)
+        barred = []
+        for targets in self._targets:
+            exists, place, z = _targets_at(targets, near)
+            pair = np.flatnonzero(exists[point] & self.turns[sensor])
+            own, its = sensor[pair], point[pair]
+            # Shape (3, pairs), like `near`.
+            offset, rise = self._viewers.relative(own, place[:, its], z[:, its])
+            least, most = self._generous_leeway(own, np.abs(offset), rise)
+
+            angle = np.angle(offset[0] * to_the_foot[pair].conj())
+            drift = np.angle(offset[1:] * offset[0].conj())
+            first = angle + drift.min(axis=0, initial=0)
+            last = angle + drift.max(axis=0, initial=0)
+            low[pair] = np.maximum(low[pair], first - most)
+            high[pair] = np.minimum(high[pair], last + most)
+            barred.append(Stretches(pair, last - least, first + least).where(2 * least > last - first))
+
+        is_free = high - low >= math.tau
+        pair = np.flatnonzero(low <= high)
+        arcs = Stretches(pair, np.where(is_free, -np.pi, low)[pair], np.where(is_free, np.pi, high)[pair])
+        if any(map(len, barred)):
+            is_cut = np.zeros(len(sensor), bool)
+            is_cut[stacked(barred)[0]] = True
+            arcs = Stretches(*stacked([arcs.of(~is_cut), without(arcs.of(is_cut), merged(*stacked(barred)))]))
+        least = np.where(is_free[arcs.owner], 0, np.angle(to_the_foot[arcs.owner]) + arcs.start)
+        return Arcs(arcs.owner, least, arcs.lengths)
+
+    @cached_property
+    def _targets(self) -> list[TargetPieces]:
+        return [self._viewers.targets(line, line.held) for line in self.lines]
+
+    def _clip(self, pieces: ViewPieces, facing: Points) -> Shares:
+        sensor = pieces.sensor
+        shares = whole_segments(len(pieces))
+        if self._has_pinhole[sensor].any():
+            framed = np.flatnonzero(self._has_pinhole[sensor])
+            span = self._viewers.target_span
+            piece, low, high = self._pictures[sensor[framed]].clip_pinholes(pieces[framed], facing[framed], span)
+            others = not_empty((shares[0], shares[1], shares[2] * ~self._has_pinhole[sensor]))
+            shares = together(others, (framed[piece], low, high))
+        wedges = Wedges(facing, self.half_angle[sensor], self._pictures.position_error[sensor])
+        return wedges.clip(shares, pieces.start, pieces.end - pieces.start)
+
+    def _generous_leeway(self, sensor: Ints, distance: Floats, rise: Floats) -> tuple[Floats, Floats]:
+        """The least and the most by which each sensor may face away, for the kindest of three targets side by side.
+
+        It allows for every tolerance of the exact tests.
+        """
+        error = self._pictures.position_error[sensor] - TOUCHING
+        # An error costs least when far, and a tolerance is worth most when near.
+        kindest = np.where(error > 0, distance.max(axis=0), distance.min(axis=0))
+        most = leeway(self.half_angle[sensor], error, kindest) + _ROUNDING_RADIANS
+        most[(distance[0] < SMALLEST_GAP) & (error < SMALLEST_GAP)] = np.inf
+        least = np.zeros(len(sensor))
+        framed = np.flatnonzero(self._has_pinhole[sensor])
+        if len(framed):
+            pictures = self._pictures[sensor[framed]]
+            span = self._viewers.target_span
+            before, after = (
+                pictures.leeway(distance[end, framed], rise[end, framed], span, TOUCHING) for end in (1, 2)
+            )
+            least[framed] = np.minimum(before[0], after[0])
+            most[framed] = np.minimum(most[framed], np.maximum(before[1], after[1]))
+        return least, most
+
+
+def _targets_at(targets: TargetPieces, chainage: Floats) -> tuple[Bools, Points, Floats]:
+    """For each column of chainages: whether a line exists at all of them. Then the place and the height at each."""
+    held = targets.chainage
+    if not len(targets):
+        return np.zeros(chainage.shape[1], bool), chainage * 0j, chainage * 0
+    piece = np.maximum(np.searchsorted(held.start, chainage, side="right") - 1, 0)
+    share = (chainage - held.start[piece]) / held.lengths[piece]
+    exists = (chainage >= held.start[piece]) & (chainage <= held.end[piece] + 1e-6)
+    place = targets.start[piece] + share * (targets.end[piece] - targets.start[piece])
+    z = targets.start_z[piece] + share * (targets.end_z[piece] - targets.start_z[piece])
+    return np.asarray((exists & ~np.isnan(z)).all(axis=0)), place, z

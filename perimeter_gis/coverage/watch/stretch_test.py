@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
-from typing import ClassVar
 
 from ...basics.progress import Progress
 from ...solver.stretches import Stretches
@@ -12,7 +11,7 @@ from ...solver.stretches import Stretches
 class StretchTest(ABC):
     """One condition for watching a point. `cause` is what the `gaps` layer says where this test makes a gap."""
 
-    cause: ClassVar[str]
+    cause: str
 
     @abstractmethod
     def passed(self, stretches: Stretches, progress: Progress) -> Stretches:

@@ -1,44 +1,85 @@
 """The one place that says which stretches a sensor watches: a pipeline of tests.
 
-    the perimeter  ->  footprint  ->  line of sight  ->  stretches
+    target lines  ->  footprint  ->  detail and light  ->  line of sight  ->  picture  ->  stretches
 
-Each test takes stretches and returns fewer, and names the cause of what it takes away. Plans, checks, studies,
-reshaping and designs all ask here. To add a test, put a `StretchTest` in a module, and list it in `Watch.of`.
+The target lines are the perimeter and, with a band, lines beside it. Each test takes stretches and returns fewer, and
+names the cause of what it takes away. Plans, checks, studies, reshaping and designs all ask here.
+
+To add a test, put a `StretchTest` in a module, and list it in `_tests_on`.
 """
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+
+import numpy as np
 
 from ...basics.arrays import Bools
 from ...basics.progress import Progress
-from ...solver.stretches import Stretches
+from ...solver.stretches import Stretches, without
 from ..boundary import Boundary
 from ..footprints.mixture import Footprints
+from ..optics.optical_tests import InPicture, NearEnough
+from .across_the_band import AcrossTheBand, spread_over
+from .attainable import Attainable
+from .bearing_choice import Aiming
 from .in_range import stretches_in_range
 from .in_sight import InSight
 from .stretch_test import StretchTest
 
 
+def _tests_on(line: Boundary, footprints: Footprints) -> Iterator[StretchTest]:
+    """The tests that follow the footprint. A gap is put down to the first that would make it alone."""
+    cameras = footprints.cameras
+    if cameras and cameras.has_limits.any():
+        yield NearEnough(cameras, line)
+    if footprints.sight:
+        yield InSight(footprints.sight, line)
+    if cameras and cameras.is_framed.any():
+        yield InPicture(cameras, line)
+
+
 @dataclass(frozen=True)
 class Watch:
-    """The `tests` that follow the footprint on one boundary. None depends on the wind, so they are kept."""
+    """The tests on one `boundary`. None depends on the wind, so they are kept when it changes.
+
+    The band's `edges` and `parallels` share the boundary's chainage. Every design has an `aiming`.
+    """
 
     boundary: Boundary
-    tests: tuple[StretchTest, ...]
+    edges: Sequence[Boundary]
+    parallels: Sequence[Boundary]
+    tests: Sequence[StretchTest]
+    aiming: Aiming | None
 
     @staticmethod
-    def of(boundary: Boundary, footprints: Footprints) -> Watch:
-        """The tests that apply to the sensors of some footprints. The cheap ones come first."""
-        tests: list[StretchTest] = []
-        if footprints.sight:
-            tests.append(InSight(footprints.sight, boundary))
-        return Watch(boundary, tuple(tests))
+    def of(
+        boundary: Boundary, footprints: Footprints, edges: Sequence[Boundary] = (), parallels: Sequence[Boundary] = ()
+    ) -> Watch:
+        """The tests that apply to the sensors of some footprints."""
+        lines = [boundary, *edges, *parallels]
+        by_test = zip(*(_tests_on(line, footprints) for line in lines), strict=True)
+        tests = [AcrossTheBand(lines, same) if len(lines) > 1 else same[0] for same in by_test]
+        aiming = None
+        if footprints.cameras:
+            aiming = Aiming(footprints.cameras, [boundary, *edges] if footprints.cameras.is_convex else lines)
+            if aiming.may_find_no_bearing:
+                tests.append(Attainable(aiming, "picture" if footprints.cameras.pictures.exists.any() else "range"))
+        return Watch(boundary, edges, parallels, tests, aiming)
 
     def in_range(self, footprints: Footprints, progress: Progress, among: Bools | None = None) -> Stretches:
-        """The stretches in each footprint, or in those flagged by `among`."""
-        return stretches_in_range(self.boundary, footprints, progress, among)
+        """The stretches whose whole cross-section is in each footprint, or in those flagged by `among`."""
+        stretches = stretches_in_range(self.boundary, footprints, progress, among)
+        for number, line in enumerate([*self.edges, *self.parallels]):
+            # A convex footprint that holds both ends of a cross-section holds all of it.
+            matters = np.ones(len(footprints), bool) if number < len(self.edges) else ~footprints.is_convex
+            wanted = spread_over(stretches.of(matters), line.held)
+            if len(wanted):
+                is_wanted = np.bincount(wanted.owner, minlength=len(footprints)) > 0
+                lost = without(wanted, stretches_in_range(line, footprints, progress, is_wanted))
+                stretches = without(stretches, lost)
+        return stretches
 
     def watched(self, in_range: Stretches, progress: Progress) -> Stretches:
         """The parts of some stretches in range that pass every test."""

@@ -29,7 +29,7 @@ from .mounts import clear_of, given_mounts, usual_mounts
 
 
 def read_candidates(perimeter: Source, sensors: Source, options: Options) -> tuple[Site, Equipment]:
-    """A candidate has its model's `fov` and no azimuth. Under redundancy it comes as often as it could be of use."""
+    """A candidate has its model's `fov`, and no azimuth or tilt yet."""
     warnings: list[str] = []
     drawn = read_layer(perimeter, PERIMETER, options, warnings)
     outline = outline_of(drawn, options, warnings)
@@ -68,14 +68,12 @@ def read_candidates(perimeter: Source, sensors: Source, options: Options) -> tup
 
 
 def _candidates(present: Sensors, catalogue: Catalogue, mounts: Mounts, options: Options) -> tuple[Sensors, Equipment]:
-    mount, model, _ = np.indices((len(mounts), len(catalogue), options.redundancy)).reshape(3, -1)
-    of_a_model = ("range", "cost", "fov", "wind_sensitivity", "height", "aim_error", "position_error")
-    values = {name: catalogue.values[name][model] for name in of_a_model}
+    mount, model = np.indices((len(mounts), len(catalogue))).reshape(2, -1)
+    values = {name: column[model] for name, column in catalogue.values.items() if name in present.values}
     height = np.where(np.isnan(mounts.height[mount]), values["height"], mounts.height[mount])
     values["height"] = np.nan_to_num(height, nan=NUMBERS["height"].default)
-    values["min_range"] = np.minimum(
-        catalogue.dead_zones(model, values["height"], options.target_height), values["range"]
-    )
+    dead_zone = catalogue.dead_zones(model, values["height"], options.target_height)
+    values["min_range"] = np.minimum(dead_zone, values["range"])
     new = Sensors.at(mounts.position[mount], present.projection, **values)
     names = catalogue.names[model] + " on " + mounts.ids[mount]
     table = _own_columns(present)
@@ -87,7 +85,7 @@ def _candidates(present: Sensors, catalogue: Catalogue, mounts: Mounts, options:
         np.append(present.ids, names),
         np.append(present.position, new.position),
         np.append(present.polygons, new.polygons),
-        {name: np.append(present.values[name], new.values[name]) for name in NUMBERS},
+        {name: np.append(present.values[name], new.values[name]) for name in present.values},
         np.append(present.required, new.required),
         np.append(present.offline, new.offline),
         {"height": np.append(present.defaulted.get("height", present.required), np.isnan(height))},
