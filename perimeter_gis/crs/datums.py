@@ -10,6 +10,7 @@ from pyproj.exceptions import ProjError
 
 from ..basics.arrays import Floats, Points, as_points
 from ..errors import InputError
+from .offline import installed_grids_only
 
 ROUGH_BETWEEN_LAYERS_M = 2.0
 ROUGH_FOR_NAVIGATION_M = 4.0
@@ -18,6 +19,7 @@ ROUGH_FOR_NAVIGATION_M = 4.0
 _PLACES_TRIED = 5
 
 
+@installed_grids_only()
 def moved_points(points: Points, source: CRS | None, target: CRS | None) -> Points:
     """Points of one CRS in another. Those that it cannot show are infinite."""
     if source is None or target is None or source is target or source == target or not len(points):
@@ -25,6 +27,7 @@ def moved_points(points: Points, source: CRS | None, target: CRS | None) -> Poin
     return as_points(np.column_stack(_transformer(source, target).transform(*for_pyproj(points.real, points.imag))))
 
 
+@installed_grids_only()
 def rough_shift(points: Points, source: CRS, target: CRS, allowed_m: float) -> str | None:
     """How the shift that PROJ uses at these points falls short, as a clause, or None if it is good enough."""
     if source.datum is not None and source.datum == target.datum and not (source.is_bound or target.is_bound):

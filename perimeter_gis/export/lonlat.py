@@ -13,6 +13,7 @@ from shapely.affinity import translate
 
 from ..basics.arrays import Floats, Objects, Points, as_points, as_xy
 from ..basics.geometries import drawable
+from ..crs.offline import installed_grids_only
 from ..crs.projection import OFF_THE_MAP
 from ..crs.systems import around, wgs84
 from ..errors import InputError
@@ -92,6 +93,7 @@ class LonLat:
         return crs is not None and crs.equals(CRS.from_epsg(4326), ignore_axis_order=True)
 
     @cached_property
+    @installed_grids_only()
     def _transformer(self) -> Transformer | None:
         if self._projection.crs is None:
             return None
@@ -100,6 +102,7 @@ class LonLat:
         except ProjError:
             return None
 
+    @installed_grids_only()
     def from_user(self, points: Points) -> Points:
         """Points of the perimeter's CRS in degrees."""
         if self._transformer is None:

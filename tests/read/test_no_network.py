@@ -1,7 +1,10 @@
 """No input reaches the network. Every address here is that of a server which the test starts."""
 
 import json
+import os
 import sqlite3
+import subprocess
+import sys
 import zipfile
 from contextlib import closing, suppress
 
@@ -15,6 +18,7 @@ from tests.loopback import serving
 from tests.read.helpers import PARK, lon_lat, outline_of, refusal, saved, written
 from tests.sight.helpers import over_the_ridge
 from tests.sight.virtual import REMOTE, level, over, source, vrt, wms, zipped
+from tests.sites import ROOT
 
 RING = shapely.geometry.mapping(PARK)
 
@@ -102,6 +106,18 @@ def test_a_warp_to_another_datum_is_refused_if_proj_may_download(url, tmp_path, 
         monkeypatch.setenv("PROJ_NETWORK_ENDPOINT", url)
         monkeypatch.setenv("PROJ_NETWORK", "ON")
         assert "PROJ_NETWORK" in refusal(over_the_ridge, view)
+
+
+def test_proj_downloads_no_grid_and_keeps_its_setting(url, tmp_path):
+    code = f"""
+import pyproj, perimeter_gis as pg
+from tests.sites import fence, sensors_at
+sensors = sensors_at([(50, 0)], range=[500]).set_crs(26718, allow_override=True)
+pg.solve(fence(100), sensors)
+pg.solve(fence(100).set_crs(26718, allow_override=True), sensors).to_file({str(tmp_path / "a.geojson")!r})
+assert pyproj.network.is_network_enabled()"""
+    online = {"PROJ_NETWORK": "ON", "PROJ_NETWORK_ENDPOINT": url, "PROJ_USER_WRITABLE_DIRECTORY": str(tmp_path)}
+    subprocess.run([sys.executable, "-c", code], cwd=ROOT, env=os.environ | online, check=True)
 
 
 def ogr_vrt(url):

@@ -11,6 +11,7 @@ import shapely
 from ...basics.arrays import Bools, Ints, Objects
 from ...basics.geometries import LINE, POINT, POLYGON, as_objects, only, parts_of, single_parts, valid_area
 from ...basics.wording import counted, mid_sentence
+from ...crs.offline import installed_grids_only
 from ...errors import InputError
 from ...model.options import Options
 from ..feature_names import label_columns, labels_in, row_numbers, why_not_ids
@@ -80,7 +81,8 @@ def _is_perimeter(layer: Layer, outline: Layer | None) -> Bools:
         return found
     theirs = outline.frame.geometry
     if layer.crs is not None and outline.crs is not None and layer.crs != outline.crs:
-        theirs = theirs.to_crs(layer.crs)
+        with installed_grids_only():
+            theirs = theirs.to_crs(layer.crs)
     theirs, ours = np.asarray(theirs.array), layer.geometries
     mine, other = shapely.STRtree(theirs).query(only(ours, shapely.get_dimensions(ours) >= LINE))
     length = shapely.length(theirs)[other]
