@@ -10,6 +10,7 @@ import numpy as np
 import pandas
 
 from .basics.progress import Progress
+from .coverage.footprints.blinded import blinded_by_errors
 from .coverage.footprints.mixture import footprints_in_each_wind
 from .coverage.sight.line_of_sight import LineOfSight
 from .errors import InputError
@@ -139,6 +140,7 @@ def footprints(sensors: Source, **options: Unpack[SensorKeywords]) -> geopandas.
     result.attrs["warnings"] = [
         *warnings,
         *(sight.warnings if sight else ()),
+        *blinded_by_errors(read),
         *checked.idle(SENSOR_TOPICS, "footprints"),
     ]
     progress.stage(1, "Done")

@@ -31,14 +31,12 @@ class PerimeterCoverage:
     @staticmethod
     def of(
         perimeter: Perimeter,
-        boundary: Boundary,
+        watch: Watch,
         footprints: Sequence[Footprints],
         progress: Progress,
         among: Bools | None = None,
-        watch: Watch | None = None,
     ) -> PerimeterCoverage:
-        """The views of all sensors, or of those in `among`. An earlier `watch` of this boundary saves time."""
-        watch = watch or Watch.of(boundary, footprints[0])
+        """The views of all sensors, or of those in `among`."""
         in_range = tuple(watch.in_range(one, progress, among) for one in footprints)
         if footprints[0].sight:
             progress.stage(0.35, "Following lines of sight")

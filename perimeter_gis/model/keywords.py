@@ -75,6 +75,8 @@ class ShapeKeywords(SensorKeywords, total=False):
 class PlanKeywords(ShapeKeywords, total=False):
     """Every option of a plan."""
 
+    band_inside: float
+    band_outside: float
     fallback: str
     budget: float | None
     target: float | None

@@ -33,6 +33,7 @@ DESIGN_TOPICS = ("design", *TOPICS)
 _LEVELS = STATED_LEVELS | LEVELS_OF_2025
 PIXELS_A_METRE = _LEVELS | {name.replace("ise", "ize"): density for name, density in _LEVELS.items()}
 _FLAG_WORDS = {"true": True, "yes": True, "1": True, "false": False, "no": False, "0": False}
+WIDEST_BAND_M = 500.0
 _MOST_COUNT = 1000
 
 
@@ -153,6 +154,11 @@ class Options:
         "Straighten holes, outward only, by up to this distance.", unit="m", alias="normalize")
     redundancy: int = _option("count", "reshaping", "Sensors wanted at every point",
         "How many distinct sensors have to see every point.", 1)
+    band_inside: float = _option("amount", "planning", "Band of ground inside",
+        "Ground inside the perimeter that has to be watched with it. One sensor has to see a whole cross-section.", 0.0,
+        unit="m")
+    band_outside: float = _option("amount", "planning", "Band of ground outside",
+        "The same outside the perimeter. An open line has the wider of the two on both sides.", 0.0, unit="m")
     fallback: str = _option("choice", "planning", "If the sensors do not suffice",
         "When the sensors do not suffice: shrink the perimeter, cover a partial one, or raise an error. "
         "With auto it is shrunk only if that gives up little and nothing protected.", "auto",
@@ -178,6 +184,11 @@ class Options:
         """Whether a budget or a target replaces the demand to watch everything."""
         return self.budget is not None or self.target is not None
 
+    @property
+    def asks_for_more_than_a_line(self) -> bool:
+        """Whether something is asked that belongs to the perimeter as given, so that it cannot be reshaped."""
+        return bool(self.band_inside or self.band_outside)
+
     def value(self, name: str) -> Any:
         """The value of any option."""
         return getattr(self, name) if hasattr(self, name) else self.properties.get(name)
@@ -195,7 +206,7 @@ class Options:
     def _is_recorded(self, option: Option) -> bool:
         if option.kind == "function" or self.value(option.name) is None:
             return False
-        if option.kind == "flag" or option.name == "target_top":
+        if option.kind == "flag" or option.name in ("target_top", "band_inside", "band_outside"):
             return self.is_set(option.name)
         return not self.lacks(_needs(option.name)) or (option.for_a_picture and self.is_set(option.name))
 
@@ -333,6 +344,20 @@ def _refuse_clashes(options: Options) -> None:
         raise InputError(f"`refraction` is {options.refraction:g}. Give at most 1, which stands for a flat earth.")
     if options.budget is not None and options.target is not None:
         raise InputError("`budget` and `target` cannot be combined: each fixes what the other finds. Give one.")
+    reshaping = {
+        "`fallback` shrink": options.fallback == "shrink" and options.catalogue is None,
+        "`holes` detect": options.holes == "detect",
+        "`normalise`": bool(options.normalise),
+    }
+    if options.asks_for_more_than_a_line and (clashes := [name for name, is_asked in reshaping.items() if is_asked]):
+        raise InputError(
+            f"A band cannot be combined with {clashes[0]}: new sides are laid along the edge of what is seen, which "
+            "leaves no room for one. Reshape the perimeter first, and plan for the result."
+        )
+    if max(options.band_inside, options.band_outside) > WIDEST_BAND_M:
+        raise InputError(
+            f"A band may be at most {WIDEST_BAND_M:g} m wide. `band_inside` and `band_outside` are in metres."
+        )
     if options.settles_for_less and options.fallback == "shrink":
         name = "budget" if options.target is None else "target"
         raise InputError(

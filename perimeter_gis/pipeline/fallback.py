@@ -14,6 +14,7 @@ from ..basics.wording import listed, metres, share_text
 from ..coverage.boundary import Boundary
 from ..coverage.perimeter_coverage import PerimeterCoverage
 from ..coverage.seen_ground import MOST_ATTEMPTS, SeenGround
+from ..coverage.watch.watching import Watch
 from ..reshape.lost_ground import Reshaping, least_margin
 from ..reshape.pockets import sensors_by
 from ..reshape.shrink import Shrinker, Staked, encloses
@@ -38,7 +39,7 @@ def perimeter_to_guard(state: SiteState, progress: Progress) -> tuple[Reshaping,
         return state.shape, state.asked
     if options.fallback == "error":
         raise Shortfall("Set `fallback` to partial or shrink for a plan all the same.", state)
-    if options.fallback == "auto" and state.site.ground is not None:
+    if options.fallback == "auto" and (state.site.ground is not None or options.asks_for_more_than_a_line):
         return state.shape, state.asked
     progress.stage(0.4, "Pulling the perimeter in")
     automatic = options.fallback == "auto"
@@ -99,9 +100,8 @@ def _drafted(
     among = np.zeros(len(state.usable), bool)
     among[np.concatenate([view.owner for view in state.asked.views])] = True
     among[state.seen_ground.numbers[sensors_by(staked.new_sides, 0, state.seen_ground)]] = True
-    return shape, PerimeterCoverage.of(
-        shape.perimeter, Boundary.of(shape.perimeter, site.projection), state.footprints, progress, among
-    )
+    watch = Watch.of(Boundary.of(shape.perimeter, site.projection), state.footprints[0])
+    return shape, PerimeterCoverage.of(shape.perimeter, watch, state.footprints, progress, among)
 
 
 def _check(state: SiteState, polygons: Objects, input_area: float, least_share: float) -> None:

@@ -10,10 +10,13 @@ import numpy as np
 from ..basics.arrays import Bools
 from ..basics.progress import Progress
 from ..coverage.boundary import Boundary
+from ..coverage.footprints.blinded import blinded_by_errors
 from ..coverage.footprints.mixture import Footprints, footprints_in_each_wind
 from ..coverage.perimeter_coverage import PerimeterCoverage
 from ..coverage.seen_ground import SeenGround
 from ..coverage.sight.line_of_sight import LineOfSight
+from ..coverage.specification import Specification
+from ..coverage.watch.watching import Watch
 from ..model.options import Options
 from ..model.site import Perimeter, Site
 from ..reshape.holes import with_normalised_holes, with_sparse_holes, without_holes
@@ -54,15 +57,14 @@ class SiteState:
 
         progress.stage(0.3, "Finding what each sensor sees")
         if earlier is None or earlier.asked.perimeter is not shape.perimeter:
-            asked = PerimeterCoverage.of(
-                shape.perimeter, Boundary.of(shape.perimeter, site.projection), footprints, progress
-            )
+            boundary = Boundary.of(shape.perimeter, site.projection)
+            specification = Specification.of(shape.perimeter, boundary, footprints[0].sight, options)
+            watch = Watch.of(boundary, footprints[0], specification)
+            asked = PerimeterCoverage.of(shape.perimeter, watch, footprints, progress)
         elif same_wind:
             asked = earlier.asked
         else:
-            asked = PerimeterCoverage.of(
-                shape.perimeter, earlier.asked.boundary, footprints, progress, watch=earlier.asked.watch
-            )
+            asked = PerimeterCoverage.of(shape.perimeter, earlier.asked.watch, footprints, progress)
         return SiteState(site, options, usable, footprints, shape, asked)
 
     @property
@@ -73,7 +75,11 @@ class SiteState:
     @property
     def warnings(self) -> list[str]:
         """What was assumed or repaired before any reshaping."""
-        return [*self.site.warnings, *(self.line_of_sight.warnings if self.line_of_sight else ())]
+        of_sight = self.line_of_sight.warnings if self.line_of_sight else ()
+        of_errors = blinded_by_errors(self.site.sensors)
+        return list(
+            dict.fromkeys([*self.site.warnings, *of_sight, *of_errors, *self.asked.watch.specification.warnings])
+        )
 
     @cached_property
     def demand(self) -> Demand:

@@ -12,6 +12,7 @@ from ..basics.progress import Progress
 from ..basics.wording import metres
 from ..coverage.footprints.mixture import footprints_in_each_wind
 from ..coverage.perimeter_coverage import PerimeterCoverage
+from ..coverage.watch.watching import Watch
 from ..model.equipment import Equipment
 from ..model.options import Options, Source
 from ..model.sensors import Sensors
@@ -72,10 +73,14 @@ def _checked(
     sensors = _installed(possible.site.sensors.take(rows), new.angle, candidates.turns[new.candidate])
 
     options = possible.options
+    # Whoever checks the design applies its wind and its night afresh, so `range` must not have them in it.
+    by_day = sensors.rated_range if options.wind else np.minimum(sensors.rated_range, sensors.detail_range)
+    sensors = sensors.having(range=by_day)
     site = replace(possible.site, sensors=sensors, warnings=tuple(possible.warnings))
     sight = possible.line_of_sight.among(rows, sensors) if possible.line_of_sight else None
     footprints = footprints_in_each_wind(sensors, sight, options)
-    coverage = PerimeterCoverage.of(possible.asked.perimeter, possible.asked.boundary, footprints, progress)
+    watch = Watch.of(possible.asked.boundary, footprints[0], possible.asked.watch.specification)
+    coverage = PerimeterCoverage.of(possible.asked.perimeter, watch, footprints, progress)
     state = SiteState(site, options, ~sensors.offline, footprints, possible.shape, coverage)
 
     chosen = np.flatnonzero(np.isin(rows, design.candidate))

@@ -8,6 +8,7 @@ import numpy as np
 import shapely
 
 from ..basics.arrays import Floats, as_points
+from ..basics.geometries import segments_of
 from ..basics.limits import check_count
 from ..coverage.optics.view_pieces import Viewers
 from ..coverage.sight.ground_mesh import GroundMesh
@@ -60,6 +61,11 @@ def _samples(site: Site, viewers: Viewers, step: float, options: Options) -> Gro
     lines = np.append(shapely.get_rings(site.perimeter.polygons), site.perimeter.lines)
     step = max(step, float(shapely.length(lines).sum()) / 50_000)
     lines = shapely.segmentize(shapely.simplify(lines, step / 10), step)
-    place = as_points(shapely.get_coordinates(lines))
+    start, end, _ = segments_of(lines)
+    to_the_left = 1j * (end - start) / np.abs(end - start)
+    # Which side is inside does not matter here: a picture with room for both has room for either.
+    width = max(options.band_inside, options.band_outside)
+    beside = [start + side * width * to_the_left for side in (-1, 1) if width]
+    place = np.concatenate([as_points(shapely.get_coordinates(lines)), *beside])
     ground = viewers.terrain.level(place) if viewers.terrain else np.zeros(len(place))
     return GroundSamples(place, ground + viewers.target_height, step)

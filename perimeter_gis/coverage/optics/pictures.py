@@ -148,7 +148,7 @@ class Pictures:
         side_limit = _angle_or_never(crossing(sides)) + np.arctan2(sides.left, sides.ahead)
         faces_forward = level.ahead > 0
         most = np.minimum(np.where(faces_forward, level_limit, np.pi).min(axis=0), side_limit.min(axis=0))
-        least = np.where(faces_forward, 0, np.pi - level_limit).max(axis=0)
+        least = np.where(faces_forward, 0, np.minimum(np.pi - level_limit, np.pi)).max(axis=0)
         least = np.where(least > 0, least + self.aim_error, 0)
         return least, np.where(self.is_shut, -np.inf, most - self.aim_error)
 

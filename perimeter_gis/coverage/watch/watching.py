@@ -21,6 +21,7 @@ from ...solver.stretches import Stretches, without
 from ..boundary import Boundary
 from ..footprints.mixture import Footprints
 from ..optics.optical_tests import InPicture, NearEnough
+from ..specification import Specification
 from .across_the_band import AcrossTheBand, spread_over
 from .attainable import Attainable
 from .bearing_choice import Aiming
@@ -42,23 +43,24 @@ def _tests_on(line: Boundary, footprints: Footprints) -> Iterator[StretchTest]:
 
 @dataclass(frozen=True)
 class Watch:
-    """The tests on one `boundary`. None depends on the wind, so they are kept when it changes.
+    """The tests on one `boundary`, and on the band of its `specification`. They are kept when the wind changes.
 
-    The band's `edges` and `parallels` share the boundary's chainage. Every design has an `aiming`.
+    Every design has an `aiming`.
     """
 
     boundary: Boundary
-    edges: Sequence[Boundary]
-    parallels: Sequence[Boundary]
+    specification: Specification
     tests: Sequence[StretchTest]
     aiming: Aiming | None
 
     @staticmethod
-    def of(
-        boundary: Boundary, footprints: Footprints, edges: Sequence[Boundary] = (), parallels: Sequence[Boundary] = ()
-    ) -> Watch:
+    def of(boundary: Boundary, footprints: Footprints, specification: Specification | None = None) -> Watch:
         """The tests that apply to the sensors of some footprints."""
-        lines = [boundary, *edges, *parallels]
+        specification = specification or Specification()
+        edges = specification.edges
+        # Where the footprint is all that counts, the parallels may never be needed.
+        needs_parallels = footprints.sight is not None or footprints.cameras is not None
+        lines = [boundary, *edges, *(specification.parallels if needs_parallels else ())]
         by_test = zip(*(_tests_on(line, footprints) for line in lines), strict=True)
         tests = [AcrossTheBand(lines, same) if len(lines) > 1 else same[0] for same in by_test]
         aiming = None
@@ -66,14 +68,16 @@ class Watch:
             aiming = Aiming(footprints.cameras, [boundary, *edges] if footprints.cameras.is_convex else lines)
             if aiming.may_find_no_bearing:
                 tests.append(Attainable(aiming, "picture" if footprints.cameras.pictures.exists.any() else "range"))
-        return Watch(boundary, edges, parallels, tests, aiming)
+        return Watch(boundary, specification, tests, aiming)
 
     def in_range(self, footprints: Footprints, progress: Progress, among: Bools | None = None) -> Stretches:
         """The stretches whose whole cross-section is in each footprint, or in those flagged by `among`."""
         stretches = stretches_in_range(self.boundary, footprints, progress, among)
-        for number, line in enumerate([*self.edges, *self.parallels]):
-            # A convex footprint that holds both ends of a cross-section holds all of it.
-            matters = np.ones(len(footprints), bool) if number < len(self.edges) else ~footprints.is_convex
+        lines = [(line, np.ones(len(footprints), bool)) for line in self.specification.edges]
+        # A convex footprint that holds both ends of a cross-section holds all of it.
+        if lines and not footprints.is_convex.all():
+            lines += [(line, ~footprints.is_convex) for line in self.specification.parallels]
+        for line, matters in lines:
             wanted = spread_over(stretches.of(matters), line.held)
             if len(wanted):
                 is_wanted = np.bincount(wanted.owner, minlength=len(footprints)) > 0
