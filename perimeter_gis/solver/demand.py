@@ -29,7 +29,8 @@ class Demand:
         """The same demand, with only the flagged sensors to meet it."""
         if sensors.all():
             return self
-        views, padded = (tuple(view.of(sensors) for view in kind) for kind in (self.views, self.padded))
+        views = tuple(view.of(sensors) for view in self.views)
+        padded = tuple(view.of(sensors) for view in self.padded)
         return Demand(self.axis, views, padded, self.depth)
 
     @cached_property
@@ -55,11 +56,16 @@ class Demand:
 
     def as_problem(self, cost: Floats) -> Problem:
         """The covering problem of meeting as much of the demand as can be met."""
-        needs, owners, firsts, stops = [], [], [], []
+        # Each view adds its own rows, and a span for each of its stretches.
+        needs = []
+        owners = []
+        firsts = []
+        stops = []
         rows = 0
         for view, short in zip(self.padded, self.shortfall_by_view, strict=True):
             # Widened once more, so that no sensor is bought for the last millimetre before a gap.
             excused = widened(short, self.axis)
+            # A row is one point of its piece: the left edge.
             at = thinnest_pieces(view, excused, self.axis)
             need = self.depth - depth_at(excused, at)
             at = at[need > 0]
@@ -87,6 +93,7 @@ def thinnest_pieces(view: Stretches, excused: Stretches, axis: Axis) -> Floats:
     starts = np.sort(np.concatenate([view.start, excused.start, axis.end, [np.inf]]))
     ends = np.sort(np.concatenate([view.end, excused.end, axis.start]))
     next_start = starts[np.searchsorted(starts, ends, side="right")]
+    # Depth is at a local minimum from an end to the next start, if no other end comes between them.
     edges = ends[next_start <= np.append(ends[1:], np.inf)]
     on_a_ring: Floats = edges[edges < axis.end[axis.ring_at(edges)]]
     return on_a_ring

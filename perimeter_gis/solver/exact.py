@@ -1,4 +1,23 @@
-"""The cheapest cover from nothing: reduce, split, and solve each part by the quickest exact method that fits."""
+"""The cheapest cover from nothing: presolve, split into components, and solve each by the method that fits.
+
+| when                           | which                    | why                                                 |
+|--------------------------------|--------------------------|-----------------------------------------------------|
+| always                         | presolve                 | most columns are dominated, and the rest fall apart |
+| each column is one stretch     | shortest path            | exact, in one run of Dijkstra's algorithm           |
+| it is small                    | labels on bit sets       | exact, and over before HiGHS has started            |
+
+Any other component needs duals:
+
+| it is tangled                  | Lagrangian heuristic, LP | a good cover in hand, should the LP not finish      |
+| it has millions of entries     | Lagrangian decomposition | nearly the LP's bound, from shortest paths          |
+| otherwise                      | LP, by rolling horizon   | the best duals, in time linear in the length        |
+
+The duals are then turned into a proof, by the first of these that succeeds:
+
+| they fall short in few places  | windows                  | only those places are searched                      |
+| few rows are open at once      | label setting            | a creek has few labels, and defeats branching       |
+| otherwise                      | branch and cut (HiGHS)   | it is general                                       |
+"""
 
 from __future__ import annotations
 
@@ -8,113 +27,120 @@ import numpy as np
 
 from ..basics.arrays import Bools, Floats
 from ..basics.progress import Deadline
-from .methods.direct import direct_cover, quick_cover, rounded, searched
-from .methods.integer_program import branch_and_cut, relaxation
-from .methods.lagrangian_decomposition import LagrangianDecomposition
-from .methods.presolve import implied_rows, independent_parts, presolve, without_exorbitant
+from . import tuning
+from .methods.bitset_labels import small_cover
+from .methods.core import solve_by_core
+from .methods.direct import close_gap, quick_cover, rounded
+from .methods.integer_program import branch_and_cut
+from .methods.presolve import components, presolve, without_exorbitant
 from .methods.rolling_horizon import rolling_relaxation
 from .methods.shortest_path import path_bound, path_cover
 from .methods.subgradient import lagrangian_heuristic
-from .methods.sweep import sweep_cover
-from .methods.windows import Windows
-from .problem import Problem, Selection
-
-_TANGLED_SPANS_A_COLUMN = 5
-_FEW_SPANS = 10_000
-_TOO_SMALL_TO_SPLIT = 200
-_FEW_ENTRIES, _STEPS = 3_500_000, 60
-_NEAR, _LARGEST_CORE = 0.06, 0.15
-_SECONDS_FOR_A_CORE = 6.0
-
-LARGEST_REPAIR = 400
-"""Beyond this many columns in one window, mending a plan takes longer than starting again."""
+from .methods.windows import Certificate, Windows
+from .problem import Incumbent, Problem, Relaxation, Selection
 
 
 @dataclass
-class Pricing:
-    """What a solve learnt that a later one can use: a price for each row, and where duals were not enough.
+class WarmStart:
+    """What one solve leaves for the next: each row's dual, and whether it lay in a window.
 
-    The parts in `unpriced` were solved without the linear program.
+    The `postponed` components were solved without duals, which are found only if they are wanted.
     """
 
     duals: Floats
     window: Bools
-    unpriced: list[Problem] = field(default_factory=list)
+    postponed: list[Problem] = field(default_factory=list)
 
     def complete(self, deadline: Deadline) -> None:
-        """Price the parts that have no duals yet."""
-        while self.unpriced and (found := rolling_relaxation(self.unpriced[-1], deadline)):
-            self.duals[self.unpriced.pop().row] = found[1]
+        """Find the duals of the postponed components, for as long as there is time."""
+        while self.postponed and (relaxed := rolling_relaxation(self.postponed[-1], deadline)):
+            self.duals[self.postponed.pop().row] = relaxed.duals
 
 
-def exact_cover(problem: Problem, liked: Bools | None, deadline: Deadline) -> tuple[Selection, Pricing]:
-    """The cheapest cover, or at the deadline the best found, with its bound. `liked` flags sensors, by name."""
-    reduction = presolve(without_exorbitant(problem), deadline)
-    pricing = Pricing(np.zeros(problem.row.max(initial=-1) + 1), np.zeros(problem.row.max(initial=-1) + 1, bool))
-    pricing.duals[reduction.rows] = reduction.duals
-    covers, hard = [reduction.taken], []
-    if 0 < reduction.left.columns <= _TOO_SMALL_TO_SPLIT and (chosen := sweep_cover(reduction.left)) is not None:
-        pricing.unpriced.append(reduction.left)
-        return Selection.union([*covers, reduction.left.optimum(chosen)]), pricing
-    for part in independent_parts(reduction.left):
+def exact_cover(problem: Problem, liked: Bools | None, deadline: Deadline) -> tuple[Selection, WarmStart]:
+    """The cheapest cover, or at the deadline the best found, with its bound.
+
+    `liked` flags the sensors of an earlier plan, by name. That plan is mended where a little mending will do.
+    """
+    presolved = presolve(without_exorbitant(problem), deadline)
+    left = presolved.left
+    rows = problem.row.max(initial=-1) + 1
+    warm_start = WarmStart(np.zeros(rows), np.zeros(rows, bool))
+    warm_start.duals[presolved.rows] = presolved.duals
+
+    if 0 < left.columns <= tuning.COLUMNS_WORTH_SPLITTING and (chosen := small_cover(left)) is not None:
+        warm_start.postponed.append(left)
+        return Selection.union([presolved.taken, left.optimum(chosen)]), warm_start
+
+    covers = [presolved.taken]
+    hard = []
+    for part in components(left):
         if cover := quick_cover(part, deadline):
             covers.append(cover)
-            pricing.unpriced.append(part)
+            warm_start.postponed.append(part)
         else:
             hard.append(part)
+
+    # The smaller components go first, and none of them may use up the time of the rest.
     hard.sort(key=lambda part: part.columns)
-    for done, part in enumerate(hard):
-        # The smaller parts go first, and none of them may use up the time of the rest.
-        share = deadline if done == len(hard) - 1 else deadline.portion(0.5)
-        covers.append(_priced_cover(part, None if liked is None else liked[part.sensor], pricing, share))
-    return Selection.union(covers), pricing
+    for part in hard:
+        time = deadline if part is hard[-1] else deadline.portion(tuning.TIME_FOR_A_COMPONENT)
+        liked_here = None if liked is None else liked[part.sensor]
+        covers.append(_cover_with_duals(part, liked_here, warm_start, time))
+    return Selection.union(covers), warm_start
 
 
-def _priced_cover(part: Problem, liked: Bools | None, pricing: Pricing, deadline: Deadline) -> Selection:
-    """Prices, then windows, then if need be a search of all the columns that could still matter."""
-    tangled = len(part.first) > max(_TANGLED_SPANS_A_COLUMN * part.columns, _FEW_SPANS)
-    by_paths = not tangled and part.need.max() == 1 and (part.stop - part.first).sum() > _FEW_ENTRIES
-    estimate = lagrangian_heuristic(part, deadline.portion(0.4)) if tangled else None
-    found: tuple[Floats, Floats] | None
-    if by_paths:
-        found, estimate = _by_paths(part, deadline)
-    elif not (found := rolling_relaxation(part, deadline)):
-        known, bound = estimate or (path_cover(part), path_bound(part))
+def _cover_with_duals(part: Problem, liked: Bools | None, warm_start: WarmStart, deadline: Deadline) -> Selection:
+    """Duals, then windows, then if need be a search of all the columns that could still matter."""
+    relaxed: Relaxation | None
+    incumbent = None
+    is_decomposed = _suits_decomposition(part)
+    if is_decomposed:
+        relaxed, incumbent = solve_by_core(part, deadline)
+    else:
+        if _is_tangled(part):
+            incumbent = lagrangian_heuristic(part, deadline.portion(tuning.TIME_FOR_THE_HEURISTIC))
+        relaxed = rolling_relaxation(part, deadline)
+    if relaxed is None:
+        known, bound = incumbent or (path_cover(part), path_bound(part))
         return branch_and_cut(part, known, bound, deadline)
-    shares, duals = found
-    pricing.duals[part.row] = duals
-    proof = None
-    if liked is not None and (present := Windows(part, duals, liked * 1.0)).flaws.sum() <= LARGEST_REPAIR:
-        proof = present.prove(deadline.portion(0.25), LARGEST_REPAIR)
-    if not proof or proof.gap:
-        proof = Windows(part, duals, shares).prove(deadline if by_paths else deadline.portion(0.7))
-    if proof and proof.gap == 0:
-        pricing.window[part.row] = proof.window
-        return part.optimum(proof.chosen)
+    duals = relaxed.duals
+    warm_start.duals[part.row] = duals
 
-    known, bound = estimate or (path_cover(part), 0.0)
-    known = min(proof.chosen if proof else rounded(part, shares), known, key=lambda one: float(part.cost[one].sum()))
-    bound = max(bound, float(part.cost[proof.chosen].sum()) - proof.gap if proof else 0)
-    if by_paths and not proof and (found := rolling_relaxation(part, deadline.portion(0.5))):
-        duals = found[1]
-    return searched(part, duals, known, bound, deadline)
+    certificate = None if liked is None else _repaired(part, duals, liked, deadline)
+    if certificate is None:
+        # A decomposed component is too large for the later steps to finish, so its windows get all the time.
+        time = deadline if is_decomposed else deadline.portion(tuning.TIME_FOR_WINDOWS)
+        certificate = Windows(part, duals, relaxed.x).prove(time)
+    if certificate and certificate.is_closed:
+        warm_start.window[part.row] = certificate.window
+        return part.optimum(certificate.chosen)
+
+    known, bound = incumbent or (path_cover(part), 0.0)
+    if certificate:
+        known = part.cheaper(certificate.chosen, known)
+        bound = max(bound, part.cost_of(certificate.chosen) - certificate.gap)
+    else:
+        known = part.cheaper(rounded(part, relaxed.x), known)
+        # The decomposition's duals were too poor for windows, so the LP is tried after all.
+        if is_decomposed and (better := rolling_relaxation(part, deadline.portion(tuning.TIME_FOR_A_LATE_LP))):
+            duals = better.duals
+    return close_gap(part, duals, Incumbent(known, bound), deadline)
 
 
-def _by_paths(part: Problem, deadline: Deadline) -> tuple[tuple[Floats, Floats], tuple[Bools, float]]:
-    """For a part whose linear program would take too long: shares and duals, and a good cover with a bound."""
-    shared = LagrangianDecomposition(part)
-    paths = shared.settled(_STEPS, deadline.portion(0.3))
-    shares, slack = shared.taken(paths), shared.reduced_costs(paths)
-    # Few columns lie near a shortest path, and the best cover of those is hardly dearer than the best of all.
-    near = (shares > 0) | (slack <= min(_NEAR * shared.unit, np.quantile(slack, _LARGEST_CORE)))
-    # When time is short, a good cover comes before a close bound.
-    share = np.clip(_SECONDS_FOR_A_CORE / max(deadline.left(), 1), 0.4, 0.85)
-    core, time = part.restricted(near), deadline.portion(float(share))
-    core = core.restricted(rows=~implied_rows(core))
-    found = relaxation(core, time)
-    proof = Windows(core, found[1], found[0]).prove(time) if found else None
-    cover = part.flags(core.sensor[proof.chosen] if proof else direct_cover(core, time).sensors)
-    return (shares, paths.duals), (
-        min(cover, rounded(part, shares), key=lambda one: float(part.cost[one].sum())),
-        paths.bound,
-    )
+def _is_tangled(part: Problem) -> bool:
+    """Whether columns have many spans each, as on a comb. Shortest paths then give poor covers."""
+    return len(part.first) > max(tuning.TANGLED_SPANS_A_COLUMN * part.columns, tuning.TANGLED_LEAST_SPANS)
+
+
+def _suits_decomposition(part: Problem) -> bool:
+    return part.entries > tuning.LP_MOST_ENTRIES and part.needs_one_each and not _is_tangled(part)
+
+
+def _repaired(part: Problem, duals: Floats, liked: Bools, deadline: Deadline) -> Certificate | None:
+    """A proven cover that differs from the `liked` one only within windows, if a few small ones will do."""
+    windows = Windows(part, duals, liked.astype(float))
+    if windows.flaws.sum() > tuning.LARGEST_REPAIR:
+        return None
+    certificate = windows.prove(deadline.portion(tuning.TIME_FOR_A_WARM_START), tuning.LARGEST_REPAIR)
+    return certificate if certificate and certificate.is_closed else None

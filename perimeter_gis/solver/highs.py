@@ -1,4 +1,4 @@
-"""Runs HiGHS so that it can be cancelled, cannot outstay the time limit, and leaves no work running.
+"""Runs HiGHS so that it can be cancelled and cannot outstay the time limit, and reads how it ended.
 
 Through scipy it takes no callback, looks at its clock only now and then, and before scipy 1.15 holds the GIL. So
 in this process it only gets small problems, for a moment. Anything longer goes to a helper process, which can be ended.
@@ -13,8 +13,9 @@ import queue
 import re
 import threading
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from concurrent.futures import Future, wait
+from contextlib import contextmanager
 from dataclasses import dataclass
 from enum import Enum, auto
 from functools import partial
@@ -25,11 +26,12 @@ import scipy
 
 from ..basics.arrays import Floats
 from ..basics.progress import Deadline
+from . import tuning
 from .helper_process import Helper
 
 _POLL_SECONDS = 0.05
-_MOMENT = 0.6
-_FEW_ENTRIES = 1_000_000
+_HELPERS_A_RUN = 2
+"""A helper that dies is replaced once. If the second dies too, the problem itself is the likely cause."""
 _Job = tuple[Callable[[], Any], "Future[Any]"]
 _idle_workers: queue.SimpleQueue[queue.SimpleQueue[_Job]] = queue.SimpleQueue()
 _under_way: set[Future[Any]] = set()
@@ -78,19 +80,40 @@ def run_highs(
     answer = Answer(Status.STOPPED)
     if deadline.passed():
         return answer
-    # A helper that is waiting saves starting again, and for a very small problem is not worth the trip.
-    if _entries(problem) <= (_FEW_ENTRIES / 50 if Helper.is_waiting() else _FEW_ENTRIES):
+    most_entries = tuning.IN_PROCESS_ENTRIES_BESIDE_A_HELPER if Helper.is_waiting() else tuning.IN_PROCESS_ENTRIES
+    if _entries(problem) <= most_entries:
+        moment = tuning.IN_PROCESS_SECONDS
         began = time.monotonic()
-        answer = in_this_process(min(deadline.left(), _MOMENT))
-        was_cut_short = answer.status is Status.STOPPED and time.monotonic() - began >= 0.9 * _MOMENT
-        if not was_cut_short or deadline.left() < _MOMENT:
+        answer = in_this_process(min(deadline.left(), moment))
+        was_cut_short = answer.status is Status.STOPPED and time.monotonic() - began >= 0.9 * moment
+        if not was_cut_short or deadline.left() < moment:
             return answer
-    with Helper.taken() as helper:
-        if helper and _awaited(helper.is_ready, deadline, helper.end) and not deadline.passed():
+    for _ in range(_HELPERS_A_RUN):
+        with _ready_helper(deadline) as helper:
+            if deadline.passed():
+                return answer
+            if helper is None:
+                # No helper can be started where Python is embedded and has no program of its own.
+                return in_this_process(deadline.left())
             result = _awaited(partial(helper.call, solver, keywords(deadline.left())), deadline, helper.end)
-            return answer if result is None else _read(result)
-    # No helper can be started where Python is embedded and has no program of its own.
-    return answer if deadline.passed() else in_this_process(deadline.left())
+        if result is not None:
+            return _read(result)
+    return answer
+
+
+@contextmanager
+def _ready_helper(deadline: Deadline) -> Iterator[Helper | None]:
+    """A helper that has just replied, or None if none can be had in time. One that is dead or hung is replaced."""
+    while not deadline.passed():
+        with Helper.taken() as helper:
+            if helper is None:
+                break
+            # A new helper has scipy to import first, which may take long on a slow disk.
+            patience = tuning.HELPER_REPLY_SECONDS if helper.has_replied else math.inf
+            if _awaited(helper.is_ready, deadline, helper.end, patience):
+                yield helper
+                return
+    yield None
 
 
 def _read(result: Any) -> Answer:
@@ -125,20 +148,26 @@ def _limit(seconds: float) -> dict[str, float]:
 
 
 def _entries(problem: dict[str, Any]) -> int:
-    rows = problem.get("constraints", [])
-    matrices = [one.A for one in (rows if isinstance(rows, list) else [rows])]
-    return sum(one.size for one in [*matrices, *(problem[name] for name in ("A_ub", "A_eq") if name in problem)])
+    matrices = [rows.A for rows in problem.get("constraints", [])]
+    matrices += [problem[name] for name in ("A_ub", "A_eq") if name in problem]
+    return sum(matrix.size for matrix in matrices)
 
 
-def _awaited(call: Callable[[], Any], deadline: Deadline, stop: Callable[[], None] = lambda: None) -> Any:
-    """Make a call on another thread while this one watches the deadline, and `stop` it if it is left behind."""
+def _awaited(
+    call: Callable[[], Any], deadline: Deadline, stop: Callable[[], None] = lambda: None, patience: float = math.inf
+) -> Any:
+    """Make a call on another thread while this one watches the deadline, for at most `patience` seconds.
+
+    A call that is left behind gives None, and `stop` is called to end it.
+    """
+    give_up_at = time.monotonic() + patience
     future: Future[Any] = Future()
     _under_way.add(future)
     future.add_done_callback(_under_way.discard)
     _worker().put((call, future))
     try:
         while not wait([future], _POLL_SECONDS).done:
-            if deadline.overdue():
+            if deadline.overdue() or time.monotonic() > give_up_at:
                 return None
         return future.result()
     finally:

@@ -1,4 +1,4 @@
-"""Finds cheapest covers one after another, and reuses the last proof when only sensors have changed."""
+"""Reoptimisation: finds cheapest covers one after another, with a warm start when sensors have only been lost."""
 
 from __future__ import annotations
 
@@ -9,15 +9,13 @@ import numpy as np
 
 from ..basics.arrays import Bools, Floats
 from ..basics.progress import Deadline
+from . import tuning
 from .demand import Demand
-from .exact import LARGEST_REPAIR, Pricing, exact_cover
+from .exact import WarmStart, exact_cover
 from .methods.presolve import without_exorbitant
 from .methods.ties import favouring
 from .methods.windows import Certificate, Windows
 from .problem import COST_TOLERANCE, Problem, Selection
-
-_HOPS_TO_REPRICE = 5
-_TOO_SMALL_TO_REUSE = 300
 
 
 @dataclass(frozen=True)
@@ -33,13 +31,22 @@ class Task:
     usable: Bools
     required: Bools
 
+    def only_loses_sensors_of(self, earlier: Task) -> bool:
+        """Whether it is the earlier task, but for some sensors that are no longer usable."""
+        if self.setting is not earlier.setting:
+            return False
+        gains_sensors = np.any(self.usable & ~earlier.usable)
+        return not gains_sensors and np.array_equal(self.required, earlier.required)
+
 
 @dataclass(frozen=True)
 class _Memory:
+    """The last task that was solved afresh, and the latest duals and certificate for its problem."""
+
     task: Task
     problem: Problem
-    pricing: Pricing
-    proof: Certificate
+    warm_start: WarmStart
+    certificate: Certificate
 
 
 class Search:
@@ -53,9 +60,9 @@ class Search:
         problem, found = self._from_memory(task, was_on, deadline) or self._afresh(task, was_on, deadline)
         chosen = found.flags(len(task.cost))[problem.sensor]
         if was_on is not None:
-            kept = (was_on & task.usable)[problem.sensor]
-            if problem.cost[kept].sum() <= found.cost * (1 + COST_TOLERANCE) and problem.is_covered_by(kept):
-                chosen = kept
+            unchanged = (was_on & task.usable)[problem.sensor]
+            if problem.cost_of(unchanged) <= found.cost * (1 + COST_TOLERANCE) and problem.is_covered_by(unchanged):
+                chosen = unchanged
         chosen = problem.without_needless(chosen)
         cover = problem.optimum(chosen) if found.proven else problem.selection(chosen, found.bound)
         required = Selection.optimum(np.flatnonzero(task.required), float(task.cost[task.required].sum()))
@@ -63,47 +70,51 @@ class Search:
 
     def branch(self, deadline: Deadline) -> Search:
         """A search that starts from what this one knows, and leaves it as it is."""
-        if self._memory and self._memory.problem.columns >= _TOO_SMALL_TO_REUSE:
-            self._memory.pricing.complete(deadline)
+        if self._memory:
+            self._memory.warm_start.complete(deadline)
         return copy.copy(self)
 
     def _afresh(self, task: Task, was_on: Bools | None, deadline: Deadline) -> tuple[Problem, Selection]:
-        """The problem, and its cheapest cover."""
-        problem = task.demand.as_problem(task.cost)
-        problem = problem.after_taking(task.required[problem.sensor])
-        whole = replace(problem, row=np.arange(problem.rows))
+        """The problem that the required sensors leave, and its cheapest cover."""
+        whole = task.demand.as_problem(task.cost)
+        whole = whole.after_taking(task.required[whole.sensor])
+        whole = replace(whole, row=np.arange(whole.rows))
         problem = without_exorbitant(whole)
         tipped = problem if was_on is None else favouring(problem, was_on[problem.sensor])
-        found, pricing = exact_cover(tipped, was_on, deadline)
+        found, warm_start = exact_cover(tipped, was_on, deadline)
         chosen = found.flags(len(task.cost))[problem.sensor]
+
+        self._memory = None
+        if not found.proven:
+            # The cost and the bound that were found are in tipped costs, so only their difference is carried over.
+            gap = found.cost - found.bound
+            return problem, problem.selection(chosen, problem.cost_of(chosen) - gap)
         # A column that is exorbitant now may be the best buy once others have failed.
-        is_reusable = found.proven and problem is whole
-        self._memory = (
-            _Memory(task, problem, pricing, Certificate(chosen, 0.0, pricing.window)) if is_reusable else None
-        )
-        if found.proven:
-            return problem, problem.optimum(chosen)
-        gap = found.cost - found.bound
-        return problem, problem.selection(chosen, float(problem.cost[chosen].sum()) - gap)
+        if problem is whole and problem.columns >= tuning.COLUMNS_WORTH_A_WARM_START:
+            self._memory = _Memory(task, problem, warm_start, Certificate(chosen, 0.0, warm_start.window))
+        return problem, problem.optimum(chosen)
 
     def _from_memory(self, task: Task, was_on: Bools | None, deadline: Deadline) -> tuple[Problem, Selection] | None:
-        """With fewer sensors the rows still stand for the whole perimeter, and the duals still bound the cost."""
+        """Like `_afresh`, by mending the last plan. None if that does not lead to a proof.
+
+        With fewer sensors the old rows still stand for the whole perimeter, and the old duals still give a bound.
+        """
         memory = self._memory
-        if memory is None or was_on is None or memory.problem.columns < _TOO_SMALL_TO_REUSE:
+        if memory is None or was_on is None or not task.only_loses_sensors_of(memory.task):
             return None
-        old, problem = memory.task, memory.problem
-        if old.setting is not task.setting or np.any((task.usable & ~old.usable) | (task.required != old.required)):
-            return None
+        problem = memory.problem
         usable = task.usable[problem.sensor]
         if not problem.is_covered_by(usable):
             return None
-        memory.pricing.complete(deadline.portion(0.25))
-        on, time = was_on[problem.sensor] * 1.0, deadline.portion(0.25)
-        windows = Windows(problem, memory.pricing.duals, on, usable)
-        disturbed = windows.widened(windows.flaws & ~memory.proof.window, _HOPS_TO_REPRICE)
-        duals = windows.repriced(disturbed, time)
-        proof = Windows(problem, duals, on, usable).prove(time, LARGEST_REPAIR, memory.proof)
-        if proof is None or proof.gap:
+        memory.warm_start.complete(deadline.portion(tuning.TIME_FOR_A_WARM_START))
+        time = deadline.portion(tuning.TIME_FOR_A_WARM_START)
+        reference = was_on[problem.sensor].astype(float)
+
+        stale = Windows(problem, memory.warm_start.duals, reference, usable)
+        new_flaws = stale.flaws & ~memory.certificate.window
+        duals = stale.reoptimised_duals(stale.widened(new_flaws, tuning.HOPS_TO_REOPTIMISE), time)
+        certificate = Windows(problem, duals, reference, usable).prove(time, tuning.LARGEST_REPAIR, memory.certificate)
+        if certificate is None or not certificate.is_closed:
             return None
-        self._memory = replace(memory, pricing=replace(memory.pricing, duals=duals), proof=proof)
-        return problem, problem.optimum(proof.chosen)
+        self._memory = _Memory(memory.task, problem, replace(memory.warm_start, duals=duals), certificate)
+        return problem, problem.optimum(certificate.chosen)

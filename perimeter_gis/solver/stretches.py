@@ -13,6 +13,7 @@ SMALLEST_GAP = 1e-3
 """Metres. A shorter gap is no gap."""
 
 _ROUNDING = 1e-7
+"""Metres. Chainages closer than this are the same but for floating point."""
 _HALF_GAP = SMALLEST_GAP / 2 - _ROUNDING
 
 
@@ -76,13 +77,18 @@ def merged(owner: Ints, start: Floats, end: Floats) -> Stretches:
     """Intervals in any order, with those of one owner that meet made one."""
     if not len(owner):
         return Stretches(owner, start, end)
-    # Complex numbers sort by real part first, and a stable sort is quick on runs already in order.
+    # Complex numbers sort by real part first, so owner + 1j * start is one key for both, with no digit lost.
+    # A stable sort is quick on runs that are already in order.
     order = np.argsort(owner + 1j * start, kind="stable")
-    owner, start, end = owner[order], start[order], end[order]
+    owner = owner[order]
+    start = start[order]
+    end = end[order]
     same_owner = owner[1:] == owner[:-1]
     if np.any(same_owner & (end[1:] < end[:-1])):
+        # Some interval lies within an earlier one. Carry each owner's farthest end forward.
         end = np.maximum.accumulate(owner + 1j * end).imag
-    first, last = run_edges(np.append(False, same_owner & (start[1:] <= end[:-1] + _ROUNDING)))
+    meets_previous = same_owner & (start[1:] <= end[:-1] + _ROUNDING)
+    first, last = run_edges(np.append(False, meets_previous))
     return Stretches(owner[first], start[first], end[last])
 
 
@@ -97,10 +103,13 @@ def stacked(several: Sequence[Stretches]) -> tuple[Ints, Floats, Floats]:
 
 def overlaps(first: Stretches, second: Stretches) -> tuple[Ints, Ints, Floats, Floats]:
     """Each pair of stretches of one owner that overlap, and the overlap's start and end. `first` may be unsorted."""
+    # Each of `first` overlaps the stretches low:high of `second`.
     low = np.searchsorted(second.owner + 1j * second.end, first.owner + 1j * first.start, side="right")
     high = np.searchsorted(second.owner + 1j * second.start, first.owner + 1j * first.end)
     one, other = expand_ranges(low, np.maximum(high, low))
-    return one, other, np.maximum(first.start[one], second.start[other]), np.minimum(first.end[one], second.end[other])
+    start = np.maximum(first.start[one], second.start[other])
+    end = np.minimum(first.end[one], second.end[other])
+    return one, other, start, end
 
 
 def common(first: Stretches, second: Stretches) -> Stretches:
@@ -112,34 +121,46 @@ def common(first: Stretches, second: Stretches) -> Stretches:
 def without(first: Stretches, second: Stretches) -> Stretches:
     """What each owner has in `first` and not in `second`."""
     one, _, start, end = overlaps(first, second)
-    # Each stretch keeps the pieces before, between and after its overlaps.
-    order = np.argsort(np.concatenate([np.arange(len(first)), one]), kind="stable")
-    closing = np.argsort(np.concatenate([one, np.arange(len(first))]), kind="stable")
-    owner = np.concatenate([first.owner, first.owner[one]])[order]
-    left = Stretches(owner, np.concatenate([first.start, end])[order], np.concatenate([start, first.end])[closing])
+    # A stretch keeps the pieces before, between and after its overlaps. They start at its own start and then at each
+    # overlap's end. They end at each overlap's start and then at its own end.
+    each = np.arange(len(first))
+    start_order = np.argsort(np.concatenate([each, one]), kind="stable")
+    end_order = np.argsort(np.concatenate([one, each]), kind="stable")
+    left = Stretches(
+        owner=np.concatenate([first.owner, first.owner[one]])[start_order],
+        start=np.concatenate([first.start, end])[start_order],
+        end=np.concatenate([start, first.end])[end_order],
+    )
     return left.where(left.end - left.start > _ROUNDING)
 
 
 def widened(stretches: Stretches, axis: Axis) -> Stretches:
     """Half the smallest gap added at each end, so that stretches meet exactly when no gap parts them."""
     ring = axis.ring_at(stretches.start)
-    first, last, closed = axis.start[ring], axis.end[ring], axis.closed[ring]
-    start, end = stretches.start - _HALF_GAP, stretches.end + _HALF_GAP
-    # On an open line nothing comes the other way to close the second half of a gap.
-    start = np.where(~closed & (start < first + _HALF_GAP), first, start)
-    end = np.where(~closed & (end > last - _HALF_GAP), last, end)
-    under, over = np.flatnonzero(start < first), np.flatnonzero(end > last)
-    inside = Stretches(stretches.owner, np.maximum(start, first), np.minimum(end, last))
-    before = Stretches(stretches.owner[under], np.maximum(start + last - first, first)[under], last[under])
-    after = Stretches(stretches.owner[over], first[over], np.minimum(end - last + first, last)[over])
+    origin = axis.start[ring]
+    finish = axis.end[ring]
+    is_open = ~axis.closed[ring]
+    start = stretches.start - _HALF_GAP
+    end = stretches.end + _HALF_GAP
+    # At the end of an open line, nothing comes the other way to close the second half of a gap.
+    start = np.where(is_open & (start < origin + _HALF_GAP), origin, start)
+    end = np.where(is_open & (end > finish - _HALF_GAP), finish, end)
+    inside = Stretches(stretches.owner, np.maximum(start, origin), np.minimum(end, finish))
+    # What runs over one end of a ring comes back in at the other.
+    under = np.flatnonzero(start < origin)
+    before = Stretches(stretches.owner[under], np.maximum(start + finish - origin, origin)[under], finish[under])
+    over = np.flatnonzero(end > finish)
+    after = Stretches(stretches.owner[over], origin[over], np.minimum(end - finish + origin, finish)[over])
     return merged(*stacked([inside, before, after]))
 
 
 def pieces_under(stretches: Stretches, axis: Axis) -> Pieces:
     """How deep the stretches lie along every ring."""
-    starts, ends = np.sort(stretches.start), np.sort(stretches.end)
+    starts = np.sort(stretches.start)
+    ends = np.sort(stretches.end)
     cuts = cuts_on(axis, starts, ends)
-    left, right = cuts[:-1], cuts[1:]
+    left = cuts[:-1]
+    right = cuts[1:]
     depth = np.searchsorted(starts, left, side="right") - np.searchsorted(ends, left, side="right")
     on_a_ring = left < axis.end[axis.ring_at(left)]
     return Pieces(left[on_a_ring], right[on_a_ring], depth[on_a_ring])
@@ -162,11 +183,11 @@ def shortfalls(padded: Stretches, axis: Axis, depth: int) -> Stretches:
         return Stretches(*stacked([]))
     pieces = pieces_under(padded, axis)
     short = np.flatnonzero(pieces.depth < depth)
-    start, end, missing = pieces.start[short], pieces.end[short], depth - pieces.depth[short]
-    levels = [
-        merged(np.full(np.count_nonzero(missing > level), level), start[missing > level], end[missing > level])
-        for level in range(missing.max(initial=0))
-    ]
+    missing = depth - pieces.depth[short]
+    levels = []
+    for level in range(missing.max(initial=0)):
+        lacking = short[missing > level]
+        levels.append(merged(np.full(len(lacking), level), pieces.start[lacking], pieces.end[lacking]))
     return widened(Stretches(*stacked(levels)), axis)
 
 
@@ -178,11 +199,14 @@ def depth_at(stretches: Stretches, at: Floats) -> Ints:
 
 
 def _is_deep_throughout(stretches: Stretches, axis: Axis, depth: int) -> bool:
-    """Depth falls only where a stretch ends. After i ends it is still enough if i + `depth` stretches have begun."""
-    ends, starts = np.sort(stretches.end), np.append(np.sort(stretches.start), np.full(depth, np.inf))
-    weak = ends[starts[depth:] > ends]
-    begun = np.searchsorted(starts, axis.start, side="right") - np.searchsorted(ends, axis.start, side="right")
-    return bool(np.all(weak >= axis.end[axis.ring_at(weak)]) and np.all(begun >= depth))
+    """Whether no point has fewer than `depth` stretches over it. It is quicker than cutting the pieces."""
+    ends = np.sort(stretches.end)
+    starts = np.append(np.sort(stretches.start), np.full(depth, np.inf))
+    # Depth falls only where a stretch ends. After i ends it is still enough if i + `depth` stretches have begun.
+    shallow_from = ends[starts[depth:] > ends]
+    is_past_its_ring = shallow_from >= axis.end[axis.ring_at(shallow_from)]
+    at_origins = np.searchsorted(starts, axis.start, side="right") - np.searchsorted(ends, axis.start, side="right")
+    return bool(is_past_its_ring.all() and np.all(at_origins >= depth))
 
 
 def rounded_over_seams(label: Ints, start: Floats, end: Floats, axis: Axis) -> tuple[Ints, Floats, Floats]:
@@ -191,8 +215,11 @@ def rounded_over_seams(label: Ints, start: Floats, end: Floats, axis: Axis) -> t
     The intervals are sorted by label and then by start. Returns the index, start and end of each one kept.
     """
     ring = axis.ring_at(start)
-    first, last = run_edges(np.append(False, (label[1:] == label[:-1]) & (ring[1:] == ring[:-1]))[: len(label)])
-    origin, finish = axis.start[ring[first]], axis.end[ring[first]]
+    continues = (label[1:] == label[:-1]) & (ring[1:] == ring[:-1])
+    # Each label's first and last interval on each ring.
+    first, last = run_edges(np.append(False, continues)[: len(label)])
+    origin = axis.start[ring[first]]
+    finish = axis.end[ring[first]]
     meet = (start[first] <= origin + _ROUNDING) & (end[last] >= finish - _ROUNDING)
     joined = meet & axis.closed[ring[first]] & (first < last)
     end = end.copy()
@@ -204,7 +231,8 @@ def rounded_over_seams(label: Ints, start: Floats, end: Floats, axis: Axis) -> t
 def cut_at_seams(start: Floats, end: Floats, axis: Axis) -> Stretches:
     """Intervals that may end past their ring's end, as pieces that do not. The owners are their numbers."""
     ring = axis.ring_at(start)
-    origin, finish = axis.start[ring], axis.end[ring]
+    origin = axis.start[ring]
+    finish = axis.end[ring]
     over = np.flatnonzero(end > finish)
     lapped = Stretches(over, origin[over], (end - finish + origin)[over])
     return merged(*stacked([Stretches(np.arange(len(start)), start, np.minimum(end, finish)), lapped]))

@@ -11,8 +11,8 @@ import scipy.optimize
 
 import perimeter_gis as pg
 from perimeter_gis.basics.progress import Deadline
-from perimeter_gis.solver.exact import Pricing, _priced_cover, exact_cover
-from perimeter_gis.solver.methods import dynamic_program
+from perimeter_gis.solver import tuning
+from perimeter_gis.solver.exact import WarmStart, _cover_with_duals, exact_cover
 from perimeter_gis.solver.methods.integer_program import branch_and_cut
 from perimeter_gis.solver.methods.shortest_path import network_cover, path_cover
 from perimeter_gis.solver.methods.subgradient import lagrangian_heuristic
@@ -44,7 +44,7 @@ def stop_highs(monkeypatch):
 
     Our own searches are held back too, so that it comes to HiGHS.
     """
-    monkeypatch.setattr(dynamic_program, "_MOST_STATES", 2)
+    monkeypatch.setattr(tuning, "MOST_LABELS", 2)
     monkeypatch.setattr(PartialSearch, "_along_a_line", PartialSearch._by_worth)
     milp = scipy.optimize.milp
 
@@ -204,7 +204,9 @@ def test_a_window_that_is_not_searched_to_the_end_proves_nothing(seed, stop_high
     found, _ = exact_cover(problem, None, Deadline())
     assert found.bound < best - 0.5 < found.cost
     # Reductions would cut the knot from the chain, and leave no room for a window.
-    found = _priced_cover(problem, None, Pricing(np.zeros(problem.rows), np.zeros(problem.rows, bool)), Deadline())
+    found = _cover_with_duals(
+        problem, None, WarmStart(np.zeros(problem.rows), np.zeros(problem.rows, bool)), Deadline()
+    )
     assert found.bound < best - 0.5 < found.cost
 
 

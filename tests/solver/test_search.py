@@ -6,11 +6,11 @@ import pytest
 import perimeter_gis as pg
 from perimeter_gis.basics.progress import Deadline
 from perimeter_gis.solver.exact import exact_cover
+from perimeter_gis.solver.methods.bitset_labels import small_cover
 from perimeter_gis.solver.methods.direct import direct_cover
 from perimeter_gis.solver.methods.integer_program import relaxation
 from perimeter_gis.solver.methods.rolling_horizon import _cuts, rolling_relaxation
 from perimeter_gis.solver.methods.shortest_path import is_network, network_cover, path_bound
-from perimeter_gis.solver.methods.sweep import sweep_cover
 from perimeter_gis.solver.methods.windows import Windows
 from perimeter_gis.solver.problem import Problem
 from tests import oracle
@@ -59,9 +59,9 @@ def test_network_flow_on_lines_and_rings(seed):
 
 
 @pytest.mark.parametrize("seed", seeds(15))
-def test_the_sweep(seed):
+def test_labels_on_bit_sets(seed):
     problem, matrix, cost = random_problem(np.random.default_rng(seed), 50, 35, 0.4, longest=8)
-    assert_is_the_cheapest(problem.sensor[sweep_cover(problem)], problem, matrix, cost)
+    assert_is_the_cheapest(problem.sensor[small_cover(problem)], problem, matrix, cost)
     assert path_bound(problem) <= least(problem, matrix, cost) * (1 + 1e-9)
 
 
@@ -86,8 +86,8 @@ def test_windows_never_claim_more_than_is_true_even_with_poor_prices(seed):
 
 @pytest.mark.parametrize("seed", seeds(8))
 def test_a_linear_program_solved_in_stages_still_gives_a_proof(seed, monkeypatch):
-    monkeypatch.setattr("perimeter_gis.solver.methods.rolling_horizon._STAGE_ROWS", 300)
-    monkeypatch.setattr("perimeter_gis.solver.methods.rolling_horizon._LOOKAHEAD_ROWS", 120)
+    monkeypatch.setattr("perimeter_gis.solver.tuning.STAGE_ROWS", 300)
+    monkeypatch.setattr("perimeter_gis.solver.tuning.LOOKAHEAD_ROWS", 120)
     problem, matrix, cost = random_problem(np.random.default_rng(seed), 1500, 2500, 0.2, need=1 + seed % 2)
     assert len(_cuts(problem)) > 3
     shares, prices = rolling_relaxation(problem, Deadline())
@@ -102,8 +102,8 @@ def test_a_linear_program_solved_in_stages_still_gives_a_proof(seed, monkeypatch
 def test_the_flow_form_of_the_rows_gives_the_same_bound_and_cover(need, monkeypatch):
     problem, matrix, cost = random_problem(np.random.default_rng(5), 150, 200, 0.3, need)
     shares, _ = relaxation(problem, Deadline())
-    monkeypatch.setattr("perimeter_gis.solver.methods.integer_program._MOST_ROWS_A_COLUMN", 0)
-    monkeypatch.setattr("perimeter_gis.solver.methods.integer_program._FEW_ENTRIES", 0)
+    monkeypatch.setattr("perimeter_gis.solver.tuning.FLOW_FORM_ROWS_A_COLUMN", 0)
+    monkeypatch.setattr("perimeter_gis.solver.tuning.FLOW_FORM_ENTRIES", 0)
     _, prices = relaxation(problem, Deadline())
     margin = cost - prices @ matrix
     assert prices @ problem.need + margin[margin < 0].sum() == pytest.approx(problem.cost @ shares)

@@ -10,7 +10,7 @@ import pytest
 
 import perimeter_gis as pg
 from perimeter_gis.basics.progress import Deadline, Progress
-from perimeter_gis.solver import helper_process, highs
+from perimeter_gis.solver import helper_process, highs, tuning
 from perimeter_gis.solver.helper_process import Helper
 from perimeter_gis.solver.methods.integer_program import branch_and_cut
 from tests.solver.test_proofs import lines_of_a_cube, problem_of
@@ -55,7 +55,7 @@ def test_cancelling_ends_the_process_that_searches():
 
 @pytest.mark.parametrize("has_python", [True, False])
 def test_a_search_that_outlasts_a_moment_is_finished_elsewhere(has_python, monkeypatch):
-    monkeypatch.setattr(highs, "_MOMENT", 0.001)
+    monkeypatch.setattr(tuning, "IN_PROCESS_SECONDS", 0.001)
     if not has_python:
         monkeypatch.setattr(helper_process, "_own_python", lambda: None)
     found = branch_and_cut(problem_of(lines_of_a_cube(), np.ones(27)), np.ones(27, bool), 0.0, Deadline())

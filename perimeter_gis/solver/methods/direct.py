@@ -1,4 +1,4 @@
-"""Exact methods for a whole problem: network flow, the two dynamic programs, and HiGHS's own search."""
+"""Exact search of a problem as a whole, without windows. Each window is itself solved this way."""
 
 from __future__ import annotations
 
@@ -8,55 +8,60 @@ import numpy as np
 
 from ...basics.arrays import Bools, Floats
 from ...basics.progress import Deadline
-from ..problem import Problem, Selection
+from .. import tuning
+from ..problem import Incumbent, Problem, Selection
+from .bitset_labels import small_cover
 from .dynamic_program import cover_by_labels
 from .integer_program import branch_and_cut, relaxation
-from .presolve import independent_parts, presolve
+from .presolve import components, presolve
 from .shortest_path import is_network, network_cover, path_bound, path_cover
-from .sweep import sweep_cover
 
-_TOO_SMALL_TO_REDUCE = 80
-
-
-def quick_cover(problem: Problem, deadline: Deadline) -> Selection | None:
-    """The cheapest cover, if the problem is a network or is small."""
-    if is_network(problem):
-        return network_cover(problem, deadline)
-    chosen = None if deadline.overdue() else sweep_cover(problem)
-    return None if chosen is None else problem.optimum(chosen)
+_LEAST_PRICE = 0.001
+"""The share of its cost that a wholly taken column keeps in rounding, so that of two such the cheaper wins."""
 
 
 def direct_cover(problem: Problem, deadline: Deadline) -> Selection:
     """The cheapest cover of a problem of modest size, or at the deadline the best found, with its bound."""
     if not problem.rows:
         return Selection.union([])
-    if problem.columns <= _TOO_SMALL_TO_REDUCE and (chosen := sweep_cover(problem)) is not None:
+    if problem.columns <= tuning.COLUMNS_WORTH_PRESOLVING and (chosen := small_cover(problem)) is not None:
         return problem.optimum(chosen)
-    reduction = presolve(problem, deadline)
-    covers = [quick_cover(part, deadline) or _hard_cover(part, deadline) for part in independent_parts(reduction.left)]
-    return Selection.union([reduction.taken, *covers])
+    presolved = presolve(problem, deadline)
+    covers = [quick_cover(part, deadline) or _hard_cover(part, deadline) for part in components(presolved.left)]
+    return Selection.union([presolved.taken, *covers])
 
 
-def searched(problem: Problem, duals: Floats, known: Bools, bound: float, deadline: Deadline) -> Selection:
-    """Improve on a `known` cover and its bound: along the frontier if that settles it, and else with HiGHS."""
-    if problem.need.max() == 1:
-        known, along = cover_by_labels(problem, duals, known, deadline.portion(0.7))
-        bound = max(bound, along)
-    reduced_cost = problem.cost - problem.column_sums(duals)
-    by_duals = float(duals @ problem.need + np.minimum(reduced_cost, 0).sum())
-    # Taking a column raises the bound by its reduced_cost. If that passes the known cost, no cheaper cover has it.
-    useful = known | (reduced_cost <= problem.cost[known].sum() - by_duals)
-    return branch_and_cut(problem.restricted(useful), known[useful], max(bound, by_duals), deadline)
+def quick_cover(problem: Problem, deadline: Deadline) -> Selection | None:
+    """The cheapest cover, if the problem is a network or is small."""
+    if is_network(problem):
+        return network_cover(problem, deadline)
+    chosen = None if deadline.overdue() else small_cover(problem)
+    return None if chosen is None else problem.optimum(chosen)
 
 
-def rounded(problem: Problem, shares: Floats) -> Bools:
-    """A cover near a solution in which columns are taken in part: a path on which each is as cheap as it is taken."""
-    discounted = replace(problem, cost=problem.cost * np.clip(1.001 - shares, 0.001, None))
+def close_gap(problem: Problem, duals: Floats, incumbent: Incumbent, deadline: Deadline) -> Selection:
+    """Improve an incumbent until it is proven: by label setting, and then by branch and cut."""
+    known, bound = incumbent
+    if problem.needs_one_each:
+        known, label_bound = cover_by_labels(problem, duals, known, deadline.portion(tuning.TIME_FOR_LABELS))
+        bound = max(bound, label_bound)
+    # Reduced-cost fixing: a cover with a column costs at least the dual bound plus that column's reduced cost.
+    dual_bound = problem.dual_bound(duals)
+    could_improve = problem.reduced_costs(duals) <= problem.cost_of(known) - dual_bound
+    kept = known | could_improve
+    return branch_and_cut(problem.restricted(kept), known[kept], max(bound, dual_bound), deadline)
+
+
+def rounded(problem: Problem, x: Floats) -> Bools:
+    """A cover near a fractional solution `x`: a shortest path on which each column is discounted by its x."""
+    price = np.clip(1 + _LEAST_PRICE - x, _LEAST_PRICE, None)
+    discounted = replace(problem, cost=problem.cost * price)
     return problem.without_needless(path_cover(discounted))
 
 
 def _hard_cover(problem: Problem, deadline: Deadline) -> Selection:
-    found = relaxation(problem, deadline) if problem.need.max() == 1 else None
-    if found is None:
+    # The duals are wanted for label setting, which handles only a need of one.
+    relaxed = relaxation(problem, deadline) if problem.needs_one_each else None
+    if relaxed is None:
         return branch_and_cut(problem, path_cover(problem), path_bound(problem), deadline)
-    return searched(problem, found[1], rounded(problem, found[0]), 0.0, deadline)
+    return close_gap(problem, relaxed.duals, Incumbent(rounded(problem, relaxed.x), 0.0), deadline)

@@ -1,8 +1,16 @@
-"""A dynamic program for creeks and strips, where columns hold both banks and HiGHS finds few useful branches.
+"""Label setting: a dynamic program for set cover in creeks and strips, where HiGHS finds few useful branches.
 
-Rows are taken in an order that goes up both banks together. A state is the set of rows ahead that a partial cover
-holds. Its excess is what it has spent beyond the duals of the rows that it holds, and that never falls. So
-all covers within some excess of the duals' bound can be found, and most states can be dropped early.
+Sweep the rows in an order that goes up both banks together. A *label* is a partial cover of the rows passed so far:
+its cost, and the rows ahead that it covers too. At each row, a label that lacks it is extended by each column that has
+it. Every cover has one of those columns, so none is missed. Labels are dropped in two ways:
+
+- By dominance, if another covers the same rows ahead, or more, at no more cost.
+- By bound. A label's *excess* is its cost less the duals of the rows that it covers. Taking a column adds its reduced
+  cost, and the duals of the rows that it covers again. With feasible duals neither is negative, so excess never falls,
+  and a whole cover costs the sum of all duals plus its excess. A pass that keeps every label within some excess thus
+  finds the cheapest cover, or proves that it costs more than the duals plus that excess.
+
+Every row needs one column. `label_pool` holds the labels. `bitset_labels` is the same recurrence for small problems.
 """
 
 from __future__ import annotations
@@ -12,208 +20,165 @@ from dataclasses import dataclass, field
 import numpy as np
 import scipy
 
-from ...basics.arrays import Bools, Floats, Ints, expand_ranges
+from ...basics.arrays import Bools, Floats, Ints
 from ...basics.progress import Deadline
-from ..problem import Problem
+from .. import tuning
+from ..problem import Incumbent, Problem
+from .label_pool import LabelPool, Options
 from .presolve import implied_rows
 
-_MOST_STATES, _SCOUT_STATES = 5000, 100
-_WIDEST_FRONT = 4096
-_MOST_ENTRIES = 5_000_000
-_FIRST_EXCESS, _GROWTH, _SLOW_GROWTH = 0.02, 1.8, 1.25
 _ROUNDING = 1e-11
+_SMOOTHING_PASSES = 4
 
 
 @dataclass(frozen=True)
 class Labels:
-    """The covers that were found: what each has `spent`, and the `part` of that which was counted apart.
-
-    `dropped` is the least excess of a state that there was no room for, and `widest` the most states at once.
-    """
+    """The whole covers that one pass found."""
 
     dropped: float
+    """The least excess of a label that there was no room for. The pass says nothing of covers with as much."""
     widest: int = 0
+    """The most labels that were held at once."""
     spent: Floats = field(default_factory=lambda: np.empty(0))
+    """The cost of each cover."""
     part: Floats = field(default_factory=lambda: np.empty(0))
-    _ends: Ints | None = None
-    _history: Ints | None = None
+    """How much of that went on the columns that are counted apart."""
+    _last_step: Ints | None = None
+    _steps: Ints | None = None
 
     def columns(self, cover: int) -> Ints:
         """The columns of one of the covers."""
-        chosen, at = [], -1 if self._ends is None else self._ends[cover]
-        while at >= 0 and self._history is not None:
-            at, column = self._history[at]
+        chosen = []
+        step = -1 if self._last_step is None else self._last_step[cover]
+        while step >= 0 and self._steps is not None:
+            step, column = self._steps[step]
             chosen.append(column)
         return np.array(chosen, int)
 
 
-def cover_by_labels(problem: Problem, duals: Floats, known: Bools, deadline: Deadline) -> tuple[Bools, float]:
+_ABANDONED = Labels(dropped=0.0)
+
+
+def cover_by_labels(problem: Problem, duals: Floats, known: Bools, deadline: Deadline) -> Incumbent:
     """A cover no dearer than the `known` one, and a bound, which is its cost if it is the cheapest.
 
-    Every row needs one column. The nearer the duals are to those of the linear program, the quicker it is.
+    Passes allow ever more excess, until one finds a cover or runs out of room. Duals near the LP's make it quick.
     """
     problem = problem.renamed()
-    duals, sums = duals.copy(), problem.column_sums(duals)
-    # Within HiGHS's tolerances a column may cost less than its duals, which are then lowered.
-    for span in np.flatnonzero((sums > problem.cost * (1 + _ROUNDING))[problem.column]):
-        duals[problem.first[span] : problem.stop[span]] *= (
-            problem.cost[problem.column[span]] / sums[problem.column[span]]
-        )
-    reduced_cost, unit = problem.cost - problem.column_sums(duals), float(np.median(problem.cost))
-    bound = floor = float(duals.sum())
-    allowed, noise, has_scouted = _FIRST_EXCESS * unit, _ROUNDING * (unit + floor), False
+    duals = _made_feasible(problem, duals)
+    reduced_cost = problem.reduced_costs(duals)
+    dual_bound = float(duals.sum())
+    unit = float(np.median(problem.cost))
+    noise = _ROUNDING * (unit + dual_bound)
 
-    def within(excess: float, room: int) -> Labels:
+    def one_pass(excess: float, room: int) -> Labels:
         nonlocal known
-        if not problem.is_covered_by(few := reduced_cost <= excess):
-            return Labels(np.inf)
-        core = problem.restricted(few)
+        affordable = reduced_cost <= excess
+        if not problem.is_covered_by(affordable):
+            return Labels(dropped=np.inf)
+        core = problem.restricted(affordable)
+        # A row with a dual has to stay, or the excess would be miscounted.
         core = core.restricted(rows=~implied_rows(core) | (duals > 0))
-        sweep = label_setting(core, duals[core.row], excess, room, deadline)
-        if len(sweep.spent) and sweep.spent[0] < problem.cost[known].sum():
-            known = problem.flags(core.sensor[sweep.columns(0)])
-        return sweep
+        labels = label_setting(core, duals[core.row], excess, room, deadline)
+        if len(labels.spent) and labels.spent[0] < problem.cost_of(known):
+            known = problem.flags(core.sensor[labels.columns(0)])
+        return labels
 
-    while not deadline.passed() and (cost := float(problem.cost[known].sum())) > bound:
-        sweep = within((allowed := min(allowed, cost - floor)) + 2 * noise, _MOST_STATES)
-        # Any other cover has more excess than was allowed, or than some state that was dropped.
-        bound = max(bound, floor + min(sweep.dropped - noise, allowed + noise))
-        if len(sweep.spent) or sweep.dropped < np.inf:
+    bound = dual_bound
+    allowed = tuning.FIRST_EXCESS * unit
+    has_scouted = False
+    while not deadline.passed() and problem.cost_of(known) > bound:
+        known_excess = problem.cost_of(known) - dual_bound
+        allowed = min(allowed, known_excess)
+        labels = one_pass(allowed + 2 * noise, tuning.MOST_LABELS)
+        # A cover that was not found has more excess than was allowed, or than a label that was dropped.
+        bound = max(bound, dual_bound + min(labels.dropped - noise, allowed + noise))
+        if len(labels.spent) or labels.dropped < np.inf:
             break
-        if sweep.widest > _SCOUT_STATES and not has_scouted:
-            # It is getting dear. A narrow search finds a good cover, which is worth having and caps the excess.
-            has_scouted = len(within(min(4 * allowed, cost - floor), _SCOUT_STATES).spent) > 0
-        allowed = max(allowed * (_GROWTH if sweep.widest < _MOST_STATES / 8 else _SLOW_GROWTH), 100 * noise)
-    return known, min(bound, float(problem.cost[known].sum()))
+        if labels.widest > tuning.SCOUT_LABELS and not has_scouted:
+            # Passes are getting slow. A beam search finds a good cover, which caps the excess of the later ones.
+            scouted = one_pass(min(tuning.SCOUT_EXCESS * allowed, known_excess), tuning.SCOUT_LABELS)
+            has_scouted = len(scouted.spent) > 0
+        is_crowded = labels.widest >= tuning.MOST_LABELS / tuning.EXTENSIONS_A_LABEL
+        growth = tuning.EXCESS_GROWTH_WHEN_CROWDED if is_crowded else tuning.EXCESS_GROWTH
+        allowed = max(allowed * growth, 100 * noise)
+    return Incumbent(known, min(bound, problem.cost_of(known)))
 
 
 def label_setting(
     problem: Problem, duals: Floats, allowed: float, room: int, deadline: Deadline, apart: Bools | None = None
 ) -> Labels:
-    """The cheapest cover within the `allowed` excess, with `room` for so many states.
+    """One pass: the cheapest cover within the `allowed` excess, keeping at most `room` labels. The duals are feasible.
 
-    No column may cost less than its duals. If the cost of some columns is counted `apart`, it is every such
-    cover that no other beats on both counts.
+    If some columns are flagged `apart`, their cost is a second objective, and the pass finds the Pareto front.
     """
-    if (problem.stop - problem.first).sum() > _MOST_ENTRIES:
-        return Labels(0.0)
+    if problem.entries > tuning.LABELS_MOST_ENTRIES:
+        return _ABANDONED
     order, by_row = _in_sweep_order(problem)
     by_column = by_row.tocsc()
     by_column.sort_indices()
-    last = by_column.indices[by_column.indptr[1:] - 1]
-    width = int((last - by_column.indices[by_column.indptr[:-1]]).max()) // 64 * 64 + 64
-    if width > _WIDEST_FRONT:
-        return Labels(0.0)
-    # Row r has the slot r % width, which is used again once the sweep has passed it.
-    holds = np.zeros((problem.columns, width), bool)
-    holds[np.repeat(np.arange(problem.columns), np.diff(by_column.indptr)), by_column.indices % width] = True
-    duals, slots, states = (
-        np.append(duals[order], np.zeros(width)),
-        np.arange(width),
-        _States(width, room, apart is not None),
-    )
-    parts = problem.cost * (0 if apart is None else apart)
+    first_row = by_column.indices[by_column.indptr[:-1]]
+    last_row = by_column.indices[by_column.indptr[1:] - 1]
+    # Only the next `width` rows can be covered ahead. Row r has the slot r % width, which a later row reuses.
+    width = int((last_row - first_row).max()) // 64 * 64 + 64
+    if width > tuning.WIDEST_FRONT:
+        return _ABANDONED
+    slots = np.arange(width)
+    covers_slot = np.zeros((problem.columns, width), bool)
+    column_of_entry = np.repeat(np.arange(problem.columns), np.diff(by_column.indptr))
+    covers_slot[column_of_entry, by_column.indices % width] = True
+    duals = np.append(duals[order], np.zeros(width))
+    cost_apart = np.zeros(problem.columns) if apart is None else problem.cost * apart
+
+    pool = LabelPool(width, room, allowed, has_two_objectives=apart is not None)
     for row in range(problem.rows):
         if deadline.passed():
-            return Labels(0.0)
-        if not states.sets[:, row % width].all():
-            ahead, options = row + (slots - row) % width, by_row.indices[by_row.indptr[row] : by_row.indptr[row + 1]]
-            adds = holds[options] & (ahead <= last[options, None])
-            if not states.extend(
-                row % width, options, adds, (problem.cost[options], parts[options]), duals[ahead], allowed
-            ):
-                return Labels(states.dropped, states.widest)
-        states.sets[:, row % width] = False
-    return Labels(
-        states.dropped, states.widest, states.spent, states.part, states.trail, np.concatenate(states.history)
-    )
+            return _ABANDONED
+        slot = row % width
+        if not pool.all_cover(slot):
+            row_in_slot = row + (slots - row) % width
+            columns = by_row.indices[by_row.indptr[row] : by_row.indptr[row + 1]]
+            # The slots of a column's earlier rows now stand for rows beyond its last.
+            ahead = covers_slot[columns] & (row_in_slot <= last_row[columns, None])
+            options = Options(columns, ahead, problem.cost[columns], cost_apart[columns])
+            if not pool.extend(slot, options, duals[row_in_slot]):
+                return Labels(pool.dropped, pool.widest)
+        pool.release(slot)
+    return Labels(pool.dropped, pool.widest, pool.spent, pool.part, pool.last_step, np.concatenate(pool.steps))
 
 
-class _States:
-    """State i holds the rows `sets[kind[i]]`, and states are in order of kind. `trail` is a place in the `history`."""
-
-    def __init__(self, width: int, room: int, has_parts: bool) -> None:
-        self.sets, self.kind, self.trail = np.zeros((1, width), bool), np.zeros(1, int), np.full(1, -1)
-        self.spent, self.part, self.excess = np.zeros((3, 1))
-        self.history: list[Ints] = []
-        self.dropped, self.widest, self._recorded, self._room, self._has_parts = np.inf, 0, 0, room, has_parts
-
-    def extend(
-        self, slot: int, options: Ints, adds: Bools, costs: tuple[Floats, Floats], price: Floats, allowed: float
-    ) -> bool:
-        """Give each state that lacks a row each of the row's `options`. Returns whether any state is left."""
-        has, priced = self.sets[:, slot], np.flatnonzero(price)
-        lacking, others, bought = np.flatnonzero(~has), np.flatnonzero(has), adds[:, priced] * price[priced]
-        added = self.sets[lacking][:, priced] @ bought.T + (costs[0] - bought.sum(axis=1))
-        edges = np.searchsorted(self.kind, np.arange(len(has) + 1))
-        least = np.minimum.reduceat(self.excess, edges[:-1])[lacking, None] + added
-        which, option = np.divmod(self._within(least.ravel(), allowed, 8), len(options))
-        pair, state = expand_ranges(edges[lacking[which]], edges[lacking[which] + 1])
-        excess = self.excess[state] + added[which, option][pair]
-        fitting = self._within(excess, allowed, 8)
-        pair, state, excess = pair[fitting], state[fitting], excess[fitting]
-        old = np.flatnonzero(has[self.kind])
-        if not len(old) + len(state):
-            return False
-        sets = np.concatenate([self.sets[others], self.sets[lacking[which]] | adds[option]])
-        packed = np.packbits(sets, axis=1)
-        _, first, number = np.unique(packed.view(f"V{packed.shape[1]}").ravel(), return_index=True, return_inverse=True)
-        kind = number[np.append((np.cumsum(has) - 1)[self.kind[old]], len(others) + pair)]
-        spent, part = (
-            np.append(mine[old], mine[state] + cost[option[pair]])
-            for mine, cost in zip((self.spent, self.part), costs, strict=True)
-        )
-        excess, trail = np.append(self.excess[old], excess), np.append(self.trail[old], self.trail[state])
-        kept = _unbeaten(kind, spent - part, part)
-        kept = kept[self._within(excess[kept], np.inf, 1)]
-        if not self._has_parts:
-            kept = kept[_undominated(sets[first[kind[kept]]], spent[kept], kept >= len(old))]
-        new = kept[kept >= len(old)]
-        self.history.append(np.column_stack([trail[new], options[option[pair[new - len(old)]]]]))
-        trail[new], self._recorded = self._recorded + np.arange(len(new)), self._recorded + len(new)
-        is_first = np.diff(kind[kept], prepend=-1) > 0
-        self.sets, self.kind = sets[first[kind[kept][is_first]]], np.cumsum(is_first) - 1
-        self.spent, self.part, self.excess, self.trail = spent[kept], part[kept], excess[kept], trail[kept]
-        self.widest = max(self.widest, len(kept))
-        return True
-
-    def _within(self, excess: Floats, allowed: float, rooms: int) -> Ints:
-        """Those within the allowed excess, or as many of the least as fit some times into the room."""
-        kept, most = np.flatnonzero(excess <= allowed), rooms * self._room
-        if len(kept) > most:
-            ranked = np.argpartition(excess[kept], most)
-            kept, self.dropped = kept[np.sort(ranked[:most])], min(self.dropped, excess[kept[ranked[most]]])
-        return kept
+def _made_feasible(problem: Problem, duals: Floats) -> Floats:
+    """The duals, lowered where they add up to more than a column's cost, as HiGHS's tolerances allow them to."""
+    duals = duals.copy()
+    dual_sum = problem.column_sums(duals)
+    is_overpriced = dual_sum > problem.cost * (1 + _ROUNDING)
+    for span in np.flatnonzero(is_overpriced[problem.column]):
+        column = problem.column[span]
+        duals[problem.first[span] : problem.stop[span]] *= problem.cost[column] / dual_sum[column]
+    return duals
 
 
 def _in_sweep_order(problem: Problem) -> tuple[Ints, scipy.sparse.csr_matrix]:
-    """The rows by their distance in columns from one end, smoothed, and the matrix in that order."""
-    matrix, rows = problem.matrix(), problem.rows
-    links = scipy.sparse.bmat([[None, matrix], [matrix.T, None]], "csr")
-    parts = scipy.sparse.csgraph.connected_components(links, directed=False)[1][:rows]
-    starts = np.unique(parts, return_index=True)[1]
+    """An order of the rows that keeps each column's rows close together, and the matrix in that order.
+
+    Any order is exact. The perimeter's own would go up one bank, and remember every choice until it came down the
+    other. This one is by distance from one end, in the graph that joins each row to its columns.
+    """
+    matrix = problem.matrix()
+    rows = problem.rows
+    graph = scipy.sparse.bmat([[None, matrix], [matrix.T, None]], "csr")
+    component = scipy.sparse.csgraph.connected_components(graph, directed=False)[1][:rows]
+    # The row farthest from any other is an end. The second search measures from there.
+    _, starts = np.unique(component, return_index=True)
     for _ in range(2):
-        distance = scipy.sparse.csgraph.dijkstra(links, indices=starts, unweighted=True, min_only=True)[:rows]
-        order = np.lexsort((-distance, parts))
-        starts = order[np.diff(parts[order], prepend=-1) > 0]
-    size, depth = problem.column_sums(np.ones(rows)), problem.depth()
-    for _ in range(4):
-        distance = matrix @ (problem.column_sums(distance) / size) / depth
-    order = np.lexsort((distance, parts))
+        distance = scipy.sparse.csgraph.dijkstra(graph, indices=starts, unweighted=True, min_only=True)[:rows]
+        farthest_first = np.lexsort((-distance, component))
+        starts = farthest_first[np.diff(component[farthest_first], prepend=-1) > 0]
+    # Many rows are equally far. Averaging over their columns puts those in order too.
+    rows_of_column = problem.column_sums(np.ones(rows))
+    columns_of_row = problem.depth()
+    for _ in range(_SMOOTHING_PASSES):
+        column_distance = problem.column_sums(distance) / rows_of_column
+        distance = matrix @ column_distance / columns_of_row
+    order = np.lexsort((distance, component))
     return order, matrix.tocsr()[order]
-
-
-def _unbeaten(kind: Ints, rest: Floats, part: Floats) -> Ints:
-    """Those that no other of their kind matches on both counts, in order of kind."""
-    order = np.lexsort((part, rest, kind))
-    # Ranks, so that each kind can be put wholly below the one before without losing a digit.
-    rank = np.unique(part[order], return_inverse=True)[1] - kind[order] * len(kind) if part.any() else -kind[order]
-    return np.asarray(order[np.append(True, rank[1:] < np.minimum.accumulate(rank)[:-1])])
-
-
-def _undominated(sets: Bools, spent: Floats, is_new: Bools) -> Bools:
-    """All but the new states whose rows another holds too, at no more cost. No two hold the same rows."""
-    differing = sets[:, sets.any(axis=0) & ~sets.all(axis=0)].astype(np.float32)
-    new, kept = np.flatnonzero(is_new), np.ones(len(sets), bool)
-    kept[new] = ((differing[new] @ (1 - differing).T == 0) & (spent[new, None] >= spent)).sum(axis=1) == 1
-    return kept

@@ -1,74 +1,84 @@
-"""The covering problem as a 0-1 program for HiGHS."""
+"""Branch and cut, and the LP relaxation: set cover as a 0-1 program for HiGHS.
+
+    minimise cost @ x  subject to  A @ x >= need,  x in {0, 1}
+
+Long spans make A too large to hold. The *flow form* adds a surplus s >= 0 to each row, so that A @ x - s = need, and
+then subtracts each equation from the next. That has the same solutions, and two entries a span, however long it is.
+"""
 
 from __future__ import annotations
 
 import numpy as np
 import scipy
 
-from ...basics.arrays import Bools, Floats
+from ...basics.arrays import Bools
 from ...basics.progress import Deadline
+from .. import tuning
 from ..highs import Status, run_highs
 from ..milp import solve_milp
-from ..problem import Problem, Selection
+from ..problem import Problem, Relaxation, Selection
 from .ties import leaves_no_room
 
-_MOST_ROWS_A_COLUMN = 100
-_FEW_ENTRIES = 2_000_000
+# HiGHS's own presolve only repeats ours. It takes longer than an LP's solve, and restarts a search.
+_PRESOLVE = False
 
 
 def branch_and_cut(problem: Problem, known: Bools, bound: float, deadline: Deadline) -> Selection:
     """The cheapest cover, or at the deadline the better of HiGHS's best and the `known` cover."""
-    incumbent = problem.selection(known, bound)
-    if leaves_no_room(incumbent.cost - bound, problem.cost):
+    known_cost = problem.cost_of(known)
+    if leaves_no_room(known_cost - bound, problem.cost):
         return problem.optimum(known)
     rows = _covering_rows(problem)
-    is_column = np.arange(rows.A.shape[1]) < problem.columns
-    cost = np.append(problem.cost, np.zeros(len(is_column) - problem.columns))
+    surpluses = rows.A.shape[1] - problem.columns
+    cost = np.append(problem.cost, np.zeros(surpluses))
+    is_column = np.arange(len(cost)) < problem.columns
     most = np.where(is_column, 1, np.inf)
-    # HiGHS's presolve only repeats ours, and restarts the search.
-    answer = solve_milp(cost, [rows], most, is_column, deadline, ceiling=incumbent.cost, presolve=False)
-    if answer.x is None:
-        return incumbent
-    chosen = answer.x[is_column] > 0.5
-    if not problem.is_covered_by(chosen):
-        return incumbent
-    best = problem.selection(chosen, max(bound, answer.bound))
-    if best.cost >= incumbent.cost:
-        chosen = known
-        best = problem.selection(known, best.bound)
-    is_finished = answer.status is Status.OPTIMAL or leaves_no_room(best.cost - best.bound, problem.cost)
-    return problem.optimum(chosen) if is_finished else best
+    answer = solve_milp(cost, [rows], most, is_column, deadline, ceiling=known_cost, presolve=_PRESOLVE)
+    if answer.x is None or not problem.is_covered_by(found := answer.x[is_column] > 0.5):
+        return problem.selection(known, bound)
+    best = problem.cheaper(known, found)
+    bound = max(bound, answer.bound)
+    if answer.status is Status.OPTIMAL or leaves_no_room(problem.cost_of(best) - bound, problem.cost):
+        return problem.optimum(best)
+    return problem.selection(best, bound)
 
 
-def relaxation(problem: Problem, deadline: Deadline) -> tuple[Floats, Floats] | None:
-    """The linear program's solution, in which columns may be taken in part, and its price for each row."""
-    scale = 1e3 / max(float(np.median(problem.cost)), float(problem.cost.max()) * 1e-9, 1e-300)
+def relaxation(problem: Problem, deadline: Deadline) -> Relaxation | None:
+    """The LP's solution and duals, by the dual simplex method. None if it did not finish.
+
+    No proof rests on HiGHS's accuracy here, since bounds are worked out again from the duals.
+    """
+    # HiGHS's tolerances are absolute. A usual cost becomes 1e3, unless the largest would then pass 1e12.
+    usual_cost = max(float(np.median(problem.cost)), float(problem.cost.max()) * 1e-9, 1e-300)
+    scale = 1e3 / usual_cost
     rows = _covering_rows(problem)
-    slacks = rows.A.shape[1] - problem.columns
-    # If every row needs one column, no share exceeds 1 anyway. A bound of 1 would only make the row duals smaller.
-    most = np.append(np.full(problem.columns, np.inf if problem.need.max() == 1 else 1), np.full(slacks, np.inf))
+    surpluses = rows.A.shape[1] - problem.columns
+    most = np.full(problem.columns + surpluses, np.inf)
+    # With a need of one, no x exceeds 1 anyway, and a bound on it would take over some of the rows' duals.
+    if not problem.needs_one_each:
+        most[: problem.columns] = 1
+    constraints = {"A_eq": rows.A, "b_eq": rows.lb} if surpluses else {"A_ub": -rows.A, "b_ub": -rows.lb}
     answer = run_highs(
         "linprog",
         deadline,
-        # Its presolve finds little that our reductions have not, and takes longer than the solve.
-        {"presolve": False},
-        c=np.append(problem.cost * scale, np.zeros(slacks)),
+        {"presolve": _PRESOLVE},
+        c=np.append(problem.cost * scale, np.zeros(surpluses)),
         bounds=np.column_stack([np.zeros(len(most)), most]),
         method="highs-ds",
-        **({"A_eq": rows.A, "b_eq": rows.lb} if slacks else {"A_ub": -rows.A, "b_ub": -rows.lb}),
+        **constraints,
     )
     if answer.x is None or answer.duals is None:
         return None
-    duals = -np.diff(answer.duals, append=0) if slacks else -answer.duals
-    return answer.x[: problem.columns], np.maximum(duals, 0) / scale
+    # In the flow form, row r appears in equation r and, negated, in equation r + 1.
+    duals = -np.diff(answer.duals, append=0) if surpluses else -answer.duals
+    return Relaxation(answer.x[: problem.columns], np.maximum(duals, 0) / scale)
 
 
 def _covering_rows(problem: Problem) -> scipy.optimize.LinearConstraint:
-    """Plain rows where spans are short. Long spans would fill the memory, so those get the flow form."""
-    if (problem.stop - problem.first).sum() <= max(_MOST_ROWS_A_COLUMN * problem.columns, _FEW_ENTRIES):
+    """The plain rows, or the flow form if they would fill the memory. Its variables are x and then s."""
+    if problem.entries <= max(tuning.FLOW_FORM_ROWS_A_COLUMN * problem.columns, tuning.FLOW_FORM_ENTRIES):
         return scipy.optimize.LinearConstraint(problem.matrix(), lb=problem.need)
     surplus = scipy.sparse.eye(problem.rows, k=-1) - scipy.sparse.eye(problem.rows)
-    rise = np.diff(problem.need, prepend=0)
-    return scipy.optimize.LinearConstraint(
-        scipy.sparse.hstack([problem.differenced_matrix(), surplus], format="csc"), rise, rise
-    )
+    matrix = scipy.sparse.hstack([problem.differenced_matrix(), surplus], format="csc")
+    rise_in_need = np.diff(problem.need, prepend=0)
+    return scipy.optimize.LinearConstraint(matrix, rise_in_need, rise_in_need)

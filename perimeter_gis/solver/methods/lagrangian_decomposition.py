@@ -1,8 +1,9 @@
-"""Bounds and duals from shortest paths, for problems in which every row needs one column.
+"""Lagrangian decomposition: a lower bound for set cover, from shortest paths. Every row needs one column.
 
-Share each column's cost among its spans. A shortest path may then take any span without the others, so it costs
-no more than the cheapest cover. The shares are moved until the spans of each column agree, and the path then
-comes as close as the linear program does, in a time that grows only in step with the problem.
+Split column j's cost among its spans s, so that sum(share[s] for s in j) = cost[j] and no share is negative. Covering
+with single spans, each at its share, is a shortest path. It is a relaxation: any cover holds such a path, and pays
+at least the shares of its spans. Smoothed subgradient steps on the shares raise the bound towards the LP's, and each
+takes time nearly linear in the spans.
 """
 
 from __future__ import annotations
@@ -10,121 +11,105 @@ from __future__ import annotations
 from dataclasses import dataclass
 
 import numpy as np
-import scipy
 
 from ...basics.arrays import Floats, Ints
 from ...basics.progress import Deadline
+from .. import tuning
 from ..problem import Problem
+from .shortest_path import Network, split_costs
 
-_MOMENTUM = 0.5
-_LEVELLING = 0.05
+_LEAST_SHARE = 1e-300
+"""Above zero, so that a column's shares can always be scaled to add up to its cost."""
+_LARGEST_EXPONENT = 50
 
 
 @dataclass(frozen=True)
 class Paths:
-    """No cover costs less than `bound`, and none that takes a span costs less than that plus the span's `slack`.
-
-    `spans` are on one shortest path. `duals` are for the rows, and add up to `bound`.
-    """
+    """The relaxation's solution for one split of the costs."""
 
     bound: float
+    """The length of the shortest path. No cover costs less."""
     slack: Floats
+    """For each span: a cover that has it costs at least this much more than the bound."""
     spans: Ints
+    """Those on one shortest path."""
     duals: Floats
+    """For each row. They are feasible, and add up to the bound."""
 
 
 class LagrangianDecomposition:
-    """`unit` is the cost of a usual column."""
+    """The shares of the costs, and the steps that improve them. `unit` is the cost of a usual column."""
 
     def __init__(self, problem: Problem) -> None:
-        self.problem, column, size = problem, problem.column, problem.stop - problem.first
+        self.problem = problem
         self.unit = float(np.median(problem.cost[problem.cost > 0])) if problem.cost.any() else 1.0
-        self._count = np.bincount(column)
-        self._several = np.flatnonzero(self._count[column] > 1)
-        self._shares = problem.cost[column] * size / np.bincount(column, size)[column]
-        self._drift = np.zeros(len(self._several))
+        self._shares = split_costs(problem)
+        self._spans_of_column = np.bincount(problem.column)
+        # Only a span whose column has others can trade cost with them.
+        self._trading = np.flatnonzero(self._spans_of_column[problem.column] > 1)
+        self._direction = np.zeros(len(self._trading))
+        # The arcs are the spans, and then one for each row, which skips it at a penalty.
         rows = problem.rows
-        self._forward = _Arcs(rows, problem.first, problem.stop)
-        self._backward = _Arcs(rows, rows - problem.stop, rows - problem.first)
+        first = np.append(problem.first, np.arange(rows))
+        stop = np.append(problem.stop, np.arange(rows) + 1)
+        self._forward = Network(rows, first, stop)
+        self._backward = Network(rows, rows - stop, rows - first)
 
     @property
     def has_choices(self) -> bool:
         """Whether any column has several spans to share its cost among."""
-        return len(self._several) > 0
+        return len(self._trading) > 0
 
     def paths(self, penalty: Floats | None = None) -> Paths:
-        """With a `penalty` for each row, a path may pay that instead of covering the row."""
+        """Solve the relaxation. With a `penalty` for each row, a path may pay that instead of covering the row."""
         problem = self.problem
-        skips = np.full(problem.rows, self._shares.sum() + 1) if penalty is None else penalty
-        before, came_from = self._forward.distances(self._shares, skips)
-        after = self._backward.distances(self._shares, skips[::-1])[0][::-1]
-        slack = np.maximum(before[problem.first] + self._shares + after[problem.stop] - before[-1], 0)
-        tight = np.flatnonzero((came_from[problem.stop] == problem.first) & (slack <= 1e-9 * before[-1]))
-        reached = np.zeros(problem.rows + 1, bool)
-        reached[_ancestors(came_from)] = True
-        tight = tight[reached[problem.stop[tight]]]
-        tight = tight[np.argsort(self._shares[tight], kind="stable")]
-        spans = tight[np.unique(problem.stop[tight], return_index=True)[1]]
-        is_skip = (problem.stop[spans] - problem.first[spans] == 1) & (
-            skips[problem.first[spans]] < self._shares[spans]
-        )
-        # A cover may also hold a span that lies within another. It then pays for that beside a whole path.
-        slack = np.minimum(slack, self._shares)
-        # Either direction alone gives extreme duals, which leave many columns with no reduced_cost.
-        return Paths(float(before[-1]), slack, spans[~is_skip], np.maximum(np.diff(before) - np.diff(after), 0) / 2)
+        if penalty is None:
+            penalty = np.full(problem.rows, 2 * self._shares.sum() + 1)
+        length = np.append(self._shares, penalty)
+        # For each node, the distance from the first node and to the last.
+        from_start, predecessor = self._forward.search(length)
+        to_end = self._backward.search(length)[0][::-1]
+        bound = float(from_start[-1])
+
+        through_span = from_start[problem.first] + self._shares + to_end[problem.stop]
+        # A cover may also hold a span that its path does not use. It then pays the share beside a whole path.
+        slack = np.clip(through_span - bound, 0, self._shares)
+        arcs = self._forward.path(length, predecessor, problem.rows)
+        # Either direction alone gives extreme duals, which leave many columns with no reduced cost. So take the mean.
+        duals = np.maximum(np.diff(from_start) - np.diff(to_end), 0) / 2
+        return Paths(bound, slack, arcs[arcs < len(self._shares)], duals)
 
     def step(self, paths: Paths, stride: float) -> None:
-        """Move cost onto the spans that are nearer to a shortest path than their fellows. `stride` is in units."""
-        column, slack = self.problem.column[self._several], paths.slack[self._several]
+        """Within each column, move cost onto the spans that are nearest a shortest path. `stride` is in units."""
+        column = self.problem.column[self._trading]
+        slack = paths.slack[self._trading]
+        step_size = stride * self.unit
 
-        def over_the_mean(values: Floats) -> Floats:
-            return np.asarray(values - np.bincount(column, values)[column] / self._count[column])
+        def less_column_mean(values: Floats) -> Floats:
+            return np.asarray(values - np.bincount(column, values)[column] / self._spans_of_column[column])
 
-        stride *= self.unit
-        self._drift = _MOMENTUM * self._drift + over_the_mean(np.exp(-np.minimum(slack / stride, 50)))
-        shares = np.maximum(
-            self._shares[self._several] + stride * self._drift - _LEVELLING * over_the_mean(slack), 1e-300
-        )
-        self._shares[self._several] = shares / np.bincount(column, shares)[column] * self.problem.cost[column]
+        # A plain subgradient has 1 for a span on the path and 0 for any other. This fades from one to the other.
+        nearness = np.exp(-np.minimum(slack / step_size, _LARGEST_EXPONENT))
+        self._direction = tuning.DECOMPOSITION_MOMENTUM * self._direction + less_column_mean(nearness)
+        levelling = tuning.DECOMPOSITION_LEVELLING * less_column_mean(slack)
+        shares = np.maximum(self._shares[self._trading] + step_size * self._direction - levelling, _LEAST_SHARE)
+        # The bound is true only while a column's shares add up to its cost.
+        self._shares[self._trading] = shares / np.bincount(column, shares)[column] * self.problem.cost[column]
 
     def settled(self, steps: int, deadline: Deadline) -> Paths:
         """The paths after some ever shorter steps."""
-        for stride in np.geomspace(0.06, 0.002, steps * self.has_choices):
-            if deadline.passed():
+        for stride in np.geomspace(tuning.DECOMPOSITION_FIRST_STEP, tuning.DECOMPOSITION_LAST_STEP, steps):
+            if not self.has_choices or deadline.passed():
                 break
             self.step(self.paths(), stride)
         return self.paths()
 
     def taken(self, paths: Paths) -> Floats:
-        """The share of each column's spans that are on the path."""
-        return np.bincount(self.problem.column[paths.spans], minlength=self.problem.columns) / self._count
+        """For each column, the fraction of its spans that are on the path."""
+        on_path = np.bincount(self.problem.column[paths.spans], minlength=self.problem.columns)
+        return on_path / self._spans_of_column
 
     def reduced_costs(self, paths: Paths) -> Floats:
-        """For each column, how much more than `bound` any cover with it costs."""
-        return np.asarray(np.maximum.reduceat(paths.slack, np.cumsum(self._count) - self._count))
-
-
-class _Arcs:
-    """Node r stands before row r. There is an arc for each span, one past each row, and a free one back."""
-
-    def __init__(self, rows: int, first: Ints, stop: Ints) -> None:
-        node = np.arange(rows)
-        tail, head = np.concatenate([first, node, node + 1]), np.concatenate([stop, node + 1, node])
-        order, pointers = np.argsort(tail, kind="stable"), np.append(0, np.cumsum(np.bincount(tail)))
-        # Built from its arrays, a sparse matrix keeps parallel arcs apart.
-        arrays = np.zeros(len(tail)), head[order].astype(np.int32), pointers.astype(np.int32)
-        self._graph, self._places = scipy.sparse.csr_matrix(arrays, (rows + 1,) * 2), np.argsort(order)[:-rows]
-
-    def distances(self, shares: Floats, skips: Floats) -> tuple[Floats, Ints]:
-        """From node 0 to each, and the node before each on the way."""
-        self._graph.data[self._places] = np.append(shares, skips)
-        distance, came_from = scipy.sparse.csgraph.dijkstra(self._graph, indices=0, return_predecessors=True)
-        return distance, came_from
-
-
-def _ancestors(came_from: Ints) -> Ints:
-    """The nodes on the way to the last one."""
-    nodes = len(came_from)
-    arrays = np.ones(nodes), np.maximum(came_from, 0), np.arange(nodes + 1, dtype=np.int32)
-    back = scipy.sparse.csr_matrix(arrays, (nodes, nodes))
-    return np.asarray(scipy.sparse.csgraph.breadth_first_order(back, nodes - 1, return_predecessors=False))
+        """For each column: a cover that has it costs at least this much more than the bound."""
+        first_span = np.cumsum(self._spans_of_column) - self._spans_of_column
+        return np.asarray(np.maximum.reduceat(paths.slack, first_span))

@@ -1,4 +1,4 @@
-"""Ties between costs: tipping them, and knowing when no cheaper cover can exist."""
+"""Tie-breaking by perturbation, and objective integrality: when a bound just under a cost still proves it."""
 
 from __future__ import annotations
 
@@ -12,6 +12,9 @@ from ..problem import Problem
 NUDGE = 1e-10
 """The share of the least cost by which a tie is tipped: too little to make a dearer plan win."""
 
+_FINEST_GRAIN = 1e-4
+_MOST_GRAINS = 1e9
+
 
 def favouring(problem: Problem, liked: Bools) -> Problem:
     """The same problem with its ties tipped towards keeping the `liked` columns on, and the others off."""
@@ -20,24 +23,30 @@ def favouring(problem: Problem, liked: Bools) -> Problem:
 
 
 def least_cost(problem: Problem) -> float:
-    """The least cost that is more than a nudge, or 1 if all are free."""
-    real = problem.cost[problem.cost > 10 * NUDGE * np.median(problem.cost)] if problem.columns else problem.cost
-    return float(real.min()) if len(real) else 1.0
+    """The least cost of a column, or 1 if all are free. One that is free but for a nudge does not count."""
+    if not problem.columns:
+        return 1.0
+    paid = problem.cost[problem.cost > 10 * NUDGE * np.median(problem.cost)]
+    return float(paid.min()) if len(paid) else 1.0
 
 
 def leaves_no_room(gap: float, cost: Floats) -> bool:
-    """Whether a cover that is within `gap` of a bound is the cheapest.
+    """Whether a cover that is within `gap` of a true lower bound is the cheapest.
 
-    Where all costs are multiples of a grain, no cover lies less than a grain below another.
+    Where all costs are multiples of a grain, a cheaper cover would be a whole grain cheaper.
     """
     return gap <= 0 or gap < _grain(cost) * (1 - 1e-4)
 
 
 def _grain(cost: Floats) -> float:
     """The largest amount of which every cost is a whole multiple, or zero if there is none to speak of."""
-    for unit in (float(cost.max(initial=0)), 1e-4):
-        units = cost / unit if unit else cost + 0.5
+    largest = float(cost.max(initial=0))
+    # The first unit finds equal costs of any size, and the second those with up to four decimals.
+    for unit in (largest, _FINEST_GRAIN):
+        if not 0 < largest < _MOST_GRAINS * unit:
+            continue
+        units = cost / unit
         whole = np.round(units)
-        if units.max(initial=0) < 1e9 and np.all(np.abs(units - whole) <= 10 * NUDGE * units):
+        if np.all(np.abs(units - whole) <= 10 * NUDGE * units):
             return unit * float(np.gcd.reduce(whole.astype(np.int64)))
     return 0.0
