@@ -7,11 +7,12 @@ import os
 import platform
 from importlib.metadata import PackageNotFoundError, version
 
-from . import changes, designs, limits, money, peers, sight
+from . import changes, designs, limits, methods, money, peers, sight
 
 TABLES = {
     "peers": peers.beside_peers,
     "growth": peers.scaling,
+    "methods": methods.methods,
     "shrinking": changes.shrinking,
     "normalising": changes.normalising,
     "replanning": changes.replanning,

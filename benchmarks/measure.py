@@ -31,6 +31,12 @@ def timed(call: Callable[[], Result], repeats: int = 1) -> tuple[float, Result]:
     return median(seconds), result
 
 
+def cpu_seconds() -> float:
+    """The processor time of this process, and of those of its children that have ended."""
+    children = resource.getrusage(resource.RUSAGE_CHILDREN)
+    return time.process_time() + children.ru_utime + children.ru_stime
+
+
 def peak_megabytes() -> float:
     """The most memory that this process has held, the interpreter and the libraries included."""
     # On Linux, getrusage's peak is inherited from the parent process.

@@ -7,7 +7,7 @@ from scipy.optimize import Bounds, LinearConstraint, milp
 
 import perimeter_gis as pg
 from perimeter_gis.basics.progress import Deadline
-from perimeter_gis.solver import exact, tuning
+from perimeter_gis.solver import exact
 from perimeter_gis.solver.methods import dynamic_program
 from perimeter_gis.solver.methods.integer_program import relaxation
 from perimeter_gis.solver.methods.lagrangian_decomposition import LagrangianDecomposition
@@ -51,7 +51,7 @@ def best_part(matrix, cost, weight, budget=np.inf, wanted=0.0):
 @pytest.mark.parametrize("room", [5000, 2])
 @pytest.mark.parametrize("seed", seeds(8))
 def test_the_frontier_finds_the_cheapest_cover_or_a_true_bound(seed, room, monkeypatch):
-    monkeypatch.setattr(tuning, "MOST_LABELS", room)
+    monkeypatch.setattr("perimeter_gis.solver.tuning.MOST_LABELS", room)
     problem, matrix, _ = creek(seed)
     chosen, bound = dynamic_program.cover_by_labels(
         problem, relaxation(problem, Deadline())[1], path_cover(problem), Deadline()
@@ -75,7 +75,7 @@ def test_no_cover_with_a_column_costs_less_than_its_slack_says(seed):
 
 @pytest.mark.parametrize("seed", seeds(4))
 def test_a_cover_that_is_priced_by_paths(seed, monkeypatch):
-    monkeypatch.setattr(tuning, "LP_MOST_ENTRIES", 0)
+    monkeypatch.setattr("perimeter_gis.solver.tuning.LP_MOST_ENTRIES", 0)
     problem, matrix, _ = creek(seed, 150, 200)
     pricing = exact.WarmStart(np.zeros(problem.rows), np.zeros(problem.rows, bool))
     found = exact._cover_with_duals(problem, None, pricing, Deadline())
