@@ -45,7 +45,7 @@ def stop_highs(monkeypatch):
     Our own searches are held back too, so that it comes to HiGHS.
     """
     monkeypatch.setattr(tuning, "MOST_LABELS", 2)
-    monkeypatch.setattr(PartialSearch, "_along_a_line", PartialSearch._by_worth)
+    monkeypatch.setattr(PartialSearch, "_by_shortest_paths", PartialSearch._bound_by_knapsack)
     milp = scipy.optimize.milp
 
     def stop(when=lambda objective: True, **limits):
