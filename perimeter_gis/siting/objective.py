@@ -8,16 +8,15 @@ import numpy as np
 
 from ..basics.progress import Deadline, Progress
 from ..basics.wording import share_text
+from ..pipeline.objective import PRICES_TOO_FAR_APART
 from ..pipeline.site_state import Shortfall, SiteState
+from ..solver.partial.budgets import PRECISION, is_too_dear_to_prove
 from ..solver.problem import COST_TOLERANCE
 from ..solver.stretches import SMALLEST_GAP
 from .candidates import Candidates, Design
 from .full_cover import DesignSearch
 from .partial_cover import PartialDesign, best_within
 from .pieces import for_length_alone
-
-_PRECISION = 1e-9
-"""The share of a design's cost that the searches cannot tell from nothing."""
 
 
 @dataclass(frozen=True)
@@ -72,9 +71,11 @@ def choose_design(candidates: Candidates, possible: SiteState, progress: Progres
         notes.append(_missed_target(possible, found.metres, is_certain=length_bound < wanted - SMALLEST_GAP))
     if not found.proven:
         notes.append(_why_unproven(found, options.time_limit))
+    elif is_too_dear_to_prove(candidates.price(found.design), np.append(candidates.cost, candidates.mount_cost)):
+        found = replace(found, cost_bound=found.cost_bound * (1 - PRECISION), proven=False)
+        notes.append(PRICES_TOO_FAR_APART)
     length_bound_if_asked = None if options.budget is None else length_bound
-    choice = DesignChoice(found.design, found.cost_bound, found.proven, length_bound_if_asked, tuple(notes))
-    return _within_precision(choice, candidates)
+    return DesignChoice(found.design, found.cost_bound, found.proven, length_bound_if_asked, tuple(notes))
 
 
 def _missed_target(possible: SiteState, metres: float, is_certain: bool) -> str:
@@ -92,14 +93,3 @@ def _why_unproven(found: PartialDesign, time_limit: float) -> str:
     if found.was_stopped:
         return f"The search stopped at the `time_limit` of {time_limit:g} s, before the design was proven the best."
     return "A design of turned sensors that does not watch everything has no proof."
-
-
-def _within_precision(choice: DesignChoice, candidates: Candidates) -> DesignChoice:
-    """Withdraw a proof if the design is so dear that a usual sensor or mount would be lost in its rounding."""
-    prices = np.concatenate([candidates.cost, candidates.mount_cost])
-    prices = np.sort(prices[prices > 0])
-    cost = candidates.price(choice.design)
-    if not len(prices) or _PRECISION * cost < prices[(len(prices) - 1) // 2]:
-        return choice
-    note = "Some prices are over a billion times the others, too far apart for a proof. Check them."
-    return replace(choice, bound=choice.bound * (1 - _PRECISION), proven=False, notes=(*choice.notes, note))

@@ -6,11 +6,12 @@ import copy
 import os
 from dataclasses import replace
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 import pandas
 
+from ..basics.arrays import Bools
 from ..basics.progress import Deadline, Progress
 from ..basics.wording import metres, share_text
 from ..export.formats.to_csv import write_csv
@@ -33,6 +34,13 @@ if TYPE_CHECKING:
 _STEPS = 48
 _MARKS = (0.9, 0.99)
 _NOT_FOR_A_CURVE = {"budget": None, "target": None, "fallback": "auto"}
+
+
+class _Point(NamedTuple):
+    cost: float
+    watched: float
+    bound: float
+    on: Bools
 
 
 @shows(PlanKeywords)
@@ -74,23 +82,40 @@ def tradeoff(perimeter: Source, sensors: Source, **options: Unpack[PlanKeywords]
 def _table(outcome: Outcome, deadline: Deadline) -> pandas.DataFrame:
     """Each plan's length is worked out again from its own stretches. One that a cheaper plan matches is left out."""
     demand, sensors = outcome.state.demand, outcome.sensors
-    required, length = sensors.required & outcome.state.usable, demand.axis.length
-    lengths = MaximalCovering.of(demand, sensors.cost, required, np.flatnonzero(outcome.chosen))
-    plans = [(outcome.chosen, length - demand.uncovered)]
-    if lengths.problem.columns:
-        marks = [one for one in (length * share for share in _MARKS) if lengths.free < one < lengths.most]
-        choices, bounds = curve(lengths, lengths.problem.flags(np.flatnonzero(outcome.chosen)), _STEPS, marks, deadline)
-        chosen = (required | np.isin(np.arange(len(sensors)), lengths.problem.sensor[one]) for one in choices)
-        plans += zip(chosen, np.minimum(bounds, plans[0][1]), strict=True)
-    else:
-        plans.append((required, plans[0][1]))
-    rows: list[tuple[Any, ...]] = []
-    measured = [(float(sensors.cost[on].sum()), length - demand.among(on).uncovered, bound, on) for on, bound in plans]
-    for cost, watched, bound, on in sorted(measured, key=lambda one: (one[0], -one[1])):
-        if not rows or watched > rows[-1][1] + SMALLEST_GAP:
-            watched = watched if watched > SMALLEST_GAP else 0.0
-            rows.append((cost, watched, watched / length, max(bound, watched), sensors.ids[on].tolist()))
+    length = demand.axis.length
+    measured = []
+    for on, bound in _plans(outcome, deadline):
+        watched = length - demand.among(on).uncovered
+        measured.append(_Point(float(sensors.cost[on].sum()), watched, bound, on))
+    efficient: list[_Point] = []
+    for point in sorted(measured, key=lambda one: (one.cost, -one.watched)):
+        if not efficient or point.watched > efficient[-1].watched + SMALLEST_GAP:
+            efficient.append(point if point.watched > SMALLEST_GAP else point._replace(watched=0.0))
+    rows = [
+        (cost, watched, watched / length, max(bound, watched), sensors.ids[on].tolist())
+        for cost, watched, bound, on in efficient
+    ]
     return pandas.DataFrame(rows, columns=["cost", "watched_m", "share", "bound_m", "selected"])
+
+
+def _plans(outcome: Outcome, deadline: Deadline) -> list[tuple[Bools, float]]:
+    """The sensors that are on in each plan, and the metres that no plan of its cost can pass."""
+    demand, sensors = outcome.state.demand, outcome.sensors
+    required = sensors.required & outcome.state.usable
+    reachable = demand.axis.length - demand.uncovered
+    full_cover = np.flatnonzero(outcome.chosen)
+    covering = MaximalCovering.of(demand, sensors.cost, required, full_cover)
+    plans = [(outcome.chosen, reachable)]
+    if not covering.problem.columns:
+        return [*plans, (required, reachable)]
+    marks = [share * demand.axis.length for share in _MARKS]
+    marks = [mark for mark in marks if covering.free < mark < covering.most]
+    choices, bounds = curve(covering, covering.problem.flags(full_cover), _STEPS, marks, deadline)
+    for chosen, bound in zip(choices, bounds, strict=True):
+        on = required.copy()
+        on[covering.problem.sensor[chosen]] = True
+        plans.append((on, min(bound, reachable)))
+    return plans
 
 
 class Tradeoff:
@@ -106,7 +131,8 @@ class Tradeoff:
     """
 
     def __init__(self, table: pandas.DataFrame, record: Record) -> None:
-        self._table, self._record = table, record
+        self._table = table
+        self._record = record
         self.table: pandas.DataFrame = table.assign(selected=table["selected"].map(list))
         self.warnings: list[str] = list(record.summary["warnings"])
 
@@ -125,7 +151,8 @@ class Tradeoff:
 
     def to_file(self, path: str | os.PathLike[str], *, title: str | None = None) -> None:
         """Write a .csv of the table, or a .png, .svg or .pdf picture with a `title`."""
-        path, inputs = Path(path).expanduser(), self._record.inputs
+        path = Path(path).expanduser()
+        inputs = self._record.inputs
         if check_study_destination(path, inputs, (".csv", *PICTURES)) == ".csv":
             write_csv(path, self._table.assign(selected=self._table["selected"].map("; ".join)), inputs)
         else:
@@ -136,18 +163,22 @@ class Tradeoff:
     @property
     def _prices(self) -> dict[str, int]:
         """The first row that reaches each share of note, and the last."""
-        share, last = self._table["share"].to_numpy(), len(self._table) - 1
+        share = self._table["share"].to_numpy()
+        last = len(share) - 1
         rows = {f"{mark:.0%}": int(np.argmax(share >= mark - 1e-9)) for mark in _MARKS if share[last] >= mark}
-        return rows | {"all" if share[last] > 1 - 1e-12 else f"the most, {share_text(share[last])},": last}
+        name_of_last = "all" if share[last] > 1 - 1e-12 else f"the most, {share_text(share[last])},"
+        return rows | {name_of_last: last}
 
     def __repr__(self) -> str:
         return f"<Tradeoff: {len(self._table)} plans, up to a cost of {self._table['cost'].iloc[-1]:.10g}>"
 
     def __str__(self) -> str:
-        table, prices = self._table, self._prices
+        table = self._table
+        prices = self._prices
         lines = [f"Watching {name} costs {table['cost'][row]:,.10g}." for name, row in prices.items()]
         lines += ["", f"{'Cost':>12}{'Watched':>14}{'Share':>9}{'At best':>14}{'Sensors':>9}"]
-        for row in table.iloc[sorted({*range(0, len(table), len(table) // 10 + 1), *prices.values()})].itertuples():
+        about_ten = range(0, len(table), len(table) // 10 + 1)
+        for row in table.iloc[sorted({*about_ten, *prices.values()})].itertuples():
             figures = f"{metres(row.watched_m):>14}{share_text(row.share):>9}{metres(row.bound_m):>14}"
             lines.append(f"{row.cost:>12,.8g}{figures}{len(row.selected):>9,}")
         lines += [

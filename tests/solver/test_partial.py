@@ -1,5 +1,7 @@
 """Budgets, targets and full covers in creeks, against a plain 0-1 program on a dense matrix."""
 
+from functools import partial
+
 import numpy as np
 import pytest
 import shapely
@@ -15,7 +17,7 @@ from perimeter_gis.solver.methods.shortest_path import path_cover
 from perimeter_gis.solver.partial import budgets, tuning
 from perimeter_gis.solver.partial.maximal_covering import MaximalCovering
 from tests.random_sites import seeds
-from tests.sites import layer, sensors_at
+from tests.sites import fence, layer, sensors_at
 from tests.solver.test_proofs import problem_of
 
 
@@ -45,7 +47,8 @@ def best_part(matrix, cost, weight, budget=np.inf, wanted=0.0):
         LinearConstraint([spent, -watched], ub=[budget, -wanted]),
     ]
     goal = spent if wanted else -watched
-    return abs(milp(goal, constraints=rows, integrality=1, bounds=Bounds(0, 1), options={"mip_rel_gap": 0}).fun)
+    program = {"integrality": spent > 0, "bounds": Bounds(0, 1), "options": {"mip_rel_gap": 0}}
+    return abs(milp(goal, constraints=rows, **program).fun)
 
 
 @pytest.mark.parametrize("room", [5000, 2])
@@ -135,3 +138,29 @@ def test_a_plan_with_no_proof_says_how_far_it_may_be_from_the_best():
     assert 1 <= said / (100 * (plan.cost / plan.lower_bound - 1)) < 2
     plan = pg.solve(strip, sensors, time_limit=0, budget=10)
     assert f"watches at most {plan.length_bound_m - 1840 + plan.uncovered_m:,.1f} m more" in str(plan)
+
+
+@pytest.mark.parametrize("redundancy", [1, 2])
+def test_a_sensor_at_an_absurd_price_spoils_a_proof_only_if_it_is_needed(redundancy):
+    """Pairs of sensors see 40, 30 and 20 m of 100."""
+    places = np.repeat([(20, 0), (55, 0), (80, 0)], 2, axis=0)
+    sensors = sensors_at(places, range=np.repeat([20, 15, 10], 2), cost=np.repeat([4, 3, 1e15], 2))
+    solve = partial(pg.solve, fence(100), sensors, redundancy=redundancy)
+    for goal, least in (({"target": 0.3}, 3), ({"target": 0.6}, 7), ({"budget": 1e14}, 7)):
+        plan = solve(**goal)
+        assert (plan.cost, plan.optimal) == (least * redundancy, True)
+    plan = solve(target=0.8)
+    assert (plan.uncovered_m, plan.optimal) == (pytest.approx(10), False)
+    assert plan.lower_bound <= (1e15 + 7) * redundancy
+    assert "too far apart" in plan.warnings[-1]
+
+
+def test_a_budget_that_buys_everything_leaves_few_enumerations_to_the_next_question(monkeypatch):
+    problem, matrix, weight = creek(2)
+    search = budgets.PartialSearch(MaximalCovering(problem, weight, 1, 0.0))
+    longest = search.longest_within(0.9 * problem.cost[path_cover(problem)].sum(), path_cover(problem), Deadline())
+    calls, enumerated = [], budgets.enumerated
+    monkeypatch.setattr(budgets, "enumerated", lambda *given: calls.append(given) or enumerated(*given))
+    found = search.cheapest_reaching(weight.sum(), longest.chosen, Deadline())
+    assert (found.cost, found.proven) == (pytest.approx(least_cost(matrix, problem.cost)), True)
+    assert len(calls) < 20

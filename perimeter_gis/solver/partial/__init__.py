@@ -1,4 +1,6 @@
-"""Watching only some of the length: budgets, targets, and the curve between them. Start reading at `budgets`.
+"""Watching only some of the length: budgets, targets, and the curve between them.
+
+Start with the problem, in `maximal_covering`, and then the choice among the methods, in `budgets`.
 
 May import: the rest of `solver`, and `basics`.
 """

@@ -33,6 +33,15 @@ from .knapsack_bound import knapsack_bound
 from .lagrangian import LagrangianDual, Relaxation
 from .maximal_covering import Goal, MaximalCovering
 
+PRECISION = 1e-9
+"""The share of a plan's cost that a search cannot tell from nothing."""
+
+
+def is_too_dear_to_prove(cost: float, prices: Floats) -> bool:
+    """Whether a plan costs so much that one more item of a usual price would be lost within the `PRECISION`."""
+    prices = np.sort(prices[prices > 0])
+    return len(prices) > 0 and bool(PRECISION * cost >= prices[(len(prices) - 1) // 2])
+
 
 @dataclass(frozen=True)
 class Longest:
@@ -190,7 +199,7 @@ class PartialSearch:
             tolerance = SMALLEST_GAP + 1e-9 * float(self._covering.weight.sum())
             return self._objective <= self._bound + tolerance
         prices = np.append(self._cost, self._covering.mounts.charge)
-        return leaves_no_room(self._objective * (1 - 1e-9) - self._bound, prices)
+        return leaves_no_room(self._objective * (1 - PRECISION) - self._bound, prices)
 
     def _should_stop(self, deadline: Deadline) -> bool:
         return self._is_proven or deadline.passed()
