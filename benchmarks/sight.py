@@ -22,7 +22,7 @@ import perimeter_gis as pg
 
 from . import plain_sight
 from .measure import in_new_process, peak_megabytes, print_table, seconds_text, timed
-from .workloads import ORIGIN, UTM, Workload, around
+from .workloads import ORIGIN, UTM, Workload, around, fractal_terrain
 
 _GDAL_PYTHON = os.environ.get("GDAL_PYTHON", "/usr/bin/python3")
 _TERRAINS = ((1, 80), (5, 300), (30, 600))
@@ -103,15 +103,8 @@ def _by_rays(workload: Workload, ground: plain_sight.Ground, step: float) -> Any
 
 
 def _hills(folder: Path, cell: float, reach: float, seed: int) -> tuple[Workload, Path]:
-    """Fractal ground with slopes of about one in ten, and a round site on it."""
-    side, rng = round(10 * reach / cell), np.random.default_rng(seed)
-    frequency = np.hypot(*np.meshgrid(*[np.fft.fftfreq(side)] * 2)) + 2 / side
-    heights = np.fft.ifft2(np.fft.fft2(rng.normal(size=(side, side))) / frequency**2.2).real
-    heights *= 0.1 / np.hypot(*np.gradient(heights, cell)).mean()
-    grid = rasterio.Affine(cell, 0, ORIGIN[0] - 5 * reach, 0, -cell, ORIGIN[1] + 5 * reach)
-    size = {"width": side, "height": side, "count": 1, "dtype": "float32"}
-    with rasterio.open(path := folder / f"{seed}.tif", "w", crs=f"EPSG:{UTM}", transform=grid, **size) as raster:
-        raster.write((heights - heights.min()).astype("float32"), 1)
+    """Fractal ground, and a round site on it."""
+    path = fractal_terrain(folder, 5 * reach, cell, seed)
     workload = around(shapely.Point(ORIGIN).buffer(2.2 * reach), _SENSORS, reach, seed)
     return Workload(workload.perimeter, workload.sensors.assign(height=4.0)), path
 

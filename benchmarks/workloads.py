@@ -7,6 +7,7 @@ from pathlib import Path
 
 import geopandas
 import numpy as np
+import rasterio
 import shapely
 
 UTM = 32618
@@ -106,3 +107,17 @@ def over(polygon: shapely.Polygon, count: int, seed: int = 1) -> Workload:
 def without_sensors_in(workload: Workload, area: shapely.Geometry) -> Workload:
     """The same workload with a dead area."""
     return Workload(workload.perimeter, workload.sensors[~workload.sensors.intersects(area)])
+
+
+def fractal_terrain(folder: Path, half_width: float, cell: float, seed: int) -> Path:
+    """A GeoTIFF of synthetic hills around the origin, with slopes of about one in ten."""
+    side = round(2 * half_width / cell)
+    noise = np.random.default_rng(seed).normal(size=(side, side))
+    frequency = np.hypot(*np.meshgrid(*[np.fft.fftfreq(side)] * 2)) + 2 / side
+    heights = np.fft.ifft2(np.fft.fft2(noise) / frequency**2.2).real
+    heights *= 0.1 / np.hypot(*np.gradient(heights, cell)).mean()
+    grid = rasterio.Affine(cell, 0, ORIGIN[0] - half_width, 0, -cell, ORIGIN[1] + half_width)
+    size = {"width": side, "height": side, "count": 1, "dtype": "float32"}
+    with rasterio.open(path := folder / f"{seed}.tif", "w", crs=f"EPSG:{UTM}", transform=grid, **size) as raster:
+        raster.write((heights - heights.min()).astype("float32"), 1)
+    return path
