@@ -22,7 +22,7 @@ import perimeter_gis as pg
 
 from . import plain_sight
 from .measure import in_new_process, peak_megabytes, print_table, seconds_text, timed
-from .workloads import ORIGIN, UTM, Workload, around, fractal_terrain
+from .workloads import ORIGIN, Workload, around, fractal_terrain, town
 
 _GDAL_PYTHON = os.environ.get("GDAL_PYTHON", "/usr/bin/python3")
 _TERRAINS = ((1, 80), (5, 300), (30, 600))
@@ -110,15 +110,7 @@ def _hills(folder: Path, cell: float, reach: float, seed: int) -> tuple[Workload
 
 
 def _town(count: int, seed: int) -> tuple[float, float, float]:
-    """A round site with a sensor for every 6 m, and five buildings for each within 400 m of its fence."""
-    rng, radius = np.random.default_rng(seed), 6 * count / (2 * np.pi)
-    workload = around(shapely.Point(ORIGIN).buffer(radius, quad_segs=count // 8), count, 60, seed)
-    away = rng.uniform(12, 400, 5 * count) * rng.choice([-1, 1], 5 * count)
-    centres = complex(*ORIGIN) + (radius + away) * np.exp(2j * np.pi * rng.random(5 * count))
-    half = (rng.uniform(3, 8, (2, 5 * count, 1)) * [[[1, 1, -1, -1]], [[1j, -1j, -1j, 1j]]]).sum(axis=0)
-    corners = centres[:, None] + half * np.exp(2j * np.pi * rng.random((5 * count, 1)))
-    shapes = shapely.polygons(np.stack([corners.real, corners.imag], axis=-1))
-    buildings = geopandas.GeoDataFrame({"height": rng.uniform(2, 12, 5 * count)}, geometry=shapes, crs=UTM)
+    workload, buildings = town(count, seed)
     plain, _ = timed(lambda: pg.solve(workload.perimeter, workload.sensors, fallback="partial"), 3)
     ours, _ = timed(lambda: pg.solve(workload.perimeter, workload.sensors, obstacles=buildings, height=4), 3)
     return ours, plain, peak_megabytes()

@@ -121,3 +121,16 @@ def fractal_terrain(folder: Path, half_width: float, cell: float, seed: int) -> 
     with rasterio.open(path := folder / f"{seed}.tif", "w", crs=f"EPSG:{UTM}", transform=grid, **size) as raster:
         raster.write((heights - heights.min()).astype("float32"), 1)
     return path
+
+
+def town(count: int, seed: int) -> tuple[Workload, geopandas.GeoDataFrame]:
+    """A round site with a sensor for every 6 m, and five buildings for each within 400 m of its fence."""
+    rng, radius = np.random.default_rng(seed), 6 * count / (2 * np.pi)
+    workload = around(shapely.Point(ORIGIN).buffer(radius, quad_segs=count // 8), count, 60, seed)
+    away = rng.uniform(12, 400, 5 * count) * rng.choice([-1, 1], 5 * count)
+    centres = complex(*ORIGIN) + (radius + away) * np.exp(2j * np.pi * rng.random(5 * count))
+    half = (rng.uniform(3, 8, (2, 5 * count, 1)) * [[[1, 1, -1, -1]], [[1j, -1j, -1j, 1j]]]).sum(axis=0)
+    corners = centres[:, None] + half * np.exp(2j * np.pi * rng.random((5 * count, 1)))
+    shapes = shapely.polygons(np.stack([corners.real, corners.imag], axis=-1))
+    buildings = geopandas.GeoDataFrame({"height": rng.uniform(2, 12, 5 * count)}, geometry=shapes, crs=UTM)
+    return workload, buildings
