@@ -102,6 +102,9 @@ def _least_lifts(sight: LineOfSight, sensors: Sensors, advised: AsAdvised, pairs
         too_low = np.where(is_met, too_low, too_low + step)
     lift = np.full(len(gap), np.nan)
     lift[alive] = np.minimum(np.sinh(too_low + step)[gap[alive]], high[alive])
+    # From higher up, the gap is farther off and lower in the picture.
+    raised = altered(sensors, sensor[alive], height=sensors.height[sensor[alive]] + lift[alive])
+    lift[alive[~advised.has_the_optics(gap[alive], sensor[alive], raised)]] = np.nan
     return lift
 
 

@@ -6,13 +6,13 @@ Slack and the advice for gaps both put that question to the same footprints that
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, fields, replace
 
 import numpy as np
 
 from ..basics.arrays import Bools, Floats, Ints, Points, expand_ranges
 from ..model.sensors import Sensors
-from ..solver.stretches import Stretches
+from ..solver.stretches import Stretches, stacked
 from ..wind import Wind
 from .boundary import Boundary
 from .footprints.mixture import footprints_of
@@ -27,7 +27,7 @@ _SEGMENTS_AT_ONCE = 10_000
 
 @dataclass(frozen=True)
 class Segments:
-    """Straight pieces of the perimeter, sorted by `owner`. Each has to be seen in the wind of its number."""
+    """Straight pieces of target lines, sorted by `owner`. Each has to be seen in the wind of its number."""
 
     owner: Ints
     wind: Ints
@@ -35,28 +35,34 @@ class Segments:
     end: Points
 
     @staticmethod
-    def along(boundary: Boundary, by_wind: Sequence[Stretches]) -> Segments:
-        """The segments of each wind's stretches, with the same owners. No stretch may cross its ring's start."""
-        owner = np.concatenate([one.owner for one in by_wind])
+    def along(line: Boundary, by_wind: Sequence[Stretches]) -> Segments:
+        """The segments of each wind's stretches on one target line, with the same owners."""
+        owner, begin, finish = stacked(by_wind)
         wind = np.repeat(np.arange(len(by_wind)), [len(one) for one in by_wind])
         order = np.argsort(owner, kind="stable")
-        begin = np.concatenate([one.start for one in by_wind])[order]
-        finish = np.concatenate([one.end for one in by_wind])[order]
+        order = order[(finish - begin)[order] > _SHORTEST_SEGMENT_M]
+        first = np.searchsorted(line.until, begin[order] + _SHORTEST_SEGMENT_M)
+        stop = np.searchsorted(line.at, finish[order] - _SHORTEST_SEGMENT_M)
+        stretch, side = expand_ranges(first, np.maximum(first, stop))
+        source = order[stretch]
 
-        first = np.searchsorted(boundary.until, begin + _SHORTEST_SEGMENT_M)
-        stop = np.searchsorted(boundary.at, finish - _SHORTEST_SEGMENT_M)
-        real = np.flatnonzero((finish - begin > _SHORTEST_SEGMENT_M) & (first < stop))
-        stretch, side = expand_ranges(first[real], stop[real])
-        start = boundary.start[side]
-        end = boundary.end[side]
-        last = np.cumsum((stop - first)[real]) - 1
-        start[last + 1 - (stop - first)[real]] = boundary.points_at(begin[real])
-        end[last] = boundary.points_at(finish[real])
-
-        source = order[real][stretch]
+        at = line.at[side]
+        length = np.maximum(line.until[side] - at, _SHORTEST_SEGMENT_M)
+        origin = line.start[side]
+        step = line.end[side] - origin
+        start = origin + step * np.maximum((begin[source] - at) / length, 0)
+        end = origin + step * np.minimum((finish[source] - at) / length, 1)
         segments = Segments(owner[source], wind[source], start, end)
         is_a_point = start == end
         return segments.where(~is_a_point) if is_a_point.any() else segments
+
+    @staticmethod
+    def joined(several: Sequence[Segments]) -> Segments:
+        """Several sets as one."""
+        if len(several) == 1:
+            return several[0]
+        whole = Segments(*(np.concatenate([getattr(one, part.name) for one in several]) for part in fields(Segments)))
+        return whole.where(np.argsort(whole.owner, kind="stable"))
 
     def where(self, keep: Bools | Ints) -> Segments:
         """Some of the segments."""

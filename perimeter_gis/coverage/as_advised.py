@@ -1,7 +1,7 @@
 """A sensor as it would be once the advice for a gap was taken.
 
-One that is there keeps its bearing and its dead zone. A design's candidate is only a model on a mount, and is held as
-looking all round. Taking the advice means installing one: with the model's own opening, turned to the gap, and with
+One that is there keeps its bearing and its dead zone. A design's candidate is only a model on a mount, with no
+bearing yet. Taking the advice means installing one: with the model's own opening, turned to the gap, and with
 the dead zone that its new height or range gives it.
 """
 
@@ -18,6 +18,7 @@ from ..model.equipment import Equipment
 from ..model.sensors import Sensors
 from ..solver.stretches import SMALLEST_GAP, merged
 from ..wind import Wind
+from .altered_optics import OpticalTrials
 from .altered_sensors import AT_THE_SENSOR_M, Segments, altered, metres_missed
 from .gap_needs import TRIM_M, Needs
 
@@ -34,6 +35,7 @@ class AsAdvised:
     winds: Sequence[Wind]
     equipment: Equipment | None
     target_height: float
+    optics: OpticalTrials
 
     def holds(self, gap: Ints, sensor: Ints, advised: Sensors) -> Bools:
         """Whether the footprint of each `advised` sensor, an altered copy of `sensor[i]`, holds all of `gap[i]`."""
@@ -42,12 +44,18 @@ class AsAdvised:
             advised = self._installed(advised, self.equipment, self.equipment.model[sensor], segments)
         return metres_missed(advised, self.winds, segments) < SMALLEST_GAP
 
+    def has_the_optics(self, gap: Ints, sensor: Ints, advised: Sensors) -> Bools:
+        """Whether the detail, light and picture of each `advised` sensor do for its gap. A design tilts anew."""
+        if self.equipment is not None:
+            advised = advised.having(tilt=np.where(self.equipment.model[sensor] >= 0, np.nan, advised.tilt))
+        return self.optics.metres_missed(advised, sensor, self.needs.in_any_wind, gap) < SMALLEST_GAP
+
     def holds_with_more_range(self, gap: int, sensors: Sensors, sensor: Ints, extra: Floats) -> Bools:
         """Whether each sensor closes a gap, given `extra` range that is known to reach all of it."""
-        holds = np.ones(len(sensor), bool)
+        holds = self.has_the_optics(np.full(len(sensor), gap), sensor, altered(sensors, sensor))
         if self.equipment is not None and len(new := np.flatnonzero(self.equipment.model[sensor] >= 0)):
             advised = altered(sensors, sensor[new], range=sensors.range[sensor[new]] + extra[new] + TRIM_M)
-            holds[new] = self.holds(np.full(len(new), gap), sensor[new], advised)
+            holds[new] &= self.holds(np.full(len(new), gap), sensor[new], advised)
         return holds
 
     def headroom(self, gap: Ints, sensor: Ints, advised: Sensors, most: Floats) -> Floats:
@@ -74,7 +82,6 @@ class AsAdvised:
     def _installed(self, advised: Sensors, equipment: Equipment, model: Ints, segments: Segments) -> Sensors:
         catalogue = equipment.catalogue
         of_a_new_one = {
-            "fov": catalogue.values["fov"][model],
             "azimuth": _best_azimuths(advised, segments),
             "min_range": catalogue.dead_zones(model, advised.height, self.target_height, advised.range),
         }

@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 
-from ..basics.arrays import Bools, Floats, Ints, Points, expand_ranges
+from ..basics.arrays import Bools, Floats, Ints, Points, expand_ranges, run_edges
 from ..basics.progress import Progress
 from ..solver.demand import Demand
 from ..solver.stretches import SMALLEST_GAP, Stretches, merged, overlaps, stacked
@@ -35,12 +36,13 @@ class Need:
 class Needs:
     """The need of `each` gap. `by_wind` has what falls short in each wind, by chainage, and owned by its gap."""
 
-    boundary: Boundary
+    lines: Sequence[Boundary]
+    """The perimeter, and then the target lines of its band."""
     by_wind: list[Stretches]
     each: list[Need]
 
     @staticmethod
-    def of(demand: Demand, boundary: Boundary, gaps: Stretches, count: int) -> Needs:
+    def of(demand: Demand, lines: Sequence[Boundary], gaps: Stretches, count: int) -> Needs:
         """The needs of `count` gaps, whose pieces are `gaps` and whose numbers are the owners."""
         each = [Need([], []) for _ in range(count)]
         by_wind = []
@@ -50,16 +52,19 @@ class Needs:
             wanted = wanted.where(wanted.lengths > SMALLEST_GAP / 4)
             by_wind.append(wanted)
 
-            vertices, path = boundary.paths(wanted.start, wanted.end)
+            vertices, path = lines[0].paths(wanted.start, wanted.end)
             paths = np.split(vertices, np.flatnonzero(np.diff(path)) + 1)
             for gap, points in zip(wanted.owner.tolist(), paths, strict=False):
                 each[gap].paths.append((wind, points))
+            for line in lines[1:]:
+                for gap, points in _unbroken_paths(Segments.along(line, [wanted])):
+                    each[gap].paths.append((wind, points))
 
             seeing, seen, start, end = overlaps(view.unowned(), wanted.unowned())
             real = end - start > SMALLEST_GAP / 2
             for gap, sensor in zip(wanted.owner[seen[real]].tolist(), view.owner[seeing[real]].tolist(), strict=True):
                 each[gap].present.append(sensor)
-        return Needs(boundary, by_wind, each)
+        return Needs(lines, by_wind, each)
 
     @cached_property
     def in_any_wind(self) -> Stretches:
@@ -69,7 +74,15 @@ class Needs:
     @cached_property
     def segments(self) -> Segments:
         """What has to be in the footprint, owned by its gap."""
-        return Segments.along(self.boundary, self.by_wind)
+        return Segments.joined([Segments.along(line, self.by_wind) for line in self.lines])
+
+
+def _unbroken_paths(segments: Segments) -> Iterator[tuple[int, Points]]:
+    """Each run of one owner's segments that join end to start, with that owner. A band's line may break off."""
+    continues = np.zeros(len(segments.owner), bool)
+    continues[1:] = (np.diff(segments.owner) == 0) & (np.abs(segments.start[1:] - segments.end[:-1]) < TRIM_M / 100)
+    for first, last in zip(*run_edges(continues), strict=True):
+        yield int(segments.owner[first]), np.append(segments.start[first], segments.end[first : last + 1])
 
 
 @dataclass(frozen=True)
@@ -110,5 +123,10 @@ class SightTrials:
         trial, span = expand_ranges(first, stop)
         wanted = Stretches(self.sensor[trial], spans.start[span] + TRIM_M, spans.end[span] - TRIM_M)
         lifts = np.broadcast_to(lift, len(self.gap))[trial]
-        batches = self.sight.hidden(self.needs.boundary, wanted, Progress(None), lifts)
-        return HiddenStretches.of(list(batches)).renumbered(trial)
+        found = []
+        for line in self.needs.lines:
+            whole, _, start, end = overlaps(wanted.unowned(), line.held)
+            on_this_line = Stretches(wanted.owner[whole], start, end)
+            batches = self.sight.hidden(line, on_this_line, Progress(None), lifts[whole])
+            found.append(HiddenStretches.of(list(batches)).renumbered(trial[whole]))
+        return HiddenStretches.of(found)

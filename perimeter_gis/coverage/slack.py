@@ -4,6 +4,7 @@
 2. Turning and losing range move no shadow. So no gap opens just as long as its footprint holds those stretches.
 3. Closed forms give an upper bound on each slack, which for the usual footprints is exact.
 4. The sensor is altered by that much and its real footprint is asked. Where that says no, bisection finds the slack.
+5. A camera with a picture is then turned in steps up to that, until its picture loses something.
 
 So a closed form that knows nothing of some test of a footprint costs time, and never gives too much slack.
 """
@@ -17,14 +18,19 @@ import numpy as np
 import shapely
 
 from ..basics.arrays import Bools, Floats, Ints, as_xy, run_edges
+from ..model.optics import has_picture
+from ..model.options import Options
 from ..model.sensors import Sensors
 from ..solver.demand import Demand
-from ..solver.stretches import SMALLEST_GAP, Stretches, cuts_on, depth_at, overlaps
+from ..solver.stretches import SMALLEST_GAP, Stretches, cuts_on, depth_at, merged, overlaps, stacked
 from ..wind import Wind
+from .altered_optics import OpticalTrials
 from .altered_sensors import Segments, altered, metres_missed
 from .boundary import Boundary
+from .sight.line_of_sight import LineOfSight
 from .slack_bounds import most_range_lost, most_turn
 from .slack_pruning import pruned
+from .watch.watching import Watch
 
 _STEPS_A_UNIT = 1000
 """Slack is rounded down to a thousandth of a degree or a metre."""
@@ -33,6 +39,7 @@ _FORGIVEN_M = 0.45 * SMALLEST_GAP
 """A sensor's stretch is padded by half the smallest gap. Nearly all of that counts, and the rest is for rounding."""
 
 _ROUNDING_M = 0.04 * SMALLEST_GAP
+_RUNGS = 8
 
 
 @dataclass(frozen=True)
@@ -43,15 +50,22 @@ class Slack:
     range: Floats
 
 
-def slack_of(sensors: Sensors, chosen: Ints, winds: Sequence[Wind], boundary: Boundary, watch: Demand) -> Slack:
-    """The slack of the `chosen` sensors, in ascending order, whose stretches are those of `watch`."""
-    on = altered(sensors, chosen)
-    every_wind: Sequence[Wind | None] = winds or [None]
-    by_wind = []
-    for wind, stretches in zip(every_wind, critical_stretches(watch), strict=True):
-        renumbered = Stretches(np.searchsorted(chosen, stretches.owner), stretches.start, stretches.end)
-        by_wind.append(pruned(on, wind, boundary, renumbered))
-    critical = Segments.along(boundary, by_wind)
+def slack_of(
+    sensors: Sensors, chosen: Ints, watch: Watch, demand: Demand, sight: LineOfSight | None, options: Options
+) -> Slack:
+    """The slack of the `chosen` sensors, in ascending order, whose stretches are those of the `demand`."""
+    on = altered(sight.sensors if sight else sensors, chosen)
+    winds = options.wind
+    lines = [watch.boundary, *watch.specification.edges]
+    # A convex footprint that holds both ends of a cross-section holds all of it.
+    is_concave = ((on.fov > 180) & (on.fov < 360)) | ~shapely.is_missing(on.polygons)
+    by_wind = [Stretches(np.searchsorted(chosen, one.owner), one.start, one.end) for one in critical_stretches(demand)]
+    parts = [_on_the_perimeter(watch.boundary, on, winds, by_wind)]
+    parts += [Segments.along(line, by_wind) for line in watch.specification.edges]
+    if is_concave.any():
+        of_concave = [one.of(is_concave) for one in by_wind]
+        parts += [Segments.along(line, of_concave) for line in watch.specification.parallels]
+    critical = Segments.joined(parts)
     is_drawn = ~shapely.is_missing(on.polygons)
     of_shapes = critical.where(~is_drawn[critical.owner]) if is_drawn.any() else critical
 
@@ -67,6 +81,20 @@ def slack_of(sensors: Sensors, chosen: Ints, winds: Sequence[Wind], boundary: Bo
         return holds(rows, range=shorter, range_minor=np.minimum(on.range_minor[rows], shorter))
 
     turn = _largest_that_holds(most_turn(on, of_shapes), holds_turned)
+    is_pinhole = has_picture(on.values) & (on.fov < 180) & (turn > 0)
+    if len(framed := np.flatnonzero(is_pinhole)):
+        # On level ground a picture is convex too.
+        between = watch.specification.parallels if sight and sight.terrain else ()
+        optics = OpticalTrials([*lines, *between], sight, options)
+        in_any_wind = merged(*stacked(by_wind))
+
+        def pictures_turned(rows: Ints, degrees: Floats) -> Bools:
+            row = np.tile(framed[rows], 2)
+            copies = altered(on, row, azimuth=on.azimuth[row] + np.append(-degrees, degrees))
+            missed = optics.metres_missed(copies, chosen[row], in_any_wind, row)
+            return np.asarray((missed < _ROUNDING_M).reshape(2, -1).all(axis=0))
+
+        turn[framed] = _until_the_first_failure(turn[framed], pictures_turned)
     lost = _largest_that_holds(most_range_lost(on, winds, of_shapes), holds_shortened)
     if len(drawn := np.flatnonzero(is_drawn)):
         lost[drawn] = _room_within(altered(on, drawn), critical.of(drawn))
@@ -98,6 +126,34 @@ def critical_stretches(watch: Demand) -> list[Stretches]:
         own, _, start, end = overlaps(view.unowned(), thin)
         critical.append(Stretches(view.owner[own], start, end))
     return critical
+
+
+def _on_the_perimeter(
+    boundary: Boundary, sensors: Sensors, winds: Sequence[Wind], by_wind: list[Stretches]
+) -> Segments:
+    every_wind: Sequence[Wind | None] = winds or [None]
+    each = zip(every_wind, by_wind, strict=True)
+    return Segments.along(boundary, [pruned(sensors, wind, boundary, stretches) for wind, stretches in each])
+
+
+def _until_the_first_failure(bound: Floats, holds: Callable[[Ints, Floats], Bools]) -> Floats:
+    """For each sensor, whole steps up to its `bound` for as long as it `holds`, by ever finer ladders.
+
+    A picture's far edge is nearest straight ahead, so a turn may lose a point that a larger turn has again.
+    Bisection could land beyond that.
+    """
+    good = np.zeros(len(bound))
+    most = _whole_steps(bound)
+    while len(open_ := np.flatnonzero(good < most)):
+        # Shape (rungs, sensors). The first rung is known to hold.
+        rungs = np.ceil(np.linspace(good[open_], most[open_], _RUNGS + 1))
+        held = holds(np.tile(open_, _RUNGS), rungs[1:].ravel() / _STEPS_A_UNIT).reshape(_RUNGS, -1)
+        climbed = np.logical_and.accumulate(held).sum(axis=0)
+        column = np.arange(len(open_))
+        good[open_] = rungs[climbed, column]
+        failed = climbed < _RUNGS
+        most[open_[failed]] = rungs[climbed[failed] + 1, column[failed]] - 1
+    return good / _STEPS_A_UNIT
 
 
 def _largest_that_holds(bound: Floats, holds: Callable[[Ints, Floats], Bools]) -> Floats:

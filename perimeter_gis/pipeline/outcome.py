@@ -57,10 +57,9 @@ class Outcome:
     @cached_property
     def slack(self) -> Slack:
         """How far each chosen sensor alone may turn, and how much range it may lose."""
-        sight = self.state.line_of_sight
-        as_placed = sight.sensors if sight else self.sensors
+        state = self.state
         chosen = np.flatnonzero(self.chosen)
-        return slack_of(as_placed, chosen, self.state.options.wind, self.guarded.boundary, self.watch)
+        return slack_of(self.sensors, chosen, self.guarded.watch, self.watch, state.line_of_sight, state.options)
 
     @property
     def failure(self) -> Demand:

@@ -12,6 +12,7 @@ from ..basics.arrays import Ints
 from ..basics.wording import metres
 from ..coverage.added_height import least_raises
 from ..coverage.added_range import Offer, RangeFinder
+from ..coverage.altered_optics import OpticalTrials
 from ..coverage.as_advised import AsAdvised
 from ..coverage.boundary import Boundary
 from ..coverage.gap_needs import Needs, SightTrials
@@ -40,8 +41,12 @@ def gaps_layer(state: SiteState, demand: Demand) -> geopandas.GeoDataFrame:
         return empty_layer("gaps", sensors.projection.user_crs)
     pieces = cut_at_seams(gaps.start, gaps.end, demand.axis)
     equipment = state.equipment if isinstance(state, CandidateState) else None
-    needs = Needs.of(demand, boundary, pieces, count)
-    advised = AsAdvised(needs, state.options.wind, equipment, state.options.target_height)
+    specification = state.asked.watch.specification
+    lines = [boundary, *specification.edges, *specification.parallels]
+    needs = Needs.of(demand, lines, pieces, count)
+    advised = AsAdvised(
+        needs, state.options.wind, equipment, state.options.target_height, OpticalTrials(lines, sight, state.options)
+    )
 
     nearest = np.full(count, _NOBODY)
     extra = np.full(count, np.nan)

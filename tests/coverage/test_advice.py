@@ -247,3 +247,25 @@ def test_more_range_is_no_cure_for_a_camera_whose_errors_take_it_off_the_gap(aim
     camera = sensors_at([(30, -40)], range=30, fov=76.5, azimuth=0)
     gaps = pg.solve(fence(60), camera, aim_error=aim_error, position_error=0.5).gaps
     assert gaps["extra_m"].tolist() == pytest.approx([extra], nan_ok=True)
+
+
+def test_advice_takes_in_the_band():
+    far = pg.solve(fence(60), sensors_at([(30, -40)], range=20), band_inside=3).gaps
+    assert far["extra_m"].tolist() == pytest.approx([np.hypot(30, 43) - 20])
+    # The band's near edge is 17 m behind the wall, which is 20 m from the eye and 4 m above the targets.
+    obstacles = wall((-50, -20), (50, -20), height=5)
+    hidden = pg.solve(fence(10), sensors_at([(5, -40)], range=80, height=2), obstacles=obstacles, band_inside=3).gaps
+    assert hidden["raise_m"].tolist() == pytest.approx([1 + 4 * 37 / 17 - 2], abs=1e-3)
+
+
+@pytest.mark.parametrize(("vfov", "lift"), [(10, np.nan), (30, 7)])
+def test_a_camera_is_not_raised_until_its_picture_loses_the_gap(vfov, lift):
+    """From 9 m the targets are 11.3° down."""
+    camera = sensors_at([(5, -40)], range=80, height=2, azimuth=0, fov=60, tilt=0, vfov=vfov)
+    gaps = pg.solve(fence(10), camera, obstacles=wall((-50, -20), (50, -20), height=5)).gaps
+    assert gaps["raise_m"].tolist() == pytest.approx([lift], abs=1e-3, nan_ok=True)
+
+
+def test_more_range_is_no_cure_for_too_little_light():
+    gaps = pg.solve(fence(60), sensors_at([(30, -40)], range=20, night_range=30), night=True).gaps
+    assert gaps["extra_m"].isna().all()

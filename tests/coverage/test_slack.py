@@ -138,6 +138,29 @@ def test_a_design_names_the_errors_of_its_catalogue_and_hands_them_on():
     assert pg.solve(fence(60), plan.selected).selected["slack_m"].tolist() == plan.selected["slack_m"].tolist() == [9.5]
 
 
+@pytest.mark.parametrize("seed", seeds(2))
+@pytest.mark.parametrize("feature", ["sectors", "polygons"])
+def test_slack_keeps_the_band(feature, seed):
+    _, perimeter, sensors, options = random_site(feature, seed)
+    options |= {"band_inside": 2, "band_outside": 1}
+    check_against_solves(pg.solve(perimeter, sensors, fallback="partial", **options), sensors, options, most=2)
+
+
+def test_a_band_takes_its_share_of_a_cameras_slack():
+    plan = pg.solve(fence(60), sensors_at([(30, -40)], range=57, fov=90, azimuth=0), band_inside=3)
+    expected = [45 - np.degrees(np.arctan(30 / 37)), 57 - np.hypot(30, 43)]
+    assert plan.selected[SLACK].to_numpy()[0] == pytest.approx(expected, abs=2e-3)
+
+
+def test_a_picture_limits_the_turn():
+    """The foot of the picture is 45° down from 10 m above the targets, so it is a line 10 m ahead of the camera."""
+    camera = sensors_at([(2, -11)], range=50.0, fov=120, azimuth=0.0, height=11, tilt=25, vfov=40)
+    plan = pg.solve(fence(4), camera)
+    expected = np.degrees(np.arccos(10 / np.hypot(2, 11)) - np.arctan(2 / 11))
+    assert plan.selected["slack_deg"][0] == pytest.approx(expected, abs=3e-3)
+    check_against_solves(plan, camera, {})
+
+
 def test_a_shrunk_plan_has_the_slack_of_the_perimeter_that_it_guards():
     sensors = sensors_at([(25, 25), (75, 25), (25, 75), (65, 65)], crs=None, range=[45, 45, 45, 44.0])
     plan = pg.solve(square(100, None), sensors, fallback="shrink", **LOCAL)
