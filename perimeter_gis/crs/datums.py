@@ -10,7 +10,7 @@ from pyproj.exceptions import ProjError
 
 from ..basics.arrays import Floats, Points, as_points
 from ..errors import InputError
-from .offline import installed_grids_only
+from .local_grids import installed_grids_only
 
 ROUGH_BETWEEN_LAYERS_M = 2.0
 ROUGH_FOR_NAVIGATION_M = 4.0

@@ -13,7 +13,7 @@ from shapely.affinity import translate
 
 from ..basics.arrays import Floats, Objects, Points, as_points, as_xy
 from ..basics.geometries import drawable
-from ..crs.offline import installed_grids_only
+from ..crs.local_grids import installed_grids_only
 from ..crs.projection import OFF_THE_MAP
 from ..crs.systems import around, wgs84
 from ..errors import InputError

@@ -58,7 +58,7 @@ def test_a_bad_catalogue_is_refused(models, words):
     ("fov", "reach", "expected"), [(90, 99, 2500 / 125), (90, 15, 15), (180, 99, 2500 / (62.5 * math.pi))]
 )
 def test_detail_limits_the_range(fov, reach, expected):
-    sensor = sensors_at([(0, 0)], range=reach, fov=fov, azimuth=90, pixels=2500)
+    sensor = sensors_at([(0, 0)], range=reach, fov=fov, azimuth=90, pixels=2500, height=1)
     assert pg.solve(fence(100), sensor, detail="observe").uncovered_m == pytest.approx(100 - expected)
     assert pg.solve(fence(100), sensor).uncovered_m == pytest.approx(100 - reach)
     models = catalogue(("cam", 1, reach, fov)).assign(pixels=2500)

@@ -13,7 +13,7 @@ from ...model.sensors import Sensors
 from ..footprints.ellipses import towards
 from ..footprints.wedges import sure_half_angle
 from ..sight.line_of_sight import LineOfSight
-from .pictures import Pictures
+from .frustums import Pictures
 from .view_pieces import Viewers
 
 

@@ -11,7 +11,7 @@ import shapely
 from ...basics.arrays import Bools, Ints, Objects
 from ...basics.geometries import LINE, POINT, POLYGON, as_objects, only, parts_of, single_parts, valid_area
 from ...basics.wording import counted, mid_sentence
-from ...crs.offline import installed_grids_only
+from ...crs.local_grids import installed_grids_only
 from ...errors import InputError
 from ...model.options import Options
 from ..feature_names import label_columns, labels_in, row_numbers, why_not_ids

@@ -21,6 +21,7 @@ from dataclasses import dataclass, fields
 import numpy as np
 
 from ...basics.arrays import Bools, Floats, Ints, Points
+from ...model.optics import has_picture
 from ...model.sensors import Sensors
 from ..footprints.kind import Shares, less_one_interval, not_empty, where_positive, whole_segments
 from ..footprints.wedges import TOUCHING
@@ -31,62 +32,79 @@ _NEARLY_LEVEL = 1e-9
 
 @dataclass(frozen=True)
 class _Edges:
-    """Planes or cones, with a row for each edge and a column for each target. `left` is for a left edge."""
+    """Planes or cones, with a row for each edge and a column for each picture.
 
-    ahead: Floats
-    left: Floats
+    In plan, an edge's normal has the length `size`, and points `angle` to the left of straight ahead.
+    """
+
+    size: Floats
+    angle: Floats
     up: Floats
+
+    @staticmethod
+    def of(ahead: Floats, left: Floats, up: Floats) -> _Edges:
+        return _Edges(np.hypot(ahead, left), np.arctan2(left, ahead), up)
+
+    def __getitem__(self, which: Ints) -> _Edges:
+        return _Edges(self.size.take(which, axis=1), self.angle.take(which, axis=1), self.up.take(which, axis=1))
+
+    @property
+    def ahead(self) -> Floats:
+        """For a top or a bottom, whose normal points straight ahead or straight back."""
+        return np.where(self.angle == 0, self.size, -self.size)
 
     def room(self, rise: Floats, span: float, position_error: Floats) -> Floats:
         """The terms of the formula that do not depend on the bearing, at the worse end of the target."""
         by_height = self.up * rise + np.minimum(self.up * span, 0)
-        return np.asarray(by_height - position_error * np.hypot(self.ahead, self.left))
+        return np.asarray(by_height - position_error * self.size)
 
 
 @dataclass(frozen=True)
 class Pictures:
-    """Angles are in radians, and `tilt` is downward. A target reaches `span` metres up from its rise."""
+    """Angles are in radians. A target reaches `span` metres up from its rise.
 
-    tilt: Floats
+    `level` has the top and the bottom. `sides` has the left edge, at the least tilt and the greatest. The right edge
+    is its mirror image. A picture `is_shut` if its error of aim leaves nothing between top and bottom.
+    """
+
+    exists: Bools
+    is_shut: Bools
     half_fov: Floats
-    half_vfov: Floats
     aim_error: Floats
     position_error: Floats
+    level: _Edges
+    sides: _Edges
 
     @staticmethod
     def of(sensors: Sensors, position_error: Floats) -> Pictures:
-        """Each sensor's picture, whose `tilt` or `half_vfov` is NaN if it has none."""
+        """Each sensor's picture, if it has one."""
+        tilt = np.radians(sensors.tilt)
+        half_fov = np.pi * (sensors.fov / 360)
+        aim_error = np.radians(sensors.aim_error)
+        sure_half_vfov = np.radians(sensors.vfov) / 2 - aim_error
         return Pictures(
-            tilt=np.radians(sensors.tilt),
-            half_fov=np.pi * (sensors.fov / 360),
-            half_vfov=np.radians(sensors.vfov) / 2,
-            aim_error=np.radians(sensors.aim_error),
+            exists=has_picture(sensors.values),
+            is_shut=sure_half_vfov <= 0,
+            half_fov=half_fov,
+            aim_error=aim_error,
             position_error=position_error,
+            level=_top_and_bottom(sure_half_vfov - tilt, -sure_half_vfov - tilt),
+            sides=_left_edges(tilt + aim_error * np.array([[-1], [1]]), half_fov),
         )
 
-    def __getitem__(self, which: Bools | Ints) -> Pictures:
+    def __getitem__(self, which: Ints) -> Pictures:
         return Pictures(*(getattr(self, part.name)[which] for part in fields(self)))
-
-    @property
-    def exists(self) -> Bools:
-        """Which sensors have a picture to test."""
-        return np.asarray(~np.isnan(self.tilt + self.half_vfov))
 
     @property
     def is_pinhole(self) -> Bools:
         """Which have a picture that depends on their bearing."""
         return np.asarray(self.exists & (self.half_fov < np.pi / 2))
 
-    @property
-    def is_shut(self) -> Bools:
-        """Which have an error of aim that leaves nothing between top and bottom."""
-        return np.asarray(self.half_vfov <= self.aim_error)
-
     def clip_pinholes(self, pieces: ViewPieces, facing: Points, span: float) -> Shares:
         """The parts of piece i that are in picture i when it faces along a unit vector."""
         start = pieces.start * facing.conj()
         step = (pieces.end - pieces.start) * facing.conj()
-        level, sides = self._top_and_bottom(), self._sides()
+        level, sides = self.level, self.sides
         level_room, level_gain = self._room_along(level, pieces, span)
         side_room, side_gain = self._room_along(sides, pieces, span)
 
@@ -95,7 +113,7 @@ class Pictures:
         planes = [(level.ahead * turn, level_room, level_gain)]
         if self.aim_error.any():
             planes.append((level.ahead * turn.conj(), level_room, level_gain))
-        left_normal = (sides.ahead + 1j * sides.left) * turn.conj()
+        left_normal = sides.size * np.exp(1j * sides.angle) * turn.conj()
         planes += [(left_normal, side_room, side_gain), (left_normal.conj(), side_room, side_gain)]
         normal, room, gain = map(np.concatenate, zip(*planes, strict=True))
         low, high = where_positive((start * normal.conj()).real + room, (step * normal.conj()).real + gain)
@@ -115,7 +133,7 @@ class Pictures:
     def clip_panoramas(self, pieces: ViewPieces, span: float) -> Shares:
         """The parts of piece i that are between the top and the bottom of picture i."""
         step = pieces.end - pieces.start
-        edges = self._top_and_bottom()
+        edges = self.level
         rooms, gains = self._room_along(edges, pieces, span)
         shares = whole_segments(len(pieces))
         for ahead, up, room, gain, side in zip(edges.ahead, edges.up, rooms, gains, (-1, 1), strict=True):
@@ -136,43 +154,39 @@ class Pictures:
 
         The least is above zero where only the picture's corners reach the target. Each edge yields `grace` metres.
         """
-        level, sides = self._top_and_bottom(), self._sides()
+        level, sides = self.level, self.sides
         distance = np.maximum(distance, 1e-12)
 
         def crossing(edges: _Edges) -> Floats:
             """The cosine of the angle from each edge's normal, in plan, at which the target is on that edge."""
             room = edges.room(rise, span, self.position_error) + grace
-            return np.asarray(-room / (np.hypot(edges.ahead, edges.left) * distance))
+            return np.asarray(-room / (edges.size * distance))
 
         level_limit = _angle_or_never(crossing(level))
-        side_limit = _angle_or_never(crossing(sides)) + np.arctan2(sides.left, sides.ahead)
-        faces_forward = level.ahead > 0
+        side_limit = _angle_or_never(crossing(sides)) + sides.angle
+        faces_forward = level.angle == 0
         most = np.minimum(np.where(faces_forward, level_limit, np.pi).min(axis=0), side_limit.min(axis=0))
         least = np.where(faces_forward, 0, np.minimum(np.pi - level_limit, np.pi)).max(axis=0)
         least = np.where(least > 0, least + self.aim_error, 0)
         return least, np.where(self.is_shut, -np.inf, most - self.aim_error)
 
-    def _top_and_bottom(self) -> _Edges:
-        """An error of aim takes its angle off both."""
-        half = self.half_vfov - self.aim_error
-        top = half - self.tilt
-        bottom = -half - self.tilt
-        ahead = np.stack([np.sin(top), -np.sin(bottom)])
-        # A level edge is taken as rising by a hair, so that it can be divided by.
-        ahead = np.where(np.abs(ahead) < _NEARLY_LEVEL, _NEARLY_LEVEL, ahead)
-        return _Edges(ahead, np.zeros_like(ahead), np.stack([-np.cos(top), np.cos(bottom)]))
-
-    def _sides(self) -> _Edges:
-        """The left edge at the least tilt, and at the greatest. The right edge is its mirror image."""
-        tilt = self.tilt + self.aim_error * (np.array([[-1], [1]]) if self.aim_error.any() else np.zeros((1, 1)))
-        sine = np.sin(self.half_fov)
-        left = np.broadcast_to(-np.cos(self.half_fov), tilt.shape)
-        return _Edges(np.cos(tilt) * sine, left, -np.sin(tilt) * sine)
-
     def _room_along(self, edges: _Edges, pieces: ViewPieces, span: float) -> tuple[Floats, Floats]:
         """The `room` at each piece's start, and what it gains along the piece."""
         room = edges.room(pieces.start_rise, span, self.position_error) + TOUCHING
         return room, edges.up * (pieces.end_rise - pieces.start_rise)
+
+
+def _top_and_bottom(top: Floats, bottom: Floats) -> _Edges:
+    """From their elevations."""
+    ahead = np.stack([np.sin(top), -np.sin(bottom)])
+    # A level edge is taken as rising by a hair, so that it can be divided by.
+    ahead = np.where(np.abs(ahead) < _NEARLY_LEVEL, _NEARLY_LEVEL, ahead)
+    return _Edges.of(ahead, np.zeros_like(ahead), np.stack([-np.cos(top), np.cos(bottom)]))
+
+
+def _left_edges(tilt: Floats, half_fov: Floats) -> _Edges:
+    sine = np.sin(half_fov)
+    return _Edges.of(np.cos(tilt) * sine, -np.cos(half_fov), -np.sin(tilt) * sine)
 
 
 def _angle_or_never(cosine: Floats) -> Floats:
