@@ -30,6 +30,7 @@ WIDEST_PINHOLE = 180.0
 """From this opening on, a picture is a band of elevations and no rectangle."""
 
 LARGEST_ZOOM_STEP = 1.15
+_LEAST_OPENING = 1e-6
 
 
 def has_picture(values: Mapping[str, Floats]) -> Bools:
@@ -48,7 +49,7 @@ def detail_distance(values: Mapping[str, Floats], density: float) -> Floats:
 def view_width(fov: Floats) -> Floats:
     """The metres over which a picture's pixels are spread, a metre from the lens."""
     opening = np.radians(np.clip(fov, 1e-9, 360))
-    return np.where(fov > WIDEST_FLAT_LENS, opening, 2 * np.tan(opening / 2))
+    return np.asarray(np.where(fov > WIDEST_FLAT_LENS, opening, 2 * np.tan(opening / 2)))
 
 
 def _stated_distance(values: Mapping[str, Floats], density: float) -> Floats:
@@ -100,4 +101,22 @@ def vfov_from_aspect(fov: Floats, aspect: Floats) -> Floats:
 def zoom_steps(narrowest: float, widest: float) -> Floats:
     """Openings from the widest to the narrowest, both included, each at most 15% wider than the next."""
     steps = math.ceil(math.log(widest / narrowest) / math.log(LARGEST_ZOOM_STEP))
-    return np.asarray(np.geomspace(widest, narrowest, steps + 1))
+    openings = np.geomspace(widest, narrowest, steps + 1)
+    openings[[0, -1]] = widest, narrowest
+    return np.asarray(openings)
+
+
+def picture_within(lower: Floats, upper: Floats, fov: Floats) -> tuple[Floats, Floats]:
+    """The tilt and the vertical opening of a picture that holds no elevation beyond two limits, which rise upward.
+
+    Towards its sides, a pinhole's straight edge comes nearer to the horizontal. Where that would take it past its
+    limit, the edge is moved in until its corners are on the limit. That may leave next to nothing.
+    """
+    at_the_side = np.where(fov < WIDEST_PINHOLE, np.cos(np.radians(fov) / 2), 1.0)
+
+    def moved_in(limit: Floats) -> Floats:
+        return np.asarray(np.degrees(np.arctan(np.tan(np.radians(limit)) / at_the_side)))
+
+    top = np.where((upper < 0) & (at_the_side < 1), moved_in(upper), upper)
+    bottom = np.where((lower > 0) & (at_the_side < 1), moved_in(lower), lower)
+    return -(top + bottom) / 2, np.maximum(top - bottom, _LEAST_OPENING)

@@ -79,8 +79,8 @@ class Options:
 
     # fmt: off
     catalogue: Source = _option("table", "design", "Catalogue",
-        "A table with a row for each model: model, cost, range or pixels, and if wanted fov, min_range, height, vfov "
-        "and wind_sensitivity.")
+        "A table with a row for each model: model, cost, range or pixels, and if wanted fov, min_range, height, vfov, "
+        "night_range and wind_sensitivity. A zoom's fov is a span, such as 30-105.")
     mounts: Source = _option("layer", "design", "Places for mounts",
         "Points, or lines and polygons to fill with them. By default, a line inside the perimeter.")
     spacing: float = _option("amount", "design", "Spacing of mounts",

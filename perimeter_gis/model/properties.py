@@ -8,7 +8,6 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
-from .optics import STATED_LEVELS
 from .units import CURRENCIES, DEGREES, METRES, PIXELS, SHARES
 
 
@@ -52,8 +51,22 @@ def _edge_of_a_span(name: str, words: str, number: int) -> Property:
     return Property(name, "", "", DEGREES, (), usual_columns=names, sensible=(-360, 720), unit_columns=_ANGLE_UNITS)
 
 
-HEIGHTS_COUNT_WITH = ("obstacles", "terrain", "catalogue", "detail")
+DETAIL_IS_ASKED_BY = ("detail",)
+"""The options under which pixels and stated distances count."""
+
+HEIGHTS_COUNT_WITH = ("obstacles", "terrain", "catalogue", *DETAIL_IS_ASKED_BY)
 """The options under which the heights of sensors and targets count, as they do for any picture."""
+
+
+def _stated_distance(name: str, spellings: str) -> Property:
+    words = f"{name} {spellings}"
+    names = (*_names(words), *_names(words, "range distance"), *_names("dori", words))
+    return Property(name, "", "", METRES, (name,), names, needs=DETAIL_IS_ASKED_BY, unit_columns=_LENGTH_UNITS)
+
+
+def _end_of_a_zoom(name: str, openings: str, ends: str) -> Property:
+    return Property(name, "", "", DEGREES, (*_names(openings, ends), *_names(ends, openings)), needs=("catalogue",))
+
 
 _UNIT = "unit units uom"
 _LENGTH_UNITS = (*_names("range radius distance length", _UNIT), *_names(_UNIT))
@@ -108,19 +121,29 @@ _TABLE = [
             "offseta"),
         hints=_names("height hgt mast agl höhe hoehe hauteur")),
     Property("pixels", "Pixels", "A camera's pixels across its field of view, or both ways, as in 2688x1520.", PIXELS,
-        ("pixels",), ("horizontalpixels", "resolution"), needs=("detail", "catalogue"), for_a_picture=True,
-        hints=("pixels", "px", "megapixels")),
+        ("pixels",), ("horizontalpixels", "resolution"), needs=(*DETAIL_IS_ASKED_BY, "catalogue"), for_a_picture=True,
+        usual_columns=_names("max maximum image video", "resolution"), sensible=(50, math.inf),
+        hints=("pixels", "px", "megapixels", "mp")),
     Property("tilt", "Tilt",
         "Degrees below the horizontal. With a vertical field of view, a sensor sees only what is in its picture.",
-        DEGREES, ("tilt",), least=-90, sensible=(-90, 90), unit_columns=_ANGLE_UNITS),
+        DEGREES, ("tilt",), ("tiltangle", "downtilt", "cameratilt", "cameraangle"), least=-90,
+        unit_columns=_ANGLE_UNITS),
     Property("vfov", "Vertical field of view", "The picture's opening from top to bottom, in degrees.", DEGREES,
-        ("vfov",), ("verticalfov", "verticalfieldofview"), sensible=(0, 180), unit_columns=_ANGLE_UNITS),
+        ("vfov",), ("verticalfov", "verticalfieldofview"),
+        usual_columns=("vaov", "verticalangleofview", *_names("fov fieldofview angleofview", "v vert vertical")),
+        sensible=(0.1, 180), unit_columns=_ANGLE_UNITS),
     Property("night_range", "Range by night", "How far a sensor sees by night. An empty cell needs no light.", METRES,
-        ("nightrange",), needs=("night",), unit_columns=_LENGTH_UNITS),
+        ("nightrange",), needs=("night",),
+        usual_columns=(*_names("ir maxir infrared nightvision illumination irillumination irled", "range distance"),
+            "nightdistance", "nightvision", "rangenight", "rangeatnight", "rangeir"),
+        hints=_names("ir infrared night illumination illuminator"), unit_columns=_LENGTH_UNITS),
 ]  # fmt: skip
 PROPERTIES = {one.name: one for one in _TABLE}
 _STATED = [
-    Property(name, "", "", METRES, (name,), needs=("detail",), unit_columns=_LENGTH_UNITS) for name in STATED_LEVELS
+    _stated_distance("detect", "detection"),
+    _stated_distance("observe", "observation"),
+    _stated_distance("recognise", "recognize recognition"),
+    _stated_distance("identify", "identification"),
 ]
 NUMBERS = {one.name: one for one in (*_TABLE, *_STATED) if one.units}
 """Every number that a sensor has. The stated distances come only from columns."""
@@ -132,6 +155,13 @@ _OTHERS = [
     Property("obstacle_height", "", "", METRES, ("height",), default=math.inf, in_range_unit=False,
         usual_columns=(*_names("building bldg wall measured", "height"), "heightagl"),
         hints=_names("height hgt levels floors storeys stories höhe hoehe hauteur")),
+    _end_of_a_zoom("fov_min", "fov hfov", "min tele narrow"),
+    _end_of_a_zoom("fov_max", "fov hfov", "max wide"),
+    _end_of_a_zoom("vfov_min", "vfov", "min tele narrow"),
+    _end_of_a_zoom("vfov_max", "vfov", "max wide"),
+    # ArcGIS's and Visibility Analysis's. Both count upward from the horizontal.
+    Property("elevation_from", "", "", DEGREES, ("vert2", "angledown")),
+    Property("elevation_to", "", "", DEGREES, ("vert1", "angleup")),
     _edge_of_a_span("azimuth_from", "start from left min", 1),
     _edge_of_a_span("azimuth_to", "end stop to right max", 2),
 ]  # fmt: skip

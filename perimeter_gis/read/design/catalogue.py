@@ -11,19 +11,19 @@ import pandas
 from ...basics.arrays import Objects
 from ...errors import InputError
 from ...model.equipment import Catalogue
-from ...model.optics import STATED_LEVELS, with_ranges
 from ...model.options import Options
-from ...model.properties import NUMBERS, Reading
+from ...model.properties import DETAIL_IS_ASKED_BY, NUMBERS, Reading
 from ..feature_names import labels_in, why_not_ids
 from ..layer import Layer, attribute_names
-from ..sensors.measures import Measure, MeasureReader
-from ..sensors.property_columns import find_property, is_number, is_property_name
-from ..sensors.rules import check_errors, check_shapes, checked_range
+from ..sensors.measures import MeasureReader
+from ..sensors.property_columns import find_property, is_datasheet_value, is_number, is_property_name
 from ..sensors.unused_columns import reading_of
 from ..sources import existing_path, is_path, own_copy
 from ..tables.column_names import describe_columns, stem_of, words_of
 from ..tables.faults import Faults
 from ..tables.plain_tables import read_table
+from .dominance import dominated
+from .models import read_models, some_of
 
 _MODEL_NAMES = ("model", "modelname", "name", "product", "type", "id")
 _COST_WORDS = {"cost", "price"}
@@ -45,49 +45,29 @@ _OF_A_MODEL = (
 def read_catalogue(
     options: Options, beside_sensors: bool, warnings: list[str]
 ) -> tuple[Catalogue, Path | None, Reading]:
-    """The catalogue, its file and how it was read. Beside sensors, the options that name columns are theirs."""
+    """The catalogue, its file and how it was read. Beside sensors, the options that name columns are theirs.
+
+    It has a row for each fixed model, and for each zoom setting that no other row dominates.
+    """
     layer = _as_layer(options, warnings)
-    names, everyone = _names(layer), np.ones(len(layer.frame), bool)
+    names = _names(layer)
+    if options.value("tilt") is not None and not beside_sensors:
+        warnings.append("`tilt` has no effect on new sensors, whose tilt the design sets, and was ignored.")
     options = _for_models(layer, options, beside_sensors)
     faults = Faults(layer.label, "model", lambda: names)
     reader = MeasureReader(layer, options, faults, warnings)
-    reach, cost = reader.length("range", everyone), reader.cost()
+    cost = reader.cost()
     if cost.given is None:
         columns = describe_columns(attribute_names(layer.frame), "cost")
         raise InputError(f"{layer.label} has no column cost or price. {columns} Rename the one that is meant.")
-    read = {
-        name: reader.any_kind(name, everyone, reach)
-        for name in ("fov", "min_range", "height", "vfov", "wind_sensitivity", "aim_error", "position_error")
-    }
-    optics = ("pixels", *STATED_LEVELS) * (options.detail is not None) + ("night_range",) * options.night
-    read |= {name: reader.any_kind(name, everyone, reach) for name in optics} | {"range": reach, "cost": cost}
-    values = {name: np.full(len(names), np.nan) for name in NUMBERS} | {name: one.values for name, one in read.items()}
-    values["fov"] = np.fmin(values["fov"], 360)
-    for name in ("wind_sensitivity", "aim_error", "position_error"):
-        values[name] = np.nan_to_num(values[name], nan=NUMBERS[name].default)
-    values = with_ranges(values, options.detail, options.night)
-    reach = checked_range(reader, layer, read, values, ~everyone, options, warnings)
-    check_errors(reader, read)
-    height, vfov = read["height"], read["vfov"]
-    check_shapes(reader, reach, Measure(np.full(len(names), np.nan), everyone), read["min_range"], read["fov"])
-    reader.refuse(cost, cost.empty, "has no value", "Give every model a price, or remove its row.")
-    reader.refuse(cost, cost.values < 0, "is negative", "A cost is zero or more.")
-    reader.refuse(reach, reach.values == 0, "is zero", "Give every model a range, or remove its row.")
-    reader.refuse(height, height.values < 0, "is negative", "A height is metres above the ground.")
-    reader.refuse(
-        vfov, (vfov.values <= 0) | (vfov.values > 180), "is not above 0 and at most 180", "`vfov` is in degrees."
-    )
-    catalogue = Catalogue(names, values)
-    usual = np.nan_to_num(height.values, nan=NUMBERS["height"].default)
-    blind = catalogue.dead_zones(np.arange(len(names)), usual, options.target_height, reach.values)
-    cure = "At its height it would see no ground in range. Check `vfov` and `height`, or give `min_range`."
-    reader.refuse(vfov, read["min_range"].empty & (blind >= reach.values), "puts the dead zone beyond the range", cure)
+    catalogue, is_zoom = read_models(reader, layer, names, cost, options, warnings)
     faults.raise_any()
-    return (
-        catalogue,
-        layer.path,
-        reading_of(layer, _OF_A_MODEL[:-1], None if beside_sensors else options.properties, warnings),
-    )
+
+    wanted = [name for name in _OF_A_MODEL if not options.lacks(NUMBERS[name].needs)]
+    if options.lacks(DETAIL_IS_ASKED_BY):
+        wanted.remove("pixels")
+    reading = reading_of(layer, wanted, None if beside_sensors else options.properties, warnings)
+    return some_of(catalogue, ~dominated(catalogue, is_zoom, options)), layer.path, reading
 
 
 def _as_layer(options: Options, warnings: list[str]) -> Layer:
@@ -121,7 +101,7 @@ def _for_models(layer: Layer, options: Options, beside_sensors: bool) -> Options
     """Beside sensors, one value for all still stands in for a column that the catalogue lacks, but never its prices."""
     given = {name: value for name, value in options.properties.items() if name in _OF_A_MODEL}
     if beside_sensors:
-        values = {name: value for name, value in given.items() if name != "cost" and is_number(str(value))}
+        values = {name: value for name, value in given.items() if name != "cost" and is_datasheet_value(str(value))}
         given = {name: value for name, value in values.items() if not find_property(layer, name, None, is_number)}
         options = replace(options, range_unit=options.range_unit if "range" in given else None)
     if "cost" not in given and not find_property(layer, "cost", None, is_number):

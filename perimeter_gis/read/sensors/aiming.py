@@ -11,18 +11,28 @@ from ...model.options import Options
 from ..layer import Layer, attribute_names
 from ..tables.angles import parse_aims, span_between
 from ..tables.cells import Parsed, as_cells, parse_numbers
-from ..tables.column_names import describe_columns, stem_of
-from .measures import Measure, MeasureReader
-from .property_columns import Given, find_property, is_direction, is_number
+from ..tables.column_names import describe_columns
+from ..tables.datasheet_cells import in_two, openings_of
+from .measures import Measure, MeasureReader, Span
+from .property_columns import Given, find_property, is_datasheet_value, is_direction
 
 _MOST_AZIMUTH = 720
 
 
 def read_aim(
-    reader: MeasureReader, layer: Layer, ids: Objects, drawn: Bools, shape: tuple[Bools, Bools], warnings: list[str]
+    reader: MeasureReader,
+    layer: Layer,
+    ids: Objects,
+    drawn: Bools,
+    opening: Span,
+    shape: tuple[Bools, Bools],
+    warnings: list[str],
 ) -> tuple[Measure, Measure]:
     """The azimuth and the field of view. `shape` marks the ellipses, and the sensors with a minor range at all."""
-    (given, parsed, span), fov = reader.direction(), reader.small("fov", ~drawn)
+    fov = opening.least
+    cure = "An installed zoom stands at one setting: give that as its `fov`. Only a catalogue's models have a span."
+    reader.refuse(fov, opening.has_two_ends, "is a span, as of a varifocal lens", cure)
+    given, parsed, span = reader.direction()
     if given is None or (given.column and not (fov.given and fov.given.column)):
         given, parsed, span = _between_edges(reader, layer, ~drawn) or (given, parsed, span)
     if given is None and fov.given and fov.given.column and not fov.given.is_certain:
@@ -83,12 +93,9 @@ def _between_edges(reader: MeasureReader, layer: Layer, rows: Bools) -> tuple[Gi
 def _warn_of_no_opening(layer: Layer, given: Given, rows: Bools, others_have: bool, warnings: list[str]) -> None:
     if not rows.any() or (others_have and layer.used.get("fov") != given.column):
         return
-    has_tilt = any(stem_of(name) in ("cameraangle", "cameraang") for name in attribute_names(layer.frame))
     warnings.append(
         f"{layer.label}: {layer.named(rows) if others_have else 'the sensors'} have a direction ({given.where}) but no "
         f"field of view, so they see all round. Give one with `fov`."
-        + " camera:angle is a tilt, and is not used."
-        * has_tilt
     )
 
 
@@ -101,7 +108,9 @@ def directions_in_each(layer: Layer, options: Options) -> tuple[str, list[list[o
     rows = [row for row, (cell,) in enumerate(cells) if isinstance(cell, str) and ";" in cell]
     if not rows:
         return None
-    fov = find_property(layer, "fov", options.value("fov"), is_number)
+    fov = find_property(layer, "fov", options.value("fov"), is_datasheet_value)
+    if fov and (halves := in_two(fov.cells, openings_of)):
+        fov = fov.with_cells(halves[0])
     opening = np.broadcast_to(parse_numbers(fov.cells, thousands=False).values if fov else np.nan, len(cells))
     for row in rows:
         parts = [part.strip() for part in str(cells[row][0]).split(";") if part.strip()]

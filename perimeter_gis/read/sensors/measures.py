@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
@@ -27,8 +29,9 @@ from ..tables.cells import (
     says_nothing,
 )
 from ..tables.column_names import key_of
+from ..tables.datasheet_cells import ends_of, in_two
 from ..tables.faults import Faults
-from .property_columns import Given, find_property, is_direction, is_number, unit_column
+from .property_columns import Given, find_property, is_datasheet_value, is_direction, unit_column
 
 
 @dataclass(frozen=True)
@@ -40,6 +43,45 @@ class Measure:
     given: Given | None = None
     metric: bool = True
 
+    def without(self, rows: Bools) -> Measure:
+        """The same, with no value in some rows."""
+        return replace(self, values=np.where(rows, np.nan, self.values)) if rows.any() else self
+
+    def or_else(self, other: Measure) -> Measure:
+        """The same, with another's values where it has none."""
+        if other.given is None:
+            return self
+        values = np.where(np.isnan(self.values), other.values, self.values)
+        return Measure(values, self.empty & other.empty, self.given or other.given, self.metric)
+
+
+@dataclass(frozen=True)
+class Span:
+    """A property that may run from one value to another in each row, as it does on a zoom lens."""
+
+    least: Measure
+    most: Measure
+
+    @property
+    def has_two_ends(self) -> Bools:
+        """The rows with more than one value."""
+        return self.least.values < self.most.values
+
+    def without(self, rows: Bools) -> Span:
+        """The same, with no value in some rows."""
+        return Span(self.least.without(rows), self.most.without(rows))
+
+    def or_else(self, other: Span) -> Span:
+        """The same, with another's values where it has none."""
+        return Span(self.least.or_else(other.least), self.most.or_else(other.most))
+
+    def taking_in(self, other: Span) -> Span:
+        """The span that holds both."""
+        either = self.least.or_else(other.least)
+        least = np.fmin(self.least.values, other.least.values)
+        most = np.fmax(self.most.values, other.most.values)
+        return Span(replace(either, values=least), replace(either, values=most))
+
 
 class MeasureReader:
     """Reads the properties of one layer, and notes each bad cell in `faults`."""
@@ -48,14 +90,64 @@ class MeasureReader:
         self._layer, self._options, self._faults, self._warnings = layer, options, faults, warnings
         self._count = len(layer.frame)
 
+    def find(self, option: str) -> Given | None:
+        """The column or the one value that a property has."""
+        return find_property(self._layer, option, self._options.value(option), is_datasheet_value)
+
     def any_kind(self, option: str, rows: Bools, beside: Measure | None = None) -> Measure:
         """A property that is read like any other of its units."""
-        return self.length(option, rows, beside) if READABLE[option].units is METRES else self.small(option, rows)
+        return self.measure(self.find(option), rows, beside)
+
+    def measure(self, given: Given | None, rows: Bools, beside: Measure | None = None, cure: str = "") -> Measure:
+        """What was found, as one number a row. `cure` is for a cell that is no angle or no count of pixels."""
+        if given is None:
+            return self._absent()
+        units = READABLE[given.option].units
+        if units is METRES:
+            return self._length(given, rows, beside)
+        parsed = parse_measures(given.cells, units, self._sizes_of_unit(given), thousands=units is PIXELS)
+        return self.checked(given, parsed, rows, cure=cure)
+
+    def span(self, given: Given | None, rows: Bools, beside: Measure | None = None) -> Span:
+        """What was found, where a cell may have two ends in either order."""
+        ends = in_two(given.cells, ends_of) if given else None
+        if given is None or ends is None:
+            one = self.measure(given, rows, beside)
+            return Span(one, one)
+        first = self.measure(given.with_cells(ends[0]), rows, beside)
+        second = self.measure(given.with_cells(ends[1]), rows & ~np.isnan(first.values), beside)
+        least = np.minimum(first.values, second.values)
+        most = np.maximum(first.values, second.values)
+        return Span(replace(first, values=least), replace(first, values=most))
+
+    @contextmanager
+    def tolerating(self, *properties: str, unless: bool = False) -> Iterator[None]:
+        """Within this, what is wrong with the columns of some properties is a warning. An option is not tolerated."""
+        if unless or any(self._options.value(name) is not None for name in properties):
+            yield
+            return
+        refusals, self._faults = self._faults, self._faults.apart()
+        try:
+            yield
+            self._warnings += self._faults.as_warnings()
+        except InputError as error:
+            self._warnings.append(f"{error} Until then it is not read.")
+            for name in properties:
+                self._layer.used.pop(name, None)
+        finally:
+            self._faults = refusals
+
+    def pass_over_if_blank(self, measure: Measure) -> None:
+        """Count a column that gave no value at all among those that were not read."""
+        if measure.given and np.isnan(measure.values).all():
+            self._layer.used.pop(measure.given.option, None)
 
     def length(self, option: str, rows: Bools, beside: Measure | None = None) -> Measure:
         """A length in metres for some `rows`. `beside` is the range, whose unit a bare number might share."""
-        given = self._find(option)
-        if given is None or not rows.any():
+        return self.any_kind(option, rows, beside)
+
+    def _length(self, given: Given, rows: Bools, beside: Measure | None) -> Measure:
+        if not rows.any():
             return self._absent(given)
         parsed = parse_numbers(given.cells, decimal_commas=self._decimal_commas(given))
         stated = self._stated_length_unit(given)
@@ -63,7 +155,7 @@ class MeasureReader:
         self._note_points(given, parsed)
         sizes, faults = _length_sizes(units, stated, parsed.values)
         is_bare = (stated is None and units is None) and bool(np.any(parsed.values > 0))
-        if is_bare and beside and beside.given and not beside.metric and READABLE[option].in_range_unit:
+        if is_bare and beside and beside.given and not beside.metric and READABLE[given.option].in_range_unit:
             self._refuse_or_note_bare(given, beside.given)
         metres = Parsed(parsed.values * sizes, faults | parsed.faults)
         return self.checked(given, metres, rows, metric=bool(np.all(sizes == 1)))
@@ -76,18 +168,9 @@ class MeasureReader:
         parsed, widths = parse_aims(given.cells, self._sizes_of_unit(given))
         return given, parsed, np.broadcast_to(widths, self._count)
 
-    def small(self, option: str, rows: Bools) -> Measure:
-        """An angle in degrees, a share, or a number of pixels."""
-        given = self._find(option)
-        if given is None:
-            return self._absent()
-        units = READABLE[option].units
-        parsed = parse_measures(given.cells, units, self._sizes_of_unit(given), thousands=units is PIXELS)
-        return self.checked(given, parsed, rows)
-
     def cost(self) -> Measure:
         """The cost, in whatever one unit the cells have."""
-        given = self._find("cost")
+        given = self.find("cost")
         if given is None:
             return self._absent()
         parsed = parse_numbers(given.cells, decimal_commas=self._decimal_commas(given), currency=given.unit)
@@ -111,26 +194,26 @@ class MeasureReader:
         if given is None or not rows.any():
             return
         if given.column is None and rows[~np.isnan(measure.values)].all():
-            raise InputError(f"`{given.option}` is {quoted(given.cells.iloc[0])}, which {cause}. {cure}".strip())
-        cells = given.cells if given.column else given.cells.repeat(self._count)
+            raise InputError(f"`{given.option}` is {quoted(given.as_written.iloc[0])}, which {cause}. {cure}".strip())
+        cells = given.as_written if given.column else given.as_written.repeat(self._count)
         self._faults.add(given.where, cells, rows, cause, cure)
-
-    def _find(self, option: str) -> Given | None:
-        return find_property(self._layer, option, self._options.value(option), is_number)
 
     def _absent(self, given: Given | None = None) -> Measure:
         return Measure(np.full(self._count, np.nan), np.ones(self._count, bool), given)
 
-    def checked(self, given: Given, parsed: Parsed, rows: Bools, metric: bool = True) -> Measure:
+    def checked(self, given: Given, parsed: Parsed, rows: Bools, metric: bool = True, cure: str = "") -> Measure:
         """The values of some rows, whose bad cells are noted."""
         infinite = dict.fromkeys(np.flatnonzero(np.isinf(parsed.values)).tolist(), "is not finite")
         causes = infinite | parsed.faults
         if given.column is None:
             if causes or np.isnan(parsed.values[0]):
                 cause = causes.get(0, "is not a number")
-                raise InputError(f"`{given.option}` is {quoted(given.cells.iloc[0])}, which {cause}.")
+                raise InputError(
+                    f"`{given.option}` is {quoted(given.as_written.iloc[0])}, which {cause}. {cure}".strip()
+                )
         else:
-            self._faults.add_each(given.where, given.cells, {row: why for row, why in causes.items() if rows[row]})
+            wanted = {row: why for row, why in causes.items() if rows[row]}
+            self._faults.add_each(given.where, given.as_written, wanted, cure)
         bad = np.zeros(self._count, bool)
         bad[list(causes)] = True
         values = np.where(rows & ~bad, parsed.values, np.nan)
@@ -161,10 +244,10 @@ class MeasureReader:
                 raise InputError(f"{self._layer.label}: the unit of {given.where}, {unknown[0]!r}, is not known.")
             return np.array([units.get(unit, 1.0) for unit in beside])
         if given.unit and given.unit not in units and key_of(given.unit):
+            wanted = {"wind_sensitivity": "a share", "pixels": "pixels"}.get(given.option, "degrees")
             raise InputError(
                 f"{self._layer.label}: the unit of {given.where}, {given.unit!r}, is not known. "
-                f"Convert the column to {'a share' if given.option == 'wind_sensitivity' else 'degrees'}, "
-                "and rename it."
+                f"Convert the column to {wanted}, and rename it."
             )
         return units.get(given.unit, 1.0)
 

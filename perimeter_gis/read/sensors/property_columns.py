@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import lru_cache
 from typing import Any
 
@@ -12,12 +13,17 @@ import pandas
 
 from ...basics.wording import listed, mid_sentence, quoted
 from ...errors import InputError
-from ...model.properties import READABLE, Property
+from ...model.properties import PROPERTIES, READABLE, Property
 from ...model.units import SHARES, unit_key
 from ..layer import Layer, attribute_names
 from ..tables.angles import parse_aims
 from ..tables.cells import parse_measures, parse_numbers, some_cells
 from ..tables.column_names import columns_meaning, columns_named, describe_columns, key_of, stem_of, unit_within
+from ..tables.datasheet_cells import first_value_of, sides_of
+
+_HORIZONTAL = re.compile(r"(?:h|hor|horiz|horizontal|h[x\u00d7/,]v(?:[x\u00d7/,]d)?)(?:,?(?:°|deg|degrees))?")
+_NOT_THE_WHOLE_FOV = re.compile(r"(?:v|vert|vertical|min|max|wide|tele)(?:,?(?:°|deg|degrees))?")
+_AS_ON_A_DATASHEET = ("range", "fov", "vfov", "pixels", "night_range")
 
 
 @dataclass(frozen=True)
@@ -25,6 +31,7 @@ class Given:
     """A property's `cells`, one for each sensor, and the `unit` in its column's name.
 
     `column` is None where the option gave one value for all. One with only a usual name is not `is_certain`.
+    Where `cells` has only a part of each, `whole_cells` has them as they were written.
     """
 
     option: str
@@ -32,6 +39,16 @@ class Given:
     cells: Any
     unit: str = ""
     is_certain: bool = True
+    whole_cells: Any = None
+
+    @property
+    def as_written(self) -> Any:
+        """The cells to quote in a message."""
+        return self.cells if self.whole_cells is None else self.whole_cells
+
+    def with_cells(self, cells: Any) -> Given:
+        """The same column, of which a part of each cell is to be read."""
+        return replace(self, cells=cells, whole_cells=self.as_written)
 
     @property
     def where(self) -> str:
@@ -53,8 +70,8 @@ def find_property(layer: Layer, option: str, value: object, is_value: Callable[[
     """What the `option` set to `value` stands for. `is_value` tells text that is a value from a column's name."""
     names, known, is_certain = attribute_names(layer.frame), READABLE[option], True
     if value is None:
-        found = columns_meaning(names, known.columns, known.units)
-        found = found or columns_meaning(names, known.other_columns, known.units)
+        found = _less_other_axes(option, columns_meaning(names, known.columns, known.units))
+        found = found or _less_other_axes(option, columns_meaning(names, known.other_columns, known.units))
         # A file of several layers has the columns of all, and those of the others are empty.
         found = {
             name: unit for name, unit in found.items() if len(found) == 1 or layer.frame[name].notna().any()
@@ -68,12 +85,14 @@ def find_property(layer: Layer, option: str, value: object, is_value: Callable[[
                 + describe_columns(names, value)
             )
         found = {name: _unit_of(name, known) or _unit_of(value, known) for name in columns}
+        found = _less_other_axes(option, found) or found
     else:
         found = {}
     if len(found) > 1:
         raise InputError(
             f"{layer.label}: the columns {listed([quoted(name.strip()) for name in found])} could each be the "
-            f"{option}. Name one with `{option}`, or rename the others."
+            f"{option}. "
+            + (f"Name one with `{option}`, or rename the others." if _is_option(option) else "Rename all but one.")
         )
     if found:
         ((column, unit),) = found.items()
@@ -88,6 +107,27 @@ def is_number(text: str) -> bool:
     return not np.isnan(parsed.values[0]) or key_of(text) == "nan"
 
 
+def is_datasheet_value(text: str) -> bool:
+    """Whether an option's text is a number, a span, two openings or a picture's size."""
+    return is_number(text) or is_number(_first_number(text))
+
+
+def _first_number(text: str) -> str:
+    return sides_of(first_value_of(text))[0]
+
+
+def _is_option(name: str) -> bool:
+    return name in PROPERTIES or name == "obstacle_height"
+
+
+def _less_other_axes(option: str, found: dict[str, str]) -> dict[str, str]:
+    """In "FOV (H)" and "FOV (V)", what is in brackets is no unit."""
+    if option != "fov":
+        return found
+    horizontal = {name: "" for name, unit in found.items() if _HORIZONTAL.fullmatch(unit)}
+    return horizontal or {name: unit for name, unit in found.items() if not _NOT_THE_WHOLE_FOV.fullmatch(unit)}
+
+
 def is_direction(text: str) -> bool:
     """Whether an option's text is a direction."""
     return is_number(text) or not np.isnan(parse_aims([text])[0].values[0])
@@ -100,7 +140,7 @@ def _usual_column(layer: Layer, known: Property) -> dict[str, str]:
         for name in attribute_names(layer.frame)
         if layer.used.get(known.name) == name or name not in layer.used.values()
     ]
-    found = columns_meaning(names, known.usual_columns, known.units)
+    found = _less_other_axes(known.name, columns_meaning(names, known.usual_columns, known.units))
     for name in sorted(
         found,
         key=lambda one: [bool(columns_meaning([one], [meaning], known.units)) for meaning in known.usual_columns].index(
@@ -108,6 +148,8 @@ def _usual_column(layer: Layer, known: Property) -> dict[str, str]:
         ),
     ):
         unit, cells = found[name], some_cells(layer.frame[name])
+        if known.name in _AS_ON_A_DATASHEET:
+            cells = list(map(_first_number, cells))
         size = known.units.get(unit, np.nan) if key_of(unit) else 1.0
         if known.name.startswith("azimuth"):
             values = parse_aims(cells, size)[0].values

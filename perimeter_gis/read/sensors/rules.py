@@ -9,111 +9,117 @@ import numpy as np
 
 from ...basics.arrays import Bools, Floats, Objects
 from ...basics.limits import LONGEST_RANGE_M
-from ...basics.wording import counted, listed
-from ...errors import InputError
-from ...model.optics import STATED_LEVELS, has_picture, with_ranges
+from ...basics.wording import listed
+from ...model.optics import has_picture, vfov_from_aspect, with_ranges
 from ...model.options import Options
-from ...model.properties import NUMBERS
-from ...model.units import PIXELS
-from ..layer import Layer, attribute_names
-from ..tables.column_names import columns_meaning, describe_columns
+from ...model.properties import NUMBERS, PROPERTIES, Property
+from ..layer import Layer
 from ..tables.faults import Faults
 from .aiming import read_aim
+from .datasheets import read_night_range, read_openings, read_pixels, read_stated
 from .measures import Measure, MeasureReader
+from .ranges import beyond_the_pixels, checked_range, range_by_day
 from .status import read_status
+from .tilts import half_pictures, read_elevation_limits, read_tilt
 from .unused_columns import reading_of
+
+_PLAIN = ("min_range", "range_minor", "wind_sensitivity", "aim_error")
 
 
 def read_properties(layer: Layer, ids: Objects, drawn: Bools, options: Options, warnings: list[str]) -> dict[str, Any]:
     """The fields of `Sensors` that come from columns or options. `drawn` marks polygons, which need no shape."""
     faults = Faults(layer.label, "sensor", lambda: ids)
     reader = MeasureReader(layer, options, faults, warnings)
-    reach = reader.length("range", ~drawn)
-    tilt = reader.small("tilt", ~drawn)
-    reader.refuse(tilt, np.abs(tilt.values) > 90, "is not from -90 to 90", "`tilt` is degrees below the horizontal.")
-    tilted = bool(np.isfinite(tilt.values).any())
-    wanted = [name for name, one in NUMBERS.items() if not options.lacks(one.needs) or (one.for_a_picture and tilted)]
-    # Of all that shapes a footprint, only an error of place moves a drawn one.
-    rows = {name: ~drawn | (name == "position_error") for name in wanted}
-    read = {
-        name: reader.any_kind(name, rows[name], reach)
-        for name in wanted
-        if name not in ("range", "azimuth", "fov", "cost")
-    }
-    if height := read.get("height"):
-        reader.refuse(height, height.values < 0, "is negative", "A height is metres above the ground.")
-    check_errors(reader, read)
-    minor, sensitivity = read["range_minor"], read["wind_sensitivity"]
-    is_ellipse = minor.values < np.nan_to_num(reach.values, nan=np.inf)
-    azimuth, fov = read_aim(reader, layer, ids, drawn, (is_ellipse, ~minor.empty), warnings)
-    cost = reader.cost()
-    reader.refuse(cost, cost.empty, "has no value", "Give every sensor a cost, or one for all with `cost`.")
-    reader.refuse(cost, cost.values < 0, "is negative", "A cost is zero or more.")
-    read |= {"range": reach, "azimuth": azimuth, "fov": fov, "cost": cost}
-    values = {name: np.where(np.isnan(one.values), NUMBERS[name].default, one.values) for name, one in read.items()}
-    values |= {name: np.broadcast_to(float(one.default), len(ids)) for name, one in NUMBERS.items() if name not in read}
-    values = with_ranges(values | {"range": reach.values}, options.detail, options.night)
-    rated = checked_range(reader, layer, read, values, drawn, options, warnings)
-    check_shapes(reader, rated, minor, read["min_range"], fov)
+    read = _read_measures(reader, layer, ids, drawn, options, warnings)
+    values = _with_defaults(read, len(ids))
+    values = with_ranges(values | {"range": read["range"].values}, options.detail, options.night)
+    reach = checked_range(reader, layer, read, range_by_day(values, read["range"].values), drawn, options, warnings)
+    check_shapes(reader, reach, read["range_minor"], read["min_range"], read["fov"])
     required, offline = read_status(layer, options, faults, warnings)
     faults.raise_any()
-    if np.any(fickle := np.abs(sensitivity.values) >= 1):
+
+    if np.any(fickle := np.abs(read["wind_sensitivity"].values) >= 1):
         warnings.append(
             f"{layer.label}: `wind_sensitivity` is a share (2% is 0.02), but is 1 or more for {listed(ids[fickle])}."
         )
+    warnings += half_pictures(layer, ids, read["tilt"], read["vfov"]) + beyond_the_pixels(layer, ids, values)
+    is_pictured = bool(has_picture(values).any())
+    if not is_pictured:
+        warnings += options.idle_without_a_picture()
+    wanted = [name for name, one in PROPERTIES.items() if one.units and _counts(one, options, is_pictured)]
     reading = reading_of(
         layer, ["cost", "status"] if drawn.all() else [*wanted, "status"], options.properties, warnings
     )
-    values["range_minor"], values["fov"] = np.minimum(minor.values, values["range"]), np.minimum(values["fov"], 360)
+
+    # A polygon has no range.
     values |= {name: np.nan_to_num(values[name]) for name in ("range", "rated_range")}
-    values |= {"azimuth": azimuth.values % 360} if azimuth.given else {}
+    values["range_minor"] = np.minimum(values["range_minor"], values["range"])
+    values["fov"] = np.minimum(values["fov"], 360)
+    values["azimuth"] = values["azimuth"] % 360 if read["azimuth"].given else values["azimuth"]
     defaulted = {name: one.empty & ~drawn for name, one in read.items()}
-    if not has_picture(values).any():
-        warnings += options.idle_without_a_picture()
     return {"values": values, "defaulted": defaulted, "required": required, "offline": offline, "reading": reading}
 
 
-def checked_range(
-    reader: MeasureReader,
-    layer: Layer,
-    read: Mapping[str, Measure],
-    values: Mapping[str, Floats],
-    drawn: Bools,
-    options: Options,
-    warnings: list[str],
-) -> Measure:
-    """The rated range: the table's own, or else what the `detail` or the night leaves."""
-    own, names = read["range"], attribute_names(layer.frame)
-    sources = [own]
-    if options.detail is not None:
-        pixels = read["pixels"]
-        sources += [pixels, *(read[name] for name in STATED_LEVELS)]
-        cure = "`pixels` is the width of the picture, such as 1920."
-        reader.refuse(pixels, (pixels.values <= 0) | (pixels.values % 1 > 0), "is not a whole number above zero", cure)
-        if lacking := int(np.count_nonzero(np.isinf(values["detail_range"]) & pixels.empty & ~drawn)):
-            warnings.append(
-                f"`detail` is not assured for {counted(lacking, 'sensor')} with no `pixels`: the range counts."
-            )
-    given = next((one.given for one in sources if one.given), None)
-    reach = Measure(values["rated_range"], np.all([one.empty for one in sources], axis=0), given, own.metric)
-    if reach.given is None and not drawn.all():
-        by_pixels = (
-            ", or give `detail`, which turns pixels into a range" if columns_meaning(names, ["pixels"], PIXELS) else ""
-        )
-        raise InputError(
-            f"{layer.label} has no column range or radius. {describe_columns(names, 'range')} "
-            f"Name the column, or give one value for all, with `range`{by_pixels}."
-        )
-    if drawn.any() and (reach.given or not drawn.all()):
-        warnings.append(
-            f"{layer.label}: a polygon is its sensor's footprint, whatever the range: {layer.named(drawn)}."
-        )
-    reader.refuse(
-        reach, reach.empty & ~drawn, "has no value", "Give every sensor a range, or one for all with `range`."
-    )
-    reader.refuse(reach, reach.values < 0, "is negative", "A range is zero or more.")
-    reader.refuse(reach, reach.values > LONGEST_RANGE_M, "is over a million km", "Check the range and its unit.")
-    return reach
+def _read_measures(
+    reader: MeasureReader, layer: Layer, ids: Objects, drawn: Bools, options: Options, warnings: list[str]
+) -> dict[str, Measure]:
+    reach = reader.length("range", ~drawn)
+    read = {"range": reach} | {name: reader.any_kind(name, ~drawn, reach) for name in _PLAIN}
+    # Of all that shapes a footprint, only an error of place moves a drawn one.
+    read["position_error"] = reader.length("position_error", np.ones(len(ids), bool), reach)
+    check_errors(reader, read)
+
+    opening, vfov = read_openings(reader, ~drawn, must_make_sense=False)
+    minor = read["range_minor"]
+    is_ellipse = minor.values < np.nan_to_num(reach.values, nan=np.inf)
+    read["azimuth"], read["fov"] = read_aim(reader, layer, ids, drawn, opening, (is_ellipse, ~minor.empty), warnings)
+    read |= _read_picture(reader, layer, ~drawn, read["fov"], vfov.least, options, warnings)
+    read |= {name: span.least for name, span in read_stated(reader, layer, ~drawn, reach, options).items()}
+    read["night_range"] = read_night_range(reader, layer, ~drawn, reach, options, warnings)
+
+    is_pictured = bool(np.isfinite(read["tilt"].values + read["vfov"].values).any())
+    if _counts(NUMBERS["height"], options, is_pictured):
+        height = read["height"] = reader.length("height", ~drawn, reach)
+        reader.refuse(height, height.values < 0, "is negative", "A height is metres above the ground.")
+
+    cost = read["cost"] = reader.cost()
+    reader.refuse(cost, cost.empty, "has no value", "Give every sensor a cost, or one for all with `cost`.")
+    reader.refuse(cost, cost.values < 0, "is negative", "A cost is zero or more.")
+    return read
+
+
+def _read_picture(
+    reader: MeasureReader, layer: Layer, rows: Bools, fov: Measure, vfov: Measure, options: Options, warnings: list[str]
+) -> dict[str, Measure]:
+    """The tilt, the vertical opening and the pixels, each from whichever columns give it."""
+    tilt = read_tilt(reader, layer, rows, warnings)
+    is_tilted = np.isfinite(tilt.values)
+    across = np.fmin(fov.values, 360)
+    width = reader.measure(None, rows)
+    if _counts(NUMBERS["pixels"], options, bool(is_tilted.any())):
+        width, height = read_pixels(reader, rows, options)
+        by_pixels = np.where(is_tilted, vfov_from_aspect(across, height.values / width.values), np.nan)
+        vfov = vfov.or_else(Measure(by_pixels, np.isnan(by_pixels), height.given))
+
+    lacks_a_picture = rows & np.isnan(tilt.values + vfov.values)
+    limited_tilt, limited_vfov = read_elevation_limits(reader, layer, lacks_a_picture, across, warnings)
+    if (is_limited := np.isfinite(limited_tilt)).any():
+        tilt = Measure(np.where(is_limited, limited_tilt, tilt.values), tilt.empty & ~is_limited, tilt.given)
+        vfov = Measure(np.where(is_limited, limited_vfov, vfov.values), vfov.empty & ~is_limited, vfov.given)
+    return {"tilt": tilt, "vfov": vfov, "pixels": width}
+
+
+def _counts(known: Property, options: Options, is_pictured: bool) -> bool:
+    """Whether a property has any effect in this run."""
+    return not options.lacks(known.needs) or (known.for_a_picture and is_pictured)
+
+
+def _with_defaults(read: Mapping[str, Measure], count: int) -> dict[str, Floats]:
+    values = {name: np.broadcast_to(float(one.default), count) for name, one in NUMBERS.items()}
+    for name, one in read.items():
+        if not one.empty.all():
+            values[name] = np.where(np.isnan(one.values), NUMBERS[name].default, one.values)
+    return values
 
 
 def check_errors(reader: MeasureReader, read: Mapping[str, Measure]) -> None:

@@ -19,6 +19,7 @@ _WITHOUT_IT = {
     "azimuth": "the sensors have no direction",
     "fov": "they see all round",
     "min_range": "they have no blind zone",
+    "night_range": "they need no light",
     "status": "it has put no sensor offline",
 }
 
@@ -55,7 +56,8 @@ def _looks_like(option: str, name: str, cells: list[str]) -> bool:
     if option == "status":
         return looks_like_a_status(name, list(dict.fromkeys(cells))[:20])
     known, words, cells = READABLE[option], {word.rstrip("0123456789") for word in words_of(name)}, cells[:50]
-    if (known.units is DEGREES and words & _OF_SOMETHING_ELSE) or stem_of(name) in ("cameraangle", "cameraang"):
+    is_another_angle = bool(words & _OF_SOMETHING_ELSE) or stem_of(name) in ("cameraangle", "cameraang")
+    if known.units is DEGREES and option != "vfov" and is_another_angle:
         return False
     if columns_meaning([name], known.usual_columns, known.units):
         return True

@@ -39,6 +39,20 @@ class Faults:
         if rows and cure:
             self._cures[cure] = None
 
+    def apart(self) -> Faults:
+        """An empty collection for the same table."""
+        return Faults(self._label, self._noun, self._names)
+
+    def as_warnings(self) -> list[str]:
+        """What was noted, as one warning about cells that were passed over, or none."""
+        if not self._found:
+            return []
+        (row, where), (cell, cause) = min(self._found.items(), key=lambda found: found[0])
+        others = len(self._found) + self._unshown - 1
+        which = f"It and {counted(others, 'other bad value')} were" if others else "It was"
+        fault = f"{self._label}: {self._noun} {self._names()[row]}, {where}: {_shown(cell)} {cause}."
+        return [" ".join([fault, f"{which} not read.", *self._cures])]
+
     def raise_any(self) -> None:
         """Raise one error for everything noted."""
         if not self._found:
