@@ -12,6 +12,7 @@ Start reading at `line_of_sight`, which runs these steps:
                                 tiles, ground_mesh, ground_occluders
     what can be passed over     horizon, bearing_index
     what the rest hides         shadow_volumes, obstacle_shadows, radial_shadows
+    and from a place in doubt   eye_discs, penumbras
     the answer                  hidden_stretches, shadow_cache, drawn_shadows
 
 May import: what `coverage` may.

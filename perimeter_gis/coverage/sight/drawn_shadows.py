@@ -1,6 +1,7 @@
 """A sensor's shadows on the ground, as polygons. They are for pictures and for drafts, and decide nothing.
 
-On level ground they are exact. On terrain they are traced on a polar grid of samples, and err towards shadow.
+On level ground they are exact, but for 3.5% of a `position_error`.
+On terrain they are traced on a polar grid of samples, and err towards shadow.
 """
 
 from __future__ import annotations
@@ -13,8 +14,11 @@ import shapely
 from ...basics.arrays import Bools, Floats, Objects, Points, as_xy, cross, expand_ranges
 from ...basics.geometries import distance_to_segments, polygonal, polygons_of, segment_lines
 from ..footprints.kind import where_positive
+from .eye_discs import EyeDiscs
 from .line_of_sight import LineOfSight
+from .obstacle_index import ObstacleIndex
 from .obstacle_occluders import obstacle_occluders
+from .penumbras import Penumbras
 from .spans import Spans
 from .tolerances import TALL, TOUCH
 from .view import Viewpoints
@@ -24,6 +28,9 @@ _DIRECTIONS = np.exp(1j * math.tau * np.arange(_RAYS) / _RAYS)
 _FEWEST_STEPS = 48
 _MOST_STEPS = 160
 _POINTS_ON_AN_ARC = 5
+_DISC_SIDES = 12
+_AROUND_A_DISC = np.exp(1j * math.tau * (np.arange(_DISC_SIDES) + 0.5) / _DISC_SIDES) / math.cos(math.pi / _DISC_SIDES)
+"""The corners of a polygon around the unit disc, at most 3.5% outside it."""
 
 _SPARE_REACH = 1.1
 """A little more is drawn than is asked for, so that the drawing also serves under a stronger wind."""
@@ -47,11 +54,17 @@ def _draw(sight: LineOfSight, sensor: int, reach: float) -> shapely.Geometry:
     low_occluders = None
     if index := sight.blockers:
         box = _bounds_around(eye, reach)
-        occluders = obstacle_occluders(index, Viewpoints(position, z, sight.fall), box[None]).silhouette().spans
+        eyes = Viewpoints(position, z, sight.fall, sight.position_error[[sensor]])
+        occluders, radius = _silhouette(index, eyes, box)
         # The shadow of what is too tall to see over does not depend on the ground.
         is_exact = (occluders.start_z > TALL / 2) | (sight.terrain is None)
-        parts.append(_on_level_ground(occluders[is_exact], sight.target_height - z[0], reach, eye))
-        low_occluders = occluders[~is_exact]
+        target_z = sight.target_height - z[0]
+        parts.append(_on_level_ground(occluders[is_exact & (radius == 0)], target_z, reach, eye))
+        is_blurred = is_exact & (radius > 0)
+        if is_blurred.any():
+            parts.append(_penumbras_on_level_ground(occluders[is_blurred], radius[is_blurred], target_z, reach, eye))
+        if not is_exact.all():
+            low_occluders = Penumbras.of(occluders[~is_exact], radius[~is_exact])
         _, solid = index.solids_at(shapely.points(as_xy(position)), reach)
         buries_targets = index.obstacles.height[solid] > sight.target_height
         parts.append(index.obstacles.shapes[solid[buries_targets]])
@@ -60,15 +73,25 @@ def _draw(sight: LineOfSight, sensor: int, reach: float) -> shapely.Geometry:
     return polygonal(shapely.union_all(np.concatenate(parts)))
 
 
+def _silhouette(index: ObstacleIndex, eyes: Viewpoints, box: Floats) -> tuple[Spans, Floats]:
+    """The anticlockwise occluders for one eye, and the radius of the disc of eyes that each has to allow for."""
+    occluders = obstacle_occluders(index, eyes, box[None])
+    if not eyes.position_error.any():
+        sharp = occluders.silhouette().spans
+        return sharp, np.zeros(len(sharp))
+    radius = EyeDiscs(index, eyes).radius(occluders.spans.eye, occluders.obstacle)
+    sharp = occluders[radius == 0].silhouette().spans
+    _, penumbras = occluders.penumbras(radius)
+    return Spans.of([sharp, penumbras.occluders]), np.append(np.zeros(len(sharp)), penumbras.radius)
+
+
 def _bounds_around(centre: complex, reach: float) -> Floats:
     return np.array([centre.real - reach, centre.imag - reach, centre.real + reach, centre.imag + reach])
 
 
 def _on_level_ground(occluders: Spans, target_z: float, reach: float, eye: complex) -> Objects:
     """The shadow of each level occluder: the ground between two copies of it, scaled about the eye."""
-    # At k times an occluder's distance, a target is hidden if k >= 1 and target_z < k * top.
-    near_scale, far_scale = where_positive(np.full(len(occluders), -target_z), occluders.start_z)
-    near_scale = np.maximum(near_scale, 1)
+    near_scale, far_scale = _scales_in_shadow(occluders, target_z)
     distance = distance_to_segments(np.array(0j), occluders.start, occluders.end)
     shows = (near_scale < far_scale) & (near_scale * distance < reach)
     # From here on the shape is (shadows, 1), or (shadows, points).
@@ -87,6 +110,31 @@ def _on_level_ground(occluders: Spans, target_z: float, reach: float, eye: compl
     return polygons_of(shapely.make_valid(shapely.polygons(as_xy(eye + ring))))
 
 
+def _penumbras_on_level_ground(
+    occluders: Spans, radius: Floats, target_z: float, reach: float, eye: complex
+) -> Objects:
+    """The hull of the same two copies, where the copy at the scale k has grown by k - 1 times the radius."""
+    near_scale, far_scale = _scales_in_shadow(occluders, target_z)
+    step = occluders.end - occluders.start
+    nearest = occluders.start + np.clip((-occluders.start / step).real, 0, 1) * step
+    far_scale = np.minimum(far_scale, reach / (np.abs(nearest) - radius))
+    shows = near_scale < far_scale
+    # A polygon stands for the disc. It turns a side to the occluder, so that it stays clear of it as the disc does.
+    eyes = (radius * nearest / np.abs(nearest))[shows, None] * _AROUND_A_DISC  # (shadows, corners)
+    corners = [
+        scale[shows, None] * (end[shows, None] - eyes) + eyes
+        for scale in (near_scale, far_scale)
+        for end in (occluders.start, occluders.end)
+    ]
+    return polygons_of(shapely.convex_hull(shapely.linestrings(as_xy(eye + np.hstack(corners)))))
+
+
+def _scales_in_shadow(occluders: Spans, target_z: float) -> tuple[Floats, Floats]:
+    """At k times a level occluder's distance, a target is hidden if k >= 1 and target_z < k * top."""
+    near_scale, far_scale = where_positive(np.full(len(occluders), -target_z), occluders.start_z)
+    return np.maximum(near_scale, 1), far_scale
+
+
 def _distances(reach: float, cell: float) -> Floats:
     """How far along each ray the samples are: about two to a cell, from just off the eye to just past the reach."""
     steps = int(np.clip(2 * reach / cell, _FEWEST_STEPS, _MOST_STEPS))
@@ -95,7 +143,9 @@ def _distances(reach: float, cell: float) -> Floats:
     return distance
 
 
-def _on_terrain(sight: LineOfSight, eye: complex, eye_z: float, occluders: Spans | None, distance: Floats) -> Objects:
+def _on_terrain(
+    sight: LineOfSight, eye: complex, eye_z: float, occluders: Penumbras | None, distance: Floats
+) -> Objects:
     """A viewshed by rays: a sample is hidden if the slope to its target is below the steepest slope so far."""
     # Every array here has the shape (rays, distances).
     samples = eye + _DIRECTIONS[:, None] * distance
@@ -113,20 +163,25 @@ def _on_terrain(sight: LineOfSight, eye: complex, eye_z: float, occluders: Spans
     return _around_hidden(samples, ~is_seen)
 
 
-def _raise_to_occluders(slope_to_top: Floats, occluders: Spans, distance: Floats) -> None:
+def _raise_to_occluders(slope_to_top: Floats, penumbras: Penumbras, distance: Floats) -> None:
     """Puts the slope to each occluder on the first sample behind it, on every ray that meets or flanks it."""
-    least, most = occluders.bearings
+    least, most = penumbras.outermost_rays.bearings
     first_ray = np.floor(least * _RAYS / math.tau).astype(int)
     last_ray = np.ceil(most * _RAYS / math.tau).astype(int)
     occluder, ray = expand_ranges(first_ray, last_ray + 1)
     ray %= _RAYS
-    edges = occluders[occluder]
+    edges = penumbras.occluders[occluder]
+    radius = penumbras.radius[occluder]
     step = edges.end - edges.start
+    # The part of the edge within the radius of the ray may be in the way. Shape (2, pairs): the ends of that part.
     with np.errstate(divide="ignore", invalid="ignore"):
-        share = cross(edges.start, _DIRECTIONS[ray]) / cross(_DIRECTIONS[ray], step)
+        share = (cross(edges.start, _DIRECTIONS[ray]) + [[-1], [1]] * radius) / cross(_DIRECTIONS[ray], step)
     share = np.clip(np.nan_to_num(share), 0, 1)
-    crossing_distance = np.abs(edges.start + share * step)
-    slope = (edges.start_z + share * (edges.end_z - edges.start_z)) / crossing_distance
+    nearest_share = np.clip((-edges.start / step).real, share.min(axis=0), share.max(axis=0))
+    crossing_distance = np.abs(edges.start + nearest_share * step)
+    farthest = np.abs(edges.start + share * step).max(axis=0)
+    top = (edges.start_z + share * (edges.end_z - edges.start_z)).max(axis=0)
+    slope = top / np.where(top > 0, crossing_distance - radius, farthest + radius)
     sample = np.searchsorted(distance, crossing_distance)
     in_reach = sample < len(distance)
     np.maximum.at(slope_to_top, (ray[in_reach], sample[in_reach]), slope[in_reach])

@@ -47,6 +47,8 @@ class LineOfSight:
     """As given, but with those that are just inside a solid moved onto its wall."""
     same_eye: Ints
     """For each sensor, the first that has the same eye. Shadows are kept under that number."""
+    position_error: Floats
+    """Each sensor's, on the working plane."""
 
     def __init__(self, ground: Ground, sensors: Sensors, perimeter: Perimeter | None, options: Options) -> None:
         self.warnings: list[str] = []
@@ -117,7 +119,7 @@ class LineOfSight:
         for done, some in enumerate(batches):
             progress.advance(done / len(batches))
             batch = order[some]
-            eyes = Viewpoints(position[batch], z[batch], self.fall)
+            eyes = Viewpoints(position[batch], z[batch], self.fall, self.position_error[wanted.owner[batch]])
             by_eye = Stretches(np.arange(len(batch)), wanted.start[batch], wanted.end[batch])
             found = []
             for hidden in self._hidden_from(eyes, boundary, by_eye):
@@ -155,6 +157,9 @@ class LineOfSight:
 
     def _place(self, sensors: Sensors) -> None:
         self._eyes = place_eyes(sensors, self.applies, self.level, self.blockers, self.surface)
+        self.position_error = sensors.position_error
+        if sensors.position_error.any():
+            self.position_error = sensors.position_error * np.abs(sensors.local_axes[0])
         self.same_eye = first_with_the_same_eye(sensors, self.applies)
         self.sensors = replace(sensors, position=self._eyes.position) if self._eyes.is_moved.any() else sensors
 

@@ -37,6 +37,9 @@ class ObstacleIndex:
         """With `run_centre`, a disc that holds each run."""
         self._tree, self._solid_of_entry = self._build_tree(np.hstack([south_west, north_east]))
 
+        solids_after_the_runs = self._solid_of_entry[len(self._run_first) :]
+        self._obstacle_of_entry = np.append(self.edges.obstacle[self._run_first], solids_after_the_runs)
+
         # On terrain a roof is NaN until it is asked for, so that the raster is not read under far buildings.
         self._roofs = np.minimum(obstacles.height, TALL)
         if terrain is not None:
@@ -75,6 +78,14 @@ class ObstacleIndex:
         solid = self._solid_of_entry[entry[is_solid]]
         is_near = shapely.distance(geometries[geometry], self.obstacles.shapes[solid]) <= distance
         return geometry[is_near], solid[is_near]
+
+    def obstacles_at(self, points: Points, distance: Floats) -> tuple[Ints, Ints]:
+        """Pairs of a point and a solid or wall that comes within that point's distance of it. Some may repeat."""
+        xy = as_xy(points)
+        point, entry = self._tree.query(diagonals(np.hstack([xy - distance[:, None], xy + distance[:, None]])))
+        obstacle = self._obstacle_of_entry[entry]
+        is_near = shapely.distance(shapely.points(xy[point]), self.obstacles.shapes[obstacle]) <= distance[point]
+        return point[is_near], obstacle[is_near]
 
     def _build_tree(self, run_bounds: Floats) -> tuple[shapely.STRtree, Ints]:
         """One tree of every run and then the solids, and the solid that each entry stands for.

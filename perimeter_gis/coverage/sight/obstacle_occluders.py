@@ -12,15 +12,13 @@ from .blind_sectors import blind_sectors, passes_through
 from .ground_mesh import GroundMesh
 from .horizon import Horizon
 from .obstacle_index import ObstacleIndex
+from .penumbras import Penumbras
 from .spans import Spans
-from .tolerances import TALL, TOUCH
+from .tolerances import EDGE_ON_M2, TALL, TOUCH
 from .view import Viewpoints
 
 _RUNS_WORTH_CULLING = 20
 """With fewer runs of edges for each eye, building the horizon takes longer than it saves."""
-
-_EDGE_ON_M2 = 1e-12
-"""Twice the area between an eye and an edge, below which the edge fills no angle."""
 
 
 @dataclass(frozen=True)
@@ -61,18 +59,29 @@ class Occluders:
         area = cross(self.spans.start, self.spans.end)
         is_back_face = area > 0
         is_needed = ~self.is_solid | (is_back_face == self.is_below_the_eye)
-        kept = self[np.flatnonzero(is_needed & (np.abs(area) > _EDGE_ON_M2))]
+        kept = self[np.flatnonzero(is_needed & (np.abs(area) > EDGE_ON_M2))]
         return Occluders(kept.spans.anticlockwise(), kept.obstacle, kept.is_solid, kept.is_below_the_eye)
+
+    def penumbras(self, radius: Floats) -> tuple[Occluders, Penumbras]:
+        """The edges that are in the `silhouette` from somewhere within a radius above zero, and their penumbras."""
+        area = cross(self.spans.start, self.spans.end)
+        wanted_area = np.where(self.is_below_the_eye, area, -area)
+        # The area changes by the edge's length for each metre that the eye moves across it.
+        may_be_needed = ~self.is_solid | (wanted_area > -radius * np.abs(self.spans.end - self.spans.start))
+        which = np.flatnonzero((radius > 0) & may_be_needed)
+        kept = self[which]
+        return kept, Penumbras.of(kept.spans.anticlockwise(), radius[which])
 
 
 def obstacle_occluders(
     index: ObstacleIndex, eyes: Viewpoints, boxes: Floats, horizon: Callable[[], Horizon] | None = None
 ) -> Occluders:
     """The edges that may hide something within each eye's box. `horizon` is called only if culling would pay."""
-    eye, run = index.runs_in(boxes)
+    # A sight line from another place in the eye's disc strays from the usual one by no more than the error.
+    eye, run = index.runs_in(boxes + eyes.position_error[:, None] * [-1, -1, 1, 1])
     if horizon is not None and len(run) > _RUNS_WORTH_CULLING * len(eyes):
         centre = index.run_centre[run] - eyes.position[eye]
-        may_hide = horizon().may_be_hidden_by(eye, centre, index.run_radius[run])
+        may_hide = horizon().may_be_hidden_by(eye, centre, index.run_radius[run] + eyes.position_error[eye])
         eye = eye[may_hide]
         run = run[may_hide]
     # From here on, each array has an entry for every pair of an eye and an edge.

@@ -11,11 +11,14 @@ from collections.abc import Iterator
 import numpy as np
 
 from ...basics.arrays import Bools, Floats, Ints, Points, cross
+from ..footprints.kind import Shares
 from .bearing_index import BearingIndex
 from .buried import Flank
+from .eye_discs import EyeDiscs
 from .hidden_stretches import HiddenStretches
 from .obstacle_index import ObstacleIndex
 from .obstacle_occluders import Occluders, obstacle_occluders
+from .penumbras import Penumbras
 from .radial_shadows import radial_shadows
 from .shadow_volumes import in_shadow
 from .spans import Spans
@@ -29,7 +32,18 @@ def obstacle_shadows(index: ObstacleIndex, flanks: dict[int, Flank], view: View)
     eye_offset = _offset_from(view.targets, np.array(0j))
     is_radial = np.abs(eye_offset) <= ON_A_LINE
 
-    yield from _behind_occluders(occluders.silhouette(), view, np.flatnonzero(~is_radial))
+    from_one_place = occluders
+    if view.eyes.position_error.any():
+        discs = EyeDiscs(index, view.eyes)
+        radius = discs.radius(occluders.spans.eye, occluders.obstacle)
+        from_one_place = occluders[np.flatnonzero(radius == 0)]
+        yield from _in_penumbras(*occluders.penumbras(radius), view)
+        for side, flank in flanks.items():
+            may_stand_on_this_side = side * eye_offset + view.eyes.position_error[view.targets.eye] > ON_A_LINE
+            hidden = flank.touching.shared_out(view.chainage.where(may_stand_on_this_side))
+            yield hidden.where(discs.radius(hidden.stretches.owner, hidden.blocker) > 0)
+
+    yield from _behind_occluders(from_one_place.silhouette(), view, np.flatnonzero(~is_radial))
     for side, flank in flanks.items():
         seen_from_this_side = ~is_radial & (np.sign(eye_offset) == side)
         yield flank.touching.shared_out(view.chainage.where(seen_from_this_side))
@@ -39,16 +53,26 @@ def obstacle_shadows(index: ObstacleIndex, flanks: dict[int, Flank], view: View)
 
 def _behind_occluders(occluders: Occluders, view: View, which: Ints) -> Iterator[HiddenStretches]:
     """The parts of some of the view's targets that lie in the occluders' shadow volumes."""
+    which = which[np.bincount(occluders.spans.eye, minlength=len(view.eyes))[view.targets.eye[which]] > 0]
     targets = view.targets[which]
     for occluder, target in BearingIndex(targets).pairs(occluders.spans):
         pair, low, high = in_shadow(occluders.spans[occluder], targets[target])
-        occluder = occluder[pair]
-        target = target[pair]
-        # A target on a wall is in view if the wall faces the eye, even if rounding has put it just behind.
-        faces_the_eye = ~occluders.is_below_the_eye[occluder]
-        is_excused = faces_the_eye & _in_line(occluders.spans[occluder], targets[target])
-        hidden = HiddenStretches(view.chainage_of(which[target], low, high), occluders.obstacle[occluder])
-        yield hidden.where(~is_excused)
+        yield _hidden_by(occluders[occluder[pair]], view, (which[target[pair]], low, high))
+
+
+def _in_penumbras(occluders: Occluders, penumbras: Penumbras, view: View) -> Iterator[HiddenStretches]:
+    """The parts of the view's targets that the occluders hide from some place in their eyes' discs."""
+    for occluder, target in BearingIndex(view.targets).pairs(penumbras.outermost_rays):
+        pair, low, high = penumbras.clip(occluder, view.targets[target])
+        yield _hidden_by(occluders[occluder[pair]], view, (target[pair], low, high))
+
+
+def _hidden_by(occluders: Occluders, view: View, shares: Shares) -> HiddenStretches:
+    """Shares of the view's targets, each of them behind one of the occluders, as stretches."""
+    target, low, high = shares
+    # A target on a wall is in view if the wall faces the eye, even if rounding has put it just behind.
+    is_excused = ~occluders.is_below_the_eye & _in_line(occluders.spans, view.targets[target])
+    return HiddenStretches(view.chainage_of(target, low, high), occluders.obstacle).where(~is_excused)
 
 
 def _in_line(walls: Spans, targets: Spans) -> Bools:

@@ -24,7 +24,7 @@ from ...basics.arrays import Floats, cross
 from ..footprints.kind import Shares, not_empty, where_positive
 from .spans import Spans
 
-_OVERLAP_M = 1e-7
+OVERLAP_M = 1e-7
 """The shadows of occluders that meet overlap by this much, so that rounding leaves no crack between them."""
 
 
@@ -44,8 +44,8 @@ def in_shadow(occluders: Spans, targets: Spans) -> Shares:
     # Most pairs fail one of these two, and need no clipping.
     pair = np.flatnonzero((behind_front.max(axis=0) > 0) & (below_top.max(axis=0) > 0))
     distances = [
-        inside_right.take(pair, axis=1) + _OVERLAP_M * np.abs(occluders.start[pair]),
-        inside_left.take(pair, axis=1) + _OVERLAP_M * np.abs(occluders.end[pair]),
+        inside_right.take(pair, axis=1) + OVERLAP_M * np.abs(occluders.start[pair]),
+        inside_left.take(pair, axis=1) + OVERLAP_M * np.abs(occluders.end[pair]),
         behind_front.take(pair, axis=1),
         below_top.take(pair, axis=1),
     ]

@@ -6,5 +6,8 @@ TOUCH = 1e-4
 ON_A_LINE = 3e-4
 """What is this near a line in plan lies on it. This allows for the error of reprojecting both."""
 
+EDGE_ON_M2 = 1e-12
+"""Twice the area between an eye and an edge, below which the edge fills no angle."""
+
 TALL = 1e7
 """The height of what is too tall to see over. It is finite so that it can be multiplied by zero."""

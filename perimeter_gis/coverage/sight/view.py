@@ -24,6 +24,7 @@ class Viewpoints:
     position: Points
     z: Floats
     fall: float
+    position_error: Floats
 
     def __len__(self) -> int:
         return len(self.position)
