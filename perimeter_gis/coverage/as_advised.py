@@ -1,8 +1,8 @@
 """A sensor as it would be once the advice for a gap was taken.
 
 One that is there keeps its bearing and its dead zone. A design's candidate is only a model on a mount, with no
-bearing yet. Taking the advice means installing one: with the model's own opening, turned to the gap, and with
-the dead zone that its new height or range gives it.
+bearing yet. Taking the advice means installing one: with the model's own opening, turned and tilted to the gap, and
+with the dead zone that its new height or range gives it.
 """
 
 from __future__ import annotations
@@ -15,12 +15,15 @@ import numpy as np
 from ..basics.arrays import Bools, Floats, Ints
 from ..basics.geometries import distance_to_segments
 from ..model.equipment import Equipment
+from ..model.optics import WIDEST_PINHOLE
 from ..model.sensors import Sensors
 from ..solver.stretches import SMALLEST_GAP, merged
 from ..wind import Wind
 from .altered_optics import OpticalTrials
 from .altered_sensors import AT_THE_SENSOR_M, Segments, altered, metres_missed
+from .footprints.ellipses import towards
 from .gap_needs import TRIM_M, Needs
+from .optics.cameras import has_optics
 
 _FULL_TURN = 2 * np.pi
 _RUNGS = 16
@@ -45,14 +48,22 @@ class AsAdvised:
         return metres_missed(advised, self.winds, segments) < SMALLEST_GAP
 
     def has_the_optics(self, gap: Ints, sensor: Ints, advised: Sensors) -> Bools:
-        """Whether the detail, light and picture of each `advised` sensor do for its gap. A design tilts anew."""
+        """Whether the detail, the light and the picture of each `advised` sensor do for its gap."""
+        if not len(gap) or not has_optics(advised):
+            return np.ones(len(gap), bool)
         if self.equipment is not None:
-            advised = advised.having(tilt=np.where(self.equipment.model[sensor] >= 0, np.nan, advised.tilt))
+            model = self.equipment.model[sensor]
+            segments = self.needs.segments.of(gap)
+            advised = self._installed(advised, self.equipment, model, segments)
+            advised = advised.having(tilt=np.where(model >= 0, self._best_tilts(advised, segments), advised.tilt))
         return self.optics.metres_missed(advised, sensor, self.needs.in_any_wind, gap) < SMALLEST_GAP
 
     def holds_with_more_range(self, gap: int, sensors: Sensors, sensor: Ints, extra: Floats) -> Bools:
         """Whether each sensor closes a gap, given `extra` range that is known to reach all of it."""
-        holds = self.has_the_optics(np.full(len(sensor), gap), sensor, altered(sensors, sensor))
+        # No range counts beyond the limits of detail and light.
+        limit = np.minimum(sensors.detail_range[sensor], sensors.lit_range[sensor])
+        holds: Bools = sensors.range[sensor] + extra <= limit + TRIM_M
+        holds &= self.has_the_optics(np.full(len(sensor), gap), sensor, altered(sensors, sensor))
         if self.equipment is not None and len(new := np.flatnonzero(self.equipment.model[sensor] >= 0)):
             advised = altered(sensors, sensor[new], range=sensors.range[sensor[new]] + extra[new] + TRIM_M)
             holds[new] &= self.holds(np.full(len(new), gap), sensor[new], advised)
@@ -88,6 +99,22 @@ class AsAdvised:
         values = {name: np.where(model >= 0, new, advised.values[name]) for name, new in of_a_new_one.items()}
         values["min_range"] = np.minimum(values["min_range"], 2 * advised.range)
         return replace(advised, values={**advised.values, **values})
+
+    def _best_tilts(self, sensors: Sensors, segments: Segments) -> Floats:
+        """Half way between the steepest and the flattest line to a target at the ends of each sensor's segments."""
+        owner = segments.owner
+        ends = segments.on_the_ground(sensors)
+        ahead = (ends * towards(sensors.azimuth)[owner].conj()).real
+        distance = np.where(sensors.fov[owner] < WIDEST_PINHOLE, ahead, np.abs(ends))
+        above_the_ground = np.broadcast_to(sensors.height[owner], ends.shape)
+        if sight := self.optics.sight:
+            ground = np.stack([sight.level(segments.start), sight.level(segments.end)])
+            above_the_ground = above_the_ground + sight.level(sensors.position)[owner] - ground
+        to_the_foot = np.arctan2(above_the_ground - self.target_height, distance).max(axis=0)
+        to_the_top = np.arctan2(above_the_ground - self.optics.options.target_top, distance).min(axis=0)
+        steepest = -np.minimum(segments.least(-to_the_foot, len(sensors)), np.pi)
+        flattest = np.minimum(segments.least(to_the_top, len(sensors)), np.pi)
+        return np.asarray(np.degrees(steepest + flattest) / 2)
 
 
 def _best_azimuths(sensors: Sensors, segments: Segments) -> Floats:

@@ -186,10 +186,12 @@ def test_a_raise_by_a_wall_closes_its_gap_and_no_lower_one_does(seed):
 
 
 def best_alone(gap, camera, obstacles):
-    """The least of a gap that one camera leaves, turned to the middle of it. The fence is straight."""
+    """The least of a gap that one camera leaves, turned and tilted to the middle of it. The fence is straight."""
     ends = shapely.get_coordinates(gap.geometry)[[0, -1]] - shapely.get_coordinates(camera.geometry.to_numpy())
     azimuth = np.degrees(np.arctan2(*ends.T))
-    camera = camera.assign(azimuth=azimuth.mean() % 360, status="required")
+    ahead = np.hypot(*ends.T) * np.cos(np.radians(azimuth - azimuth.mean()))
+    tilt = np.degrees(np.arctan2(camera["height"][0] - 1, ahead)).mean()
+    camera = camera.assign(azimuth=azimuth.mean() % 360, tilt=tilt, status="required")
     return still_open(gap, pg.solve(fence(60), camera, obstacles=obstacles))
 
 
@@ -198,7 +200,9 @@ def as_built(model, mount, lift=0.0, extra=0.0):
     foot = np.arctan2(height - 1, reach) + np.radians(model["vfov"])
     blind = min(height / np.tan(foot), reach - 1e-6) if foot < np.pi / 2 else 0
     errors = {name: model[name] for name in ("aim_error", "position_error") if name in model}
-    return sensors_at([mount], range=reach, height=height, fov=model["fov"], min_range=blind, **errors)
+    return sensors_at(
+        [mount], range=reach, height=height, fov=model["fov"], vfov=model["vfov"], min_range=blind, **errors
+    )
 
 
 def check_a_designs_advice(seed, **errors):
@@ -269,3 +273,11 @@ def test_a_camera_is_not_raised_until_its_picture_loses_the_gap(vfov, lift):
 def test_more_range_is_no_cure_for_too_little_light():
     gaps = pg.solve(fence(60), sensors_at([(30, -40)], range=20, night_range=30), night=True).gaps
     assert gaps["extra_m"].isna().all()
+
+
+@pytest.mark.parametrize(("vfov", "extra"), [(3, np.nan), (5, 80)])
+def test_a_model_has_to_hold_the_gap_in_one_picture(vfov, extra):
+    """From 9 m above the targets, the fence lies from 4.3° to 8.5° down."""
+    catalogue = models(range=40, fov=20, vfov=vfov, min_range=1, height=10)
+    plan = pg.design(fence(60), catalogue, mounts=one_mount(-60, 0))
+    assert plan.gaps["extra_m"].tolist() == pytest.approx([extra], nan_ok=True)
