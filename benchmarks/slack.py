@@ -73,6 +73,8 @@ def _workloads() -> Iterator[tuple[str, Callable[[int], Callable[[], pg.Plan]]]]
         "ellipses, 1° and 0.5 m",
         lambda seed: _solving(_as_ellipses(island(seed), seed), aim_error=1, position_error=0.5),
     )
+    yield "cameras, a band of 3 m", lambda seed: _solving(_as_cameras(island(seed), seed), band_inside=3)
+    yield "cameras with pictures", lambda seed: _solving(_as_cameras(island(seed), seed), height=6, tilt=15, vfov=40)
     yield "2,000 cameras, 500,000 vertices", lambda seed: _solving(_as_cameras(detailed(seed), seed))
     yield "100,000 circles", lambda seed: _solving(large(seed))
     yield "100,000 cameras", lambda seed: _solving(_as_cameras(large(seed), seed))

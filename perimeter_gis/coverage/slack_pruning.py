@@ -28,7 +28,9 @@ def pruned(sensors: Sensors, wind: Wind | None, boundary: Boundary, critical: St
     if segments < _FEWEST_WORTH_PRUNING:
         return critical
     # Runs of about the square root of a stretch's segments make the least work, here and afterwards.
-    wanted_size = np.sqrt(segments / len(critical))
+    square_root = np.sqrt(segments / len(critical))
+    # Several runs of each stretch are kept, so long runs had better be a little shorter.
+    wanted_size = max(square_root / 2, min(square_root, 4))
     levels = boundary.index.levels
     height = int(np.argmin([abs(len(boundary.at) / len(level.radius) - wanted_size) for level in levels]))
     if not height:
