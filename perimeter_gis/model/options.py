@@ -8,7 +8,7 @@ import numbers
 import os
 from collections.abc import Collection, Mapping
 from contextlib import suppress
-from dataclasses import dataclass, field, fields
+from dataclasses import dataclass, field, fields, replace
 from pathlib import Path
 from typing import Any, TypeAlias
 
@@ -188,6 +188,10 @@ class Options:
     def asks_for_more_than_a_line(self) -> bool:
         """Whether something is asked that belongs to the perimeter as given, so that it cannot be reshaped."""
         return bool(self.band_inside or self.band_outside)
+
+    def without_property(self, name: str) -> Options:
+        """The same options, as if nothing had been given for one sensor property."""
+        return replace(self, properties={other: value for other, value in self.properties.items() if other != name})
 
     def value(self, name: str) -> Any:
         """The value of any option."""

@@ -41,7 +41,7 @@ class Candidates:
 
     The perimeter lies on `axis` once for each wind, a `lap` apart, so that several winds are one problem. Each
     chainage wants `depth` sensors, less the `excused` stretches over it, which no design could supply.
-    `mount` is -1 for a sensor that is there already, and a mount has `room` for so many sensors.
+    A sensor that is there already is not `is_new`, and its `mount` may be -1. Each mount has `room` for so many more.
     """
 
     aiming: Aiming
@@ -52,9 +52,10 @@ class Candidates:
     excused: Stretches
     cost: Floats
     mount: Ints
+    is_new: Bools
     required: Bools
     mount_cost: Floats
-    room: float
+    room: Floats
     _pieces: dict[int, ViewPieces] = field(default_factory=dict)
 
     @staticmethod
@@ -74,6 +75,16 @@ class Candidates:
         # Under redundancy each new sensor is there `depth` times in a row. The search takes the first as often.
         is_new = equipment.model >= 0
         is_copy = is_new & ((np.cumsum(is_new) - 1) % demand.depth > 0)
+        # A mount with a required sensor on it is paid for in any case. That sensor takes on its cost and a place on it.
+        required = sensors.required & state.usable
+        settled = np.flatnonzero(required & (equipment.mount >= 0))
+        paid, first, taken = np.unique(equipment.mount[settled], return_index=True, return_counts=True)
+        cost = sensors.cost.copy()
+        cost[settled[first]] += equipment.mounts.cost[paid]
+        mount_cost = equipment.mounts.cost.copy()
+        mount_cost[paid] = 0
+        room = np.full(len(mount_cost), state.options.max_per_mount or np.inf, float)
+        room[paid] = np.maximum(room[paid] - taken, 0)
         return Candidates(
             aiming=cast("Aiming", state.asked.watch.aiming),
             axis=Axis((axis.start + shift).ravel(), (axis.end + shift).ravel(), np.tile(axis.closed, len(shift))),
@@ -81,11 +92,12 @@ class Candidates:
             view=in_laps(demand.views).of(~is_copy),
             depth=demand.depth,
             excused=in_laps([widened(short, axis) for short in demand.shortfall_by_view]),
-            cost=sensors.cost,
-            mount=equipment.mount,
-            required=sensors.required & state.usable,
-            mount_cost=equipment.mounts.cost,
-            room=state.options.max_per_mount or np.inf,
+            cost=cost,
+            mount=np.where(required, -1, equipment.mount),
+            is_new=is_new,
+            required=required,
+            mount_cost=mount_cost,
+            room=room,
         )
 
     @property

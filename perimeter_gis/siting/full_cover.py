@@ -191,7 +191,7 @@ class DesignSearch:
             if attempt < tuning.LOCAL_REPAIRS and not deadline.passed():
                 design = design[~self._is_beside(gaps, design) | candidates.required[design.candidate]]
             # Where mounts can be full only HiGHS can repair, so it gets time for a first design whatever the limit.
-            is_urgent = not self.best and candidates.room < np.inf
+            is_urgent = not self.best and np.isfinite(candidates.room).any()
             time = Deadline(_SECONDS_FOR_A_FIRST_REPAIR, self._progress) if is_urgent else deadline.portion(0.2)
             choice, every = self._witnesses.choice(design)
             taken, _ = cover(choice, time, is_open)

@@ -86,7 +86,7 @@ def pool_of_bearings(candidates: Candidates, allowed: Bools) -> Pool:
         cuts = np.append(cuts, even[even < candidates.lap])
     at, need, length = _pieces(candidates, cuts)
     choice, every = witnesses.choice(candidates.given, allowed, at)
-    most = np.minimum(choice.most, candidates.room).astype(int)
+    most = np.minimum(choice.most, np.append(candidates.room, np.inf)[choice.mount]).astype(int)
     copies = replace(choice, most=most).with_copies()
     sensors = every[np.tile(choice.problem.sensor, most.max(initial=1))]
     # The choice has only the rows that need something. The covering has every piece in every wind.
@@ -98,8 +98,7 @@ def pool_of_bearings(candidates: Candidates, allowed: Bools) -> Pool:
 
 
 def _pool(candidates: Candidates, sensors: Design, problem: Problem, length: Floats, favourites: Ints) -> Pool:
-    room = np.full(len(candidates.mount_cost), float(candidates.room))
-    mounts = Mounts(candidates.mount[sensors.candidate], candidates.mount_cost, room)
+    mounts = Mounts(candidates.mount[sensors.candidate], candidates.mount_cost, candidates.room)
     covering = MaximalCovering(problem, length, len(_lap_starts(candidates)), 0.0, mounts)
     return Pool(covering.presolved(favourites), sensors, candidates.given)
 

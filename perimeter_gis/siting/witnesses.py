@@ -84,11 +84,12 @@ class Witnesses:
         is_offered = np.append(load < candidates.room, True)[candidates.mount]
         if allowed is not None:
             is_offered &= allowed
-        is_offered[kept.candidate[candidates.mount[kept.candidate] < 0]] = False
+        is_offered[kept.candidate[~candidates.is_new[kept.candidate]]] = False
 
         problem, every = useful_bearings(candidates, at[need > 0], need[need > 0], is_offered)
-        mount = candidates.mount[every.candidate[problem.sensor]]
-        most = np.where(mount < 0, 1, candidates.depth)
+        of_column = every.candidate[problem.sensor]
+        mount = candidates.mount[of_column]
+        most = np.where(candidates.is_new[of_column], candidates.depth, 1)
         still_to_pay = candidates.mount_cost * (load == 0)
         return FixedChargeCover(problem, mount, most, still_to_pay, candidates.room - load), every
 

@@ -20,11 +20,12 @@ from ...model.site import Outline
 from ..feature_names import feature_names, label_columns
 from ..layer import Layer
 from ..sensors.measures import MeasureReader
+from ..sensors.property_columns import has_named_column
 from ..sensors.unused_columns import reading_of
 from ..tables.faults import Faults
 
 MOST_CANDIDATES = 50_000
-"""Mounts times models times redundancy."""
+"""Mounts times models times redundancy. Zooms and tilts come on top, and have a limit of their own."""
 
 _CLEARANCE_M = 0.5
 _STRAIGHT_M = 0.01
@@ -37,22 +38,24 @@ def given_mounts(
     projection, names = outline.projection, feature_names(layer.frame, "M")
     warnings += check_shared_ground(layer.geometries, layer.crs, projection.user_crs, layer.label)
     faults = Faults(layer.label, "mount", lambda: names)
-    reader = MeasureReader(layer, replace(options, properties={}), faults, warnings)
-    cost, height = reader.cost(), reader.length("height", np.ones(len(names), bool))
-    for measure in (cost, height):
+    names_a_column = has_named_column(layer, options, "position_error")
+    own = {"position_error": options.value("position_error")} if names_a_column else {}
+    reader = MeasureReader(layer, replace(options, properties=own), faults, warnings)
+    cost = reader.cost()
+    height, error = (reader.length(name, np.ones(len(names), bool)) for name in ("height", "position_error"))
+    for measure in (cost, height, error):
         reader.refuse(measure, measure.values < 0, "is negative", "Give zero or more, or leave the cell empty.")
     faults.raise_any()
     layer.used.update(zip(["id"], label_columns(layer.frame), strict=False))
-    reading = reading_of(layer, ["cost", "height"], None, warnings)
+    reading = reading_of(layer, ["cost", "height", "position_error"], None, warnings)
     shapes, row = single_parts(layer.geometries)
     shapes = projection.to_metres(shapes, layer.crs)
     position, shape = _filled(shapes, _STRAIGHT_M, kinds, options.spacing)
     row = row[shape]
     number = np.arange(len(row)) - np.searchsorted(row, row) + 1
     ids = np.where(np.bincount(row)[row] > 1, names[row] + [f"-{one}" for one in number], names[row])
-    return Mounts(
-        ids, position, np.where(cost.empty, options.mount_cost, cost.values)[row], height.values[row]
-    ), reading
+    price = np.where(cost.empty, options.mount_cost, cost.values)
+    return Mounts(ids, position, price[row], height.values[row], error.values[row]), reading
 
 
 def usual_mounts(outline: Outline, kinds: int, options: Options, warnings: list[str]) -> Mounts:
@@ -69,7 +72,7 @@ def usual_mounts(outline: Outline, kinds: int, options: Options, warnings: list[
     # A surveyed line wavers, and not every vertex of it is a corner.
     position, _ = _filled(np.append(rings, lines), min(options.spacing / 20, 0.5), kinds, options.spacing)
     ids = np.array([f"M{number + 1}" for number in range(len(position))], dtype=object)
-    return Mounts(ids, position, np.full(len(ids), options.mount_cost), np.full(len(ids), np.nan))
+    return Mounts.at(ids, position, options.mount_cost)
 
 
 def clear_of(obstacles: Obstacles, mounts: Mounts, setback: float) -> Mounts:

@@ -13,6 +13,7 @@ import pandas
 
 from ...basics.wording import listed, mid_sentence, quoted
 from ...errors import InputError
+from ...model.options import Options
 from ...model.properties import PROPERTIES, READABLE, Property
 from ...model.units import SHARES, unit_key
 from ..layer import Layer, attribute_names
@@ -99,6 +100,13 @@ def find_property(layer: Layer, option: str, value: object, is_value: Callable[[
         layer.used[option] = column
         return Given(option, column, layer.frame[column], unit, is_certain)
     return None if value is None else _constant(option, value)
+
+
+def has_named_column(layer: Layer, options: Options, option: str) -> bool:
+    """Whether an option names a column, and this layer has it."""
+    value = options.value(option)
+    is_a_name = isinstance(value, str) and not is_number(value)
+    return is_a_name and bool(columns_named(attribute_names(layer.frame), value, loosely=True))
 
 
 def is_number(text: str) -> bool:
