@@ -45,6 +45,8 @@ def stop_highs(monkeypatch):
     Our own searches are held back too, so that it comes to HiGHS.
     """
     monkeypatch.setattr(tuning, "MOST_LABELS", 2)
+    # A helper process would not get the limits, and on a busy machine a search would be handed to one.
+    monkeypatch.setattr(tuning, "IN_PROCESS_SECONDS", 600)
     monkeypatch.setattr(PartialSearch, "_by_shortest_paths", PartialSearch._bound_by_knapsack)
     milp = scipy.optimize.milp
 
