@@ -99,6 +99,11 @@ def _cure(gap: Any, redundancy: int, blockers: Mapping[str, str]) -> str:
         if np.isnan(gap.raise_m):
             return f"{why}no one sensor can close it by height alone"
         return f"{why}raise sensor {gap.nearest_id} by {_rounded_up(gap.raise_m, 0.01):g} m"
+    if gap.cause == "picture":
+        if np.isnan(gap.tilt):
+            return "it is outside the picture, and no one tilt would bring all of it in"
+        tilt = f"{gap.tilt:g}° down" if gap.tilt >= 0 else f"{-gap.tilt:g}° up"
+        return f"it is outside the picture; sensor {gap.nearest_id} would have it at a tilt of {tilt}"
     if np.isnan(gap.extra_m):
         return "no one sensor can close it by range alone"
     if gap.extra_m < _NO_RANGE_M:

@@ -2,16 +2,17 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 
 import geopandas
 import numpy as np
 
-from ..basics.arrays import Ints
+from ..basics.arrays import Floats, Ints
 from ..basics.wording import metres
 from ..coverage.added_height import least_raises
 from ..coverage.added_range import Offer, RangeFinder
+from ..coverage.added_tilt import least_tilts
 from ..coverage.altered_optics import OpticalTrials
 from ..coverage.as_advised import AsAdvised
 from ..coverage.boundary import Boundary
@@ -37,8 +38,11 @@ def gaps_layer(state: SiteState, demand: Demand) -> geopandas.GeoDataFrame:
     sight = state.line_of_sight
     gaps = gaps_of(state, demand)
     count = len(gaps.start)
+    cameras = state.footprints[0].cameras
+    # Only a plan with pictures has the column `tilt`.
+    tilt = {"tilt": np.full(count, np.nan)} if cameras and cameras.pictures.exists.any() else {}
     if not count:
-        return empty_layer("gaps", sensors.projection.user_crs)
+        return _with_columns(empty_layer("gaps", sensors.projection.user_crs), tilt)
     pieces = cut_at_seams(gaps.start, gaps.end, demand.axis)
     equipment = state.equipment if isinstance(state, CandidateState) else None
     specification = state.asked.watch.specification
@@ -68,6 +72,11 @@ def gaps_layer(state: SiteState, demand: Demand) -> geopandas.GeoDataFrame:
     if sight and len(inside := pieces.of(gaps.cause == "inside")):
         for gap, label in _enclosing_solids(sight, boundary, inside).items():
             blocker[gap] = label
+    if cameras and len(unframed := np.flatnonzero(is_one_short & (gaps.cause == "picture"))):
+        in_sight = [state.asked.watch.before("picture", view.of(state.usable)) for view in state.asked.in_range]
+        closed, camera, tilts = least_tilts(sight.sensors if sight else sensors, cameras, advised, unframed, in_sight)
+        nearest[closed] = camera
+        tilt["tilt"][closed] = tilts
 
     columns = {
         "nearest_id": np.where(nearest != _NOBODY, sensors.ids[nearest], np.array(None)),
@@ -77,7 +86,13 @@ def gaps_layer(state: SiteState, demand: Demand) -> geopandas.GeoDataFrame:
         "raise_m": lift,
         "blocked_by": blocker,
     }
-    return stretch_rows("gaps", columns, gaps.start, gaps.end, boundary, sensors.projection)
+    return _with_columns(stretch_rows("gaps", columns, gaps.start, gaps.end, boundary, sensors.projection), tilt)
+
+
+def _with_columns(layer: geopandas.GeoDataFrame, columns: Mapping[str, Floats]) -> geopandas.GeoDataFrame:
+    for name, values in columns.items():
+        layer.insert(len(layer.columns) - 1, name, values)
+    return layer
 
 
 @contextmanager

@@ -165,3 +165,28 @@ def test_no_bearings_beat_a_proven_design_with_pictures(seed):
     rows = np.unique(views[:, wanted], axis=0).T
     best = milp(np.ones(rows.shape[1]), constraints=LinearConstraint(rows, lb=1), integrality=1)
     assert plan.cost <= round(best.fun) <= plan.cost + 1
+
+
+def test_a_gap_names_the_tilt_that_closes_it():
+    """From 4 m above the target, the near end at 10 m is 21.8° down, and the picture reaches 5° below its tilt."""
+    camera = sensors_at([(-10, 0)], range=90, azimuth=90, fov=30, vfov=10, tilt=10, height=5)
+    plan = pg.solve(fence(20), camera)
+    assert plan.gaps[["cause", "nearest_id", "tilt"]].to_numpy().tolist() == [["picture", "S1", 16.9]]
+    assert "sensor S1 would have it at a tilt of 16.9° down" in str(plan)
+    assert "no one tilt" in str(pg.solve(fence(20), camera.assign(vfov=2)))
+
+
+@pytest.mark.parametrize("seed", seeds(3))
+def test_the_advised_tilt_closes_its_gap(tmp_path, seed):
+    rng = np.random.default_rng(seed)
+    options, _ = ground_for(rng, tmp_path, is_hilly=True)
+    options |= {"target_top": 1.8, "band_inside": seed % 2, "fallback": "partial", "status": "required"}
+    line = layer(shapely.LineString(blob(rng, 45, 7).exterior.coords[:-1]))
+    cameras = random_cameras(rng, 8, with_errors=seed % 2) | {"vfov": 20, "tilt": rng.uniform(10, 30, 8)}
+    sensors = sensors_at(rng.uniform(-40, 40, (8, 2)), **cameras)
+    advised = pg.solve(line, sensors, **options).gaps.dropna(subset="tilt")
+    assert len(advised)
+    for gap in advised.head(3).itertuples():
+        tilted = sensors.assign(tilt=sensors["tilt"].where(sensors["id"] != gap.nearest_id, gap.tilt))
+        along = np.linspace(gap.start_m + 0.002, gap.end_m - 0.002, 50)
+        assert not is_within(pg.solve(line, tilted, **options).gaps, along).any()

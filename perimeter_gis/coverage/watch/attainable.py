@@ -47,7 +47,7 @@ class Attainable(StretchTest):
             is_good = self._is_held(view, middle, progress)
             good = np.where(is_good, middle, good)
             bad = np.where(is_good, bad, middle)
-        edges = np.concatenate([[-np.inf] * int(not is_held[0]), good, [np.inf] * int(not is_held[-1])])
+        edges = np.concatenate([cuts[:1][~is_held[:1]], good, cuts[-1:][~is_held[-1:]]])
         out_of_reach = Stretches(np.zeros(len(edges) // 2, int), edges[::2], edges[1::2])
 
         # Where another sensor meets the demand, a candidate that only just fits may still be the cheaper one.

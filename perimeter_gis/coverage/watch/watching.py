@@ -10,8 +10,9 @@ To add a test, put a `StretchTest` in a module, and list it in `_tests_on`.
 
 from __future__ import annotations
 
+import itertools
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -100,6 +101,11 @@ class Watch:
             stages = test.stages(stretches)
             yield from stages
             _, stretches = stages[-1]
+
+    def before(self, cause: str, in_range: Stretches) -> Stretches:
+        """What is left of some stretches when the test of one cause is reached."""
+        earlier = list(itertools.takewhile(lambda test: test.cause != cause, self.tests))
+        return replace(self, tests=earlier).watched(in_range, Progress())
 
     def unwatchable(self, gaps: Stretches) -> list[tuple[str, Stretches]]:
         """The parts of some gaps that no sensor could watch from anywhere, with their causes."""
