@@ -10,12 +10,11 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
-import shapely
 
 import perimeter_gis as pg
 
 from .measure import print_table, seconds_text, with_worst
-from .workloads import Workload, around, shoreline, smooth_ring
+from .workloads import Workload, around, as_cameras, as_ellipses, as_polygons, shoreline, smooth_ring
 
 _SAMPLES = Path(__file__).resolve().parent.parent / "sample_data"
 _WINDS = ["8@270", "6@45"]
@@ -56,28 +55,28 @@ def _workloads() -> Iterator[tuple[str, Callable[[int], Callable[[], pg.Plan]]]]
     detailed = partial(around, smooth_ring(20_000, 500_000), 2_000, 100)
     large = partial(around, smooth_ring(1_000_000, 100_000), 100_000, 100)
     yield "200 circles", lambda seed: _solving(small(seed))
-    yield "200 cameras", lambda seed: _solving(_as_cameras(small(seed), seed))
+    yield "200 cameras", lambda seed: _solving(as_cameras(small(seed), seed))
     yield "Staten Island, 10,000 circles", lambda seed: _solving(island(seed))
     yield "the same, two winds, redundancy 2", lambda seed: _solving(island(seed), wind=_WINDS, redundancy=2)
-    yield "the same as drawn polygons", lambda seed: _solving(_as_polygons(island(seed)))
-    yield "the same as cameras", lambda seed: _solving(_as_cameras(island(seed), seed))
+    yield "the same as drawn polygons", lambda seed: _solving(as_polygons(island(seed)))
+    yield "the same as cameras", lambda seed: _solving(as_cameras(island(seed), seed))
     yield (
         "cameras, 1° and 0.5 m",
-        lambda seed: _solving(_as_cameras(island(seed), seed), aim_error=1, position_error=0.5),
+        lambda seed: _solving(as_cameras(island(seed), seed), aim_error=1, position_error=0.5),
     )
     yield (
         "cameras in wind, 1° and 0.5 m",
-        lambda seed: _solving(_as_cameras(island(seed), seed), wind=_WINDS[0], aim_error=1, position_error=0.5),
+        lambda seed: _solving(as_cameras(island(seed), seed), wind=_WINDS[0], aim_error=1, position_error=0.5),
     )
     yield (
         "ellipses, 1° and 0.5 m",
-        lambda seed: _solving(_as_ellipses(island(seed), seed), aim_error=1, position_error=0.5),
+        lambda seed: _solving(as_ellipses(island(seed), seed), aim_error=1, position_error=0.5),
     )
-    yield "cameras, a band of 3 m", lambda seed: _solving(_as_cameras(island(seed), seed), band_inside=3)
-    yield "cameras with pictures", lambda seed: _solving(_as_cameras(island(seed), seed), height=6, tilt=15, vfov=40)
-    yield "2,000 cameras, 500,000 vertices", lambda seed: _solving(_as_cameras(detailed(seed), seed))
+    yield "cameras, a band of 3 m", lambda seed: _solving(as_cameras(island(seed), seed), band_inside=3)
+    yield "cameras with pictures", lambda seed: _solving(as_cameras(island(seed), seed), height=6, tilt=15, vfov=40)
+    yield "2,000 cameras, 500,000 vertices", lambda seed: _solving(as_cameras(detailed(seed), seed))
     yield "100,000 circles", lambda seed: _solving(large(seed))
-    yield "100,000 cameras", lambda seed: _solving(_as_cameras(large(seed), seed))
+    yield "100,000 cameras", lambda seed: _solving(as_cameras(large(seed), seed))
     yield (
         "a design of the sample works",
         lambda _: partial(pg.design, _SAMPLES / "works.geojson", _SAMPLES / "catalogue.csv"),
@@ -86,26 +85,6 @@ def _workloads() -> Iterator[tuple[str, Callable[[int], Callable[[], pg.Plan]]]]
 
 def _solving(workload: Workload, **options: Any) -> Callable[[], pg.Plan]:
     return partial(pg.solve, workload.perimeter, workload.sensors, fallback="partial", time_limit=2, **options)
-
-
-def _as_cameras(workload: Workload, seed: int) -> Workload:
-    rng = np.random.default_rng(seed)
-    count = len(workload.sensors)
-    cameras = workload.sensors.assign(azimuth=rng.uniform(0, 360, count), fov=rng.choice([90, 180, 270], count))
-    return Workload(workload.perimeter, cameras)
-
-
-def _as_ellipses(workload: Workload, seed: int) -> Workload:
-    azimuth = np.random.default_rng(seed).uniform(0, 360, len(workload.sensors))
-    return Workload(
-        workload.perimeter, workload.sensors.assign(azimuth=azimuth, range_minor=0.7 * workload.sensors["range"])
-    )
-
-
-def _as_polygons(workload: Workload) -> Workload:
-    sensors = workload.sensors
-    polygons = shapely.buffer(sensors.geometry.to_numpy(), sensors["range"].to_numpy())
-    return Workload(workload.perimeter, sensors.drop(columns="range").set_geometry(polygons, crs=sensors.crs))
 
 
 if __name__ == "__main__":

@@ -56,6 +56,29 @@ def around(polygon: shapely.Polygon, count: int, reach: float, seed: int = 1, eq
     return Workload(geopandas.GeoDataFrame(geometry=[polygon], crs=UTM), sensors)
 
 
+def as_cameras(workload: Workload, seed: int) -> Workload:
+    """The same sensors as sectors, at random bearings."""
+    rng = np.random.default_rng(seed)
+    count = len(workload.sensors)
+    cameras = workload.sensors.assign(azimuth=rng.uniform(0, 360, count), fov=rng.choice([90, 180, 270], count))
+    return Workload(workload.perimeter, cameras)
+
+
+def as_ellipses(workload: Workload, seed: int) -> Workload:
+    """The same sensors as ellipses, at random bearings."""
+    azimuth = np.random.default_rng(seed).uniform(0, 360, len(workload.sensors))
+    return Workload(
+        workload.perimeter, workload.sensors.assign(azimuth=azimuth, range_minor=0.7 * workload.sensors["range"])
+    )
+
+
+def as_polygons(workload: Workload) -> Workload:
+    """The same footprints, drawn."""
+    sensors = workload.sensors
+    polygons = shapely.buffer(sensors.geometry.to_numpy(), sensors["range"].to_numpy())
+    return Workload(workload.perimeter, sensors.drop(columns="range").set_geometry(polygons, crs=sensors.crs))
+
+
 def shoreline(name: str) -> shapely.Polygon:
     """One of "governors_island", "staten_island" and "queens"."""
     return geopandas.read_file(SHORELINES / f"{name}.geojson").geometry.iloc[0]

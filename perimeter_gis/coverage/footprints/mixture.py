@@ -20,7 +20,7 @@ from ..sight.drawn_shadows import drawn_shadow
 from ..sight.line_of_sight import LineOfSight
 from .ellipses import Ellipses
 from .kind import Kind, Shares, together
-from .polygons import Polygons, Traced
+from .polygons import Polygons, Traced, error_on_the_plane
 from .sectors import Sectors
 
 _LARGEST_IGNORED_BEND = 3e-5
@@ -172,7 +172,7 @@ def footprints_of(sensors: Sensors, wind: Wind | None, sight: LineOfSight | None
     is_cut = ((sensors.fov < 360) | (sensors.min_range > 0)) & ~is_drawn
     # An edge that was drawn along the fence still is, after both were reprojected.
     grace = 2 * sensors.projection.tolerance
-    drawn = Polygons.of(sensors.polygons[is_drawn], grace, sensors.position_error[is_drawn])
+    drawn = Polygons.of(sensors.polygons[is_drawn], grace, error_on_the_plane(sensors, is_drawn))
     parts: list[tuple[Ints, Kind]] = [(np.flatnonzero(is_drawn), drawn)]
     for flags, family in ((~is_drawn & ~is_cut, Ellipses), (is_cut, Sectors)):
         if len(rows := np.flatnonzero(flags)):

@@ -10,6 +10,7 @@ import shapely
 
 from ...basics.arrays import Bools, Floats, Ints, Objects, Points, as_points, as_xy
 from ...basics.geometries import distance_to_segments, segment_lines, segments_of
+from ...model.sensors import Sensors
 from .kind import Kind, Shares, together
 from .rims import Rims
 
@@ -134,6 +135,15 @@ class Polygons(Kind):
             open_ = np.minimum(np.minimum(by_start, by_end), by_length) > farthest + _CLOSE_ENOUGH_M
             runs = start[open_][:, None] + (end - start)[open_][:, None] * _SPLIT
         return farthest
+
+
+def error_on_the_plane(sensors: Sensors, is_drawn: Bools) -> Floats:
+    """The `position_error` of the sensors that are polygons, at the working plane's scale where each one lies."""
+    error = sensors.position_error[is_drawn]
+    if not error.any():
+        return np.asarray(error)
+    east, _ = sensors.projection.local_axes(sensors.position[is_drawn], np.ones(len(error)))
+    return np.asarray(error * np.abs(east))
 
 
 @dataclass(frozen=True)
