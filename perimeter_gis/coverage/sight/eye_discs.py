@@ -19,12 +19,13 @@ class EyeDiscs:
         erring = np.flatnonzero(self._error)
         eye, obstacle = index.obstacles_at(eyes.position[erring], self._error[erring] + ON_A_LINE)
         self._exempt = self._pair_numbers(erring[eye], obstacle)
+        self._has_exempt = np.bincount(erring[eye], minlength=len(eyes)) > 0
 
     def radius(self, eye: Ints, obstacle: Ints) -> Floats:
         """For each pair, the eye's `position_error`, or zero if the obstacle is within that of it."""
         radius = self._error[eye]
-        if len(self._exempt):
-            radius[np.isin(self._pair_numbers(eye, obstacle), self._exempt)] = 0
+        pair = np.flatnonzero(self._has_exempt[eye])
+        radius[pair[np.isin(self._pair_numbers(eye[pair], obstacle[pair]), self._exempt)]] = 0
         return np.asarray(radius)
 
     def _pair_numbers(self, eye: Ints, obstacle: Ints) -> Ints:

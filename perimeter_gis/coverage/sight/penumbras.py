@@ -11,13 +11,14 @@ set is convex, so a straight piece of targets has one interval in it. In plan it
                           ' . right
 
 Its top is a plane along the occluder, which touches the disc, and a cone at each end, which has the disc as a section.
-Most pieces pass well under the top or well over it, and need neither.
+A piece is first clipped to the planes. Only the few that then pass near a cone need more.
 """
 
 from __future__ import annotations
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
@@ -26,7 +27,7 @@ from ...basics.geometries import distance_to_segments
 from ..footprints.kind import Shares, not_empty, together
 from .shadow_volumes import OVERLAP_M, clip_to_half_spaces, in_shadow
 from .spans import Spans
-from .tolerances import EDGE_ON_M2
+from .tolerances import EDGE_ON_M2, TALL
 
 
 @dataclass(frozen=True)
@@ -46,7 +47,7 @@ class Penumbras:
         """The penumbra of each occluder."""
         step = occluders.end - occluders.start
         # An occluder that points at the disc lies, in plan, within the penumbra of its nearer end.
-        is_edge_on = cross(occluders.start, occluders.end) <= radius * np.abs(step)
+        is_edge_on = _is_edge_on(occluders, radius)
         nearer_end = np.where(np.abs(occluders.start) < np.abs(occluders.end), occluders.start, occluders.end)
         right_corner = np.where(is_edge_on, nearer_end, occluders.start)
         left_corner = np.where(is_edge_on, nearer_end, occluders.end)
@@ -65,37 +66,61 @@ class Penumbras:
 
     def clip(self, which: Ints, targets: Spans) -> Shares:
         """The shares of target i that lie in penumbra `which[i]`."""
-        ends = np.stack([targets.start, targets.end])
-        sides = zip(self.normal, self.offset, strict=True)
-        pair, low, high = clip_to_half_spaces([_dot(normal[which], ends) - offset[which] for normal, offset in sides])
+        # Shape (2, pairs): the targets' starts, and their ends.
+        at = np.stack([targets.start, targets.end])
+        z = np.stack([targets.start_z, targets.end_z])
+        gradient, height_at_the_eye = self._top_planes
+        below_top = _dot(gradient[which], at) + height_at_the_eye[which] - z
+        low_enough = np.flatnonzero(below_top.max(axis=0) > 0)
+        at = at.take(low_enough, axis=1)
+        sides = zip(self.normal[:, which[low_enough]], self.offset[:, which[low_enough]], strict=True)
+        distances = [_dot(normal, at) - offset for normal, offset in sides]
+        kept, low, high = clip_to_half_spaces([*distances, below_top.take(low_enough, axis=1)])
+        pair = low_enough[kept]
 
         pieces = _parts(targets[pair], low, high)
         occluders = self.occluders[which[pair]]
         radius = self.radius[which[pair]]
-        is_under, is_over = _against_the_top(occluders, radius, pieces)
-        unsure = np.flatnonzero(~is_under & ~is_over)
+        is_sure = _is_clear_of_the_cones(occluders, radius, pieces)
+        unsure = np.flatnonzero(~is_sure)
         piece, begin, finish = _under_the_top(occluders[unsure], radius[unsure], pieces[unsure])
         cut = unsure[piece]
         length = (high - low)[cut]
-        whole = pair[is_under], low[is_under], high[is_under]
+        whole = pair[is_sure], low[is_sure], high[is_sure]
         return together(whole, (pair[cut], low[cut] + begin * length, low[cut] + finish * length))
 
+    @cached_property
+    def _top_planes(self) -> tuple[Points, Floats]:
+        """The gradient of a plane that each penumbra lies under, and its height over the origin."""
+        edges = self.occluders
+        step = edges.end - edges.start
+        along = (edges.end_z - edges.start_z) * step / np.abs(step) ** 2
+        outward = -1j * step
+        # A plane through the occluder may have any slope across it. This is the steepest that meets an eye.
+        eyes = np.stack(_tangent_eyes(edges, self.radius)) - edges.start
+        is_edge_on = _is_edge_on(edges, self.radius)
+        across = (edges.start_z + _dot(along, eyes)) / np.where(is_edge_on, 1, -_dot(outward, eyes))
+        gradient = np.where(is_edge_on, 0, along + across.max(axis=0) * outward)
+        return gradient, np.where(is_edge_on, TALL, edges.start_z - _dot(gradient, edges.start))
 
-def _against_the_top(occluders: Spans, radius: Floats, pieces: Spans) -> tuple[Bools, Bools]:
-    """Which pieces are surely all under the top, and which all over it. The top is k times as high as the occluder."""
-    # No point of a piece is nearer than this, since its distances from the two ends add up to the length.
-    nearest_target = (np.abs(pieces.start) + np.abs(pieces.end) - np.abs(pieces.end - pieces.start)) / 2
-    farthest_target = np.maximum(np.abs(pieces.start), np.abs(pieces.end))
-    nearest_occluder = distance_to_segments(np.array(0j), occluders.start, occluders.end)
-    farthest_occluder = np.maximum(np.abs(occluders.start), np.abs(occluders.end))
-    least_k = np.maximum((nearest_target + radius) / (farthest_occluder + radius), 1)
-    most_k = (farthest_target - radius) / (nearest_occluder - radius)
 
+def _is_edge_on(occluders: Spans, radius: Floats) -> Bools:
+    """Whether each occluder's line meets its disc in plan."""
+    return np.asarray(cross(occluders.start, occluders.end) <= radius * np.abs(occluders.end - occluders.start))
+
+
+def _is_clear_of_the_cones(occluders: Spans, radius: Floats, pieces: Spans) -> Bools:
+    """Whether each piece is well under the top, or is behind its occluder from every eye, where the top is flat."""
+    at = np.stack([pieces.start, pieces.end])
+    # The top is k times as high as the occluder, and k lies between 1 and this.
+    nearest = distance_to_segments(np.array(0j), occluders.start, occluders.end)
+    most_k = (np.abs(at).max(axis=0) - radius) / (nearest - radius)
     lowest = np.minimum(occluders.start_z, occluders.end_z)
-    highest = np.maximum(occluders.start_z, occluders.end_z)
-    is_under = np.maximum(pieces.start_z, pieces.end_z) < lowest * np.where(lowest > 0, least_k, most_k)
-    is_over = np.minimum(pieces.start_z, pieces.end_z) >= highest * np.where(highest > 0, most_k, least_k)
-    return is_under, is_over
+    is_under = np.maximum(pieces.start_z, pieces.end_z) < np.minimum(lowest, lowest * most_k)
+    _, inner_right = _tangents(occluders.start, radius)
+    inner_left, _ = _tangents(occluders.end, radius)
+    in_the_umbra = (cross(inner_right, at - occluders.start) >= 0) & (cross(at - occluders.end, inner_left) >= 0)
+    return np.asarray(is_under | (in_the_umbra.all(axis=0) & ~_is_edge_on(occluders, radius)))
 
 
 def _under_the_top(occluders: Spans, radius: Floats, pieces: Spans) -> Shares:
