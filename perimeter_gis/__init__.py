@@ -13,7 +13,7 @@ from .version import __version__
 from .wind import Wind
 
 if TYPE_CHECKING:
-    from .api import design, footprints, read_plan, solve
+    from .api import check, design, footprints, read_plan, solve
     from .plan import Plan
     from .planner import Planner
     from .studies.replaying import Replay, replay
@@ -34,6 +34,7 @@ __all__ = [
     "Tradeoff",
     "Wind",
     "__version__",
+    "check",
     "design",
     "footprints",
     "normalise_holes",
@@ -48,7 +49,7 @@ __all__ = [
 
 # Loaded on first use, so that `--help` and the QGIS provider start without geopandas or scipy.
 _HOMES = {
-    "api": ("design", "footprints", "read_plan", "solve"),
+    "api": ("check", "design", "footprints", "read_plan", "solve"),
     "plan": ("Plan",),
     "planner": ("Planner",),
     "studies.replaying": ("Replay", "replay"),

@@ -10,15 +10,16 @@ import numpy as np
 import pandas
 
 from .basics.progress import Progress
+from .checking.as_it_stands import checked_plan
+from .checking.earlier_releases import unedited_record
 from .coverage.footprints.blinded import blinded_by_errors
 from .coverage.footprints.mixture import footprints_in_each_wind
 from .coverage.sight.line_of_sight import LineOfSight
 from .errors import InputError
-from .model.keywords import DesignKeywords, PlanKeywords, SensorKeywords, shows
+from .model.keywords import DesignKeywords, PlanKeywords, SensorKeywords, ShapeKeywords, shows
 from .model.options import SENSOR_TOPICS, Source, checked_options
 from .plan import Plan
 from .planner import Planner
-from .read.saved_plans import read_record
 from .read.site_reader import read_sensors
 from .results.frames import footprint_shapes, sensor_rows
 from .results.gaps import shortfalls_explained
@@ -27,6 +28,12 @@ from .siting.designing import designed
 
 if TYPE_CHECKING:
     from typing_extensions import Unpack
+
+
+class CheckKeywords(ShapeKeywords, total=False):
+    """The options of a check: none that chooses sensors."""
+
+    mount_cost: float
 
 
 @shows(PlanKeywords)
@@ -103,6 +110,43 @@ def design(perimeter: Source, catalogue: Source, *, sensors: Source = None, **op
     return Plan(record_of(outcome), outcome)
 
 
+@shows(CheckKeywords)
+def check(perimeter: Source, sensors: Source = None, **options: Unpack[CheckKeywords]) -> Plan:
+    """Find what sensors watch as they stand. Every working one is on: nothing is chosen, and nothing is shrunk.
+
+    A plan brings its own options and obstacles, and those that are given here override them. What it needs and does
+    not hold, such as its terrain, is found by name beside it, or asked for.
+
+    Parameters
+    ----------
+    perimeter
+        As for `solve`. Or a `Plan`, or the path of a saved one, which may have been edited since.
+    sensors
+        As for `solve`, or a plan's `selected` or CSV. With a plan, they are by default those that it has on.
+        With a column `mount_id` they are a design, which keeps its models, its mounts and their `mount_cost`.
+    OPTIONS
+
+    Returns
+    -------
+    Plan
+        It is "covered" or "partial", and never `optimal`, since no other choice was tried.
+
+    Raises
+    ------
+    InputError
+        An input or an option cannot be used, or a plan needs an input that was not found.
+    Cancelled
+        `progress` returned False.
+
+    Examples
+    --------
+    >>> plan = pg.solve("sample_data/island.geojson", "sample_data/island_sensors.geojson")
+    >>> pg.check(plan).status, pg.check(plan, plan.selected[1:]).status
+    ('covered', 'partial')
+    """
+    return checked_plan(perimeter, sensors, dict(options))
+
+
 @shows(SensorKeywords)
 def footprints(sensors: Source, **options: Unpack[SensorKeywords]) -> geopandas.GeoDataFrame:
     """Draw every sensor's detection area, with any shadows cut out.
@@ -165,7 +209,7 @@ def read_plan(path: str | os.PathLike[str], *, engine: str | None = None) -> Pla
     Raises
     ------
     InputError
-        The file is no plan, is damaged, or is of a later format.
+        The file is no plan, is damaged, or is of a later format. Or it was edited, and is for `check` to judge.
 
     Examples
     --------
@@ -173,4 +217,4 @@ def read_plan(path: str | os.PathLike[str], *, engine: str | None = None) -> Pla
     >>> pg.read_plan("plan.gpkg")
     <Plan covered: 12 sensors, cost 138.5, optimal=True>
     """
-    return Plan(read_record(path, checked_options({"engine": engine})))
+    return Plan(unedited_record(path, checked_options({"engine": engine})))

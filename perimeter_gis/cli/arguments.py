@@ -9,7 +9,7 @@ from typing import Any
 
 from ..basics.progress import ProgressCallback
 from ..errors import InputError
-from ..model.options import DESIGN_TOPICS, OPTIONS, TOPICS, Option
+from ..model.options import DESIGN_TOPICS, OPTIONS, SHAPE_TOPICS, TOPICS, Option
 from ..model.presentation import PRESENTATION
 from ..version import __version__
 from ..wind import Wind
@@ -19,13 +19,14 @@ _EXIT_CODES = "Exit codes: 0 covered; 3 not covered as asked; 2 bad input or usa
 _EXAMPLES = {
     "solve": "fence.gpkg sensors.csv --range 80 --wind 8@270 -o plan.gpkg -o plan.pdf",
     "design": "fence.gpkg catalogue.csv --mount-cost 1500 --obstacles buildings.shp -o design.gpkg -o design.pdf",
+    "check": "fence.gpkg as_built.csv --obstacles buildings.shp -o as_built.pdf\n  perimeter-gis check edited.gpkg",
     "replay": "fence.gpkg sensors.csv events.csv -o day.gpkg",
     "stress": "fence.gpkg sensors.csv --rose 15 -o stress.png",
     "tradeoff": "fence.gpkg sensors.csv -o curve.png -o curve.csv",
     "export": "plan.gpkg -o plan.pdf -o plan.kmz",
 }
 SHOWN_WITH = {
-    **dict.fromkeys(("solve", "design", "export"), tuple(PRESENTATION)),
+    **dict.fromkeys(("solve", "design", "check", "export"), tuple(PRESENTATION)),
     "stress": ("title", "paper"),
     "tradeoff": ("title",),
 }
@@ -64,6 +65,10 @@ def build_parser() -> argparse.ArgumentParser:
     _add_command(commands, "solve", site, "find the cheapest plan", formats)
     design = _add_command(commands, "design", ("perimeter", "catalogue"), "say where to put which sensor", formats)
     design.add_argument("--sensors", metavar="FILE", help="the sensors that are there already")
+    check = _add_command(commands, "check", (), "judge sensors as they stand, or a plan that was edited", formats)
+    check.usage = "%(prog)s PERIMETER SENSORS [options]\n       %(prog)s PLAN [SENSORS] [options]"
+    check.add_argument("perimeter", metavar="PERIMETER or PLAN", help=f"{_INPUTS['perimeter']}; or {_INPUTS['plan']}")
+    check.add_argument("sensors", nargs="?", metavar="SENSORS", help=f"{_INPUTS['sensors']}; by default a plan's own")
     _add_command(
         commands, "replay", (*site, "events"), "plan again after each event", ".gpkg (layers over time) or .csv (log)"
     )
@@ -125,11 +130,13 @@ def _add_command(
     if name == "export":
         _add_option(parser, OPTIONS["engine"])
         return parser
-    topics = DESIGN_TOPICS if name == "design" else TOPICS
+    topics = DESIGN_TOPICS if name in ("design", "check") else TOPICS
     groups = {topic: parser.add_argument_group(_TOPIC_TITLES.get(topic, topic)) for topic in topics}
     for option in OPTIONS.values():
         if option.topic in topics and option.kind not in ("function", "table"):
-            _add_option(groups[option.topic], option)
+            # A check takes the flags of a search, only to say that it has no use for them.
+            is_hidden = name == "check" and option.topic not in SHAPE_TOPICS and option.name != "mount_cost"
+            _add_option(groups[option.topic], option, is_hidden)
     groups["wind"].add_argument("--wind-speed", type=float, metavar="M/S", help="One wind's speed.")
     groups["wind"].add_argument(
         "--wind-from", metavar="DEGREES", help="Where it blows from, clockwise from true north."
@@ -137,13 +144,19 @@ def _add_command(
     return parser
 
 
-def _add_option(group: Any, option: Option) -> None:
+def _add_option(group: Any, option: Option, is_hidden: bool = False) -> None:
+    meaning = (f"({option.unit}) " if option.unit else "") + option.meaning.replace("%", "%%")
+    flags = ["--" + name.replace("_", "-") for name in filter(None, [option.name, option.alias])]
+    if option.kind == "flag":
+        # --no-night is for a check, where a saved plan may say otherwise.
+        group.add_argument(*flags, action=argparse.BooleanOptionalAction, help=meaning)
+        return
     group.add_argument(
-        *("--" + name.replace("_", "-") for name in filter(None, [option.name, option.alias])),
+        *flags,
         action="append" if option.kind in ("winds", "layers", "raster") else "store",
         metavar="{" + ",".join(option.choices) + "}" if option.choices else _PLACEHOLDERS.get(option.kind, "NUMBER"),
         type={"amount": float, "number": float, "count": int}.get(option.kind, str),
-        help=(f"({option.unit}) " if option.unit else "") + option.meaning.replace("%", "%%"),
+        help=argparse.SUPPRESS if is_hidden else meaning,
     )
 
 

@@ -10,7 +10,7 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-from ..api import design, read_plan, solve
+from ..api import check, design, read_plan, solve
 from ..export.plan_files import as_written, check_destination
 from ..export.study_files import PICTURES, TABLES, check_study_destination
 from ..model.options import INPUT_OPTIONS, checked_options
@@ -20,13 +20,14 @@ from ..plan import Plan
 from .arguments import SHOWN_WITH, options_of
 from .terminal import ProgressLine, with_flags
 
+_VERBS: dict[str, Callable[..., Plan]] = {"solve": solve, "design": design, "check": check}
+
 
 def run_solve(parsed: argparse.Namespace) -> bool:
-    """Solve or design, write and report."""
+    """Solve, design or check, write and report."""
     _check_outputs(parsed, partial(check_destination, tiles=parsed.tiles))
     with ProgressLine() as progress:
-        verb: Callable[..., Plan] = design if parsed.command == "design" else solve
-        plan = verb(parsed.perimeter, sensors=parsed.sensors, **options_of(parsed, progress))
+        plan = _VERBS[parsed.command](parsed.perimeter, sensors=parsed.sensors, **options_of(parsed, progress))
         _write(parsed, plan.to_file, progress)
     _report(parsed, plan)
     return plan.status == "covered"
@@ -100,12 +101,12 @@ def _run_stream(parsed: argparse.Namespace) -> bool:
     return last.status == "covered"
 
 
-def _check_outputs(parsed: argparse.Namespace, check: Callable[[Path, list[Path]], object]) -> None:
+def _check_outputs(parsed: argparse.Namespace, check_path: Callable[[Path, list[Path]], object]) -> None:
     given = [getattr(parsed, name, None) for name in ("perimeter", "sensors", "events", "plan", *INPUT_OPTIONS)]
     inputs = [Path(name) for one in given if one for name in (one if isinstance(one, list) else [one])]
     Presentation.checked(**_shown(parsed))
     for path in parsed.output:
-        check(path, inputs)
+        check_path(path, inputs)
 
 
 def _write(parsed: argparse.Namespace, to_file: Callable[..., None], progress: ProgressLine) -> None:
@@ -128,6 +129,7 @@ def _report(parsed: argparse.Namespace, result: Any) -> None:
 COMMANDS: dict[str, Callable[[argparse.Namespace], bool]] = {
     "solve": run_solve,
     "design": run_solve,
+    "check": run_solve,
     "replay": run_replay,
     "stress": run_stress,
     "tradeoff": run_tradeoff,

@@ -34,7 +34,8 @@ class Record:
 
     `inputs` are the files that the plan came from, which no output may overwrite. The `terrain` is only a
     backdrop, and is not saved. `profiles` are worked out when they are first wanted. A plan gets its `snapshot`
-    when it is saved, and those of earlier releases have none.
+    when it is saved, and those of earlier releases have none. `obstacles_within` and `files` go into that, where
+    the plan's inputs did not come straight from their files.
     """
 
     summary: Mapping[str, Any]
@@ -48,6 +49,8 @@ class Record:
     about: About = field(default_factory=About)
     profiles: Callable[[], Sequence[Profile]] = tuple
     snapshot: Snapshot | None = None
+    obstacles_within: shapely.Polygon | None = None
+    files: Mapping[str, list[str]] = field(default_factory=dict)
 
     def titled(self, title: str | None) -> Record:
         """The same plan under another title, if one is given."""

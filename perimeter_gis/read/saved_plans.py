@@ -32,7 +32,7 @@ def read_record(given: Source, options: Options) -> Record:
         _check_rows(layers, stored)
         snapshot = Snapshot.of(stored["snapshot"]) if "snapshot" in stored else None
         if snapshot:
-            edits = compared(layers, snapshot, saved.is_geojson, stored["unused_columns"]).edits
+            edits = compared(layers, snapshot, stored["unused_columns"]).edits
             if edits:
                 raise Edit("; ".join(phrase for phrases in edits.values() for phrase in phrases))
         record = _record(saved, typed_layers(layers, stored["options"]), snapshot)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import replace
+from pathlib import Path
 
 import numpy as np
 import pandas
@@ -31,16 +32,13 @@ class SiteReader:
 
     def __init__(self, perimeter: Source, sensors: Source, options: Options) -> None:
         self._options, self._warnings = options, list[str]()
+        self._label, self._paths = "The sensors layer", list[Path | None]()
         own: list[str] = []
         try:
             drawn = read_layer(perimeter, PERIMETER, options, own)
             outline = outline_of(drawn, options, own)
-            layer = read_layer(sensors, SENSORS, options, self._warnings)
-            own += check_shared_ground(layer.geometries, layer.crs, drawn.crs, layer.label)
-            self._label, self._sensors = (
-                layer.label,
-                build_sensors(layer, drawn, outline.projection, options, self._warnings),
-            )
+            self._paths.append(drawn.path)
+            self._sensors = self._read_sensors(sensors, drawn, outline.projection, own)
         except InputError as error:
             if _seem_swapped(perimeter, sensors, options):
                 raise InputError(
@@ -50,8 +48,8 @@ class SiteReader:
         self._assets = (
             None if options.protect is None else read_layer(options.protect, PROTECT, options, self._warnings)
         )
-        self._ground = GroundReader(options, self._warnings)
-        self._paths = [drawn.path, layer.path, self._assets.path if self._assets else None, *self._ground.paths]
+        self._ground = self._ground_reader()
+        self._paths += [self._assets.path if self._assets else None, *self._ground.paths]
         self.site = self._site(outline, own)
 
     def with_perimeter(self, perimeter: Source) -> Site:
@@ -72,6 +70,23 @@ class SiteReader:
         self._paths += [drawn.path] if drawn.path not in self._paths else []
         return self._site(outline, own)
 
+    def _read_sensors(self, source: Source, drawn: Layer, projection: Projection, own: list[str]) -> Sensors:
+        layer = self._sensors_layer(source, drawn, own)
+        return build_sensors(layer, drawn, projection, self._options, self._warnings)
+
+    def _sensors_layer(self, source: Source, drawn: Layer, own: list[str]) -> Layer:
+        layer = read_layer(source, SENSORS, self._options, self._warnings)
+        own += check_shared_ground(layer.geometries, layer.crs, drawn.crs, layer.label)
+        self._label = layer.label
+        self._paths.append(layer.path)
+        return layer
+
+    def _ground_reader(self) -> GroundReader:
+        return GroundReader(self._options, self._warnings)
+
+    def _idle(self) -> list[str]:
+        return self._options.idle()
+
     def _site(self, outline: Outline, own: list[str]) -> Site:
         sensors = on_plane(self._sensors, outline.projection)
         own += check_near(outline, sensors, self._label)
@@ -83,7 +98,7 @@ class SiteReader:
             outline,
             sensors,
             protected,
-            without_folders([*own, *self._warnings, *self._options.idle()], files),
+            without_folders([*own, *self._warnings, *self._idle()], files),
             files,
             ground,
             self._ground.readings,

@@ -10,7 +10,6 @@ import numpy as np
 import shapely
 
 from ..basics.arrays import Objects, as_xy
-from ..model.ground import Raster
 from ..model.layers import LAYERS
 from ..model.options import INPUT_OPTIONS, Source
 from ..model.properties import PROPERTIES
@@ -31,6 +30,7 @@ def snapshot_of(record: Record, outcome: Outcome) -> Snapshot:
     state = outcome.state
     layers = {name: record.layers[name] for name in INPUT_LAYERS if name in record.layers}
     layers["selected"] = _columns_that_count(record)
+    files = {name: _file_names(state.options.value(name)) for name in INPUT_OPTIONS}
     return Snapshot(
         crs=record.projection.user_crs,
         layers=layers,
@@ -39,7 +39,7 @@ def snapshot_of(record: Record, outcome: Outcome) -> Snapshot:
         winds=state.options.wind,
         asked=_asked(outcome),
         obstacles_within=_obstacles_within(record, state),
-        files={name: files for name in INPUT_OPTIONS if (files := _file_names(state.options.value(name)))},
+        files={name: names for name, names in (files | dict(record.files)).items() if names},
     )
 
 
@@ -76,9 +76,9 @@ def _asked(outcome: Outcome) -> Objects | None:
 def _obstacles_within(record: Record, state: SiteState) -> shapely.Polygon | None:
     ground = state.site.ground
     if ground is None or len(ground.obstacles) == len(record.layer("obstacles")):
-        return None
-    window: shapely.Polygon = record.projection.to_user(np.array([obstacle_window(state)]))[0]
-    return window
+        return record.obstacles_within
+    window = record.projection.to_user(np.array([obstacle_window(state)]))[0]
+    return window if record.obstacles_within is None else window & record.obstacles_within
 
 
 def _file_names(source: Source) -> list[str]:
@@ -86,6 +86,4 @@ def _file_names(source: Source) -> list[str]:
     if isinstance(source, list | tuple):
         names = [_file_names(one) for one in source]
         return [name for some in names for name in some] if all(names) else []
-    if isinstance(source, Raster):
-        return [path.name for path in source.paths[:1]]
     return [Path(source).name] if isinstance(source, str | os.PathLike) else []

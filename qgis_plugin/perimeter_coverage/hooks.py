@@ -23,6 +23,10 @@ class Verdict:
     times: list[datetime] = field(default_factory=list)
 
 
+_WAS_EDITED = "This plan was edited, so its verdict no longer holds. Run Check sensors as they stand."
+EDITED = Verdict("Edited: check it", _WAS_EDITED, _WAS_EDITED, False)
+
+
 class Desktop(Protocol):
     """What the desktop does for the algorithms."""
 

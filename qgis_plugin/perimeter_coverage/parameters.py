@@ -3,10 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Collection, Sequence
+from dataclasses import replace
 from typing import Any
 
 from qgis.core import (
     QgsProcessing,
+    QgsProcessingParameterBoolean,
     QgsProcessingParameterCrs,
     QgsProcessingParameterDefinition,
     QgsProcessingParameterFeatureSource,
@@ -41,10 +43,10 @@ def source(name: str, label: str, meaning: str, kinds: list[Any], *, optional: b
     return explained(parameter, meaning)
 
 
-def perimeter() -> Any:
+def perimeter(*, optional: bool = False) -> Any:
     """INPUT."""
     meaning = "Polygons, of which every ring is perimeter, or lines. Results come back in this layer's CRS."
-    return source("INPUT", "Perimeter", meaning, [POLYGONS, LINES])
+    return source("INPUT", "Perimeter", meaning, [POLYGONS, LINES], optional=optional)
 
 
 def sensors(name: str = "SENSORS", *, optional: bool = False) -> Any:
@@ -53,9 +55,20 @@ def sensors(name: str = "SENSORS", *, optional: bool = False) -> Any:
     return source(name, "Sensors", meaning, [POINTS, POLYGONS], optional=optional)
 
 
-def for_options(topics: Collection[str], everyday: Sequence[str], sensors: str = "SENSORS") -> list[Any]:
-    """The parameters for some topics: the `everyday` ones in that order, and the rest folded away under Advanced."""
-    wanted = [option for option in OFFERED.values() if option.topic in topics and option.label]
+def for_options(
+    topics: Collection[str],
+    everyday: Sequence[str],
+    sensors: str = "SENSORS",
+    *,
+    also: Collection[str] = (),
+    with_defaults: bool = True,
+) -> list[Any]:
+    """The parameters for some topics: the `everyday` ones in that order, and the rest folded away under Advanced.
+
+    A default that is shown counts as given, so it would override the setting of a saved plan.
+    """
+    wanted = [option for option in OFFERED.values() if (option.topic in topics or option.name in also) and option.label]
+    wanted = wanted if with_defaults else [replace(option, default=None) for option in wanted]
     made = {one.name(): one for option in reversed(wanted) for one in reversed(_parameters(option, sensors))}
     shown = [made.pop(name) for name in everyday]
     for parameter in made.values():
@@ -84,6 +97,8 @@ def _parameters(option: options.Option, sensors: str) -> list[Any]:
     if option.kind in _LEAST:
         number = Number(name, label, option.default, _LEAST[option.kind], whole=option.kind == "count")
         return [explained(number, option.meaning)]
+    if option.kind == "flag":
+        return [explained(QgsProcessingParameterBoolean(name, label, False), option.help)]
     if option.kind == "choice":
         return [explained(Choice(name, label, option.choices, option.meanings, option.default), option.meaning)]
     one = QgsProcessingParameterCrs(name, label, None, True) if option.kind == "crs" else Text(name, label)

@@ -40,8 +40,8 @@ class Request:
 
     @property
     def crs(self) -> Any:
-        """The CRS of INPUT, in which results come back."""
-        return self._sources["INPUT"].sourceCrs()
+        """The CRS of INPUT, in which results come back. With no INPUT it is not valid."""
+        return self._sources["INPUT"].sourceCrs() if "INPUT" in self._sources else QgsCoordinateReferenceSystem()
 
     @property
     def sensor_fields(self) -> Any:
@@ -100,15 +100,15 @@ class Request:
         value = value.source.staticValue() if isinstance(value, QgsProcessingFeatureSourceDefinition) else value
         return self._algorithm.parameterAsLayer({name: value}, name, self._context) if self._has(name) else None
 
-    def results_among_inputs(self) -> list[str]:
-        """A warning for each input that an earlier run made. It is easily picked by mistake."""
+    def results_among_inputs(self, meant: Collection[str] = ()) -> list[str]:
+        """A warning for each input that an earlier run made, unless that is `meant`. It is easily picked by mistake."""
         warnings = []
         for name, source in self._sources.items():
             layer, fields = self.layer(name), set(source.fields().names())
             is_part_of_a_plan = any(
                 set(layers.LAYERS[one].columns_given(fields)) <= fields for one in ("selected", "spare", "arcs", "gaps")
             )
-            if is_part_of_a_plan or (layer and layer.customProperty(RESULT)):
+            if name not in meant and (is_part_of_a_plan or (layer and layer.customProperty(RESULT))):
                 warnings.append(
                     f"`{name.lower()}` is a result of an earlier run, so it may hold only a part of your own layer. "
                     "Any proof is for that part alone."
@@ -127,6 +127,10 @@ class Request:
     def file(self, name: str) -> str | None:
         """Where to write an optional file, if anywhere."""
         return self._algorithm.parameterAsFileOutput(self._values, name, self._context) if self.gives(name) else None
+
+    def input_file(self, name: str) -> str | None:
+        """The path of an optional file to read."""
+        return self._algorithm.parameterAsFile(self._values, name, self._context) if self.gives(name) else None
 
     def listed(self, name: str) -> list[Any]:
         """The items of a list, or of a text with commas, semicolons or spaces between them."""
@@ -158,7 +162,7 @@ class Request:
     def _table(self, name: str, source: Any, feedback: Any) -> Table:
         request, crs, transformations = QgsFeatureRequest(), source.sourceCrs(), self._context.transformContext()
         # A datum transformation that the project names decides where the user sees the features.
-        if transformations.hasTransform(crs, self.crs):
+        if self.crs.isValid() and transformations.hasTransform(crs, self.crs):
             request.setDestinationCrs(crs := self.crs, transformations)
         features = read_features(source, request, feedback)
         # A selection comes in no fixed order, and the default ids are row numbers.

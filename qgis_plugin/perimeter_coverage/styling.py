@@ -5,6 +5,7 @@ from __future__ import annotations
 import json
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from functools import partial
 from typing import Any
 
 from qgis.core import (
@@ -21,10 +22,12 @@ from qgis.PyQt import sip
 from qgis.PyQt.QtXml import QDomDocument
 
 from . import hooks
-from .hooks import RESULT, Verdict
+from .fingerprints import remember, was_edited
+from .hooks import EDITED, RESULT, Verdict
 from .library import layers, styles
 
 _TERRAIN, _TABLE = 0, -1
+_INPUTS = ("selected", "perimeter", "obstacles", "mounts")
 # QGIS silently skips a post-processor that Python has let go of, and a model outlives the algorithm.
 _stylists: list[Stylist] = []
 
@@ -41,10 +44,7 @@ class Arrival:
 
     def take(self, layer: Any, height: int, project: Any) -> None:
         """Give a layer the verdict, and move it into the group."""
-        about = layer.metadata()
-        about.setTitle(self.verdict.name)
-        about.setAbstract(self.verdict.text)
-        layer.setMetadata(about)
+        _describe(layer, self.verdict)
         layer.setCustomProperty(RESULT, True)
         if not self.heights and hooks.desktop:
             hooks.desktop.announce(self.verdict)
@@ -59,6 +59,17 @@ class Arrival:
             node.parent().removeChildNode(node)
             copy.setExpanded(height == layers.LAYERS["scenarios"].height)
         layer.triggerRepaint()
+
+    def withdraw_if_edited(self, layer: Any) -> None:
+        """Take the verdict off the group and its layers."""
+        if self.group is None or sip.isdeleted(self.group) or not was_edited(layer):
+            return
+        self.group.setName(EDITED.name)
+        for node in self.group.findLayers():
+            if node.layerId() in self.heights:
+                _describe(node.layer(), EDITED)
+        if hooks.desktop:
+            hooks.desktop.announce(EDITED)
 
     def _group_beside(self, node: Any) -> Any:
         if self.group is None or sip.isdeleted(self.group):
@@ -77,6 +88,13 @@ class Arrival:
         return self.group
 
 
+def _describe(layer: Any, verdict: Verdict) -> None:
+    about = layer.metadata()
+    about.setTitle(verdict.name)
+    about.setAbstract(verdict.text)
+    layer.setMetadata(about)
+
+
 class Stylist(QgsProcessingLayerPostProcessorInterface):
     """Styles one layer of an arrival."""
 
@@ -90,6 +108,9 @@ class Stylist(QgsProcessingLayerPostProcessorInterface):
             shade(layer)
         elif kind and (reason := style(layer, self._style, arrival.temporal, arrival.keys.get(self._style))):
             feedback.pushWarning(f"{layer.name()} could not be styled: {reason}")
+        if self._style in _INPUTS:
+            remember(layer)
+            layer.afterCommitChanges.connect(partial(arrival.withdraw_if_edited, layer))
         arrival.take(
             layer, kind.height if kind else _TERRAIN if self._style == "terrain" else _TABLE, context.project()
         )

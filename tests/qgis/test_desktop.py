@@ -51,6 +51,9 @@ def test_the_first_visit(seen):
     assert 5_000 < seen["layout"]["scale"] < 10_000
     assert (seen["layout"]["layers"][0], seen["layout"]["layers"][-1]) == ("Sensors on", "dead_corner")
 
+    assert (seen["edited"]["group"], seen["edited"]["layouts"]) == ("Edited: check it", 1)
+    assert "was edited" in seen["edited"]["bar"][0]
+
     assert any(re.match(r"wind 25@\d+: [\d.,]+ m", text) for text in seen["stress"]["labels"])
     assert all(seen["stress"]["labels"].values())
     # The first plan has 12 sensors, and later ones have others.

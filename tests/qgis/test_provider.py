@@ -4,12 +4,12 @@ import ast
 
 import pytest
 
-from perimeter_gis.model.options import DESIGN_TOPICS, OPTIONS, TOPICS
+from perimeter_gis.model.options import DESIGN_TOPICS, OPTIONS, SHAPE_TOPICS, TOPICS
 from tests.qgis.harness import Qgis, RunFailed
 from tests.qgis.layers import ISLAND, TEMPORARY, fence, solve, three_sensors
 from tests.released.test_surface import SURFACE
 
-ALGORITHMS = ("solve", "design", "tradeoff", "normalise", "shrink", "footprints", "replay", "stress")
+ALGORITHMS = ("solve", "design", "check", "tradeoff", "normalise", "shrink", "footprints", "replay", "stress")
 # QGIS has its own ways to pick, filter and decode a layer, and to show progress.
 QGIS_OWN = {
     "layer",
@@ -34,9 +34,9 @@ def test_every_algorithm_is_ready_and_explained(qgis):
         assert all(parameter["help"] for parameter in algorithm["parameters"].values())
 
 
-@pytest.mark.parametrize("algorithm", ["solve", "design", "replay", "stress"])
+@pytest.mark.parametrize("algorithm", ["solve", "design", "check", "replay", "stress"])
 def test_every_option_of_the_library_is_a_parameter(qgis, algorithm):
-    topics = DESIGN_TOPICS if algorithm == "design" else TOPICS
+    topics = {"design": DESIGN_TOPICS, "check": SHAPE_TOPICS}.get(algorithm, TOPICS)
     wanted = {name.upper() for name, option in OPTIONS.items() if name not in QGIS_OWN and option.topic in topics}
     assert wanted - set(qgis.catalogue()[algorithm]["parameters"]) == set()
 

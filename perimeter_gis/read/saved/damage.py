@@ -24,7 +24,7 @@ class Edit(Exception):
 
 
 @contextmanager
-def damage_explained(path: Path) -> Iterator[None]:
+def damage_explained(path: Path | str, can_be_checked: bool = True) -> Iterator[None]:
     """Turns whatever goes wrong in reading a plan into an InputError that names its file."""
     try:
         yield
@@ -36,8 +36,8 @@ def damage_explained(path: Path) -> Iterator[None]:
         message = f"{path} was edited after it was planned: {edit}. Its verdict no longer holds. {_CHECK_IT}."
         raise InputError(message) from None
     except Damage as damage:
-        message = f"{path} is damaged, or was edited: {damage}. {_CHECK_IT}, or copy or solve it again."
-        raise InputError(message) from None
+        cure = f"{_CHECK_IT}, or copy or solve it again" if can_be_checked else "Mend that, or copy or solve it again"
+        raise InputError(f"{path} is damaged, or was edited: {damage}. {cure}.") from None
     except (
         *(LookupError, TypeError, ValueError, AttributeError, ArithmeticError, RecursionError),
         *(ShapelyError, ProjError),

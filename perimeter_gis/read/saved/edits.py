@@ -18,7 +18,7 @@ from ...basics.arrays import Bools, Floats, Ints, Objects
 from ...basics.geometries import drawable
 from ...basics.wording import listed, quoted
 from ...crs.projection import Projection, choose_projection
-from ...crs.systems import wgs84
+from ...crs.systems import is_lon_lat, wgs84
 from ...model.properties import PROPERTIES
 from ...model.snapshot import INPUT_LAYERS, VERDICT, Snapshot, plain_cell
 from ..feature_names import labels_in
@@ -29,32 +29,35 @@ from .shapes import same_shapes
 from .summary import json_or_text
 
 _SAME_PLACE_M = 1e-3
-_SAME_PLACE_IN_GEOJSON_M = 0.015
+_SAME_PLACE_IN_DEGREES_M = 0.015
 """RFC 7946 suggests 7 decimals, which round by up to 8 mm, and a side that is straight in degrees bows by 5 mm."""
 
 _SAME_NUMBER = 1e-9
 _CHARACTERS_COMPARED = 60
 """A shapefile keeps at least this much of a text."""
 
+_WANTED = (*INPUT_LAYERS, "lost")
 _NOUNS = {"selected": "sensor", "perimeter": "part of the perimeter", "obstacles": "obstacle", "mounts": "mount"}
 
 
 @dataclass(frozen=True)
 class Compared:
-    """A plan's input `layers` in the snapshot's CRS, and for each that was edited, a phrase for each edit."""
+    """A plan's inputs and lost ground as `layers` in the snapshot's CRS, and the phrases for each one's `edits`."""
 
     layers: Layers
     edits: dict[str, list[str]]
 
 
-def compared(layers: Layers, snapshot: Snapshot, is_geojson: bool, unused_columns: Collection[str]) -> Compared:
+def compared(layers: Layers, snapshot: Snapshot, unused_columns: Collection[str]) -> Compared:
     """The layers as they now stand. `unused_columns` are those of the sensors that the plan did not read."""
     projection = choose_projection(geometries_of(snapshot.layers["perimeter"]), snapshot.crs, None, [])
-    tolerance = (_SAME_PLACE_IN_GEOJSON_M if is_geojson else _SAME_PLACE_M) + 4 * projection.tolerance
-    is_moved = is_geojson or _was_reprojected(layers["perimeter"], snapshot)
-    restored, edits = {}, {}
+    is_moved = _was_reprojected(layers["perimeter"], snapshot)
+    in_degrees = is_lon_lat(layers["perimeter"].crs)
+    tolerance = (_SAME_PLACE_IN_DEGREES_M if in_degrees or is_moved else _SAME_PLACE_M) + 4 * projection.tolerance
+    restored = {name: in_crs(layer, snapshot.crs, is_moved) for name, layer in layers.items() if name in _WANTED}
+    edits = {}
     for name, before in snapshot.layers.items():
-        now = in_crs(layers[name], snapshot.crs, is_moved)
+        now = restored[name]
         if name == "selected":
             now = now.rename(columns={saved: column for column, saved in snapshot.saved_as.items()} | _aside(snapshot))
         restored[name], edits[name] = _layer_compared(name, now, before, projection, tolerance)

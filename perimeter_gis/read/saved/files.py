@@ -54,6 +54,25 @@ def plan_path(given: Source) -> Path:
     return path
 
 
+def holds_a_plan(given: Source, options: Options) -> bool:
+    """Whether an input is a saved plan, and not a perimeter. The file of a plan's own perimeter is a perimeter."""
+    if not is_path(given):
+        return False
+    try:
+        path = plan_path(given)
+    except InputError:
+        return False
+    if path.suffix.lower() == ".gpkg":
+        with gdal_frames(path, options) as (names, read):
+            return "summary" in names and "format_version" in list(read("summary").get("key", ()))
+    is_its_perimeter = (
+        Path(given).name != path.name and Path(given).stem.endswith("perimeter") and Path(given).is_file()
+    )
+    return (
+        not is_its_perimeter and path.stat().st_size <= limits.MOST_BYTES and b'"format_version"' in path.read_bytes()
+    )
+
+
 def read_files(path: Path, options: Options) -> SavedFiles:
     """What is saved at a `plan_path`."""
     saved = _READERS[path.suffix.lower()](path, options)

@@ -1,5 +1,6 @@
 """The algorithms of the provider."""
 
+from .check import Check
 from .design import Design
 from .footprints import Footprints
 from .replay import Replay
@@ -8,4 +9,4 @@ from .solve import Solve
 from .stress import Stress
 from .tradeoff import Tradeoff
 
-ALGORITHMS = (Solve, Design, Tradeoff, Normalise, Shrink, Footprints, Replay, Stress)
+ALGORITHMS = (Solve, Design, Check, Tradeoff, Normalise, Shrink, Footprints, Replay, Stress)

@@ -72,6 +72,7 @@ class Algorithm(QgsProcessingAlgorithm):
     PAGE: ClassVar[str] = "guides/qgis"
     SENSORS: ClassVar[str] = "SENSORS"
     TEMPORAL: ClassVar[bool] = False
+    TAKES_RESULTS: ClassVar[bool] = False
     ALIASES: ClassVar[Mapping[str, str]] = {"NORMALIZE": "NORMALISE", "ID_FIELD": "ID"}
 
     def inputs(self) -> list[Any]:
@@ -162,7 +163,7 @@ class Algorithm(QgsProcessingAlgorithm):
         parameters = kept_apart(self, parameters, sinks, context)
         job = partial(self._job, self.keywords(request), request.tables(feedback), request.ground(feedback), sinks)
         tables, keys, findings = run_on_worker(job, feedback)
-        doubts = request.results_among_inputs()
+        doubts = request.results_among_inputs([self.SENSORS] * self.TAKES_RESULTS)
         for note in findings.notes:
             feedback.pushInfo(self._in_our_terms(note))
         for warning in doubts + findings.warnings:
@@ -204,7 +205,8 @@ class Algorithm(QgsProcessingAlgorithm):
         layers |= {
             name: [*map(frame_of, one)] if isinstance(one, list) else one.opened() for name, one in ground.items()
         }
-        said = name_sensors(frames, self.SENSORS, keywords)
+        has_our_ids = self.TAKES_RESULTS and "sensor_id" in frames.get(self.SENSORS, ())
+        said = [] if has_our_ids else name_sensors(frames, self.SENSORS, keywords)
         result, findings = self.call(frames, keywords | layers | {"progress": progress})
         found = {sink.layer: getattr(result, sink.layer) for sink in sinks}
         keys = module("export.style_keys").style_keys(found)

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, ClassVar
 
 from .. import parameters
 from ..library import options, pg
@@ -21,7 +21,7 @@ class Design(Solve):
     NAME = "design"
     TITLE = "Design from a catalogue"
     PURPOSE = "Says where to put which sensor, facing where, at least cost, with a bound that holds at every bearing."
-    HELP = (
+    HELP: ClassVar[tuple[str, ...]] = (
         "<b>Catalogue.</b> A table with a row for each model: <i>model</i>, <i>cost</i>, and <i>range</i> or "
         "<i>pixels</i>. A camera also has <i>fov</i>, and may have <i>min_range</i>, <i>height</i> and <i>vfov</i>.",
         "<b>Mounts.</b> Points such as lamp posts, or lines and polygons to fill. Left empty, they stand on a line "

@@ -32,12 +32,14 @@ class Keeping:
     """The `files` to write, by parameter, and the `inputs` that they must not overwrite.
 
     `names` are those of the input layers, the perimeter's first, and `shown` the keywords of `to_file`.
+    `sources` has the names of the files behind each option, by which a check finds them again.
     """
 
     files: dict[str, Path]
     inputs: tuple[Path, ...]
     names: tuple[str, ...]
     shown: dict[str, Any]
+    sources: dict[str, list[str]]
 
     @staticmethod
     def parameters() -> list[Any]:
@@ -60,7 +62,10 @@ class Keeping:
             if path.suffix.lower() in _PICTURES and (reason := complaint(PICTURE_FLOORS)):
                 raise pg.InputError(f"`{name.lower()}` cannot be drawn. {reason}")
         inputs = tuple(dict.fromkeys(path for some in request.files().values() for path in some))
-        return Keeping(files, inputs, request.layer_names(), request.options(presentation.PRESENTATION))
+        sources = {name.lower(): [path.name for path in paths] for name, paths in request.files().items()}
+        # A layer of obstacles may be filtered, or one of several in its file, so its file would not give it again.
+        rasters = {name: names for name, names in sources.items() if name in ("terrain", "surface")}
+        return Keeping(files, inputs, request.layer_names(), request.options(presentation.PRESENTATION), rasters)
 
     def check(self) -> None:
         """Refuse a file that cannot be written, before any solving. On the worker thread."""
@@ -70,10 +75,13 @@ class Keeping:
 
     def named(self, plan: Plan) -> Plan:
         """The plan with what the library cannot know, since it was given features and not layers."""
-        about = plan._record.about
+        record = plan._record
+        about = record.about
         is_untitled = about.title == module("model.provenance").UNTITLED and self.names
-        about = replace(about, title=self.names[0] if is_untitled else about.title, inputs=self.names)
-        record = replace(plan._record, inputs=self.inputs, about=about)
+        names = tuple(dict.fromkeys([*about.inputs, *self.names])) if record.summary.get("checked") else self.names
+        inputs = tuple(dict.fromkeys([*record.inputs, *self.inputs]))
+        about = replace(about, title=self.names[0] if is_untitled else about.title, inputs=names)
+        record = replace(record, inputs=inputs, about=about, files={**record.files, **self.sources})
         return pg.Plan(record.titled(self.shown["title"]), plan._outcome)
 
     def write(self, plan: Plan) -> dict[str, str]:

@@ -100,8 +100,11 @@ def plan_findings(plan: Plan) -> Findings:
     """A plan's figures, and the library's words for it."""
     values = {name: getattr(plan, name.lower()) for name in _FIGURES}
     captions, record = module("model.captions"), plan._record
-    name = f"{plan.status.capitalize()}, cost {plan.cost:,.10g}" + ("" if plan.optimal else ", not proven")
+    is_checked = bool(record.summary.get("checked"))
+    proof = ", as it stands" if is_checked else "" if plan.optimal else ", not proven"
+    name = f"{plan.status.capitalize()}, cost {plan.cost:,.10g}{proof}"
+    is_well = plan.status == "covered" and (plan.optimal or is_checked)
     headline = f"{captions.headline(record)} Cost {captions.cost_and_proof(record)}."
     facts = "\n".join(f"{one}: {value}" for one, value in captions.facts(record))
-    verdict = Verdict(name, headline, str(plan), plan.status == "covered" and plan.optimal, record.about.title, facts)
+    verdict = Verdict(name, headline, str(plan), is_well, record.about.title, facts)
     return Findings.from_verdict(values, verdict, plan.warnings)

@@ -24,11 +24,13 @@ from qgis.PyQt.QtWidgets import QDockWidget
 
 from .. import hooks
 from ..algorithms.base import ICON
+from ..algorithms.check import Check
 from ..algorithms.design import Design
 from ..algorithms.solve import Solve
 from ..algorithms.stress import Stress
 from ..algorithms.tradeoff import Tradeoff
-from ..hooks import RESULT, Verdict
+from ..fingerprints import was_edited
+from ..hooks import EDITED, RESULT, Verdict
 from ..requirements import complaint
 from ..sinks import qt_time
 from .layouts import layout_of, plan_in_view
@@ -46,7 +48,7 @@ class Menu:
         self._iface, self._dialog = iface, None
         self._menu = iface.vectorMenu().addMenu(QIcon(ICON), _TITLE)
         sections: list[dict[str, Any]] = [
-            {f"{one.TITLE}…": partial(self._open, one.NAME, {}) for one in (Solve, Design, Tradeoff, Stress)},
+            {f"{one.TITLE}…": partial(self._open, one.NAME, {}) for one in (Solve, Design, Check, Tradeoff, Stress)},
             {"Make a print layout of the plan": self._make_layout},
             {"Open the sample site": self._open_sample, "Help": self._show_help},
         ]
@@ -122,10 +124,13 @@ class Menu:
         self._open(Solve.NAME, load_sample(self._iface.mapCanvas()))
 
     def _make_layout(self) -> None:
-        if group := plan_in_view(self._iface.layerTreeView().currentNode()):
-            self._iface.openLayoutDesigner(layout_of(group))
-        else:
+        group = plan_in_view(self._iface.layerTreeView().currentNode())
+        if group is None:
             self._say("There is no plan in this project yet. Run Cheapest perimeter coverage first.")
+        elif any(was_edited(node.layer()) for node in group.findLayers()):
+            self._say(EDITED.headline, seconds=0)
+        else:
+            self._iface.openLayoutDesigner(layout_of(group))
 
     def _show_help(self) -> None:
         QDesktopServices.openUrl(QUrl(page_url("index")))

@@ -129,6 +129,18 @@ def visit():
         designer.close()
     QgsApplication.sendPostedEvents(None, QEvent.Type.DeferredDelete)
 
+    on = project.mapLayersByName("Sensors on")[0]
+    on.startEditing()
+    on.translateFeature(next(on.getFeatures()).id(), 0.001, 0)
+    on.commitChanges()
+    iface.messageBar().clearWidgets()
+    choose("Make a print layout")
+    seen["edited"] = {
+        "group": project.layerTreeRoot().children()[0].name(),
+        "bar": [item.text() for item in iface.messageBar().items()],
+        "layouts": len(project.layoutManager().layouts()),
+    }
+
     island = {"INPUT": "island.geojson", "SENSORS": "island_sensors.geojson"}
     run("stress", "stress", ROSE="25", **island)
     run("replay", "replay", EVENTS="island_events.csv", **island)
