@@ -24,6 +24,7 @@ nav:
   - Guides:
       - guides/line-of-sight.md
       - guides/design.md
+      - guides/checking.md
       - guides/cameras-and-redundancy.md
       - guides/budgets.md
       - guides/reshaping.md

@@ -7,7 +7,7 @@ import os
 import platform
 from importlib.metadata import PackageNotFoundError, version
 
-from . import changes, designs, limits, methods, money, peers, sight
+from . import changes, checking, designs, limits, methods, money, peers, sight
 
 TABLES = {
     "peers": peers.beside_peers,
@@ -19,6 +19,7 @@ TABLES = {
     "terrain": sight.on_terrain,
     "buildings": sight.among_buildings,
     "design": designs.designs,
+    "checking": checking.checking,
     "large": money.large_sites,
     "budgets": money.budgets,
     "large-budgets": money.large_budgets,

@@ -25,6 +25,7 @@ _SECTION = re.compile(r"^(\w+)\n-+\n", re.MULTILINE)
 _FIRST = (
     "solve",
     "design",
+    "check",
     "read_plan",
     "Plan",
     "Wind",

@@ -164,8 +164,7 @@ def _installation(state: SiteState, equipment: Equipment | None) -> Installation
     """The advice for a gap takes each sensor as it is aimed, like one that a design finds there already."""
     count = len(state.site.sensors)
     no_model = Catalogue(np.array([""], object), {name: np.full(1, np.nan) for name in READABLE})
-    no_mounts = Mounts(np.empty(0, object), np.empty(0, complex), np.empty(0), np.empty(0))
-    fixed = Equipment(no_model, no_mounts, np.full(count, -1), np.full(count, -1))
+    fixed = Equipment(no_model, Mounts.none(), np.full(count, -1), np.full(count, -1))
     return Installation(equipment or fixed, CandidateState.offering(fixed, state), np.arange(count))
 
 

@@ -25,7 +25,7 @@ from ..read.layer import geometries_of
 from ..read.saved.damage import Damage, damage_explained
 from ..read.saved.edits import compared, in_crs
 from ..read.saved.files import in_crs_of, plan_path, read_files
-from ..read.saved.layers import Layers, check_shapes, whole_layers
+from ..read.saved.saved_layers import Layers, check_shapes, whole_layers
 from ..read.saved.sensor_options import SavedReading
 from ..read.saved_plans import about_in, summary_in
 from .earlier_releases import unedited_record

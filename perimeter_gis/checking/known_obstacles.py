@@ -43,4 +43,6 @@ def lies_within(state: SiteState, region: shapely.Polygon) -> bool:
     # No obstacle cuts a drawn footprint.
     looking = in_range[state.usable[in_range] & shapely.is_missing(sensors.polygons[in_range])]
     points = as_xy(np.concatenate([boundary.start, boundary.end, sensors.position[looking]]))
-    return bool(shapely.intersects_xy(shapely.convex_hull(shapely.multipoints(as_xy(on_plane))), *points.T).all())
+    band = max(state.options.band_inside, state.options.band_outside)
+    room = shapely.buffer(shapely.convex_hull(shapely.multipoints(as_xy(on_plane))), -band)
+    return bool(shapely.intersects_xy(room, *points.T).all())

@@ -67,7 +67,9 @@ def cost_and_proof(record: Record) -> str:
     summary = record.summary
     cost, bound = summary["cost"], summary["lower_bound"]
     more = summary.get("length_bound_m", 0) - (summary["perimeter_m"] - summary["uncovered_m"])
-    if summary["optimal"]:
+    if summary.get("checked"):
+        proof = "as it stands"
+    elif summary["optimal"]:
         proof = "proven optimal"
     elif more > _NO_RANGE_M:
         proof = f"not proven optimal: the best plan within the budget watches at most {metres(more)} more"
@@ -158,7 +160,8 @@ def provenance(record: Record) -> str:
     """When the plan was made, with what, and from which inputs."""
     about = record.about
     when, inputs = f" on {about.date}" if about.date else "", f" from {', '.join(about.inputs)}" if about.inputs else ""
-    return f"Planned{when} with {record.made_with}{inputs}."
+    verb = "Checked" if record.summary.get("checked") else "Planned"
+    return f"{verb}{when} with {record.made_with}{inputs}."
 
 
 def _defaults(record: Record) -> list[str]:

@@ -17,7 +17,7 @@ from .saved.contradictions import contradictions
 from .saved.damage import Damage, Edit, damage_explained
 from .saved.edits import compared, summary_edits
 from .saved.files import SavedFiles, plan_path, read_files
-from .saved.layers import Layers, typed_layers, whole_layers
+from .saved.saved_layers import Layers, typed_layers, whole_layers
 
 _BESIDE_THE_SUMMARY = ("options", "made_with", "format_version", "about", "profiles", "snapshot")
 

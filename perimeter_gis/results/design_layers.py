@@ -24,8 +24,9 @@ _IF_USED = tuple(name for name in NUMBERS if name not in (*_ALWAYS, "cost"))
 def design_columns(sensors: Sensors, which: Bools, equipment: Equipment) -> dict[str, Any]:
     """The columns that let some sensors be installed, or be given to `solve` as they are."""
     return {
-        "model": np.append(equipment.catalogue.names, np.array(None))[equipment.model[which]],
+        "model": equipment.model_names[which],
         "mount_id": np.append(equipment.mounts.ids, np.array(None))[equipment.mount[which]],
+        "mount_cost": np.append(equipment.mounts.cost, np.nan)[equipment.mount[which]],
         "new": equipment.mount[which] >= 0,
         **property_columns(sensors, which),
     }

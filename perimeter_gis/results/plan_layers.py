@@ -9,7 +9,7 @@ import geopandas
 import numpy as np
 import shapely
 
-from ..basics.arrays import Floats, as_xy
+from ..basics.arrays import Floats
 from ..model.layers import layers_with
 from ..model.provenance import UNTITLED, About, Profile
 from ..model.record import Record, empty_layer
@@ -20,8 +20,7 @@ from .frames import footprint_shapes, for_each_wind, frame_of, sensor_rows, stre
 from .gaps import gaps_layer
 from .profiles import profiles_of
 from .reshaped_polygons import lost_layer, perimeter_layer
-
-_MARGIN = 0.3
+from .snapshots import obstacle_window
 
 
 def record_of(outcome: Outcome) -> Record:
@@ -143,15 +142,10 @@ class _Layers(Mapping[str, geopandas.GeoDataFrame]):
 
     def obstacles(self) -> geopandas.GeoDataFrame:
         """Those around the site, since the input may hold a whole county. `height_m` is empty for the too tall."""
-        ground, view = self._scene.site.ground, self._scene.asked.in_range[0]
+        ground = self._scene.site.ground
         if ground is None:
             return empty_layer("obstacles", self._projection.user_crs)
-        xy = as_xy(np.concatenate([self._scene.asked.boundary.start, self._scene.asked.boundary.end]))
-        xy = np.vstack([xy, as_xy(self._sensors.position[view.owner])])
-        margin = _MARGIN * np.ptp(xy, axis=0).max()
-        near = shapely.intersects(
-            ground.obstacles.shapes, shapely.box(*xy.min(axis=0) - margin, *xy.max(axis=0) + margin)
-        )
+        near = shapely.intersects(ground.obstacles.shapes, obstacle_window(self._scene))
         blocking = set(self["gaps"]["blocked_by"].dropna())
         if blocking:
             near |= np.array([label in blocking for label in ground.obstacles.labels], bool)

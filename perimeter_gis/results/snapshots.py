@@ -12,7 +12,7 @@ import shapely
 from ..basics.arrays import Objects, as_xy
 from ..model.layers import LAYERS
 from ..model.options import INPUT_OPTIONS, Source
-from ..model.properties import PROPERTIES
+from ..model.properties import NUMBERS, PROPERTIES
 from ..model.record import Record
 from ..model.snapshot import INPUT_LAYERS, VERDICT, Snapshot
 from ..pipeline.outcome import Outcome
@@ -46,9 +46,9 @@ def snapshot_of(record: Record, outcome: Outcome) -> Snapshot:
 def obstacle_window(state: SiteState) -> shapely.Polygon:
     """A box on the working plane that holds every line of sight to the perimeter, and some room."""
     boundary = state.asked.boundary
-    in_range = state.asked.in_range[0].owner
+    in_range = np.concatenate([view.owner for view in state.asked.in_range])
     xy = as_xy(np.concatenate([boundary.start, boundary.end, state.site.sensors.position[in_range]]))
-    margin = OBSTACLE_MARGIN * np.ptp(xy, axis=0).max()
+    margin = OBSTACLE_MARGIN * np.ptp(xy, axis=0).max() + max(state.options.band_inside, state.options.band_outside)
     return shapely.box(*xy.min(axis=0) - margin, *xy.max(axis=0) + margin)
 
 
@@ -56,7 +56,7 @@ def _columns_that_count(record: Record) -> geopandas.GeoDataFrame:
     """`selected` without our results, and without the user's columns that were not read."""
     selected = record.layers["selected"]
     if record.is_design:
-        read = {*PROPERTIES, *_EQUIPMENT} - {"id"}
+        read = {*PROPERTIES, *NUMBERS, *_EQUIPMENT} - {"id"}
     else:
         read = {column for name, column in record.summary["columns"].items() if name not in ("id", "cost")}
     kept = {"sensor_id", "cost", "geometry"} | (read - set(LAYERS["selected"].columns))

@@ -53,11 +53,10 @@ def read_installed(
     model, models = _numbered(_labels(rows, "model"))
     mount_ids = _with_a_mount_each(_labels(rows, "mount_id"), model >= 0, sensors, layer.label, warnings)
     mount, ids = _numbered(mount_ids)
-    mounts = Mounts(
+    mounts = Mounts.at(
         ids,
         _places(sensors.position, mount, ids, layer.label, warnings),
         _costs(rows, sensors.ids, mount, ids, options, warnings),
-        np.full(len(ids), np.nan),
     )
     first = np.array([np.argmax(model == number) for number in range(len(models))], int)
     unknown = {name: np.full(len(models), np.nan) for name in READABLE}

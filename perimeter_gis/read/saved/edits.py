@@ -24,7 +24,7 @@ from ...model.snapshot import INPUT_LAYERS, VERDICT, Snapshot, plain_cell
 from ..feature_names import labels_in
 from ..layer import attribute_names, geometries_of, with_geometries
 from ..tables.column_names import columns_meaning
-from .layers import Layers
+from .saved_layers import Layers
 from .shapes import same_shapes
 from .summary import json_or_text
 
