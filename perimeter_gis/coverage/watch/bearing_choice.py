@@ -9,7 +9,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, fields, replace
 from functools import cached_property
 
 import numpy as np
@@ -24,6 +24,7 @@ from ..optics.view_pieces import Viewers, ViewPieces
 from ..sight.targets import TargetPieces
 
 _ROUNDING_RADIANS = 1e-9
+_PAIRS_AT_ONCE = 20_000
 _AT_THE_EYE_M = SMALLEST_GAP / 10
 
 
@@ -104,18 +105,28 @@ class Aiming:
         ring = axis.ring_at(chainage)
         # Shape (3, points): each point itself, and half the smallest gap before and after it.
         near = np.clip(chainage + np.array([[0], [-0.5], [0.5]]) * SMALLEST_GAP, axis.start[ring], axis.end[ring])
+        on_each_line = [_targets_at(targets, near) for targets in self._targets]
+        foot = self.lines[0].points_at(chainage)
+        found = [Arcs(sensor[:0], np.empty(0), np.empty(0))]
+        for begin in range(0, len(sensor), _PAIRS_AT_ONCE):
+            some = slice(begin, begin + _PAIRS_AT_ONCE)
+            arcs = self._arcs(sensor[some], point[some], foot, on_each_line)
+            found.append(replace(arcs, pair=arcs.pair + begin))
+        return Arcs(*(np.concatenate([getattr(arcs, part.name) for arcs in found]) for part in fields(Arcs)))
+
+    def _arcs(self, sensor: Ints, point: Ints, foot: Points, on_each_line: list[tuple[Bools, Points, Floats]]) -> Arcs:
+        """The bearings that every line allows: from `low` to `high`, less those that put a target above the picture."""
         # Angles are counted from the bearing to the perimeter, which no part of a cross-section is opposite.
-        to_the_foot = self.lines[0].points_at(chainage)[point] - self.eye[sensor]
+        to_the_foot = foot[point] - self.eye[sensor]
         to_the_foot[to_the_foot == 0] = 1
         low = np.full(len(sensor), -np.inf)
         high = np.full(len(sensor), np.inf)
         barred = []
-        for targets in self._targets:
-            exists, place, z = _targets_at(targets, near)
+        for exists, place, z in on_each_line:
             pair = np.flatnonzero(exists[point] & self.turns[sensor])
             own, its = sensor[pair], point[pair]
-            # Shape (3, pairs), like `near`.
-            offset, rise = self._viewers.relative(own, place[:, its], z[:, its])
+            # Shape (3, pairs): the target, and its neighbours before and after.
+            offset, rise = self._viewers.relative(own, place.take(its, axis=1), z.take(its, axis=1))
             least, most = self._generous_leeway(own, np.abs(offset), rise)
 
             angle = np.angle(offset[0] * to_the_foot[pair].conj())
