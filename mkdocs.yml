@@ -26,6 +26,7 @@ nav:
       - guides/design.md
       - guides/checking.md
       - guides/cameras-and-redundancy.md
+      - guides/real-cameras.md
       - guides/budgets.md
       - guides/reshaping.md
       - guides/failures-and-winds.md

@@ -125,3 +125,10 @@ def test_the_rows_read_back_as_sensors(night):
 )
 def test_a_bad_zoom_is_refused(cells, words):
     assert words in refusal(settings, ZOOM | cells, detail=50)
+
+
+@pytest.mark.parametrize("other", [{"fov": 60}, {"Lens (mm)": 4}])
+def test_a_camera_with_no_opening_gets_a_warning(other):
+    dome = {"model": "dome", "cost": 1, "range": 50}
+    assert "no `fov` for dome" in settings(dome, dome | {"model": "other"} | other)[1]
+    assert settings(dome)[1] == ""

@@ -13,14 +13,16 @@ from ...model.equipment import Catalogue
 from ...model.optics import STATED_LEVELS, vfov_from_aspect, with_ranges
 from ...model.options import Options
 from ...model.properties import NUMBERS
-from ..layer import Layer
+from ..layer import Layer, attribute_names
 from ..sensors.datasheets import checked_vfov, read_night_range, read_openings, read_pixels, read_stated
 from ..sensors.measures import Measure, MeasureReader, Span
 from ..sensors.ranges import beyond_the_pixels, checked_range, range_by_day
 from ..sensors.rules import check_errors, check_shapes
+from ..tables.column_names import words_of
 from .zooms import Settings
 
 _WITH_A_DEFAULT = ("wind_sensitivity", "aim_error", "position_error")
+_LENS_WORDS = {"lens", "focal"}
 _ONE_VALUE_IS_TAKEN = {
     **dict.fromkeys(STATED_LEVELS, "the narrow end's"),
     **dict.fromkeys(("vfov", "min_range"), "the wide end's"),
@@ -53,6 +55,7 @@ def read_models(
     _check_cells(reader, read, spans, reach)
     is_blind = values["min_range"] >= by_day
     _check_dead_zones(reader, read, catalogue, settings, np.fmin(by_day, values["detail_range"]), is_blind, options)
+    warnings += _all_round_by_default(layer, names, read)
     warnings += _about_zooms(layer, names, spans, read, options) + beyond_the_pixels(layer, catalogue.names, values)
     return some_of(catalogue, ~is_blind), settings.is_zoom[~is_blind]
 
@@ -141,6 +144,19 @@ def _check_dead_zones(
     sees_no_ground = at_every_setting(dead_zone >= reach) & given.empty & np.isfinite(vfov.values)
     cure = "At its height it would see no ground in range. Check `vfov` and `height`, or give `min_range`."
     reader.refuse(vfov, sees_no_ground, "puts the dead zone beyond the range", cure)
+
+
+def _all_round_by_default(layer: Layer, names: Objects, read: Mapping[str, Measure]) -> list[str]:
+    """A warning for models with no `fov` that seem to be cameras. Seeing all round, they would win every design."""
+    fov = read["fov"]
+    has_a_lens = any(_LENS_WORDS & set(words_of(name)) for name in attribute_names(layer.frame))
+    seems_a_camera = has_a_lens | np.isfinite(read["pixels"].values) | np.any(fov.values < 360)
+    if not (rows := fov.empty & seems_a_camera).any():
+        return []
+    return [
+        f"{layer.label}: there is no `fov` for {listed(names[rows])}, which was taken to mean all round. "
+        "Give the opening in degrees, or 360. A lens's focal length is not read."
+    ]
 
 
 def _about_zooms(

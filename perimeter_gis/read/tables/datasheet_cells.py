@@ -14,6 +14,7 @@ import pandas
 from .cells import as_cells, clean_text, plain_numbers
 
 _LONGEST_CELL = 200
+_FORMULA = "="
 _NUMBER = r"\d+(?:[.,]\d+)*"
 _TO = r" ?(?:-|~|to|\.\.+) ?"
 _UNIT = r"(?: ?(?!to|e[-+])[a-z°']+)?"
@@ -24,10 +25,10 @@ _IN_TWO_UNITS = re.compile(r"(.*\d ?m) ?[(/] ?\d[-\d.,~ to]*(?:ft|feet)\.?\)?|(.
 
 _ANGLE = rf"{_NUMBER}(?: ?(?:°|deg(?:rees?)?))?"
 _OPENING = re.compile(rf"{_ANGLE}(?:{_TO}{_ANGLE})?")
-_AXIS = re.compile(r"(?<![a-wyz])(?:h(?:or(?:iz(?:ontal)?)?)?|v(?:ert?(?:ical)?)?|d(?:iag(?:onal)?)?)(?![a-wyz])")
+_AXIS = re.compile(r"(?<![a-wyz])(?:h(?:or(?:iz(?:ontal)?)?)?|v(?:ert?(?:ical)?)?|d(?:iag(?:onal)?)?)(?![a-wyz])\.?")
 _FILLER = re.compile(r"field of view|angle of view|[fa]ov|angle")
 _TIMES = "[x\u00d7*]"
-_PUNCTUATION = re.compile(rf"(?:[ ,;:=/|.()]|{_TIMES})*")
+_PUNCTUATION = re.compile(rf"(?:[ ,;:=/|()]|{_TIMES})*")
 
 _SIDE = r"(?<![\d.,])(\d{1,2}[,.]\d{3}|\d{2,5})(?![.,]?\d)(?: ?\([hvw]\))?"
 _SIZE = re.compile(rf"{_SIDE} ?{_TIMES} ?{_SIDE}")
@@ -83,7 +84,9 @@ def ends_of(cell: str) -> tuple[str, str]:
 
 def openings_of(cell: str) -> tuple[str, str]:
     """The horizontal and the vertical opening in "H 87°, V 47°" or "87° x 47°". Each may be a span, the second ""."""
-    text = _FILLER.sub(" ", _END_OF_A_ZOOM.sub("", clean_text(cell).casefold()))
+    text = _FILLER.sub(" ", _END_OF_A_ZOOM.sub("", clean_text(cell).casefold())).removesuffix(".")
+    if text.startswith(_FORMULA):
+        return cell, ""
     openings = _OPENING.findall(text)
     between = _OPENING.split(text)
     labels = [[axis[0] for axis in _AXIS.findall(part)] for part in between]
@@ -103,6 +106,8 @@ def openings_of(cell: str) -> tuple[str, str]:
 def sides_of(cell: str) -> tuple[str, str]:
     """The width and the height in pixels of "2688x1520", "4MP (2688 x 1520)" or "1080p". A width alone has ""."""
     text = clean_text(cell).casefold()
+    if text.startswith(_FORMULA):
+        return cell, ""
     sizes = {(re.sub("[,.]", "", width), re.sub("[,.]", "", height)) for width, height in _SIZE.findall(text)}
     sizes = sizes or {_NAMED_SIZES[name] for name in _NAMED_SIZE.findall(text)}
     return sizes.pop() if len(sizes) == 1 and not _SEVERAL_IMAGERS.search(text) else (cell, "")
