@@ -7,7 +7,7 @@ import os
 import platform
 from importlib.metadata import PackageNotFoundError, version
 
-from . import changes, checking, designs, limits, methods, money, peers, sight
+from . import changes, checking, designs, limits, methods, money, partial_methods, peers, sight
 
 TABLES = {
     "peers": peers.beside_peers,
@@ -24,6 +24,7 @@ TABLES = {
     "budgets": money.budgets,
     "large-budgets": money.large_budgets,
     "budget-peers": money.budget_peers,
+    "partial-methods": partial_methods.partial_methods,
     "slow-paths": limits.slow_paths,
     "hard": limits.hard_inputs,
     "start-up": limits.start_up,

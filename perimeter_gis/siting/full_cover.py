@@ -6,7 +6,7 @@ design, and its gaps become new witnesses, until the bound and the best design m
 | when        | which                          | why                                                        |
 |-------------|--------------------------------|------------------------------------------------------------|
 | always      | set cover with free mounts     | a first design, and the proof if mounts are free           |
-| paid mounts | set cover of the mounts alone  | a bound on their part of the cost, in a moment             |
+| paid mounts | set cover of the mounts alone  | a bound in a moment, where the linear program is too slow  |
 | paid mounts | beam search                    | good mounts, long before HiGHS finds any                   |
 | paid mounts | linear relaxation              | the best bound on all but small sites                      |
 | paid mounts | branch and cut                 | the proof on small sites                                   |
@@ -72,8 +72,8 @@ class DesignSearch:
         on_mounts = least_on_mounts(choice, deadline.portion(0.1))
         self._raise_bound(on_sensors + on_mounts)
         self._beam_search(deadline.portion(0.5))
-        step = self._relax(on_mounts, deadline.portion(0.6))
-        self._branch_and_cut(on_mounts, 4 * step, deadline)
+        step = self._relax(deadline.portion(0.6))
+        self._branch_and_cut(4 * step, deadline)
 
     def _with_free_mounts(self, deadline: Deadline) -> float:
         """Row generation as if mounts cost nothing. Returns a bound on what the sensors alone cost."""
@@ -140,7 +140,7 @@ class DesignSearch:
                 self._repair(given + every[taken], is_open, deadline)
                 return
 
-    def _relax(self, on_mounts: float, deadline: Deadline) -> float:
+    def _relax(self, deadline: Deadline) -> float:
         """Raise the bound by the linear relaxation on ever closer witnesses. Returns the spacing that it came to."""
         witnesses = self._witnesses
         views = self._candidates.view.lengths
@@ -149,7 +149,7 @@ class DesignSearch:
         while not self._should_stop(deadline) and step >= 2 * witnesses.step:
             choice, _ = witnesses.choice(self._candidates.given, at=witnesses.even(step))
             before = deadline.left()
-            _, bound = choice.cheapest(deadline, on_mounts, known=self.cost, relaxed=True)
+            _, bound = choice.cheapest(deadline, known=self.cost, relaxed=True)
             self._raise_bound(self._given_cost + bound)
             # Twice the witnesses take about six times as long.
             if 6 * (before - deadline.left()) > deadline.left():
@@ -157,13 +157,13 @@ class DesignSearch:
             step /= 2
         return step
 
-    def _branch_and_cut(self, on_mounts: float, step: float, deadline: Deadline) -> None:
+    def _branch_and_cut(self, step: float, deadline: Deadline) -> None:
         """Row generation with the whole integer program, from witnesses `step` apart."""
         candidates = self._candidates
         at = self._witnesses.even(step)
         while not self._should_stop(deadline):
             choice, every = self._witnesses.choice(candidates.given, at=at)
-            taken, bound = choice.cheapest(deadline, on_mounts, known=self.cost)
+            taken, bound = choice.cheapest(deadline, known=self.cost)
             self._raise_bound(self._given_cost + bound)
             if taken is None:
                 return

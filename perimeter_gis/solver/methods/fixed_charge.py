@@ -26,7 +26,7 @@ import scipy
 
 from ...basics.arrays import Bools, Floats, Ints, expand_ranges
 from ...basics.progress import Deadline
-from ..milp import solve_milp, spending_at_least
+from ..milp import solve_milp
 from ..partial import tuning
 from ..problem import Problem
 
@@ -58,19 +58,15 @@ class FixedChargeCover:
     mount_cost: Floats
     room: Floats
 
-    def cheapest(
-        self, deadline: Deadline, least_on_mounts: float = 0, *, known: float = np.inf, relaxed: bool = False
-    ) -> Found:
-        """The cheapest cover, given a bound on what its mounts cost, and the cost of a `known` cover.
+    def cheapest(self, deadline: Deadline, *, known: float = np.inf, relaxed: bool = False) -> Found:
+        """The cheapest cover, given the cost of a `known` one.
 
         If `relaxed`, it solves the linear relaxation, and only the bound is of use.
         """
         model = self.formulation
-        is_column = np.arange(len(model.cost)) < self.problem.columns
         rows = [
             scipy.optimize.LinearConstraint(model.supply, lb=self.problem.need),
             scipy.optimize.LinearConstraint(model.links, model.lowest_link, 0),
-            spending_at_least(np.where(is_column, 0, model.cost), least_on_mounts),
         ]
         is_integer = model.is_integer & (not relaxed)
         # HiGHS's presolve is slow on long runs of rows, and only pays where there are paid mounts to simplify.

@@ -26,11 +26,11 @@ from ..methods.ties import leaves_no_room
 from ..problem import COST_TOLERANCE, Selection
 from ..stretches import SMALLEST_GAP
 from . import tuning
-from .enumeration import Enumeration, enumerated, least_excess
+from .enumeration import Enumeration, enumerated
 from .greedy import fitted
 from .integer_program import branch_and_cut
 from .knapsack_bound import knapsack_bound
-from .lagrangian import LagrangianDual, Relaxation
+from .lagrangian import LagrangianBound, LagrangianDual
 from .maximal_covering import Goal, MaximalCovering
 
 PRECISION = 1e-9
@@ -59,9 +59,8 @@ class PartialSearch:
         self._covering = covering
         self._cost = covering.problem.cost
         # What holds for every goal. The first relaxation is the one that each excess is measured from.
-        self._relaxations: list[Relaxation] = []
+        self._relaxations: list[LagrangianBound] = []
         self._enumeration: Enumeration | None = None
-        self._least_excess = 0.0
         # The present goal, its best plan, that plan's objective, and a lower bound on the objective.
         self._goal = Goal()
         self._best = np.zeros(len(self._cost), bool)
@@ -111,7 +110,6 @@ class PartialSearch:
         dual = LagrangianDual(self._covering)
         self._relaxations = dual.solve(self._goal, strides, tuning.CUTTING_PLANE_STEPS, deadline)
         self._enumeration = None
-        self._least_excess = 0.0
         for relaxation in self._relaxations:
             self._offer(relaxation.share >= 0.5)
         self._raise_bound(self._relaxations[0].bound(self._goal))
@@ -120,7 +118,7 @@ class PartialSearch:
         """Enumerate up to an ever greater excess, until the best plan is among those listed or they do not fit."""
         goal, relaxation = self._goal, self._relaxations[0]
         usual_cost = float(np.median(self._cost))
-        self._raise_bound(relaxation.bound(goal, self._least_excess))
+        self._raise_bound(relaxation.bound(goal))
         latest = self._enumeration
         while True:
             if latest:
@@ -133,7 +131,7 @@ class PartialSearch:
             enough = relaxation.excess_to_match(goal, self._objective) + margin
             if latest and latest.excess >= enough:
                 return
-            reached = max(self._least_excess, latest.excess if latest else 0)
+            reached = latest.excess if latest else 0.0
             excess = _next_excess(relaxation, reached, enough, usual_cost)
             core = relaxation.columns_within(excess)
             latest = enumerated(self._covering, relaxation, excess, core, most_labels, deadline)
@@ -146,25 +144,13 @@ class PartialSearch:
         pool = np.any([one.share > 0 for one in self._relaxations], axis=0)
         by_reduced_cost = np.argsort(relaxation.reduced_cost, kind="stable")
         on_the_path = np.count_nonzero(relaxation.share)
-        for number, size in enumerate(tuning.POOL_SIZES):
+        for size in tuning.POOL_SIZES:
             if self._should_stop(deadline):
                 return
             pool[by_reduced_cost[: int(size * (on_the_path + tuning.FEW_COLUMNS))]] = True
             excess = relaxation.excess_to_match(self._goal, self._objective)
             found = enumerated(self._covering, relaxation, excess, pool | self._best, tuning.FEW_LABELS, deadline)
             self._offer_best_of(found)
-            if number == 0 and not self._is_proven:
-                pool |= self._solve_subproblem(deadline.portion(0.6))
-
-    def _solve_subproblem(self, deadline: Deadline) -> Bools:
-        """Tighten the Lagrangian bound by the least excess of any real plan. Returns that plan."""
-        relaxation = self._relaxations[0]
-        known = relaxation.excess_to_match(self._goal, self._objective)
-        chosen, excess = least_excess(self._covering, relaxation, known, deadline)
-        self._offer(chosen)
-        self._least_excess = max(excess, 0)
-        self._raise_bound(relaxation.bound(self._goal, self._least_excess))
-        return chosen
 
     def _bound_by_knapsack(self, deadline: Deadline) -> None:
         self._raise_bound(knapsack_bound(self._covering, *self._to_match, deadline).bound(self._goal))
@@ -225,7 +211,7 @@ class PartialSearch:
         return least
 
 
-def _next_excess(relaxation: Relaxation, reached: float, enough: float, usual_cost: float) -> float:
+def _next_excess(relaxation: LagrangianBound, reached: float, enough: float, usual_cost: float) -> float:
     """The excess for the next enumeration: one that at most doubles the excess and the columns of the last."""
     reduced_costs = np.sort(relaxation.reduced_cost)
     columns = 2 * int(relaxation.columns_within(reached).sum()) + tuning.FEW_COLUMNS

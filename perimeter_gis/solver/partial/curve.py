@@ -19,7 +19,7 @@ from . import tuning
 from .enumeration import enumerated
 from .greedy import fitted, without_useless
 from .knapsack_bound import knapsack_bound
-from .lagrangian import LagrangianDual, Relaxation
+from .lagrangian import LagrangianBound, LagrangianDual
 from .maximal_covering import Goal, MaximalCovering
 
 Curve = tuple[list[Bools], Floats]
@@ -79,7 +79,9 @@ def _by_relaxation(covering: MaximalCovering, dual: LagrangianDual, goals: list[
     return plans, bounds.min(axis=1)
 
 
-def _cheaper(covering: MaximalCovering, goal: Goal, plan: Bools, relaxation: Relaxation, deadline: Deadline) -> Bools:
+def _cheaper(
+    covering: MaximalCovering, goal: Goal, plan: Bools, relaxation: LagrangianBound, deadline: Deadline
+) -> Bools:
     """A short beam search. The marks' prices are the ones that get quoted, and one sensor too many would show."""
     cost = covering.cost(plan)
     excess = relaxation.excess_to_match(goal, cost)

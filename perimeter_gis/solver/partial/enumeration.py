@@ -14,11 +14,9 @@ import numpy as np
 
 from ...basics.arrays import Bools, Floats, Ints
 from ...basics.progress import Deadline
-from ..methods.direct import direct_cover
 from ..methods.dynamic_program import Labels, label_setting
-from ..methods.windows import Windows
 from ..problem import Problem
-from .lagrangian import Relaxation
+from .lagrangian import LagrangianBound
 from .maximal_covering import MaximalCovering
 
 
@@ -42,7 +40,12 @@ class Enumeration:
 
 
 def enumerated(
-    covering: MaximalCovering, relaxation: Relaxation, excess: float, among: Bools, most_labels: int, deadline: Deadline
+    covering: MaximalCovering,
+    relaxation: LagrangianBound,
+    excess: float,
+    among: Bools,
+    most_labels: int,
+    deadline: Deadline,
 ) -> Enumeration:
     """The efficient plans `among` some columns, up to an excess."""
     columns = covering.problem.columns
@@ -56,28 +59,7 @@ def enumerated(
     return Enumeration(cost, metres, complete_to, complete_to == excess, labels, cover.sensor, columns)
 
 
-def least_excess(
-    covering: MaximalCovering, relaxation: Relaxation, known: float, deadline: Deadline
-) -> tuple[Bools, float]:
-    """Solve the Lagrangian subproblem exactly, given a plan with a `known` excess.
-
-    The shortest path only bounds it. Returns its best plan, and an excess that every plan has.
-    """
-    columns = covering.problem.columns
-    cover, duals = _with_slack_columns(covering, relaxation, relaxation.columns_within(known))
-    is_slack = cover.sensor >= columns
-    share = np.zeros(cover.columns)
-    share[~is_slack] = relaxation.share[cover.sensor[~is_slack]]
-    share[is_slack] = cover.depth(share > 0) == 0
-    if proof := Windows(cover, duals, share).prove(deadline.portion(0.7)):
-        found = cover.selection(proof.chosen, float(cover.cost[proof.chosen].sum()) - proof.gap)
-    else:
-        found = direct_cover(cover, deadline)
-    excess = found.bound - float(duals.sum()) - 10 * relaxation.noise
-    return np.isin(np.arange(columns), found.sensors), min(excess, known)
-
-
-def _with_slack_columns(covering: MaximalCovering, relaxation: Relaxation, among: Bools) -> tuple[Problem, Floats]:
+def _with_slack_columns(covering: MaximalCovering, relaxation: LagrangianBound, among: Bools) -> tuple[Problem, Floats]:
     """The set cover problem of some columns and a slack column for each row, and the duals of those rows."""
     core = covering.problem.renamed().restricted(among)
     # Pieces that these columns do not tell apart become one row.

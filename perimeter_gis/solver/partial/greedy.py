@@ -36,7 +36,7 @@ def added(covering: MaximalCovering, chosen: Bools, goal: Goal, *, by_length: bo
     problem = covering.problem
     chosen = chosen.copy()
     wanted = np.inf if goal.is_budget else goal.wanted + _ROUNDING_M
-    first_span = np.searchsorted(problem.column, np.arange(problem.columns + 1))
+    first_span = problem.span_pointers()
     while (metres_left := wanted - covering.length(chosen)) > 0:
         money_left = goal.budget - covering.cost(chosen)
         gain, price, outlay = _offers(covering, chosen)
@@ -45,8 +45,12 @@ def added(covering: MaximalCovering, chosen: Bools, goal: Goal, *, by_length: bo
         useful = np.flatnonzero((gain > _ROUNDING_M) & (outlay <= money_left) & ~chosen)
         if not len(useful):
             break
-        ranked = useful[np.lexsort((price[useful], -gain[useful]) if by_length else (price[useful] / gain[useful],))]
+        if by_length:
+            ranked = useful[np.lexsort((price[useful], -gain[useful]))]
+        else:
+            ranked = useful[np.argsort(price[useful] / gain[useful], kind="stable")]
         if not covering.is_plain:
+            # One column changes the gain or the price of others, even where they share no row with it.
             chosen[ranked[0]] = True
             continue
         # Columns that share no row do not change each other's gain, so several go in one round.

@@ -29,7 +29,7 @@ from .maximal_covering import Goal, MaximalCovering
 
 
 @dataclass(frozen=True)
-class Relaxation:
+class LagrangianBound:
     """The relaxation at one `multiplier`. No plan's cost, less `multiplier` times its metres, is under `value`."""
 
     multiplier: float
@@ -68,14 +68,14 @@ class Relaxation:
 class _Bracket:
     """The relaxation with the best bound, and the latest whose path falls short of a goal, or passes it."""
 
-    def __init__(self, goal: Goal, first: Relaxation) -> None:
+    def __init__(self, goal: Goal, first: LagrangianBound) -> None:
         self._goal = goal
         self.best = first
-        self.under: Relaxation | None = None
-        self.over: Relaxation | None = None
+        self.under: LagrangianBound | None = None
+        self.over: LagrangianBound | None = None
         self.add(first)
 
-    def add(self, relaxation: Relaxation) -> bool:
+    def add(self, relaxation: LagrangianBound) -> bool:
         """Take note of a relaxation. Returns whether its path passes the goal."""
         self.best = max(self.best, relaxation, key=lambda one: one.bound(self._goal))
         self.overshoot = self._goal.overshoot(relaxation.cost, relaxation.metres)
@@ -96,7 +96,7 @@ class LagrangianDual:
         # Start where the best tenth of the columns just pay their way.
         self.multiplier = float(np.quantile(cost_a_metre[cost_a_metre > 0], 0.1)) if cost_a_metre.any() else 1.0
 
-    def relaxation(self, multiplier: float, stride: float = 0) -> Relaxation:
+    def relaxation(self, multiplier: float, stride: float = 0) -> LagrangianBound:
         """The relaxation at a multiplier. With a `stride`, the decomposition then takes a subgradient step."""
         covering, problem = self._covering, self._covering.problem
         paths = self._decomposition.paths(multiplier * covering.weight)
@@ -106,7 +106,7 @@ class LagrangianDual:
         metres = covering.free + float(covering.weight[is_on_the_path].sum())
         # A little is taken off for what rounding may have added along the path.
         value = paths.bound * (1 - 1e-12) - multiplier * covering.most
-        relaxation = Relaxation(
+        relaxation = LagrangianBound(
             multiplier,
             value,
             reduced_cost=self._decomposition.reduced_costs(paths),
@@ -119,7 +119,7 @@ class LagrangianDual:
             self._decomposition.step(paths, stride)
         return relaxation
 
-    def solve(self, goal: Goal, strides: Floats, cutting_plane_steps: int, deadline: Deadline) -> list[Relaxation]:
+    def solve(self, goal: Goal, strides: Floats, cutting_plane_steps: int, deadline: Deadline) -> list[LagrangianBound]:
         """The relaxation that bounds a goal best, and then those whose paths lie on either side of the goal."""
         bracket = _Bracket(goal, self.relaxation(self.multiplier))
         step = self._follow_subgradient(bracket, strides, deadline)
