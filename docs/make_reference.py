@@ -56,7 +56,7 @@ def _block(name: str) -> str:
             [
                 _code([one.name]),
                 one.title,
-                one.help + (f", with `{one.needs}`" if one.needs else ""),
+                one.help + (f", with `{'` or `'.join(one.needs)}`" if one.needs else ""),
                 _code(one.columns),
             ]
             for one in PLAN_LAYERS.values()

@@ -90,6 +90,7 @@ class Plan:
     lost = _layer("lost")
     obstacles = _layer("obstacles")
     mounts = _layer("mounts")
+    band = _layer("band")
 
     def __init__(self, record: Record, outcome: Outcome | None = None) -> None:
         self._record, self._outcome = record, outcome

@@ -7,6 +7,10 @@ import re
 from collections.abc import Mapping
 from typing import Any
 
+import numpy as np
+import shapely
+
+from ..basics.geometries import LINE
 from ..basics.wording import listed, metres, quoted, share_text
 from ..wind import COMPASS_POINTS, Wind
 from .gap_wording import blocker_names, describe_gaps
@@ -52,6 +56,8 @@ def headline(record: Record) -> str:
     """One sentence on the plan's status."""
     whole, short = metres(record.summary["perimeter_m"]), metres(record.summary["uncovered_m"])
     watched = "watched" if record.redundancy == 1 else f"watched by {record.redundancy} sensors"
+    if band := band_text(record):
+        watched += f", with a band of {band}"
     if record.status == "covered":
         return f"Covered: all {whole} of the perimeter are {watched}."
     if record.status == "shrunk":
@@ -60,6 +66,17 @@ def headline(record: Record) -> str:
             f"Shrunk: {short} of {whole} cannot be {watched}. The perimeter is pulled in to {guarded}, all {watched}."
         )
     return f"Partial: {short} of {whole} are NOT {watched}."
+
+
+def band_text(record: Record) -> str | None:
+    """The widths of the band that is asked for everywhere, if one is."""
+    widths = {side: record.options.get(f"band_{side}", 0) for side in ("inside", "outside")}
+    if not any(widths.values()):
+        return None
+    on_rings = " and ".join(f"{width:g} m {side}" for side, width in widths.items() if width)
+    on_lines = f"{max(widths.values()):g} m on each side"
+    is_open = shapely.get_dimensions(np.asarray(record.layers["perimeter"].geometry.array)) == LINE
+    return on_lines if is_open.all() else f"{on_rings} ({on_lines} of open lines)" if is_open.any() else on_rings
 
 
 def cost_and_proof(record: Record) -> str:
@@ -95,6 +112,7 @@ def facts(record: Record) -> list[tuple[str, str]]:
         "Given up": f"{metres(summary['given_up_m'])} of fence" if record.status == "shrunk" else None,
         "Area kept": _area_kept(record),
         "Ground": ground_text(record),
+        "Band": band_text(record),
         "Redundancy": f"{record.redundancy} sensors wanted" if record.redundancy > 1 else None,
         "Budget": f"{options['budget']:,.10g}" if "budget" in options else None,
         "Target": f"{options['target'] * 100:.10g}% of the length" if "target" in options else None,
@@ -135,6 +153,8 @@ def assumptions(record: Record) -> list[str]:
     options, columns = record.options, record.summary.get("columns")
     found = [ground_text(record).replace("assumes ", "")]
     found.append("wind " + " or ".join(map(wind_name, record.winds)) if record.winds else "no wind")
+    if band := band_text(record):
+        found.append(f"a band of {band}, each cross-section seen whole by one sensor")
     # Release 0.1 did not record which columns it read, so there a number is the only sure sign of a constant.
     for name in (name for name in PROPERTIES if name in options and name not in (columns or ())):
         value, units = options[name], PROPERTIES[name].units

@@ -11,8 +11,8 @@ class LayerKind:
     """`geometry` is what the layer usually holds, and `or_else` what it holds for some inputs.
 
     `columns` are ours; a layer of sensors has the user's too. `height` is its place in the drawing order,
-    from the bottom. A replay shows the `timed` layers over time. A plan has a layer that `needs` an option only if
-    that option was given. A plan that an earlier release saved may lack the `later` columns.
+    from the bottom. A replay shows the `timed` layers over time. A plan has a layer that `needs` options only if
+    one of them was given. A plan that an earlier release saved may lack the `later` columns.
     """
 
     name: str
@@ -23,7 +23,7 @@ class LayerKind:
     height: int
     or_else: str | None = None
     timed: bool = True
-    needs: str | None = None
+    needs: tuple[str, ...] = ()
     later: Collection[str] = ()
 
     def columns_given(self, present: Collection[str]) -> dict[str, type]:
@@ -59,9 +59,11 @@ _OF_A_PLAN = [
     LayerKind("gaps", "Gaps", "What stays short of cover", "LineString", _GAP | _WHY, 70),
     LayerKind("lost", "Ground given up", "The ground given up", "Polygon", {"reason": object, "area_m2": float}, 20),
     LayerKind("obstacles", "Obstacles", "The buildings and walls near the site", "Polygon",
-        {"label": object, "height_m": float}, 30, "LineString", timed=False, needs="obstacles"),
+        {"label": object, "height_m": float}, 30, "LineString", timed=False, needs=("obstacles",)),
     LayerKind("mounts", "Mounts", "The mounts that a design uses", "Point",
-        {"mount_id": object, "cost": float, "height": float, "sensors": int}, 80, timed=False, needs="catalogue"),
+        {"mount_id": object, "cost": float, "height": float, "sensors": int}, 80, timed=False, needs=("catalogue",)),
+    LayerKind("band", "Band of ground", "The ground that has to be watched, in strips", "Polygon",
+        {"watched": bool, **_PLACE}, 15, timed=False, needs=("band_inside", "band_outside", "zones")),
 ]  # fmt: skip
 PLAN_LAYERS = {kind.name: kind for kind in _OF_A_PLAN}
 LAYERS = PLAN_LAYERS | {
@@ -74,4 +76,4 @@ TIMES = ("start_time", "end_time")
 
 def layers_with(options: Collection[str] = ()) -> dict[str, LayerKind]:
     """The layers of a plan that was made with some options."""
-    return {name: kind for name, kind in PLAN_LAYERS.items() if kind.needs in (None, *options)}
+    return {name: kind for name, kind in PLAN_LAYERS.items() if not kind.needs or set(kind.needs) & set(options)}

@@ -16,6 +16,7 @@ from ..coverage.footprints.mixture import Footprints
 from ..crs.projection import Projection
 from ..model.layers import LAYERS, SLACK
 from ..model.sensors import Sensors
+from ..solver.stretches import Axis
 from ..wind import Wind
 
 _SIDES_OF_A_FOOTPRINT = 128
@@ -31,11 +32,16 @@ def stretch_rows(
     name: str, columns: Mapping[str, Any], start: Floats, end: Floats, boundary: Boundary, projection: Projection
 ) -> geopandas.GeoDataFrame:
     """The layer of this name for some stretches of a boundary: these `columns`, and each one's place and length."""
-    ring = boundary.axis.ring_at(start)
-    origin = boundary.axis.start[ring]
-    whole = {**columns, "ring": ring, "start_m": start - origin, "end_m": end - origin, "length_m": end - start}
+    whole = {**columns, **place_columns(start, end, boundary.axis), "length_m": end - start}
     lines = projection.to_user(boundary.lines(start, end))
     return frame_of({column: whole[column] for column in LAYERS[name].columns}, lines, projection)
+
+
+def place_columns(start: Floats, end: Floats, axis: Axis) -> dict[str, Ints | Floats]:
+    """Where some stretches lie: on which ring, and how far along it."""
+    ring = axis.ring_at(start)
+    origin = axis.start[ring]
+    return {"ring": ring, "start_m": start - origin, "end_m": end - origin}
 
 
 def for_each_wind(frames: list[geopandas.GeoDataFrame], winds: Sequence[Wind]) -> geopandas.GeoDataFrame:

@@ -15,6 +15,7 @@ from ..model.provenance import UNTITLED, About, Profile
 from ..model.record import Record, empty_layer
 from ..pipeline.outcome import Outcome
 from ..solver.stretches import Stretches, pieces_under, rounded_over_seams
+from .band_layer import band_layer
 from .design_layers import design_columns, mounts_layer, spare_layer
 from .frames import footprint_shapes, for_each_wind, frame_of, sensor_rows, stretch_rows
 from .gaps import gaps_layer
@@ -157,6 +158,9 @@ class _Layers(Mapping[str, geopandas.GeoDataFrame]):
         if self._outcome.installation is None:
             return empty_layer("mounts", self._projection.user_crs)
         return mounts_layer(self._sensors, self._outcome.chosen, self._outcome.installation.equipment)
+
+    def band(self) -> geopandas.GeoDataFrame:
+        return band_layer(self._scene.asked.watch.specification.band, self._outcome.watch.gaps, self._projection)
 
     def _sole_lengths(self, view: Stretches) -> Floats:
         pieces = pieces_under(view, self._outcome.guarded.boundary.axis)

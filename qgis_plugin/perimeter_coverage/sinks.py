@@ -50,7 +50,7 @@ class Sink:
     """An output layer: its parameter, and the attribute of the library's result that fills it.
 
     `geometry` is what the layer usually holds. Where it `varies`, the inputs decide. It is written only
-    if the parameter that it `needs` is given.
+    if one of the parameters that it `needs` is given.
     """
 
     name: str
@@ -58,14 +58,14 @@ class Sink:
     title: str
     geometry: str
     varies: bool = False
-    needs: str | None = None
+    needs: tuple[str, ...] = ()
 
     @staticmethod
     def of(layer: str, name: str | None = None, title: str | None = None) -> Sink:
         """The output for a layer of the library's table. By default it has that layer's name and title."""
         kind = layers.LAYERS[layer]
-        name = name or layer.upper() + ("_USED" if layer == kind.needs else "")
-        needs = kind.needs.upper() if kind.needs else None
+        name = name or layer.upper() + ("_USED" if layer in kind.needs else "")
+        needs = tuple(option.upper() for option in kind.needs)
         return Sink(name, layer, title or kind.title, kind.geometry, kind.or_else is not None, needs)
 
     def parameter(self) -> Any:

@@ -143,4 +143,4 @@ def test_styles_need_only_the_standard_library():
         "from perimeter_gis.export.styles import qml_for, looks; print(*(qml_for(n, 'Point') for n in looks.RULES))"
     )
     run = subprocess.run([sys.executable, "-S", "-c", script], cwd=ROOT, capture_output=True, text=True)
-    assert run.stdout.count("<qgis ") == len(LAYERS) == len([*plans.LAYERS, "obstacles", "mounts", "scenarios"])
+    assert run.stdout.count("<qgis ") == len(LAYERS) == len([*plans.LAYERS, "obstacles", "mounts", "band", "scenarios"])

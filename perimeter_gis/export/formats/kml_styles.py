@@ -21,9 +21,12 @@ def styles() -> Markup:
         _style("lost", _line(palette.LOST, 2), _area(palette.LOST, 0.5)),
         _style("obstacles", _line(palette.OBSTACLE, 2), _area(palette.OBSTACLE, 0.6)),
         _style("gaps", _icon("ring", palette.GAP, 1.4), _label(1), _line(palette.GAP, 9)),
+        _style("band-watched", _line(palette.BAND, 1), _area(palette.BAND, 0.4)),
+        _style("band-unwatched", _line(palette.GAP, 2), _area(palette.GAP, 0.6)),
         _style("mounts", _icon("ring", palette.PAPER, 1), _label(0.8)),
         _style("tracking", _icon("disc", palette.PAPER, 0.35), _label(0)),
         _style("offline", _icon("cross", palette.SPARE, 0.5), _label(0)),
+        _style("candidate", _icon("ring", palette.PAPER, 0.5), _label(0.7)),
     ]
     for colour in palette.ARCS:
         shared.append(_style(f"selected-{colour[1:]}", _icon("disc", colour, 0.7), _label(0.8)))

@@ -18,6 +18,7 @@ from ..plain_columns import behind_ours, plain_table, rows_of
 _FORMULA = re.compile(r"[\t\r\n]|\s*[=+\-@\uff1d\uff0b\uff0d\uff20]")
 _AFTER_A_SEPARATOR = re.compile(r"(?<=[;\t\r\n])(?=[ \"]*[=+\-@\uff1d\uff0b\uff0d\uff20])")
 _SCHEDULE = ["mount_id", "sensor_id", "model", "height", "azimuth"]
+_OF_A_PICTURE = ["tilt", "fov"]
 _NUMBER = re.compile(r"[+-]?[0-9]+(\.[0-9]+)?")
 
 
@@ -44,7 +45,10 @@ def write_switch_list(record: Record, path: Path) -> None:
     A design's rows are by mount, so for one it is the installer's schedule.
     """
     table, lonlat, at = plain_table(record.layers["selected"]), LonLat(record), record.positions("selected")
-    first = _SCHEDULE if record.is_design and len(table) else list(LAYERS["selected"].columns_given(table.columns))
+    if record.is_design and len(table):
+        first = _SCHEDULE + _OF_A_PICTURE if "tilt" in table else _SCHEDULE
+    else:
+        first = list(LAYERS["selected"].columns_given(table.columns))
     ours = {**{name: table[name] for name in first}, "x": at.real, "y": at.imag}
     if lonlat.exists:
         degrees = lonlat.positions("selected")

@@ -82,6 +82,8 @@ def _overlay(box: list[float]) -> Markup:
 
 
 def _label(name: str, row: Mapping[str, Any]) -> str:
+    if name == "band":
+        return "Band: watched" if row["watched"] else "Band: not watched"
     if name in ("arcs", "footprints") and "wind" in row:
         return f"{row['sensor_id']}, wind {row['wind']}"
     return str(next((row[key] for key in ("sensor_id", "mount_id", "label") if key in row), LAYERS[name].title))
@@ -90,6 +92,8 @@ def _label(name: str, row: Mapping[str, Any]) -> str:
 def _style(name: str, row: Mapping[str, Any], colours: Mapping[str, str]) -> str:
     if name in ("arcs", "selected"):
         return f"{name}-{colours[row['sensor_id']][1:]}"
+    if name == "band":
+        return "band-watched" if row["watched"] else "band-unwatched"
     return row["role"] if name == "spare" else name
 
 

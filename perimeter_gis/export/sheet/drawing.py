@@ -45,6 +45,16 @@ _OBSTACLE_STYLE: dict[str, Any] = {
     "edgecolor": palette.OBSTACLE,
     "linewidth": 0.4,
 }
+_BAND_STYLE: dict[str, Any] = {
+    "facecolor": to_rgba(palette.BAND, palette.BAND_OPACITY),
+    "edgecolor": palette.BAND,
+    "linewidth": 0.3,
+}
+_UNWATCHED_BAND_STYLE: dict[str, Any] = {
+    "facecolor": to_rgba(palette.GAP, palette.UNWATCHED_BAND_OPACITY),
+    "edgecolor": palette.GAP,
+    "linewidth": 0.7,
+}
 _CANDIDATE_STYLE: dict[str, Any] = {
     "marker": "D",
     "ms": 4.5,
@@ -76,7 +86,7 @@ class Drawing:
     @property
     def essential(self) -> Objects:
         """What the map has to show: the site, and the chosen or advised sensors that do not reduce it to a speck."""
-        site = np.concatenate([self.on_plane[name] for name in ("perimeter", "gaps", "lost")])
+        site = np.concatenate([self.on_plane[name] for name in ("perimeter", "gaps", "lost", "band")])
         diagonal = shapely.LineString(shapely.total_bounds(site).reshape(2, 2))
         advised = [label.rows[0] for label in self._advice if label.layer == "spare"]
         sensors = np.append(self.on_plane["selected"], self.on_plane["spare"][np.isin(self.rows["spare"], advised)])
@@ -87,6 +97,8 @@ class Drawing:
         shapes = {name: view.shapes(on_plane) for name, on_plane in self.on_plane.items()}
         self._draw_ground(axes, view, shapes["obstacles"])
         self._draw_footprints(axes, shapes["footprints"])
+        draw_areas(axes, shapes["band"][self._watched], zorder=1.5, gid="band", **_BAND_STYLE)
+        draw_areas(axes, shapes["band"][~self._watched], zorder=1.6, gid="unwatched_band", **_UNWATCHED_BAND_STYLE)
         draw_areas(axes, shapes["lost"], zorder=2, gid="lost", **_LOST_STYLE)
         draw_hatching(axes, shapes["lost"], colors=palette.LOST, linewidths=0.5, zorder=2, gid="hatching")
         self._draw_spares(axes, shapely.get_coordinates(shapes["spare"]))
@@ -149,6 +161,8 @@ class Drawing:
             (self._offline.any(), _symbol("Offline sensor", marker="x", ms=4, mec=palette.PERIMETER, mew=0.9)),
             (present["arcs"], Line2D([], [], color=blue, lw=_ARC_WIDTH, solid_capstyle="butt", label=seen)),
             (present["footprints"], Patch(label="Detection area", linewidth=0.5, **wash)),
+            (self._watched.any(), Patch(label="Band: watched", **_BAND_STYLE)),
+            (not self._watched.all(), Patch(label="Band: not watched", **_UNWATCHED_BAND_STYLE)),
             (present["gaps"], _gap_symbol(gap_meaning(self._record))),
             (self._partly_seen.any(), _partly_seen_symbol()),
             (
@@ -211,6 +225,10 @@ class Drawing:
     @property
     def _offline(self) -> Bools:
         return np.asarray(self._column("spare", "role") == "offline", dtype=bool)
+
+    @property
+    def _watched(self) -> Bools:
+        return np.asarray(self._column("band", "watched"), dtype=bool)
 
     @property
     def _crowded(self) -> bool:

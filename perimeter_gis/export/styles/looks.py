@@ -46,6 +46,8 @@ _OFFLINE = marker("cross2", 1.8, None, palette.PERIMETER, 0.35)
 _CANDIDATE = marker("diamond", 2.6, palette.PAPER, palette.PERIMETER, 0.35)
 _IS_OFFLINE = "\"role\" IS 'offline'"
 _IS_CANDIDATE = "\"role\" IS 'candidate'"
+# A shapefile's logical field comes as a number or a letter, by the version of GDAL.
+_IS_WATCHED = "coalesce(to_string(\"watched\"), '') IN ('true', '1', 'T')"
 _END_TICK = marker("line", 2.0, None, palette.INK, 0.15)
 _END_TICKS = [
     replace(on_line(end, _END_TICK), expressions={"enabled": _ARC_HAS_ROOM}) for end in ("FirstVertex", "LastVertex")
@@ -114,6 +116,15 @@ RULES: dict[str, tuple[Rule, ...]] = {
         Rule("LineString", "Wall", (stroke(palette.OBSTACLE, 0.6),)),
     ),
     "mounts": (Rule("Point", "Mount", (marker("square", 4.2, None, palette.INK, 0.35),)),),
+    "band": (
+        Rule("Polygon", "Band: watched", (wash(palette.BAND, palette.BAND_OPACITY, 1, 0.1),), _IS_WATCHED),
+        Rule(
+            "Polygon",
+            "Band: not watched",
+            (wash(palette.GAP, palette.UNWATCHED_BAND_OPACITY, 1, 0.3),),
+            f"NOT ({_IS_WATCHED})",
+        ),
+    ),
     "scenarios": (
         Rule("Point", "Replaceable", (_CHOSEN,), '"kind" = \'loss\' AND "gaps_m" = 0'),
         Rule("Point", "A gap remains without it", (*_GAP_RING, _OFFLINE), '"kind" = \'loss\' AND "gaps_m" > 0'),

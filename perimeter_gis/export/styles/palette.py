@@ -13,12 +13,15 @@ FOOTPRINT = "#0072b2"
 GAP = "#d53e00"
 LOST = "#c77c00"
 OBSTACLE = "#6b6f76"
+BAND = "#009e73"
 
 ARCS = ("#332288", "#56b4e9", "#0072b2", "#a79bea", "#009e73")
 """Each differs in lightness from the next."""
 
 FOOTPRINT_OPACITY = 0.10
 FOOTPRINT_RIM_OPACITY = 0.45
+BAND_OPACITY = 0.25
+UNWATCHED_BAND_OPACITY = 0.45
 
 
 def channels(colour: str) -> tuple[int, int, int]:

@@ -59,6 +59,11 @@ def web_data(record: Record, basemap: Basemap | None) -> dict[str, Any]:
         )
         ahead = segment_lines(at, at + np.nan_to_num(reach) * record.bearings)
         data["selected"]["bearings"] = placed(only(ahead, record.bearings != 0))
+    data["band"] |= {
+        "watched": record.layer("band")["watched"].tolist(),
+        "opacity": palette.BAND_OPACITY,
+        "unwatchedOpacity": palette.UNWATCHED_BAND_OPACITY,
+    }
     middles = shapely.line_interpolate_point(shapes["gaps"], 0.5, normalized=True)
     data["gaps"] |= {"title": gap_meaning(record), "names": gap_names(record), "middles": placed(middles)}
     shade = backdrop(record, lonlat.unbroken(record.asked) if in_degrees else record.asked, in_degrees)
@@ -74,7 +79,7 @@ def web_data(record: Record, basemap: Basemap | None) -> dict[str, Any]:
         ],
         "palette": {
             name: getattr(palette, name.upper())
-            for name in ("selected", "spare", "perimeter", "footprint", "gap", "lost", "obstacle", "paper")
+            for name in ("selected", "spare", "perimeter", "footprint", "gap", "lost", "obstacle", "paper", "band")
         },
         "footprintOpacity": footprint_opacity(record),
         "layers": data,

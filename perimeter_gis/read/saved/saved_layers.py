@@ -27,8 +27,11 @@ Layers = dict[str, geopandas.GeoDataFrame]
 
 _DIMENSIONS = {"Point": POINT, "LineString": LINE, "Polygon": POLYGON}
 # A far sensor may have no place in the CRS, a footprint may be all shadow, and lost ground a hairline.
-_MAY_LACK_A_SHAPE = ("selected", "spare", "footprints", "lost")
+_MAY_LACK_A_SHAPE = ("selected", "spare", "footprints", "lost", "band")
 _OF_A_DESIGN: dict[str, type] = {"model": object, "mount_id": object, "azimuth": float, "fov": float, "height": float}
+_LOGICAL: dict[Any, bool] = {"T": True, "F": False}
+"""GDAL before 3.9 reads a shapefile's logical field as text."""
+
 _NEVER_EMPTY = {
     "selected": ("sensor_id", "cost", "covers_m", "sole_m"),
     "spare": ("sensor_id", "role"),
@@ -37,6 +40,7 @@ _NEVER_EMPTY = {
     "gaps": ("length_m", "depth", "ring", "start_m", "end_m"),
     "lost": ("reason", "area_m2"),
     "mounts": ("mount_id", "cost", "sensors"),
+    "band": ("watched", "ring", "start_m", "end_m"),
 }
 
 
@@ -106,6 +110,8 @@ def _no_rows(name: str, types: Mapping[str, type], crs: CRS | None) -> geopandas
 
 def _typed_cells(column: pandas.Series, kind: type, is_required: bool, what: str) -> pandas.Series:
     cells = list(map(plain_cell, column.tolist()))
+    if kind is bool:
+        cells = [_LOGICAL.get(cell, cell) for cell in cells]
     for row, (cell, original) in enumerate(zip(cells, column.tolist(), strict=True)):
         if not (not is_required if cell is None else _is_a(kind, cell, original)):
             raise Damage(f"the {what} is {'empty' if cell is None else quoted(original)} in row {row + 1:,}")
@@ -115,6 +121,8 @@ def _typed_cells(column: pandas.Series, kind: type, is_required: bool, what: str
 def _is_a(kind: type, cell: Any, original: Any) -> bool:
     if kind is object:
         return isinstance(original, str)
+    if kind is bool:
+        return cell in (False, True)
     if isinstance(original, str):
         # A shapefile has very large numbers as text.
         cell = float(pandas.to_numeric(original, errors="coerce"))

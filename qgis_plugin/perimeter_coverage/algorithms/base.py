@@ -90,7 +90,7 @@ class Algorithm(QgsProcessingAlgorithm):
     def sinks(self, request: Request) -> list[Sink]:
         """The layers to write on this run."""
         wanted = [sink for sink in self.SINKS if sink.name == "OUTPUT" or request.gives(sink.name)]
-        return [sink for sink in wanted if sink.needs is None or request.gives(sink.needs)]
+        return [sink for sink in wanted if not sink.needs or any(map(request.gives, sink.needs))]
 
     def keywords(self, request: Request) -> dict[str, Any]:
         """The keywords for `call`, as plain values."""

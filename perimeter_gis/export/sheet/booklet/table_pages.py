@@ -2,7 +2,10 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterator, Sequence
+
+import pandas
 
 from ....basics.arrays import Points, as_points
 from ....crs.systems import full_turn
@@ -61,10 +64,21 @@ def _for_the_installer(record: Record, lonlat: LonLat) -> Iterator[Table]:
     figures = {
         "Height (m)": [f"{height:.1f}" for height in new["height"]],
         "Bearing": [f"{one.azimuth:.2f}" if one.fov < 360 else "all round" for one in new.itertuples()],
+        **_camera_settings(new),
         **_places(record, record.positions("selected")[is_new], lonlat),
     }
     names = [f"{one.mount_id}: {one.sensor_id}, {one.model}" for one in new.itertuples()]
     yield Table("Schedule, with bearings in degrees from true north", "Mount and sensor", names, figures, wraps=True)
+
+
+def _camera_settings(sensors: pandas.DataFrame) -> dict[str, list[str]]:
+    """The tilt and the width of the view, in degrees, where some sensor has one. A zoom is set to that width."""
+    columns = {}
+    if "tilt" in sensors and sensors["tilt"].notna().any():
+        columns["Tilt down"] = ["" if math.isnan(tilt) else f"{tilt:.2f}" for tilt in sensors["tilt"]]
+    if (sensors["fov"] < 360).any():
+        columns["View"] = [f"{fov:.2f}" if fov < 360 else "" for fov in sensors["fov"]]
+    return columns
 
 
 def _places(record: Record, at: Points, lonlat: LonLat) -> dict[str, list[str]]:

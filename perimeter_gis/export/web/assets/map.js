@@ -100,6 +100,12 @@ function spareSwitches() {
   }));
 }
 
+function bandSwitch(title, isWatched, color, fillOpacity, className) {
+  const style = { color, weight: 1, fillOpacity };
+  const group = drawn("band", (row) => layers.band.watched[row] === isWatched && style, layers.band.shapes, className);
+  return { title, group, swatch: ["", { background: `${color}66`, border: `1px solid ${color}` }] };
+}
+
 // A gap has a dot and a ring as well as its line, since the line may be shorter than a pixel.
 const gapLines = drawn("gaps", () => ({ color: palette.gap, weight: 8, noClip: true }));
 const gapDots = drawn("gaps", () => ({ radius: 4, stroke: false, fillColor: palette.gap }), layers.gaps.middles, "gap-dot");
@@ -121,6 +127,8 @@ const arcSwitch = { title: layers.arcs.title, group: arcs, swatch: ["line", { ba
 // From the bottom up. Gaps come last, so that nothing watched ever hides one.
 const switches = [
   ...footprintSwitches().reverse(),
+  bandSwitch("Band: watched", true, palette.band, layers.band.opacity, "band"),
+  bandSwitch("Band: not watched", false, palette.gap, layers.band.unwatchedOpacity, "band unwatched"),
   { title: layers.lost.title, group: lost, swatch: ["", { background: `url(${hatch.image})`, border: `1px solid ${palette.lost}` }] },
   { title: layers.obstacles.title, group: obstacles, swatch: ["", { background: `${palette.obstacle}77`, border: `1px solid ${palette.obstacle}` }] },
   { title: layers.perimeter.title, group: perimeter, swatch: ["line", { background: palette.perimeter, height: "1px" }] },
@@ -253,7 +261,7 @@ function linkGapList() {
 }
 
 function showAll() {
-  const bounds = L.featureGroup([perimeter, gapLines, lost]).getBounds();
+  const bounds = L.featureGroup([perimeter, gapLines, lost, drawn("band", () => ({}))]).getBounds();
   // A far sensor must not reduce the site to a speck.
   const [centre, diagonal] = [bounds.getCenter(), map.distance(bounds.getSouthWest(), bounds.getNorthEast())];
   sensors.eachLayer((one) => map.distance(centre, one.getLatLng()) <= 2 * diagonal && bounds.extend(one.getLatLng()));
