@@ -24,6 +24,7 @@ from ..pipeline.site_state import SiteState
 from ..plan import Plan
 from ..read.as_built import AsBuiltReader
 from ..read.design.installed import has_mounts
+from ..read.ground.local_files import LocalRasters
 from ..read.layer import Layer, geometries_of
 from ..read.saved.files import holds_a_plan
 from ..read.saved.sensor_options import SavedReading
@@ -58,15 +59,20 @@ class _OfNoSensors(Outcome):
         return state, state.demand
 
 
-def checked_plan(first: Source, sensors: Source, keywords: Mapping[str, Any]) -> Plan:
-    """Check some sensors on a perimeter, or on the site of a plan, or check a plan's own."""
+def checked_plan(
+    first: Source, sensors: Source, keywords: Mapping[str, Any], rasters: LocalRasters | None = None
+) -> Plan:
+    """Check some sensors on a perimeter, or on the site of a plan, or check a plan's own.
+
+    `rasters` opens those that are found beside a saved plan, where rasterio is not to do that.
+    """
     options = checked_options(keywords)
     Progress(options.progress).stage(0, "Reading the inputs")
     given, notes = _of_use(keywords)
     if isinstance(first, Plan):
         plan = _of_a_plan(HeldPlan.of(first), sensors, given, notes)
     elif (sensors is None or options.layer is None) and holds_a_plan(first, options):
-        plan = _of_a_plan(HeldPlan.saved_at(first, options), sensors, given, notes)
+        plan = _of_a_plan(replace(HeldPlan.saved_at(first, options), rasters=rasters), sensors, given, notes)
     elif sensors is not None:
         outcome = _outcome(first, sensors, checked_options(given), given, None)
         plan = Plan(_record(outcome, notes, given), outcome)

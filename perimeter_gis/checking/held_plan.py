@@ -21,6 +21,7 @@ from ..model.record import Record
 from ..model.snapshot import INPUT_LAYERS, Snapshot
 from ..plan import Plan
 from ..read.feature_names import labels_in
+from ..read.ground.local_files import LocalRasters
 from ..read.layer import geometries_of
 from ..read.saved.damage import Damage, damage_explained
 from ..read.saved.edits import compared, in_crs
@@ -41,7 +42,7 @@ class HeldPlan:
 
     `edits` has phrases for each layer that differs from the `snapshot`. `paths` are the files that the plan came from.
     `original` is the plan's record, where it has no snapshot and shows no edits, or was never saved. In that last case
-    it still has its `ground`.
+    it still has its `ground`. Otherwise `rasters` opens what is found beside it.
     """
 
     label: str
@@ -54,6 +55,7 @@ class HeldPlan:
     edits: Mapping[str, list[str]] = field(default_factory=dict)
     original: Record | None = None
     ground: Ground | None = None
+    rasters: LocalRasters | None = None
 
     @staticmethod
     def saved_at(given: Source, options: Options) -> HeldPlan:

@@ -18,6 +18,7 @@ from ..basics.wording import listed
 from ..errors import InputError
 from ..model.options import INPUT_OPTIONS, OPTIONS, SHAPE_TOPICS, Source
 from ..read.feature_names import labels_in
+from ..read.ground.raster_files import raster_of
 from ..read.layer import geometries_of
 from ..read.sources import is_path
 from ..read.where import columns_in
@@ -140,7 +141,8 @@ def _names_of(source: Source) -> list[str | None]:
 def _other_input(held: HeldPlan, name: str, notes: list[str]) -> Source:
     if heights := getattr(held.ground, name, None):
         return heights.raster
-    return found_beside(held, name, f"needs its {name}, which it does not hold", notes)
+    found = found_beside(held, name, f"needs its {name}, which it does not hold", notes)
+    return raster_of(found, name, held.rasters) if OPTIONS[name].kind == "raster" else found
 
 
 def _obstacles(held: HeldPlan) -> geopandas.GeoDataFrame:

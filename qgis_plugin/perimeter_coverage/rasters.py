@@ -35,7 +35,7 @@ class RasterLayer:
     def opened(self) -> Any:
         """The library's raster. Call this on the worker thread."""
         raster_files = module("read.ground.raster_files")
-        return raster_files.raster_of_layer(self.source, self.name, self.crs, self.missing, _open_with_gdal)
+        return raster_files.raster_of_layer(self.source, self.name, self.crs, self.missing, open_with_gdal)
 
 
 @dataclass(frozen=True)
@@ -92,7 +92,7 @@ class _GdalDataset:
 
 
 @contextmanager
-def _open_with_gdal(name: str, drivers: Sequence[str]) -> Iterator[_GdalDataset]:
+def open_with_gdal(name: str, drivers: Sequence[str]) -> Iterator[_GdalDataset]:
     """The library's `Opener`. Its settings hold for this thread alone, so QGIS is not affected."""
     gdal = import_module("osgeo.gdal")
     datasets = module("read.ground.datasets")

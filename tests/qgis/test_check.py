@@ -33,10 +33,11 @@ def test_a_design_that_was_edited_keeps_its_mounts(qgis, tmp_path):
         assert results["BILL"]["columns"]["total"] == [200, 1000, 1300]
 
 
-def test_a_plan_brings_its_settings_and_given_ones_override_them(qgis, tmp_path):
+@pytest.mark.parametrize("name", ["plan.gpkg", "plan.shp", "plan.geojson"])
+def test_a_plan_brings_its_settings_and_given_ones_override_them(qgis, name, tmp_path):
     sensors = sites.sensors_at([(50, 0), (100, 0)], range=100)
-    pg.solve(sites.fence(200), sensors, redundancy=2, fallback="partial").to_file(path := tmp_path / "plan.gpkg")
-    given = {"SAVED_PLAN": str(path), "OUTPUT": TEMPORARY}
+    pg.solve(sites.fence(200), sensors, redundancy=2, fallback="partial").to_file(tmp_path / name)
+    given = {"SAVED_PLAN": str(tmp_path / name.replace(".shp", "_gaps.shp")), "OUTPUT": TEMPORARY}
     assert qgis.run("perimeter:check", given)["UNCOVERED_M"] == pytest.approx(50)
     assert qgis.run("perimeter:check", given | {"REDUNDANCY": 1})["UNCOVERED_M"] == 0
     other = {"SENSORS": points([(100, 0), (100, 0)], range=[100.0, 90.0])}

@@ -19,10 +19,10 @@ from ...model.layers import PLAN_LAYERS, layers_with
 from ...model.options import Options, Source
 from ..formats.decoding import read_text
 from ..formats.geojson import table_of_geojson
-from ..formats.opening import gdal_frames
 from ..layer import geometries_of, has_geometry
 from ..sources import existing_path, is_path
 from .damage import Damage
+from .ogr_layers import ogr_layers
 from .summary import KINDS, TEXT_KEYS, check_kind, check_types, json_or_text, parsed_json
 
 _SHAPEFILE_SUMMARY = "_summary.json"
@@ -63,7 +63,7 @@ def holds_a_plan(given: Source, options: Options) -> bool:
     except InputError:
         return False
     if path.suffix.lower() == ".gpkg":
-        with gdal_frames(path, options) as (names, read):
+        with ogr_layers(path, options) as (names, read):
             return "summary" in names and "format_version" in list(read("summary").get("key", ()))
     is_its_perimeter = (
         Path(given).name != path.name and Path(given).stem.endswith("perimeter") and Path(given).is_file()
@@ -104,7 +104,7 @@ def _summary_of_set(path: Path) -> Path | None:
 
 
 def _from_geopackage(path: Path, options: Options) -> SavedFiles:
-    with gdal_frames(path, options) as (names, read):
+    with ogr_layers(path, options) as (names, read):
         table = read("summary") if "summary" in names else {}
         rows = list(zip(table["key"], table["value"], strict=True)) if "key" in table and "value" in table else []
         text_size = sum(len(str(value)) for _, value in rows)
@@ -170,7 +170,7 @@ def in_crs_of(first: geopandas.GeoDataFrame, other: geopandas.GeoDataFrame) -> g
 def _from_file(path: Path, options: Options) -> geopandas.GeoDataFrame:
     if path.suffix == ".geojson":
         return _frame_of(_json_of(path), path)
-    with gdal_frames(path, options) as (names, read):
+    with ogr_layers(path, options) as (names, read):
         return read(names[0])
 
 

@@ -9,7 +9,8 @@ from typing import TYPE_CHECKING, Any, ClassVar
 from qgis.core import QgsProcessingParameterFile
 
 from .. import parameters
-from ..library import options, pg
+from ..library import module, options, pg
+from ..rasters import open_with_gdal
 from ..request import Request
 from ..sinks import Sink
 from .design import Design
@@ -59,4 +60,9 @@ class Check(Solve):
 
     def plan(self, frames: Mapping[str, Any], keywords: dict[str, Any]) -> Plan:
         saved = keywords.pop("saved_plan")
-        return pg.check(frames["INPUT"] if saved is None else saved, frames.get("SENSORS"), **keywords)
+        if saved is None:
+            return pg.check(frames["INPUT"], frames["SENSORS"], **keywords)
+        # QGIS has no rasterio, to open the terrain that is found beside a plan.
+        rasters = module("read.ground.local_files").LocalRasters(open_with_gdal)
+        plan: Plan = module("checking.as_it_stands").checked_plan(saved, frames.get("SENSORS"), keywords, rasters)
+        return plan
