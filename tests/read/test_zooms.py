@@ -132,3 +132,9 @@ def test_a_camera_with_no_opening_gets_a_warning(other):
     dome = {"model": "dome", "cost": 1, "range": 50}
     assert "no `fov` for dome" in settings(dome, dome | {"model": "other"} | other)[1]
     assert settings(dome)[1] == ""
+
+
+def test_a_unit_in_both_the_header_and_a_row_of_units_counts_once(tmp_path):
+    (tmp_path / "c.csv").write_text("model,cost,range_m,IR range (m)\n,$,m,m\ncam,5,80,30\n", encoding="utf-8")
+    catalogue, _, _ = read_catalogue(checked_options({"catalogue": tmp_path / "c.csv", "night": True}), False, [])
+    assert (catalogue.values["rated_range"][0], catalogue.values["lit_range"][0]) == (80, 30)

@@ -177,4 +177,6 @@ def _is_units_row(row: Row) -> bool:
 
 
 def _with_unit(name: str, unit: str) -> str:
-    return name if says_nothing(unit) or not name else f"{name} ({unit.strip('()[]')})"
+    # Said twice, m would read as mm.
+    is_in_the_name = len(words_of(name)) > 1 and words_of(name)[-1] == key_of(unit)
+    return name if says_nothing(unit) or not name or is_in_the_name else f"{name} ({unit.strip('()[]')})"
