@@ -27,7 +27,7 @@ def design_columns(sensors: Sensors, which: Bools, equipment: Equipment) -> dict
         "model": equipment.model_names[which],
         "mount_id": np.append(equipment.mounts.ids, np.array(None))[equipment.mount[which]],
         "mount_cost": np.append(equipment.mounts.cost, np.nan)[equipment.mount[which]],
-        "new": equipment.mount[which] >= 0,
+        "new": equipment.model[which] >= 0,
         **property_columns(sensors, which),
     }
 
@@ -50,7 +50,7 @@ def spare_layer(
     everyone = installation.possible.site.sensors
     given = installation.rows[off]
     wanted = set(advised_ids)
-    candidates = np.flatnonzero(installation.possible.equipment.mount >= 0).tolist() if wanted else []
+    candidates = np.flatnonzero(installation.possible.equipment.model >= 0).tolist() if wanted else []
     # Under redundancy a candidate comes several times, with one name.
     row_by_name = {everyone.ids[row]: row for row in candidates if everyone.ids[row] in wanted}
     named = np.array(list(row_by_name.values()), int)

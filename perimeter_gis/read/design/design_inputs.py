@@ -22,6 +22,8 @@ from ..site_reader import protected_by
 from ..sources import read_layer
 from .candidate_sensors import GivenSensors, with_candidates
 from .catalogue import read_catalogue
+from .installed import has_mounts
+from .kept_design import read_kept, with_kept_mounts
 from .mounts import clear_of, given_mounts, usual_mounts
 
 
@@ -54,11 +56,11 @@ def read_candidates(perimeter: Source, sensors: Source, options: Options) -> tup
     warnings += check_near(outline, replace(at_the_mounts, ids=mounts.ids), places.label if places else "The mounts")
 
     reader = GroundReader(options, warnings)
-    everyone, equipment = with_candidates(given, catalogue, mounts, options)
+    everyone, equipment = with_candidates(given, catalogue, with_kept_mounts(given.mounts, mounts), options)
     ground = reader.placed(everyone, outline.metres.parts, warnings)
     if ground and places is None:
         mounts = clear_of(ground.obstacles, mounts, options.setback)
-        everyone, equipment = with_candidates(given, catalogue, mounts, options)
+        everyone, equipment = with_candidates(given, catalogue, with_kept_mounts(given.mounts, mounts), options)
 
     warnings += _errors_left_out(everyone, equipment)
     warnings += check_way_out(outline.as_drawn.parts, projection.user_crs) + options.idle(DESIGN_TOPICS)
@@ -74,7 +76,10 @@ def read_candidates(perimeter: Source, sensors: Source, options: Options) -> tup
 
 def _given_sensors(layer: Layer, drawn: Layer, outline: Outline, options: Options, warnings: list[str]) -> GivenSensors:
     warnings += check_shared_ground(layer.geometries, layer.crs, drawn.crs, layer.label)
-    given = GivenSensors.without_mounts(build_sensors(layer, drawn, outline.projection, options, warnings))
+    if has_mounts(layer):
+        given = read_kept(layer, drawn, outline.projection, options, warnings)
+    else:
+        given = GivenSensors.without_mounts(build_sensors(layer, drawn, outline.projection, options, warnings))
     warnings += check_near(outline, given.sensors, layer.label)
     return given
 

@@ -27,7 +27,7 @@ from ..sensors.returned import as_returned
 from ..tables.faults import Faults
 
 _EQUIPMENT = ("model", "mount_id", "mount_cost")
-_SAME_MOUNT_M = 0.5
+SAME_MOUNT_M = 0.5
 """Sensors on one pole are this near to each other, brackets included."""
 
 
@@ -103,7 +103,7 @@ def _with_a_mount_each(ids: Objects, has_model: Objects, sensors: Sensors, label
     rows = np.flatnonzero(has_model & (ids == ""))
     for row in rows:
         distance = np.where(ids != "", np.abs(sensors.position - sensors.position[row]), np.inf)
-        ids[row] = ids[distance.argmin()] if distance.min() <= _SAME_MOUNT_M else next(free)
+        ids[row] = ids[distance.argmin()] if distance.min() <= SAME_MOUNT_M else next(free)
     if len(rows):
         placed = listed([f"{sensors.ids[row]} on {ids[row]}" for row in rows])
         warnings.append(f"{label}: sensors with no mount_id were put on a mount where they stand: {placed}.")
@@ -119,7 +119,7 @@ def _places(position: Points, mount: Ints, ids: Objects, label: str, warnings: l
         middle = complex(np.median(at.real), np.median(at.imag))
         places[number] = at[np.abs(at - middle).round(6).argmin()]
         spread[number] = np.abs(at - places[number]).max()
-    if (torn := spread > _SAME_MOUNT_M).any():
+    if (torn := spread > SAME_MOUNT_M).any():
         warnings.append(
             f"{label}: the sensors of one mount stand up to {metres(spread.max())} apart, and it is paid for once: "
             f"{listed(ids[torn])}. If a sensor needs a mount of its own, give it another mount_id."
