@@ -53,6 +53,16 @@ def in_a_browser(plan: pg.Plan, picture: str) -> None:
         subprocess.run([*chromium, f"--screenshot={IMAGES / picture}", page.as_uri()], check=True, capture_output=True)
 
 
+def with_and_without_errors() -> None:
+    """What errors take from a design that ignores them, beside a design that allows for them."""
+    errors: dict[str, Any] = {"aim_error": 2, "position_error": 1}
+    inputs = SAMPLES / "works.geojson", SAMPLES / "catalogue.csv"
+    buildings = SAMPLES / "works_buildings.geojson"
+    ignoring = pg.check(pg.design(*inputs, obstacles=buildings), **errors)
+    allowing = pg.design(*inputs, obstacles=buildings, **errors)
+    side_by_side("errors.png", {"No errors allowed for, 2° and 1 m out": ignoring, "Designed for them": allowing})
+
+
 if __name__ == "__main__":
     ragged, corner, works = sample("ragged_hole"), sample("dead_corner"), sample("works")
     ground: dict[str, Any] = {
@@ -66,6 +76,7 @@ if __name__ == "__main__":
         "line_of_sight.png", {"Planned for open ground": blind, "With line of sight": pg.solve(*works, **ground)}
     )
     sheet(pg.design(works[0], SAMPLES / "catalogue.csv", setback=12, spacing=20, **ground), "design.png")
+    with_and_without_errors()
     sheet(pg.tradeoff(*sample("island")), "curve.png")
     second_page(blind, "profiles")
     sheet(pg.solve(*corner), "shrunk_sheet.png")

@@ -9,6 +9,8 @@ import perimeter_gis as pg
 from perimeter_gis.coverage.sight.penumbras import Penumbras
 from perimeter_gis.coverage.sight.spans import Spans
 from tests import plain_watch
+from tests.random_sites import seeds
+from tests.sight.exact_rays import ExactSite
 from tests.sight.helpers import hidden_from, is_within
 from tests.sight.test_against_rays import CHAINAGE, LINE, POINTS, scenery
 from tests.sites import ORIGIN, fence, layer, sensors_at
@@ -162,3 +164,56 @@ def test_culling_keeps_a_hut_that_is_only_in_the_way_from_the_rim_of_the_disc():
     fans = shapely.convex_hull(shapely.union(shapely.line_interpolate_point(line, along), eye.buffer(5, 256)))
     assert shapely.intersects(fans[0], hut)
     assert (is_within(plan.gaps, along) == shapely.intersects(fans, shapely.union_all(obstacles))).all()
+
+
+@pytest.mark.parametrize("seed", seeds(4))
+def test_no_ray_is_blocked_where_walls_fences_and_tangents_coincide(seed):
+    """On a grid, obstacles touch each other, lie along the fence, and point at the rim of the disc."""
+    rng = np.random.default_rng(seed)
+    corners = rng.integers(0, 12, (7, 2))
+    far_corners = corners + rng.integers(1, 4, (7, 2))
+    shapes = [box(*one, *other) for one, other in zip(corners[:4], far_corners[:4], strict=True)]
+    shapes += [
+        LineString([(x, y), (far_x, y), (far_x, far_y)]) for x, y, far_x, far_y in np.c_[corners, far_corners][4:]
+    ]
+    heights = rng.choice([1, 2, 3, np.inf], 7)
+    line = LineString([(0, 4), (12, 4), (12, 10), (3, 10), (3, 0)])
+    eyes = [eye for eye in rng.integers(-2, 15, (9, 2)) if shapely.distance(shapes, shapely.Point(eye)).min() > 1]
+    sensors = sensors_at(eyes, range=99, height=rng.choice([1, 2, 6], len(eyes)), position_error=1)
+    obstacles = layer(*shapes, height=np.where(np.isinf(heights), np.nan, heights))
+    arcs = pg.solve(layer(line), sensors, obstacles=obstacles, status="required").arcs
+    site = ExactSite(shapes, heights)
+    chainage = np.arange(1 / 64, line.length, 0.5)
+    points = np.round(shapely.get_coordinates(shapely.line_interpolate_point(line, chainage)) * 64) / 64
+
+    def sees_from_all_round(eye, height, point, error, sides=16):
+        rim = np.exp(2j * np.pi * np.arange(sides) / sides)
+        places = np.round((complex(*eye) + error * rim) * 4096) / 4096
+        return all(site.sees((place.real, place.imag), height, point, 1) for place in places)
+
+    for eye, sensor in zip(eyes, sensors.itertuples(), strict=True):
+        own = arcs[arcs["sensor_id"] == sensor.id]
+        assert all(
+            sees_from_all_round(eye, sensor.height, one, 0.999) for one in points[is_within(own, chainage, -0.01)]
+        )
+        given_up = points[~is_within(own, chainage, 0.01)]
+        in_doubt = [one for one in given_up if sees_from_all_round(eye, sensor.height, one, 1.01)]
+        assert not any(sees_from_all_round(eye, sensor.height, one, 1.01, sides=3000) for one in in_doubt)
+
+
+@pytest.mark.parametrize("seed", range(22, 25))
+def test_the_advised_height_closes_its_gap_from_all_round_and_a_little_less_does_not(seed, tmp_path):
+    sensors, options, ground = with_errors(seed, "obstacles", tmp_path)
+    sensors = sensors.iloc[:2].assign(height=1.5, range=200)
+    gaps = pg.solve(layer(LINE), sensors, **options).gaps
+    advised = gaps[gaps["raise_m"].notna()]
+    assert len(advised)
+    for gap in advised.itertuples():
+        along = np.linspace(gap.start_m + 1e-3, gap.end_m - 1e-3, 60)
+        points = shapely.get_coordinates(shapely.line_interpolate_point(LINE, along))
+        (sensor,) = sensors[sensors["id"] == gap.nearest_id].itertuples()
+        raised = sensor._replace(height=1.5 + gap.raise_m + 1e-3)
+        assert seen_by_rays(raised, ground, points, sensor.position_error).all()
+        if gap.raise_m > 0.2:
+            too_low = sensor._replace(height=1.5 + 0.9 * gap.raise_m - 0.05)
+            assert not seen_by_rays(too_low, ground, points, sensor.position_error).all()
