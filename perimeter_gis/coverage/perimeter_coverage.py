@@ -49,7 +49,9 @@ class PerimeterCoverage:
         return self.watch.boundary
 
     def demand(self, sensors: Bools, depth: int) -> Demand:
-        """The demand that the flagged sensors see all of it, `depth` deep."""
+        """The demand that the flagged sensors see all of it: `depth` deep, or as its zoning says if it has one."""
+        if zoning := self.watch.specification.zoning:
+            return Demand(self.boundary.axis, self.views, self._padded, zoning.most_depth, zoning.credit).among(sensors)
         return Demand(self.boundary.axis, self.views, self._padded, depth).among(sensors)
 
     @cached_property

@@ -107,9 +107,11 @@ def critical_stretches(watch: Demand) -> list[Stretches]:
     The plan's depth at a point is that in its worst wind, up to the depth wanted. A stretch is critical in a wind
     that has no more than that.
     """
-    cuts = cuts_on(watch.axis, *(edges for view in watch.padded for edges in (view.start, view.end)))
+    cuts = cuts_on(
+        watch.axis, *(edges for view in (*watch.padded, watch.padded_credit) for edges in (view.start, view.end))
+    )
     depths = [depth_at(view, cuts[:-1]) for view in watch.padded]  # of each piece between two cuts, in each wind
-    plan_depth = np.minimum(np.min(depths, axis=0), watch.depth)
+    plan_depth = np.minimum(np.min(depths, axis=0), watch.depth - depth_at(watch.padded_credit, cuts[:-1]))
     # Stretches that end at one wall differ there by rounding, and the longest is not needed for that.
     around = np.pad(plan_depth, 1, mode="edge")
     is_beside_a_gap = np.minimum(around[:-2], around[2:]) < plan_depth

@@ -77,6 +77,9 @@ class PlanKeywords(ShapeKeywords, total=False):
 
     band_inside: float
     band_outside: float
+    zones: Source
+    zones_layer: str | int | None
+    zones_where: str | None
     fallback: str
     budget: float | None
     target: float | None
@@ -91,6 +94,8 @@ class DesignKeywords(PlanKeywords, total=False):
     setback: float
     mount_cost: float
     max_per_mount: int | None
+    keep_clear: Source
+    clearance: float
 
 
 def shows(keywords: Any) -> Callable[[Function], Function]:

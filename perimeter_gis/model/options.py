@@ -34,7 +34,7 @@ _LEVELS = STATED_LEVELS | LEVELS_OF_2025
 PIXELS_A_METRE = _LEVELS | {name.replace("ise", "ize"): density for name, density in _LEVELS.items()}
 _FLAG_WORDS = {"true": True, "yes": True, "1": True, "false": False, "no": False, "0": False}
 WIDEST_BAND_M = 500.0
-_MOST_COUNT = 1000
+MOST_COUNT = 1000
 
 
 @dataclass(frozen=True)
@@ -89,6 +89,10 @@ class Options:
         "How far inside the perimeter the mounts stand, unless they are given.", 2.0, unit="m")
     mount_cost: float = _option("amount", "design", "Cost of a mount", "Paid once for each mount that is used.", 0.0)
     max_per_mount: int | None = _option("count", "design", "Most sensors on a mount", "The most sensors on one mount.")
+    keep_clear: Source = _option("layer", "design", "Places to keep clear",
+        "Where no new mount may stand, such as roads: in a polygon, or within the clearance of a line or a point.")
+    clearance: float = _option("amount", "design", "Clearance of lines and points",
+        "How far new mounts stay from the lines and points that are kept clear.", 3.0, unit="m", needs=("keep_clear",))
     layer: str | int | None = _option("text", "perimeter", "",
         "The perimeter's layer in a file of several, or * for all that fit.")
     where: str | None = _option("text", "perimeter", "", "An OGR SQL filter on the perimeter's features.")
@@ -159,6 +163,12 @@ class Options:
         unit="m")
     band_outside: float = _option("amount", "planning", "Band of ground outside",
         "The same outside the perimeter. An open line has the wider of the two on both sides.", 0.0, unit="m")
+    zones: Source = _option("layer", "planning", "Zones with their own demands",
+        "Polygons over the perimeter, lines along it or points on it, with a name and any of redundancy, detail, "
+        "band_inside and band_outside. An empty cell takes the option, and a redundancy of 0 exempts a stretch.")
+    zones_layer: str | int | None = _option("text", "planning", "",
+        "The zones' layer in a file of several, or * for all.", needs=("zones",))
+    zones_where: str | None = _option("text", "planning", "", "An OGR SQL filter on the zones.", needs=("zones",))
     fallback: str = _option("choice", "planning", "If the sensors do not suffice",
         "When the sensors do not suffice: shrink the perimeter, cover a partial one, or raise an error. "
         "With auto it is shrunk only if that gives up little and nothing protected.", "auto",
@@ -187,7 +197,7 @@ class Options:
     @property
     def asks_for_more_than_a_line(self) -> bool:
         """Whether something is asked that belongs to the perimeter as given, so that it cannot be reshaped."""
-        return bool(self.band_inside or self.band_outside)
+        return bool(self.band_inside or self.band_outside) or self.zones is not None
 
     def without_property(self, name: str) -> Options:
         """The same options, as if nothing had been given for one sensor property."""
@@ -306,13 +316,13 @@ def _number(option: Option, value: Any) -> float:
         return amount
     if not amount >= 0 or (math.isinf(amount) and option.name != "time_limit"):
         raise InputError(f"`{option.name}` is {value!r}. Give a finite number, zero or more.")
-    if option.kind == "count" and not (amount.is_integer() and 1 <= amount <= _MOST_COUNT):
-        raise InputError(f"`{option.name}` is {value!r}. Give a whole number from 1 to {_MOST_COUNT}.")
+    if option.kind == "count" and not (amount.is_integer() and 1 <= amount <= MOST_COUNT):
+        raise InputError(f"`{option.name}` is {value!r}. Give a whole number from 1 to {MOST_COUNT}.")
     return int(amount) if option.kind == "count" else amount
 
 
 def _needs(name: str) -> tuple[str, ...]:
-    return ("catalogue",) if OPTIONS[name].topic == "design" else OPTIONS[name].needs
+    return OPTIONS[name].needs or (("catalogue",) if OPTIONS[name].topic == "design" else ())
 
 
 def _needs_among(option: Option, topics: Collection[str]) -> list[str]:
@@ -354,6 +364,11 @@ def _refuse_clashes(options: Options) -> None:
         "`normalise`": bool(options.normalise),
     }
     if options.asks_for_more_than_a_line and (clashes := [name for name, is_asked in reshaping.items() if is_asked]):
+        if options.zones is not None:
+            raise InputError(
+                f"`zones` cannot be combined with {clashes[0]}: they belong to the perimeter as given, and new sides "
+                "would leave them behind. Reshape the perimeter first, and plan for the result."
+            )
         raise InputError(
             f"A band cannot be combined with {clashes[0]}: new sides are laid along the edge of what is seen, which "
             "leaves no room for one. Reshape the perimeter first, and plan for the result."

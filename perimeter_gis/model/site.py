@@ -13,6 +13,7 @@ from ..crs.projection import Projection
 from .ground import Ground
 from .properties import Reading
 from .sensors import Sensors
+from .zones import NO_ZONES, Zones
 
 
 @dataclass(frozen=True)
@@ -63,6 +64,7 @@ class Site:
     paths: tuple[Path, ...]
     ground: Ground | None = None
     readings: Mapping[str, Reading] = field(default_factory=dict)
+    zones: Zones = NO_ZONES
 
     @property
     def projection(self) -> Projection:

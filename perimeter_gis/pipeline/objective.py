@@ -44,7 +44,7 @@ def choose_sensors(
     else:
         cover = search.cheapest_cover(task, was_on, deadline.portion(0.1))
         # Only a request that may come to the full cover needs the best one.
-        wants_all = (options.target or 0) * demand.axis.length >= _length(demand) - SMALLEST_GAP
+        wants_all = (options.target or 0) * demand.length >= _length(demand) - SMALLEST_GAP
         may_afford_all = (options.budget or 0) >= cover.bound
         if not cover.proven and (wants_all or may_afford_all):
             again = search.cheapest_cover(task, was_on, deadline.portion(0.8))
@@ -96,7 +96,7 @@ def _within_budget(state: SiteState, budget: float, cover: Selection, deadline: 
 
 def _for_target(state: SiteState, share: float, cover: Selection, deadline: Deadline) -> Choice:
     demand = state.demand
-    wanted = share * demand.axis.length
+    wanted = share * demand.length
     reachable = _length(demand)
     if wanted > reachable + SMALLEST_GAP:
         reach = f"The `target` of {share:.4g} is out of reach: a cost of {cover.cost:,.10g} watches {_watched(demand)}."
@@ -142,7 +142,7 @@ def _unchanged_if_as_good(state: SiteState, choice: Choice, was_on: Bools | None
     allowed = demand.among(choice.selection.flags(len(sensors))).uncovered
     watch = demand.among(kept)
     if state.options.target is not None and allowed > 0:
-        allowed = max(allowed, (1 - state.options.target) * demand.axis.length)
+        allowed = max(allowed, (1 - state.options.target) * demand.length)
     if watch.uncovered > allowed + SMALLEST_GAP / 2:
         return choice
     return _with_sensors(choice, np.flatnonzero(kept), cost)
@@ -172,8 +172,8 @@ def _required(state: SiteState) -> Bools:
 
 def _length(demand: Demand) -> float:
     """The metres that are watched."""
-    return demand.axis.length - demand.uncovered
+    return demand.length - demand.uncovered
 
 
 def _watched(demand: Demand) -> str:
-    return f"{metres(_length(demand))} ({share_text(_length(demand) / demand.axis.length)})"
+    return f"{metres(_length(demand))} ({share_text(_length(demand) / demand.length)})"

@@ -58,7 +58,7 @@ class SiteState:
         progress.stage(0.3, "Finding what each sensor sees")
         if earlier is None or earlier.asked.perimeter is not shape.perimeter:
             boundary = Boundary.of(shape.perimeter, site.projection)
-            specification = Specification.of(shape.perimeter, boundary, footprints[0].sight, options)
+            specification = Specification.of(shape.perimeter, boundary, footprints[0].sight, options, site.zones)
             watch = Watch.of(boundary, footprints[0], specification)
             asked = PerimeterCoverage.of(shape.perimeter, watch, footprints, progress)
         elif same_wind:

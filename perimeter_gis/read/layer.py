@@ -35,6 +35,8 @@ PERIMETER = Role("perimeter", "layer", "where", (frozenset({1, 2}),))
 SENSORS = Role("sensors", "sensors_layer", "sensors_where", (frozenset({0}), frozenset({2})))
 OBSTACLES = Role("obstacles", "obstacles_layer", "obstacles_where", (frozenset({1, 2}),))
 MOUNTS = Role("mounts", None, None, (frozenset({0}), frozenset({1, 2})))
+ZONES = Role("zones", "zones_layer", "zones_where", (frozenset({0, 1, 2}),))
+KEEP_CLEAR = Role("keep_clear", None, None, (frozenset({0, 1, 2}),))
 PROTECT = Role("protect", None, None, (frozenset({0, 1, 2}),))
 
 

@@ -12,7 +12,7 @@ import pandas
 from ..basics.wording import listed, quoted
 from ..errors import InputError
 from .formats.candidate import Candidate, Request, Table
-from .layer import PERIMETER, PROTECT, has_geometry, with_geometries
+from .layer import KEEP_CLEAR, PERIMETER, PROTECT, has_geometry, with_geometries
 
 EVERY_LAYER = "*"
 
@@ -31,7 +31,9 @@ def read_chosen(
     else:
         chosen = layers if len(layers) == 1 else _fitting(layers, request)
         # The folders of a drawing are only a way of sorting it, so a filter may reach across them.
-        takes_all = wanted or request.role is PROTECT or (where and all(layer.drawing for layer in chosen))
+        takes_all = (
+            wanted or request.role in (PROTECT, KEEP_CLEAR) or (where and all(layer.drawing for layer in chosen))
+        )
         if len(chosen) > 1 and not takes_all:
             raise InputError(
                 f"{request.label} has {len(chosen)} layers that could be the {request.role.name}: {_listed(chosen)}. "

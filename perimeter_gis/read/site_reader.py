@@ -25,6 +25,7 @@ from .sensors.nearness import check_near
 from .sensors.placing import build_sensors, on_plane
 from .sources import is_path, read_layer
 from .where import columns_in
+from .zones.zone_table import ZoneTable
 
 
 class SiteReader:
@@ -34,6 +35,7 @@ class SiteReader:
         self._options, self._warnings = options, list[str]()
         self._label, self._paths = "The sensors layer", list[Path | None]()
         own: list[str] = []
+        self._zones = ZoneTable.read(options)
         try:
             drawn = read_layer(perimeter, PERIMETER, options, own)
             outline = outline_of(drawn, options, own)
@@ -94,7 +96,7 @@ class SiteReader:
         own += check_way_out(outline.as_drawn.parts, outline.projection.user_crs)
         ground = self._ground.placed(sensors, outline.metres.parts, own)
         files = tuple(dict.fromkeys(filter(None, self._paths)))
-        return Site(
+        site = Site(
             outline,
             sensors,
             protected,
@@ -103,6 +105,7 @@ class SiteReader:
             ground,
             self._ground.readings,
         )
+        return self._zones.added_to(site) if self._zones else site
 
 
 def read_outline(perimeter: Source, options: Options) -> tuple[Outline, tuple[str, ...]]:

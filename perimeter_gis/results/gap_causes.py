@@ -12,9 +12,9 @@ from ..solver.demand import Demand
 from ..solver.stretches import (
     SMALLEST_GAP,
     Stretches,
+    cuts_on,
     depth_at,
     merged,
-    pieces_under,
     rounded_over_seams,
     stacked,
     without,
@@ -23,20 +23,26 @@ from ..solver.stretches import (
 
 @dataclass(frozen=True)
 class Gaps:
-    """In order along the perimeter. One that crosses its ring's start ends past the ring's end."""
+    """In order along the perimeter. One that crosses its ring's start ends past the ring's end.
+
+    `depth` sensors see each, where some more are `needed`.
+    """
 
     start: Floats
     end: Floats
     depth: Ints
+    needed: Ints
     cause: Objects
 
 
 def gaps_of(state: SiteState, demand: Demand) -> Gaps:
     """Where a demand on the site's perimeter is not met."""
-    pieces = pieces_under(demand.shortfall, demand.axis)
-    is_short = pieces.depth > 0
-    start, end = pieces.start[is_short], pieces.end[is_short]
-    depth = demand.depth - pieces.depth[is_short]
+    _, *edges = stacked([demand.shortfall, demand.credit])
+    cuts = cuts_on(demand.axis, *edges)
+    needed = demand.needed_at(cuts[:-1])
+    missing = np.minimum(depth_at(demand.shortfall, cuts[:-1]), needed)
+    short = np.flatnonzero(missing)
+    start, end = cuts[short], cuts[short + 1]
     reasons = _reasons(state, demand) if len(start) else [("range", demand.gaps)]
     piece, start, end = _cut_at_edges(start, end, [where for _, where in reasons[:-1]])
 
@@ -46,13 +52,16 @@ def gaps_of(state: SiteState, demand: Demand) -> Gaps:
     for name, where in reversed(reasons[:-1]):
         cause[depth_at(where, (start + end) / 2) > 0] = causes.index(name)
 
-    runs = merged(depth[piece] * len(causes) + cause, start, end)
+    # Each combination of a depth, a need and a cause has a number, and neighbours with the same one are one gap.
+    kinds = demand.depth, demand.depth + 1, len(causes)
+    kind = np.ravel_multi_index(((needed - missing)[short][piece], needed[short][piece], cause), kinds)
+    runs = merged(kind, start, end)
     kept, start, end = rounded_over_seams(runs.owner, runs.start, runs.end, demand.axis)
     # Two sensors that stop a hair apart leave a step in depth that is no gap of its own.
     real = np.flatnonzero(end - start > SMALLEST_GAP / 2)
     order = real[np.argsort(start[real])]
-    depth, cause = np.divmod(runs.owner[kept][order], len(causes))
-    return Gaps(start[order], end[order], depth, np.array(causes, object)[cause])
+    depth, needed, cause = np.unravel_index(runs.owner[kept][order], kinds)
+    return Gaps(start[order], end[order], depth, needed, np.array(causes, object)[cause])
 
 
 def _reasons(state: SiteState, demand: Demand) -> list[tuple[str, Stretches]]:

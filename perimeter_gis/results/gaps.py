@@ -57,7 +57,7 @@ def gaps_layer(state: SiteState, demand: Demand) -> geopandas.GeoDataFrame:
     lift = np.full(count, np.nan)
     blocker = np.full(count, None)
     # Where two sensors are missing, no single one can close the gap.
-    is_one_short = gaps.depth == demand.depth - 1
+    is_one_short = gaps.depth == gaps.needed - 1
     out_of_range = np.flatnonzero(is_one_short & np.isin(gaps.cause, ("range", "left_out")))
     for gap, offer in zip(out_of_range.tolist(), _added_ranges(state, advised, out_of_range), strict=True):
         if offer.sensor != _NOBODY:
@@ -108,7 +108,7 @@ def shortfalls_explained() -> Iterator[None]:
             names = obstacle_names(gaps, ground.obstacles.labels, ground.obstacles.shapes) if ground else {}
             lines = "".join(f"\n  {line}" for line in describe_gaps(gaps, short.demand.depth, names))
             unseen = metres(short.demand.uncovered)
-            whole = metres(short.demand.axis.length)
+            whole = metres(short.demand.length)
             message = f"{unseen} of the {whole} perimeter cannot be watched:{lines}\n{message}"
         raise CoverageError(message, gaps) from None
 

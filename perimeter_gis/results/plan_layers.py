@@ -42,6 +42,8 @@ def record_of(outcome: Outcome) -> Record:
         "warnings": [*outcome.state.warnings, *outcome.shape.warnings, *choice.notes],
         **site.sensors.reading.plain(),
     }
+    if len(site.zones):
+        summary["exempt_m"] = float(outcome.watch.exempt.lengths.sum())
     if site.readings:
         summary["other_inputs"] = {name: reading.plain() for name, reading in site.readings.items()}
     if choice.length_bound is not None:

@@ -40,7 +40,8 @@ class Candidates:
     """Candidate i is sensor i of a site. Its `view` is what it watches at some bearing, and `aiming` tells at which.
 
     The perimeter lies on `axis` once for each wind, a `lap` apart, so that several winds are one problem. Each
-    chainage wants `depth` sensors, less the `excused` stretches over it, which no design could supply.
+    chainage wants `depth` sensors, less the stretches over it that are `waived`: the `credit` where zones ask for
+    fewer, and those that are `excused` because no design could supply them.
     A sensor that is there already is not `is_new`, and its `mount` may be -1. Each mount has `room` for so many more.
     """
 
@@ -49,6 +50,7 @@ class Candidates:
     lap: float
     view: Stretches
     depth: int
+    credit: Stretches
     excused: Stretches
     cost: Floats
     mount: Ints
@@ -91,6 +93,7 @@ class Candidates:
             lap=lap,
             view=in_laps(demand.views).of(~is_copy),
             depth=demand.depth,
+            credit=in_laps([demand.credit] * len(shift)),
             excused=in_laps([widened(short, axis) for short in demand.shortfall_by_view]),
             cost=cost,
             mount=np.where(required, -1, equipment.mount),
@@ -109,6 +112,11 @@ class Candidates:
     def padded(self) -> Stretches:
         """The `view`, widened so that gaps too short to count are closed."""
         return widened(self.view, self.axis)
+
+    @cached_property
+    def waived(self) -> Stretches:
+        """All that counts towards the `depth` with no sensor at all. Its owners mean nothing."""
+        return Stretches(*stacked([widened(self.credit, self.axis), self.excused]))
 
     @property
     def turns(self) -> Bools:
@@ -161,7 +169,7 @@ class Candidates:
 
     def counted(self, design: Design) -> Stretches:
         """All that counts towards the `depth` under a design."""
-        return Stretches(*stacked([widened(self.stretches(design), self.axis), self.excused]))
+        return Stretches(*stacked([widened(self.stretches(design), self.axis), self.waived]))
 
     def gaps(self, design: Design) -> Stretches:
         """Where a design leaves undone what could be done."""

@@ -91,7 +91,7 @@ def _checked(
     installation = Installation(installed, possible, rows)
     outcome = Outcome(state, possible.shape, coverage, choice, np.zeros(len(rows), bool), installation)
 
-    length = possible.demand.axis.length - outcome.watch.uncovered
+    length = possible.demand.length - outcome.watch.uncovered
     rounding = 2 * SMALLEST_GAP * len(design)
     if len(outcome.watch.gaps) and length < watched(candidates, design) - rounding:
         notes = (*found.notes, "The exact check found gaps that the search did not see.")

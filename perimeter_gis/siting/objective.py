@@ -37,8 +37,8 @@ def choose_design(candidates: Candidates, possible: SiteState, progress: Progres
     """The best design for the options of a state, or at the time limit the best that was found."""
     options = possible.options
     budget = np.inf if options.budget is None else options.budget
-    reachable = possible.demand.axis.length - possible.demand.uncovered
-    wanted = np.inf if options.target is None else options.target * possible.demand.axis.length
+    reachable = possible.demand.length - possible.demand.uncovered
+    wanted = np.inf if options.target is None else options.target * possible.demand.length
     given_cost = candidates.price(candidates.given)
     if given_cost > budget * (1 + COST_TOLERANCE):
         reason = f"The required sensors cost {given_cost:,.10g}, which is more than the `budget` of {budget:,.10g}."
@@ -82,7 +82,7 @@ def _missed_target(possible: SiteState, metres: float, is_certain: bool) -> str:
     """The note for a design that falls short of its target. Raises unless such a design is wanted."""
     options = possible.options
     verdict = "is out of reach" if is_certain else "was not reached"
-    share = share_text(metres / possible.demand.axis.length)
+    share = share_text(metres / possible.demand.length)
     note = f"The `target` of {options.target:.4g} {verdict}: the design watches {share}."
     if options.fallback != "partial":
         raise Shortfall(f"{note} Lower it, or set `fallback` to partial for that design.", possible)

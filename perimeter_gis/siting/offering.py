@@ -43,9 +43,10 @@ def offered(site: Site, equipment: Equipment, options: Options) -> tuple[Site, E
         camera, tilt = tilts_on_offer(cameras, viewers, samples, wider_range, wind_speed)
         new = new[camera]
     cure = "Give a wider `spacing`, or fewer `mounts` or models, or design the site in parts."
-    check_count("The design, with its zooms and tilts,", len(new) * options.redundancy, MOST_OFFERS, "candidates", cure)
-    rows = np.append(present, np.repeat(new, options.redundancy))
-    tilt = np.append(sensors.tilt[present], np.repeat(tilt, options.redundancy))
+    copies = int(site.zones.most("redundancy", options.redundancy))
+    check_count("The design, with its zooms and tilts,", len(new) * copies, MOST_OFFERS, "candidates", cure)
+    rows = np.append(present, np.repeat(new, copies))
+    tilt = np.append(sensors.tilt[present], np.repeat(tilt, copies))
     everyone = sensors.take(rows).having(tilt=tilt)
     return replace(site, sensors=everyone), replace(equipment, mount=equipment.mount[rows], model=equipment.model[rows])
 
@@ -64,7 +65,7 @@ def _samples(site: Site, viewers: Viewers, step: float, options: Options) -> Gro
     start, end, _ = segments_of(lines)
     to_the_left = 1j * (end - start) / np.abs(end - start)
     # Which side is inside does not matter here: a picture with room for both has room for either.
-    width = max(options.band_inside, options.band_outside)
+    width = max(site.zones.most(name, options.value(name)) for name in ("band_inside", "band_outside"))
     beside = [start + side * width * to_the_left for side in (-1, 1) if width]
     place = np.concatenate([as_points(shapely.get_coordinates(lines)), *beside])
     ground = viewers.terrain.level(place) if viewers.terrain else np.zeros(len(place))

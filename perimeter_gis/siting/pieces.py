@@ -14,7 +14,7 @@ from ..basics.arrays import Bools, Floats, Ints
 from ..solver.partial import tuning
 from ..solver.partial.maximal_covering import MaximalCovering, Mounts
 from ..solver.problem import Problem
-from ..solver.stretches import Stretches, cuts_on, depth_at, merged, pieces_under, widened
+from ..solver.stretches import Stretches, cuts_on, depth_at, merged, pieces_under, stacked, widened
 from .candidates import Candidates, Design
 from .witnesses import Witnesses
 
@@ -35,13 +35,17 @@ class Pool:
 
 
 def watched(candidates: Candidates, design: Design) -> float:
-    """The metres that have all their sensors in every wind."""
-    pieces = pieces_under(widened(candidates.stretches(design), candidates.axis), candidates.axis)
+    """The metres that have all their sensors in every wind. Exempt ground is not among them."""
+    credit = candidates.credit
+    counted = [widened(one, candidates.axis) for one in (candidates.stretches(design), credit)]
+    pieces = pieces_under(Stretches(*stacked(counted)), candidates.axis)
     is_short = pieces.depth < candidates.depth
     gaps = _in_any_wind(candidates, pieces.start[is_short], pieces.end[is_short])
     axis = candidates.boundary.axis
+    is_exempt = (credit.owner == candidates.depth - 1) & (credit.start < candidates.lap - 0.5)
+    asked = axis.length - float(credit.lengths[is_exempt].sum())
     # Widening the sensors' stretches took as much from each gap as this gives back.
-    return axis.length - float(widened(gaps, axis).lengths.sum())
+    return asked - float(widened(gaps, axis).lengths.sum())
 
 
 def for_length_alone(candidates: Candidates) -> Candidates:
@@ -110,14 +114,15 @@ def _pieces(candidates: Candidates, cuts: Floats) -> tuple[Floats, Ints, Floats]
     """
     axis = candidates.boundary.axis
     given = candidates.stretches(candidates.given)
-    cuts = np.concatenate([cuts, given.start, given.end])
+    cuts = np.concatenate([cuts, given.start, given.end, candidates.credit.start, candidates.credit.end])
     cuts = cuts_on(axis, cuts - _lap_start_of(candidates, cuts))
     middle = (cuts[1:] + cuts[:-1]) / 2
     length = np.diff(cuts)
     at = middle + _lap_starts(candidates)  # winds by pieces
     is_on_a_ring = middle < axis.end[axis.ring_at(middle)]
     is_hopeless = depth_at(candidates.excused, at).any(axis=0)
-    is_kept = is_on_a_ring & ~is_hopeless & (length > _SLIVER_M)
+    is_exempt = depth_at(candidates.credit, middle) == candidates.depth
+    is_kept = is_on_a_ring & ~is_hopeless & ~is_exempt & (length > _SLIVER_M)
     at = at[:, is_kept].ravel()
     need = np.maximum(candidates.depth - depth_at(candidates.counted(candidates.given), at), 0)
     return at, need, length[is_kept]

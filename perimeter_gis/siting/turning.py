@@ -46,7 +46,7 @@ def turned(candidates: Candidates, design: Design, sweeps_to_settle: int = 1) ->
     everything = candidates.stretches(design)
     edges = np.searchsorted(everything.owner, np.arange(len(design) + 1))
     seen = [everything.where(np.arange(edges[sensor], edges[sensor + 1])) for sensor in range(len(design))]
-    depth = _Depth(Stretches(*stacked([everything, candidates.excused])))
+    depth = _Depth(Stretches(*stacked([everything, candidates.waived])))
     calm_sweeps = 0
     for _ in range(_MOST_SWEEPS):
         gained = 0.0
@@ -68,9 +68,10 @@ def turned(candidates: Candidates, design: Design, sweeps_to_settle: int = 1) ->
 def trimmed(candidates: Candidates, design: Design) -> Design:
     """The design less every sensor that it can spare, the dearest first."""
     own = widened(candidates.stretches(design), candidates.axis)
-    pieces = pieces_under(Stretches(*stacked([own, candidates.excused])), candidates.axis)
+    pieces = pieces_under(Stretches(*stacked([own, candidates.waived])), candidates.axis)
     # A set cover problem whose rows are the pieces, each needing what it has now, up to the depth that is wanted.
-    need = np.minimum(pieces.depth, candidates.depth) - depth_at(candidates.excused, pieces.start)
+    need = np.minimum(pieces.depth, candidates.depth) - depth_at(candidates.waived, pieces.start)
+    need = np.maximum(need, 0)
     first = np.searchsorted(pieces.start, own.start)
     stop = np.searchsorted(pieces.start, own.end)
     problem = Problem.of(need, candidates.cost[design.candidate], own.owner, first, stop)

@@ -40,7 +40,7 @@ class Witnesses:
         finest = candidates.axis.length / _MOST_FIRST_WITNESSES if self._metres_in_view < pairs else 0
         self.step = max(self._metres_in_view / pairs, finest, SMALLEST_GAP)
         # For sensors that are not turned, these alone stand for the whole perimeter.
-        self._fixed = thinnest_pieces(candidates.padded.of(~candidates.turns), candidates.excused, candidates.axis)
+        self._fixed = thinnest_pieces(candidates.padded.of(~candidates.turns), candidates.waived, candidates.axis)
         self._eyes = scipy.spatial.KDTree(as_xy(np.unique(candidates.aiming.eye[aimed.owner])))
 
     def add(self, gaps: Stretches) -> None:

@@ -82,7 +82,7 @@ def tradeoff(perimeter: Source, sensors: Source, **options: Unpack[PlanKeywords]
 def _table(outcome: Outcome, deadline: Deadline) -> pandas.DataFrame:
     """Each plan's length is worked out again from its own stretches. One that a cheaper plan matches is left out."""
     demand, sensors = outcome.state.demand, outcome.sensors
-    length = demand.axis.length
+    length = demand.length
     measured = []
     for on, bound in _plans(outcome, deadline):
         watched = length - demand.among(on).uncovered
@@ -102,13 +102,13 @@ def _plans(outcome: Outcome, deadline: Deadline) -> list[tuple[Bools, float]]:
     """The sensors that are on in each plan, and the metres that no plan of its cost can pass."""
     demand, sensors = outcome.state.demand, outcome.sensors
     required = sensors.required & outcome.state.usable
-    reachable = demand.axis.length - demand.uncovered
+    reachable = demand.length - demand.uncovered
     full_cover = np.flatnonzero(outcome.chosen)
     covering = MaximalCovering.of(demand, sensors.cost, required, full_cover)
     plans = [(outcome.chosen, reachable)]
     if not covering.problem.columns:
         return [*plans, (required, reachable)]
-    marks = [share * demand.axis.length for share in _MARKS]
+    marks = [share * demand.length for share in _MARKS]
     marks = [mark for mark in marks if covering.free < mark < covering.most]
     choices, bounds = curve(covering, covering.problem.flags(full_cover), _STEPS, marks, deadline)
     for chosen, bound in zip(choices, bounds, strict=True):

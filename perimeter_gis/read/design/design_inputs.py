@@ -13,13 +13,15 @@ from ...model.options import DESIGN_TOPICS, Options, Source
 from ...model.sensors import Sensors
 from ...model.site import Outline, Site
 from ..ground.ground_reader import GroundReader
-from ..layer import MOUNTS, PERIMETER, PROTECT, SENSORS, Layer
+from ..layer import KEEP_CLEAR, MOUNTS, PERIMETER, PROTECT, SENSORS, Layer
 from ..perimeter.outline import outline_of
 from ..sensors.nearness import check_near
 from ..sensors.placing import build_sensors
 from ..sensors.property_columns import has_named_column
 from ..site_reader import protected_by
 from ..sources import read_layer
+from ..zones.keeping_clear import kept_clear
+from ..zones.zone_table import ZoneTable
 from .candidate_sensors import GivenSensors, with_candidates
 from .catalogue import read_catalogue
 from .installed import has_mounts
@@ -33,6 +35,7 @@ def read_candidates(perimeter: Source, sensors: Source, options: Options) -> tup
     drawn = read_layer(perimeter, PERIMETER, options, warnings)
     outline = outline_of(drawn, options, warnings)
     projection = outline.projection
+    zones = ZoneTable.read(options)
     there = None if sensors is None else read_layer(sensors, SENSORS, options, warnings)
     places = None if options.mounts is None else read_layer(options.mounts, MOUNTS, options, warnings)
     # `position_error` may name a column that only the mounts have.
@@ -47,11 +50,15 @@ def read_candidates(perimeter: Source, sensors: Source, options: Options) -> tup
         given = _given_sensors(there, drawn, outline, theirs, warnings)
         readings["catalogue"] = reading
 
-    kinds = len(set(catalogue.names)) * options.redundancy
+    most_depth = int(zones.zones.most("redundancy", options.redundancy)) if zones else options.redundancy
+    kinds = len(set(catalogue.names)) * most_depth
     if places is None:
         mounts = usual_mounts(outline, kinds, options, warnings)
     else:
         mounts, readings["mounts"] = given_mounts(places, outline, kinds, options, warnings)
+    barred = None if options.keep_clear is None else read_layer(options.keep_clear, KEEP_CLEAR, options, warnings)
+    if barred:
+        mounts = kept_clear(mounts, barred, projection, options, warnings)
     at_the_mounts = Sensors.at(mounts.position, projection, range=catalogue.values["range"].max())
     warnings += check_near(outline, replace(at_the_mounts, ids=mounts.ids), places.label if places else "The mounts")
 
@@ -66,12 +73,12 @@ def read_candidates(perimeter: Source, sensors: Source, options: Options) -> tup
     warnings += check_way_out(outline.as_drawn.parts, projection.user_crs) + options.idle(DESIGN_TOPICS)
     assets = None if options.protect is None else read_layer(options.protect, PROTECT, options, warnings)
     protected = protected_by(assets, projection, warnings)
-    paths = [drawn.path, listed_in, *(layer.path for layer in (there, places, assets) if layer), *reader.paths]
+    paths = [drawn.path, listed_in, *(layer.path for layer in (there, places, barred, assets) if layer), *reader.paths]
     files = tuple(dict.fromkeys(filter(None, paths)))
     site = Site(
         outline, everyone, protected, without_folders(warnings, files), files, ground, readings | reader.readings
     )
-    return site, equipment
+    return zones.added_to(site) if zones else site, equipment
 
 
 def _given_sensors(layer: Layer, drawn: Layer, outline: Outline, options: Options, warnings: list[str]) -> GivenSensors:

@@ -81,17 +81,19 @@ class MaximalCovering:
         The `favourites` stay even if they are, so that a search can start from them.
         """
         views = demand.views
-        cuts = cuts_on(demand.axis, *(view.start for view in views), *(view.end for view in views))
+        cuts = cuts_on(demand.axis, *(ends for one in (*views, demand.credit) for ends in (one.start, one.end)))
         pieces = len(cuts) - 1
         # One entry for each stretch of each view.
         owner = np.concatenate([view.owner for view in views])
         first = np.concatenate([np.searchsorted(cuts, view.start) + n * pieces for n, view in enumerate(views)])
         stop = np.concatenate([np.searchsorted(cuts, view.end) + n * pieces for n, view in enumerate(views)])
-        whole = Problem.of(np.full(pieces * len(views), demand.depth), cost, owner, first, stop)
+        needed = demand.needed_at(cuts[:-1])
+        whole = Problem.of(np.tile(needed, len(views)), cost, owner, first, stop)
         is_required = required[whole.sensor]
         need = np.maximum(whole.need - whole.depth(is_required), 0)
         optional = replace(whole.restricted(~is_required), need=need)
-        return MaximalCovering(optional, np.diff(cuts), len(views), 0.0).presolved(favourites)
+        weight = np.diff(cuts) * (needed > 0)
+        return MaximalCovering(optional, weight, len(views), 0.0).presolved(favourites)
 
     @property
     def most(self) -> float:
