@@ -17,6 +17,8 @@ from .optics.cameras import Cameras, has_optics
 from .optics.optical_tests import InPicture, NearEnough
 from .sight.line_of_sight import LineOfSight
 from .watch.across_the_band import AcrossTheBand
+from .zoning.laid_zones import Zoning
+from .zoning.zone_detail import DetailedEnough
 
 
 @dataclass(frozen=True)
@@ -26,10 +28,15 @@ class OpticalTrials:
     lines: Sequence[Boundary]
     sight: LineOfSight | None
     options: Options
+    zoning: Zoning | None = None
+
+    def apply_to(self, sensors: Sensors) -> bool:
+        """Whether any of the tests could fail for some sensors."""
+        return has_optics(sensors) or bool(self.zoning and self.zoning.zones.details)
 
     def metres_missed(self, copies: Sensors, originals: Ints, wanted: Stretches, owners: Ints) -> Floats:
         """How much of the `wanted` stretches of `owners[i]` fails for copy i, of the site's sensor `originals[i]`."""
-        if not has_optics(copies):
+        if not self.apply_to(copies):
             return np.zeros(len(copies))
         first = np.searchsorted(wanted.owner, owners)
         stop = np.searchsorted(wanted.owner, owners, side="right")
@@ -40,5 +47,8 @@ class OpticalTrials:
         for test in (NearEnough, InPicture):
             on_every_line = AcrossTheBand(self.lines, [test(cameras, line) for line in self.lines])
             passed = on_every_line.passed(passed, Progress())
+        if self.zoning and self.zoning.zones.details:
+            in_zones = [DetailedEnough(cameras, line, self.zoning) for line in self.lines]
+            passed = AcrossTheBand(self.lines, in_zones).passed(passed, Progress())
         lost = without(own, passed)
         return np.bincount(lost.owner, lost.lengths, len(copies))

@@ -23,7 +23,6 @@ from .altered_optics import OpticalTrials
 from .altered_sensors import AT_THE_SENSOR_M, Segments, altered, metres_missed
 from .footprints.ellipses import towards
 from .gap_needs import TRIM_M, Needs
-from .optics.cameras import has_optics
 
 _FULL_TURN = 2 * np.pi
 _RUNGS = 16
@@ -49,7 +48,7 @@ class AsAdvised:
 
     def has_the_optics(self, gap: Ints, sensor: Ints, advised: Sensors) -> Bools:
         """Whether the detail, the light and the picture of each `advised` sensor do for its gap."""
-        if not len(gap) or not has_optics(advised):
+        if not len(gap) or not self.optics.apply_to(advised):
             return np.ones(len(gap), bool)
         if self.equipment is not None:
             model = self.equipment.model[sensor]

@@ -75,7 +75,10 @@ def _option(kind: str, topic: str, label: str, help: str, default: Any = None, *
 
 @dataclass(frozen=True, kw_only=True)
 class Options:
-    """One run's options. `properties` has the column or the value that was given for each sensor property."""
+    """One run's options. `properties` has the column or the value that was given for each sensor property.
+
+    `zone_details` are the densities that the `zones` ask for, once those have been read.
+    """
 
     # fmt: off
     catalogue: Source = _option("table", "design", "Catalogue",
@@ -184,6 +187,7 @@ class Options:
         "Called with the share done and a message. Returning False cancels.")
     # fmt: on
     properties: Mapping[str, Any] = field(default_factory=dict)
+    zone_details: tuple[float, ...] = ()
 
     def __post_init__(self) -> None:
         if self.value("target_top") is None:
@@ -202,6 +206,11 @@ class Options:
     def without_property(self, name: str) -> Options:
         """The same options, as if nothing had been given for one sensor property."""
         return replace(self, properties={other: value for other, value in self.properties.items() if other != name})
+
+    @property
+    def least_detail(self) -> float | None:
+        """The density that limits a sensor's range everywhere: the option's, unless a zone asks for less."""
+        return None if self.detail is None else min([self.detail, *self.zone_details])
 
     def value(self, name: str) -> Any:
         """The value of any option."""
@@ -225,8 +234,9 @@ class Options:
         return not self.lacks(_needs(option.name)) or (option.for_a_picture and self.is_set(option.name))
 
     def lacks(self, needs: Collection[str]) -> bool:
-        """Whether some options are needed, and none of them was given."""
-        return bool(needs) and not any(map(self.is_set, needs))
+        """Whether some options are needed, and none of them was given. A zone's detail does for the option."""
+        has_detail_in_a_zone = "detail" in needs and bool(self.zone_details)
+        return bool(needs) and not any(map(self.is_set, needs)) and not has_detail_in_a_zone
 
     def idle(self, topics: Collection[str] = TOPICS, where: str = "a plan of given sensors") -> list[str]:
         """A warning for each option given in vain: without what it needs, or `where` its topic is of no use."""

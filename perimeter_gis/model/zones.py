@@ -45,9 +45,9 @@ class Zones:
         return float(np.fmax.reduce(getattr(self, demand), initial=option))
 
     @property
-    def details(self) -> Floats:
+    def details(self) -> tuple[float, ...]:
         """The distinct densities that zones ask for, in ascending order."""
-        return np.unique(self.detail[~np.isnan(self.detail)])
+        return tuple(np.unique(self.detail[~np.isnan(self.detail)]).tolist())
 
 
 NO_ZONES = Zones(*np.empty((3, 0), object), *np.empty((5, 0)))

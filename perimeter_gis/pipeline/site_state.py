@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -17,6 +17,7 @@ from ..coverage.seen_ground import SeenGround
 from ..coverage.sight.line_of_sight import LineOfSight
 from ..coverage.specification import Specification
 from ..coverage.watch.watching import Watch
+from ..coverage.zoning.unseen_bands import unseen_bands
 from ..model.options import Options
 from ..model.site import Perimeter, Site
 from ..reshape.holes import with_normalised_holes, with_sparse_holes, without_holes
@@ -40,6 +41,8 @@ class SiteState:
         site: Site, options: Options, usable: Bools, progress: Progress, earlier: SiteState | None = None
     ) -> SiteState:
         """Work out a state, keeping whatever of an `earlier` one the change does not touch."""
+        if len(site.zones):
+            options = replace(options, zone_details=site.zones.details)
         earlier = earlier if earlier and earlier.site is site else None
         same_wind = earlier is not None and earlier.options.wind == options.wind
         if earlier and same_wind:
@@ -77,9 +80,8 @@ class SiteState:
         """What was assumed or repaired before any reshaping."""
         of_sight = self.line_of_sight.warnings if self.line_of_sight else ()
         of_errors = blinded_by_errors(self.site.sensors)
-        return list(
-            dict.fromkeys([*self.site.warnings, *of_sight, *of_errors, *self.asked.watch.specification.warnings])
-        )
+        of_demands = [*self.asked.watch.specification.warnings, *unseen_bands(self.asked, self.footprints[0])]
+        return list(dict.fromkeys([*self.site.warnings, *of_sight, *of_errors, *of_demands]))
 
     @cached_property
     def demand(self) -> Demand:

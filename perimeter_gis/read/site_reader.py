@@ -32,10 +32,12 @@ class SiteReader:
     """Reads and checks the inputs, as `site`. It keeps them, so that only a new perimeter has to be read."""
 
     def __init__(self, perimeter: Source, sensors: Source, options: Options) -> None:
+        self._zones = ZoneTable.read(options)
+        if self._zones:
+            options = replace(options, zone_details=self._zones.zones.details)
         self._options, self._warnings = options, list[str]()
         self._label, self._paths = "The sensors layer", list[Path | None]()
         own: list[str] = []
-        self._zones = ZoneTable.read(options)
         try:
             drawn = read_layer(perimeter, PERIMETER, options, own)
             outline = outline_of(drawn, options, own)

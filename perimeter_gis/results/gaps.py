@@ -48,9 +48,8 @@ def gaps_layer(state: SiteState, demand: Demand) -> geopandas.GeoDataFrame:
     specification = state.asked.watch.specification
     lines = [boundary, *specification.edges, *specification.parallels]
     needs = Needs.of(demand, lines, pieces, count)
-    advised = AsAdvised(
-        needs, state.options.wind, equipment, state.options.target_height, OpticalTrials(lines, sight, state.options)
-    )
+    optics = OpticalTrials(lines, sight, state.options, specification.zoning)
+    advised = AsAdvised(needs, state.options.wind, equipment, state.options.target_height, optics)
 
     nearest = np.full(count, _NOBODY)
     extra = np.full(count, np.nan)

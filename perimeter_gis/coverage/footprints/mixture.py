@@ -161,7 +161,8 @@ class Footprints:
 def footprints_in_each_wind(sensors: Sensors, sight: LineOfSight | None, options: Options) -> tuple[Footprints, ...]:
     """Every sensor's footprint under each wind of some options, with all that the later tests need."""
     sensors = sight.sensors if sight else sensors
-    cameras = Cameras.of(sensors, sight, options) if has_optics(sensors) or options.catalogue is not None else None
+    needs_cameras = has_optics(sensors) or options.catalogue is not None or options.zone_details
+    cameras = Cameras.of(sensors, sight, options) if needs_cameras else None
     return tuple(replace(footprints_of(sensors, wind, sight), cameras=cameras) for wind in options.wind or [None])
 
 

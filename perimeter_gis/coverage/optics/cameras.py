@@ -2,12 +2,12 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from ...basics.arrays import Bools, Floats, Points
-from ...model.optics import has_picture
+from ...model.optics import detail_distance, has_picture
 from ...model.options import Options
 from ...model.sensors import Sensors
 from ..footprints.ellipses import towards
@@ -31,6 +31,7 @@ class Cameras:
     pictures: Pictures
     detail_range: Floats
     lit_range: Floats
+    sensors: Sensors
 
     @staticmethod
     def of(sensors: Sensors, sight: LineOfSight | None, options: Options) -> Cameras:
@@ -51,7 +52,14 @@ class Cameras:
             pictures=Pictures.of(sensors, sensors.position_error * scale),
             detail_range=sensors.detail_range * scale,
             lit_range=sensors.lit_range * scale,
+            sensors=sensors,
         )
+
+    def at_detail(self, density: float) -> Cameras:
+        """The same cameras, with no limit but a density. Those whose detail is not known have none at all."""
+        east, _ = self.sensors.local_axes
+        distance = detail_distance(self.sensors.values, density) * np.abs(east)
+        return replace(self, detail_range=distance, lit_range=np.full(len(distance), np.inf))
 
     @property
     def has_limits(self) -> Bools:

@@ -23,6 +23,8 @@ from ..boundary import Boundary
 from ..footprints.mixture import Footprints
 from ..optics.optical_tests import InPicture, NearEnough
 from ..specification import Specification
+from ..zoning.laid_zones import Zoning
+from ..zoning.zone_detail import DetailedEnough
 from .across_the_band import AcrossTheBand, spread_over
 from .attainable import Attainable
 from .bearing_choice import Aiming
@@ -31,11 +33,13 @@ from .in_sight import InSight
 from .stretch_test import StretchTest
 
 
-def _tests_on(line: Boundary, footprints: Footprints) -> Iterator[StretchTest]:
+def _tests_on(line: Boundary, footprints: Footprints, zoning: Zoning | None) -> Iterator[StretchTest]:
     """The tests that follow the footprint. A gap is put down to the first that would make it alone."""
     cameras = footprints.cameras
     if cameras and cameras.has_limits.any():
         yield NearEnough(cameras, line)
+    if cameras and zoning and zoning.zones.details:
+        yield DetailedEnough(cameras, line, zoning)
     if footprints.sight:
         yield InSight(footprints.sight, line)
     if cameras and cameras.is_framed.any():
@@ -62,7 +66,7 @@ class Watch:
         # Where the footprint is all that counts, the parallels may never be needed.
         needs_parallels = footprints.sight is not None or footprints.cameras is not None
         lines = [boundary, *edges, *(specification.parallels if needs_parallels else ())]
-        by_test = zip(*(_tests_on(line, footprints) for line in lines), strict=True)
+        by_test = zip(*(_tests_on(line, footprints, specification.zoning) for line in lines), strict=True)
         tests = [AcrossTheBand(lines, same) if len(lines) > 1 else same[0] for same in by_test]
         aiming = None
         if footprints.cameras:

@@ -78,10 +78,14 @@ class Zoning:
         return Widths(self.steps.start, inside, outside)
 
     @cached_property
-    def own_detail(self) -> Floats:
-        """The density along each step where a zone has a detail of its own, and 0 elsewhere."""
-        has_its_own = self._most_by_step(np.nan_to_num(self.zones.detail)) > 0
-        return np.asarray(self.asked_by_step("detail") * (has_its_own & (self.depth > 0)))
+    def detail(self) -> Floats:
+        """The density along each step, or 0 for none."""
+        return self.asked_by_step("detail")
+
+    @cached_property
+    def has_own_detail(self) -> Bools:
+        """The steps in a zone with a detail of its own, where only sensors whose detail is known count."""
+        return self._most_by_step(np.nan_to_num(self.zones.detail)) > 0
 
     def joined(self, steps: Bools) -> Stretches:
         """The flagged steps, with neighbours made one. Every owner is 0."""

@@ -36,6 +36,8 @@ def read_candidates(perimeter: Source, sensors: Source, options: Options) -> tup
     outline = outline_of(drawn, options, warnings)
     projection = outline.projection
     zones = ZoneTable.read(options)
+    if zones:
+        options = replace(options, zone_details=zones.zones.details)
     there = None if sensors is None else read_layer(sensors, SENSORS, options, warnings)
     places = None if options.mounts is None else read_layer(options.mounts, MOUNTS, options, warnings)
     # `position_error` may name a column that only the mounts have.

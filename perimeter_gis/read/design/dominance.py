@@ -6,7 +6,7 @@ import numpy as np
 
 from ...basics.arrays import Bools, Floats
 from ...model.equipment import Catalogue
-from ...model.optics import WIDEST_PINHOLE
+from ...model.optics import WIDEST_PINHOLE, detail_distance
 from ...model.options import Options
 from ...model.properties import NUMBERS
 
@@ -39,10 +39,15 @@ def dominated(catalogue: Catalogue, is_zoom: Bools, options: Options) -> Bools:
 def _merits(catalogue: Catalogue, height: Floats, options: Options) -> Floats:
     values = catalogue.values
     farthest = np.minimum(values["rated_range"] * (_MOST_STRETCH if options.wind else 1), values["lit_range"])
+    # In a zone, a model of unknown detail counts for nothing.
+    densities = [*options.zone_details, options.detail] if options.zone_details else []
+    in_zones = [detail_distance(values, density) for density in densities if density]
     more_is_better = [
         values["range"],
         np.minimum(values["detail_range"], _AMPLE_SLANT * farthest),
         *([values["rated_range"], farthest] if options.wind else []),
+        *(np.minimum(distance, _AMPLE_SLANT * farthest) for distance in in_zones),
+        *(np.isfinite(distance) for distance in in_zones[:1]),
         values["fov"],
         np.nan_to_num(values["vfov"], nan=360),
     ]

@@ -44,7 +44,7 @@ def read_models(
     settings = Settings.of(spans["fov"])
     values = _at_each(settings, read, spans, aspect=pixels_high.values / read["pixels"].values)
     own_range = values["range"]
-    values = with_ranges(values, options.detail, options.night)
+    values = with_ranges(values, options.least_detail, options.night)
     by_day = range_by_day(values, own_range)
     catalogue = Catalogue(names[settings.model], values)
 
@@ -174,7 +174,7 @@ def _about_zooms(
                 f"To be safe it was taken as {end}. Give both ends as a span."
             )
     has_optics = np.any([np.isfinite(read[name].values) for name in ("pixels", *STATED_LEVELS)], axis=0)
-    follows = spans["range"].has_two_ends | (has_optics & (options.detail is not None))
+    follows = spans["range"].has_two_ends | (has_optics & (options.detail is not None or bool(options.zone_details)))
     if (is_stuck := is_zoom & ~follows).any():
         warnings.append(
             f"{layer.label}: the range of {listed(names[is_stuck])} cannot follow the zoom, so it was taken to hold "

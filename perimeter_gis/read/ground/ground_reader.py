@@ -65,7 +65,7 @@ class GroundReader:
     def placed(self, sensors: Sensors, perimeter: Objects, warnings: list[str]) -> Ground | None:
         """The ground around some sensors and the parts of their perimeter; None if it is open and level."""
         if not self._layers and not self._rasters:
-            warnings += _heights_assumed(sensors, self._options.detail, for_sight=False)
+            warnings += _heights_assumed(sensors, self._options, for_sight=False)
             return None
         fence = as_points(
             shapely.get_coordinates(shapely.segmentize(perimeter, shapely.length(perimeter).sum() / _SAMPLES or 1))
@@ -74,7 +74,7 @@ class GroundReader:
         obstacles = self._obstacles(sensors, site, warnings)
         heights = self._placed_rasters(sensors, perimeter, site, warnings) if self._rasters else {}
         for_sight = bool(heights or np.isfinite(obstacles.height).any())
-        warnings += _heights_assumed(sensors, self._options.detail, for_sight=for_sight)
+        warnings += _heights_assumed(sensors, self._options, for_sight=for_sight)
         return Ground(obstacles, heights.get("terrain"), heights.get("surface"))
 
     def _placed_rasters(
@@ -214,10 +214,10 @@ def _check_covers(heights: Heights, site: Points) -> None:
         raise InputError(f"{raster.name} does not cover any of the site. Check that it is the right tile, and its CRS.")
 
 
-def _heights_assumed(sensors: Sensors, detail: float | None, *, for_sight: bool) -> list[str]:
+def _heights_assumed(sensors: Sensors, options: Options, *, for_sight: bool) -> list[str]:
     """A warning if the default height counts for some sensor: for its sight, its picture or its detail."""
     counts = has_picture(sensors.values) | for_sight
-    if detail is not None:
+    if detail := options.detail or max(options.zone_details, default=None):
         counts |= np.isfinite(detail_distance(sensors.values, detail))
     unknown = counts & sensors.defaulted.get("height", np.zeros(len(sensors), bool))
     if not unknown.any():

@@ -32,7 +32,7 @@ def read_properties(layer: Layer, ids: Objects, drawn: Bools, options: Options, 
     reader = MeasureReader(layer, options, faults, warnings)
     read = _read_measures(reader, layer, ids, drawn, options, warnings)
     values = _with_defaults(read, len(ids))
-    values = with_ranges(values | {"range": read["range"].values}, options.detail, options.night)
+    values = with_ranges(values | {"range": read["range"].values}, options.least_detail, options.night)
     reach = checked_range(reader, layer, read, range_by_day(values, read["range"].values), drawn, options, warnings)
     check_shapes(reader, reach, read["range_minor"], read["min_range"], read["fov"])
     required, offline = read_status(layer, options, faults, warnings)
