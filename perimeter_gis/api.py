@@ -33,6 +33,8 @@ if TYPE_CHECKING:
 class CheckKeywords(ShapeKeywords, total=False):
     """The options of a check: none that chooses sensors."""
 
+    band_inside: float
+    band_outside: float
     mount_cost: float
 
 

@@ -12,7 +12,7 @@ import numpy as np
 from ..basics.progress import Progress
 from ..errors import InputError
 from ..model.equipment import Catalogue, Equipment, Mounts
-from ..model.options import INPUT_OPTIONS, OPTIONS, SHAPE_TOPICS, Options, Source, checked_options
+from ..model.options import INPUT_OPTIONS, OPTIONS, Options, Source, checked_options
 from ..model.properties import PROPERTIES, READABLE
 from ..model.record import Record
 from ..model.sensors import Sensors
@@ -43,8 +43,7 @@ from .inheritance import (
     picking_obstacles,
 )
 from .known_obstacles import known_within, lies_within
-
-_OF_EQUIPMENT = ("catalogue", "mount_cost")
+from .offered import CHECK_OPTIONS
 
 
 class _OfNoSensors(Outcome):
@@ -86,8 +85,7 @@ def checked_plan(
 def _of_use(keywords: Mapping[str, Any]) -> tuple[dict[str, Any], list[str]]:
     """The options that were given and bear on a check, and a warning for each of the others."""
     given = {name: value for name, value in keywords.items() if not _is_left_out(value)}
-    idle = [name for name in given if name in OPTIONS and OPTIONS[name].topic not in SHAPE_TOPICS]
-    idle = [name for name in idle if name != "mount_cost"]
+    idle = [name for name in given if name in OPTIONS and name not in CHECK_OPTIONS]
     notes = [
         f"`{name}` has no effect on a check, which chooses nothing and shrinks nothing, and was ignored."
         for name in idle
@@ -204,6 +202,6 @@ def _record(outcome: Outcome, notes: list[str], given: Mapping[str, Any]) -> Rec
     """It names no option that only a search has, and no column that we picked ourselves."""
     record = record_of(outcome)
     summary = {**record.summary, "warnings": [*notes, *record.summary["warnings"]], "checked": True}
-    used = [name for name in record.options if OPTIONS[name].topic in SHAPE_TOPICS or name in _OF_EQUIPMENT]
+    used = [name for name in record.options if name in (*CHECK_OPTIONS, "catalogue")]
     used = [name for name in used if name in given or name not in PROPERTIES or name not in summary["columns"]]
     return replace(record, summary=summary, options={name: record.options[name] for name in used})

@@ -16,13 +16,14 @@ from ..basics.arrays import Objects
 from ..basics.geometries import LINE, parts_of, polygons_of, segments_of
 from ..basics.wording import listed
 from ..errors import InputError
-from ..model.options import INPUT_OPTIONS, OPTIONS, SHAPE_TOPICS, Source
+from ..model.options import INPUT_OPTIONS, OPTIONS, Source
 from ..read.feature_names import labels_in
 from ..read.ground.raster_files import raster_of
 from ..read.layer import geometries_of
 from ..read.sources import is_path
 from ..read.where import columns_in
 from .held_plan import HeldPlan
+from .offered import CHECK_OPTIONS
 
 PICKING_OBSTACLES = ("obstacles_layer", "obstacles_where", "obstacle_height")
 
@@ -35,7 +36,7 @@ _SEAM_SHARE = 1e-5
 
 def inherited_options(held: HeldPlan, sensors: Source, given: Mapping[str, Any], notes: list[str]) -> dict[str, Any]:
     """The plan's options that bear on a check, under those `given`. The sensors' properties depend on their table."""
-    wanted = [name for name, one in OPTIONS.items() if one.topic in SHAPE_TOPICS and one.kind != "property"]
+    wanted = [name for name in CHECK_OPTIONS if OPTIONS[name].kind != "property"]
     wanted = [name for name in wanted if name in held.options and name not in (*_ALREADY_APPLIED, *_BY_THE_TABLE)]
     options = {name: held.options[name] for name in wanted if name not in INPUT_OPTIONS}
     if options.get("holes") == "detect":
@@ -45,7 +46,7 @@ def inherited_options(held: HeldPlan, sensors: Source, given: Mapping[str, Any],
     if held.crs is None:
         options["assume_crs"] = "local"
     if "mounts" in held.layers:
-        options |= {name: held.options[name] for name in ("catalogue", "mount_cost") if name in held.options}
+        options["catalogue"] = held.options["catalogue"]
     options |= _picking_sensors(held, sensors)
     if "obstacles" in given and _names_of(given["obstacles"]) == file_names(held, "obstacles"):
         options |= picking_obstacles(held)

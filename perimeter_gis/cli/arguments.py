@@ -8,8 +8,9 @@ from pathlib import Path
 from typing import Any
 
 from ..basics.progress import ProgressCallback
+from ..checking.offered import CHECK_OPTIONS
 from ..errors import InputError
-from ..model.options import DESIGN_TOPICS, OPTIONS, SHAPE_TOPICS, TOPICS, Option
+from ..model.options import DESIGN_TOPICS, OPTIONS, TOPICS, Option
 from ..model.presentation import PRESENTATION
 from ..version import __version__
 from ..wind import Wind
@@ -135,7 +136,7 @@ def _add_command(
     for option in OPTIONS.values():
         if option.topic in topics and option.kind not in ("function", "table"):
             # A check takes the flags of a search, only to say that it has no use for them.
-            is_hidden = name == "check" and option.topic not in SHAPE_TOPICS and option.name != "mount_cost"
+            is_hidden = name == "check" and option.name not in CHECK_OPTIONS
             _add_option(groups[option.topic], option, is_hidden)
     groups["wind"].add_argument("--wind-speed", type=float, metavar="M/S", help="One wind's speed.")
     groups["wind"].add_argument(

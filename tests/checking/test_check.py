@@ -1,5 +1,6 @@
 """Sensors as they stand, and plans that were edited by hand."""
 
+import inspect
 import json
 import shutil
 from functools import cache
@@ -138,6 +139,22 @@ def test_given_options_override_the_plans():
     assert pg.check(plan, redundancy=2).uncovered_m == pytest.approx(200)
     assert pg.check(domes(), position_error=1).uncovered_m == pytest.approx(4)
     assert pg.check(plan, sensors_at([(50, 0)])).uncovered_m == pytest.approx(100)
+
+
+def test_a_band_is_given_or_brought(tmp_path):
+    """From the fence, a range of 50 m holds a band of 30 m for 40 m either way."""
+    site = fence(100), sensors_at([(50, 0)], range=50)
+    path = saved(pg.solve(*site, band_inside=30), tmp_path / "plan.gpkg")
+    assert [pg.check(*site, band_inside=30).uncovered_m, pg.check(path).uncovered_m] == pytest.approx([20, 20])
+    assert pg.check(path, band_inside=0).status == "covered"
+
+
+def test_it_shows_every_option_of_solve_but_those_of_a_search():
+    of_solve, of_check = (set(inspect.signature(verb).parameters) for verb in (pg.solve, pg.check))
+    assert (of_solve - of_check, of_check - of_solve) == (
+        {"fallback", "budget", "target", "time_limit"},
+        {"mount_cost"},
+    )
 
 
 def test_other_sensors_keep_the_plans_errors():

@@ -52,6 +52,8 @@ def random_plan(seed):
         buildings = [blob(rng, 6, 5, centre=rng.uniform(-40, 40, 2)) for _ in range(4)]
         far_away = shapely.box(900, 900, 910, 910)
         options["obstacles"] = layer(*buildings, far_away, height=[1.5, 4, None, 9, 9]).to_crs(crs)
+    if seed % 5 == 1:
+        options["band_inside"] = 2
     if seed % 3 == 2:
         return pg.design(perimeter, CATALOGUE, spacing=40, mount_cost=250, time_limit=0.2, **options)
     sensors, reading = as_a_survey(small_sensors(rng, 12, ("ellipse", "sector", "blind", "polygon")), rng)

@@ -38,6 +38,7 @@ def test_every_algorithm_is_ready_and_explained(qgis):
 def test_every_option_of_the_library_is_a_parameter(qgis, algorithm):
     topics = {"design": DESIGN_TOPICS, "check": SHAPE_TOPICS}.get(algorithm, TOPICS)
     wanted = {name.upper() for name, option in OPTIONS.items() if name not in QGIS_OWN and option.topic in topics}
+    wanted |= {"BAND_INSIDE", "BAND_OUTSIDE"}
     assert wanted - set(qgis.catalogue()[algorithm]["parameters"]) == set()
 
 

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any, ClassVar
 from qgis.core import QgsProcessingParameterFile
 
 from .. import parameters
-from ..library import module, options, pg
+from ..library import module, pg
 from ..rasters import open_with_gdal
 from ..request import Request
 from ..sinks import Sink
@@ -45,7 +45,8 @@ class Check(Solve):
         saved = QgsProcessingParameterFile("SAVED_PLAN", "Saved plan", optional=True, fileFilter=_PLANS)
         meaning = "A whole plan that was saved, and perhaps edited since. It takes the place of the perimeter."
         everyday = (*REACH, *SIGHT, "REDUNDANCY")
-        rest = parameters.for_options(options.SHAPE_TOPICS, everyday, also=["mount_cost"], with_defaults=False)
+        offered = module("checking.offered").CHECK_OPTIONS
+        rest = parameters.for_options((), everyday, also=offered, with_defaults=False)
         site = [parameters.perimeter(optional=True), parameters.sensors(optional=True)]
         return [parameters.explained(saved, meaning), *site, *rest, *Keeping.options()]
 
