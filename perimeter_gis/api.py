@@ -35,6 +35,9 @@ class CheckKeywords(ShapeKeywords, total=False):
 
     band_inside: float
     band_outside: float
+    zones: Source
+    zones_layer: str | int | None
+    zones_where: str | None
     mount_cost: float
 
 

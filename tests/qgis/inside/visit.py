@@ -63,9 +63,14 @@ def press_run(dialog, name):
         "log": log,
         "group": group.name(),
         "layers": {node.name(): node.layer().metadata().abstract() for node in group.findLayers()},
-        "bar": [item.text() for item in iface.messageBar().items()],
+        "bar": our_messages(),
         "labels": {one.labelText: canvas.extent().contains(one.labelRect) for one in labels},
     }
+
+
+def our_messages():
+    """QGIS adds one of its own when a task takes some seconds."""
+    return [item.text() for item in iface.messageBar().items() if item.title() == "Perimeter Coverage"]
 
 
 def run(algorithm, name, **files):
@@ -137,7 +142,7 @@ def visit():
     choose("Make a print layout")
     seen["edited"] = {
         "group": project.layerTreeRoot().children()[0].name(),
-        "bar": [item.text() for item in iface.messageBar().items()],
+        "bar": our_messages(),
         "layouts": len(project.layoutManager().layouts()),
     }
 
