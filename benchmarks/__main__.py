@@ -7,7 +7,21 @@ import os
 import platform
 from importlib.metadata import PackageNotFoundError, version
 
-from . import changes, checking, designs, limits, methods, money, partial_methods, peers, sight
+from . import (
+    bands,
+    cameras,
+    changes,
+    checking,
+    designs,
+    errors,
+    limits,
+    methods,
+    money,
+    partial_methods,
+    peers,
+    sight,
+    slack,
+)
 
 TABLES = {
     "peers": peers.beside_peers,
@@ -19,6 +33,10 @@ TABLES = {
     "terrain": sight.on_terrain,
     "buildings": sight.among_buildings,
     "design": designs.designs,
+    "zooms": cameras.zooms,
+    "bands": bands.bands,
+    "errors": errors.errors,
+    "slack": slack.slack,
     "checking": checking.checking,
     "large": money.large_sites,
     "budgets": money.budgets,

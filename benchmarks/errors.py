@@ -81,7 +81,3 @@ def _solving(workload: Workload, **options: Any) -> Planning:
 def _in_a_town(seed: int, height: float) -> Planning:
     workload, buildings = town(2_000, seed)
     return _solving(workload, obstacles=buildings, height=height)
-
-
-if __name__ == "__main__":
-    errors(range(1, 4))

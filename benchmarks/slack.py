@@ -85,7 +85,3 @@ def _workloads() -> Iterator[tuple[str, Callable[[int], Callable[[], pg.Plan]]]]
 
 def _solving(workload: Workload, **options: Any) -> Callable[[], pg.Plan]:
     return partial(pg.solve, workload.perimeter, workload.sensors, fallback="partial", time_limit=2, **options)
-
-
-if __name__ == "__main__":
-    slack(range(1, 4))

@@ -27,10 +27,10 @@ from .formats.candidate import Request, Table, refuse_or_note
 from .formats.decoding import checked_encoding
 from .formats.engines import frame_of_collection
 from .formats.geojson import geojson_layers, table_of_geojson
-from .formats.offline import check_collection, is_address
 from .formats.opening import layers_of
 from .layer import HEIGHTS_IGNORED, PERIMETER, Layer, Role, geometries_of, has_geometry, with_geometries
 from .layer_choice import EVERY_LAYER, read_chosen
+from .offline import check_collection, is_address
 from .tables.column_names import distinct_names
 from .tables.coordinates import located
 from .where import rows_where

@@ -12,8 +12,8 @@ import numpy as np
 from ..basics.arrays import Bools
 from ..basics.progress import Deadline
 from ..solver.exact import exact_cover
-from ..solver.methods.fixed_charge import FixedChargeCover, Found
 from ..solver.methods.shortest_path import path_cover
+from ..solver.mounts.fixed_charge import FixedChargeCover, Found
 from ..solver.problem import Problem
 from ..solver.stretches import merged
 

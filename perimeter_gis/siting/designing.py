@@ -24,7 +24,7 @@ from ..read.design.design_inputs import read_candidates
 from ..solver.problem import Selection
 from ..solver.stretches import SMALLEST_GAP
 from .candidates import Candidates
-from .objective import DesignChoice, choose_design
+from .design_choice import DesignChoice, choose_design
 from .offering import offered
 from .pieces import watched
 from .turning import turned

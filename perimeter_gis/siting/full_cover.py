@@ -20,9 +20,9 @@ import numpy as np
 
 from ..basics.arrays import Bools
 from ..basics.progress import Deadline, Progress
-from ..solver.methods.beam_search import promising_mounts
+from ..solver import tuning
 from ..solver.methods.ties import leaves_no_room
-from ..solver.partial import tuning
+from ..solver.mounts.beam_search import promising_mounts
 from ..solver.stretches import Stretches, depth_at, overlaps
 from .candidates import Candidates, Design
 from .covers import cover, least_on_mounts

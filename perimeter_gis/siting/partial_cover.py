@@ -13,7 +13,7 @@ import numpy as np
 
 from ..basics.arrays import Bools
 from ..basics.progress import Deadline
-from ..solver.partial import tuning
+from ..solver import tuning
 from ..solver.partial.budgets import Longest, PartialSearch
 from ..solver.partial.greedy import added, fitted, without_useless
 from ..solver.partial.maximal_covering import Goal

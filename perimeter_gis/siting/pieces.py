@@ -11,7 +11,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ..basics.arrays import Bools, Floats, Ints
-from ..solver.partial import tuning
+from ..solver import tuning
 from ..solver.partial.maximal_covering import MaximalCovering, Mounts
 from ..solver.problem import Problem
 from ..solver.stretches import Stretches, cuts_on, depth_at, merged, pieces_under, stacked, widened

@@ -11,7 +11,7 @@ import scipy
 
 from ..basics.arrays import Bools, Floats, as_xy, expand_ranges
 from ..solver.demand import thinnest_pieces
-from ..solver.methods.fixed_charge import FixedChargeCover
+from ..solver.mounts.fixed_charge import FixedChargeCover
 from ..solver.stretches import SMALLEST_GAP, Stretches, depth_at
 from .bearings import useful_bearings
 from .candidates import Candidates, Design

@@ -21,7 +21,6 @@ from .highs import Answer, Status, run_highs
 _LEAST_TRUSTED = 50.0
 """A scaled objective under this is too near HiGHS's tolerances to prove anything."""
 _LARGEST_COEFFICIENT = 1e8
-_SMALLEST_COEFFICIENT = 1e-8
 
 
 def solve_milp(
@@ -88,12 +87,3 @@ def spending_at_most(cost: Floats, budget: float) -> scipy.optimize.LinearConstr
     # A cost of twice the budget rules a variable out as well as any larger one does.
     weights = np.minimum(cost, 2 * budget) * scale
     return scipy.optimize.LinearConstraint(scipy.sparse.csr_matrix(weights), ub=budget * scale)
-
-
-def spending_at_least(cost: Floats, least: float) -> scipy.optimize.LinearConstraint:
-    """The row `cost @ x >= least`, for integer x. It errs on the loose side, so it cuts off no solution."""
-    scale = cost_scale(least)
-    # A cost of `least` meets the row as well as any larger one does.
-    weights = np.minimum(cost, least) * scale
-    weights = np.where(weights > 0, np.maximum(weights, _SMALLEST_COEFFICIENT), 0)
-    return scipy.optimize.LinearConstraint(scipy.sparse.csr_matrix(weights), lb=least * scale * (1 - 1e-9))

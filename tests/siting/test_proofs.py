@@ -11,8 +11,9 @@ import perimeter_gis as pg
 from perimeter_gis.basics.progress import Deadline
 from perimeter_gis.siting.covers import least_on_mounts
 from perimeter_gis.siting.full_cover import DesignSearch
-from perimeter_gis.solver.methods.fixed_charge import FixedChargeCover
-from perimeter_gis.solver.partial import budgets, tuning
+from perimeter_gis.solver import tuning
+from perimeter_gis.solver.mounts.fixed_charge import FixedChargeCover
+from perimeter_gis.solver.partial import budgets
 from tests.random_sites import seeds
 from tests.sites import fence, layer, sensors_at
 from tests.siting.helpers import CAMERAS, catalogue, posts

@@ -9,7 +9,7 @@ from perimeter_gis.basics.progress import Deadline
 from perimeter_gis.solver.exact import exact_cover
 from perimeter_gis.solver.highs import Status, run_highs
 from perimeter_gis.solver.methods.integer_program import branch_and_cut
-from perimeter_gis.solver.milp import solve_milp, spending_at_least, spending_at_most
+from perimeter_gis.solver.milp import solve_milp, spending_at_most
 from tests import oracle
 from tests.random_sites import LOCAL, seeds, shore
 from tests.solver.test_proofs import problem_of
@@ -57,7 +57,7 @@ def test_every_search_finds_the_optimum(seed, factor):
 @pytest.mark.parametrize("seed", seeds(3))
 def test_rows_of_costs_cut_off_no_solution(seed, factor):
     matrix, cost, least = mixed(seed, factor)
-    rows = [LinearConstraint(matrix * 1.0, lb=1), spending_at_least(cost, least), spending_at_most(cost, least)]
+    rows = [LinearConstraint(matrix * 1.0, lb=1), spending_at_most(cost, least)]
     answer = solve_milp(cost, rows, np.ones(14), np.ones(14, bool), Deadline())
     assert answer.bound == pytest.approx(least, rel=1e-8, abs=0)
 

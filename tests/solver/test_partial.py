@@ -9,12 +9,12 @@ from scipy.optimize import Bounds, LinearConstraint, milp
 
 import perimeter_gis as pg
 from perimeter_gis.basics.progress import Deadline
-from perimeter_gis.solver import exact
+from perimeter_gis.solver import exact, tuning
 from perimeter_gis.solver.methods import dynamic_program
 from perimeter_gis.solver.methods.integer_program import relaxation
 from perimeter_gis.solver.methods.lagrangian_decomposition import LagrangianDecomposition
 from perimeter_gis.solver.methods.shortest_path import path_cover
-from perimeter_gis.solver.partial import budgets, tuning
+from perimeter_gis.solver.partial import budgets
 from perimeter_gis.solver.partial.maximal_covering import MaximalCovering
 from tests.random_sites import seeds
 from tests.sites import fence, layer, sensors_at
@@ -85,7 +85,7 @@ def test_a_cover_that_is_priced_by_paths(seed, monkeypatch):
     assert (found.cost, found.proven) == (pytest.approx(least_cost(matrix, problem.cost)), True)
 
 
-@pytest.mark.parametrize("way", [{}, {"LARGE_COLUMNS": 0}, {"MOST_LABELS": 3, "FEW_LABELS": 3}], ids=str)
+@pytest.mark.parametrize("way", [{}, {"LARGE_COLUMNS": 0}, {"ENUMERATION_LABELS": 3, "FEW_LABELS": 3}], ids=str)
 @pytest.mark.parametrize("seed", seeds(6))
 def test_budgets_and_targets_are_exact_by_every_way(seed, way, monkeypatch):
     for name, value in way.items():
@@ -112,7 +112,7 @@ def test_budgets_and_targets_are_exact_by_every_way(seed, way, monkeypatch):
 
 @pytest.mark.parametrize("seed", seeds(4))
 def test_bounds_hold_when_there_is_no_room_and_no_highs(seed, monkeypatch):
-    for name in ("MOST_LABELS", "FEW_LABELS"):
+    for name in ("ENUMERATION_LABELS", "FEW_LABELS"):
         monkeypatch.setattr(tuning, name, 3)
     monkeypatch.setattr(budgets.PartialSearch, "_branch_and_cut", lambda *_: None)
     problem, matrix, weight = creek(seed)

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from perimeter_gis.basics.progress import Deadline
-from perimeter_gis.solver.partial import tuning
+from perimeter_gis.solver import tuning
 from perimeter_gis.solver.partial.budgets import PartialSearch
 from perimeter_gis.solver.partial.greedy import fitted, without_useless
 from perimeter_gis.solver.partial.knapsack_bound import knapsack_bound

@@ -9,7 +9,7 @@ from matplotlib.figure import Figure
 
 import perimeter_gis as pg
 from perimeter_gis.cli import main
-from perimeter_gis.solver.partial import tuning
+from perimeter_gis.solver import tuning
 from tests.random_sites import seeds
 from tests.sites import SAMPLES, fence, sensors_at
 

@@ -20,8 +20,8 @@ from shapely.errors import GEOSException
 from ...basics import limits
 from ...errors import InputError
 from ..layer import HEIGHTS_IGNORED, with_geometries
+from ..offline import check_self_contained, offline_settings
 from .mappings import compact, frame_of_features, mapping_of_wkb
-from .offline import check_self_contained, offline_settings
 
 # GDAL's default of 4 degrees would put a curved fence 0.06% of its radius out of place.
 _ALWAYS = {"OGR_ARC_STEPSIZE": "0.25", "OGR_GEOMETRY_ACCEPT_UNCLOSED_RING": "YES"}

@@ -18,7 +18,7 @@ from pathlib import Path, PurePosixPath
 
 from ...errors import InputError
 from ..formats.gdal import SQLITE_SIGNATURE, check_database
-from ..formats.offline import HEAD_BYTES, is_address, leading_text, not_a_file
+from ..offline import HEAD_BYTES, is_address, leading_text, not_a_file
 from .datasets import Dataset, GdalError, Header, Opener
 
 _OF_HEIGHTS = (

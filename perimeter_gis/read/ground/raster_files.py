@@ -17,7 +17,7 @@ from ...crs.systems import parse_crs
 from ...errors import InputError
 from ...model.ground import Piece, Raster, Window, scaled_heights, shared_window
 from ...model.options import Source
-from ..formats.offline import is_address, not_a_file
+from ..offline import is_address, not_a_file
 from ..sources import existing_path, is_path
 from .datasets import Dataset, Header, Opener
 from .local_files import DRIVERS, LocalFile, LocalRasters, header_of, local_file

@@ -22,7 +22,7 @@ from pyproj.exceptions import CRSError
 from ...basics.limits import check_count
 from ...errors import InputError
 from ...model.ground import Window
-from ..formats.offline import is_address, not_a_file
+from ..offline import is_address, not_a_file
 from .datasets import Header
 from .gdal_xml import child_named, children_named, parse, remove, set_text, text_of
 from .local_files import LocalFile, LocalRasters, header_of, local_file, unreadable

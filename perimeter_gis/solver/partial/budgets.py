@@ -22,13 +22,13 @@ import numpy as np
 
 from ...basics.arrays import Bools, Floats
 from ...basics.progress import Deadline
+from .. import tuning
 from ..methods.ties import leaves_no_room
 from ..problem import COST_TOLERANCE, Selection
 from ..stretches import SMALLEST_GAP
-from . import tuning
+from .covering_program import branch_and_cut
 from .enumeration import Enumeration, enumerated
 from .greedy import fitted
-from .integer_program import branch_and_cut
 from .knapsack_bound import knapsack_bound
 from .lagrangian import LagrangianBound, LagrangianDual
 from .maximal_covering import Goal, MaximalCovering
@@ -103,7 +103,7 @@ class PartialSearch:
             if not is_large:
                 self._enumerate(tuning.FEW_LABELS, deadline.portion(0.2))
             self._beam_search(deadline.portion(0.75))
-        self._enumerate(tuning.MOST_LABELS, deadline.portion(0.8))
+        self._enumerate(tuning.ENUMERATION_LABELS, deadline.portion(0.8))
 
     def _relax(self, strides: Floats, deadline: Deadline) -> None:
         """Find the Lagrangian bound, and round its paths to plans."""
@@ -216,7 +216,7 @@ def _next_excess(relaxation: LagrangianBound, reached: float, enough: float, usu
     reduced_costs = np.sort(relaxation.reduced_cost)
     columns = 2 * int(relaxation.columns_within(reached).sum()) + tuning.FEW_COLUMNS
     by_columns = reduced_costs[min(columns, len(reduced_costs) - 1)]
-    by_growth = tuning.EXCESS_GROWTH * reached + tuning.FIRST_EXCESS * usual_cost
+    by_growth = tuning.ENUMERATION_GROWTH * reached + tuning.ENUMERATION_FIRST_EXCESS * usual_cost
     at_least = max(tuning.LEAST_EXCESS_GROWTH * reached, 1e-3 * usual_cost)
     excess = max(min(float(by_columns), by_growth), at_least)
     return enough if enough <= tuning.LAST_LEAP * excess else excess

@@ -15,7 +15,7 @@ import numpy as np
 
 from ...basics.arrays import Bools, Floats
 from ...basics.progress import Deadline
-from . import tuning
+from .. import tuning
 from .enumeration import enumerated
 from .greedy import fitted, without_useless
 from .knapsack_bound import knapsack_bound

@@ -7,7 +7,7 @@ from collections.abc import Callable
 import numpy as np
 
 from ...basics.arrays import Bools, Floats
-from . import tuning
+from .. import tuning
 from .maximal_covering import Goal, MaximalCovering
 
 _ROUNDING_M = 1e-7

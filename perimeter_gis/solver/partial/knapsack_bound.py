@@ -20,8 +20,8 @@ import numpy as np
 
 from ...basics.arrays import Floats
 from ...basics.progress import Deadline
+from .. import tuning
 from ..methods.subgradient import subgradient_ascent
-from . import tuning
 from .maximal_covering import Goal, MaximalCovering
 
 

@@ -23,8 +23,8 @@ import numpy as np
 
 from ...basics.arrays import Bools, Floats
 from ...basics.progress import Deadline
+from .. import tuning
 from ..methods.lagrangian_decomposition import LagrangianDecomposition
-from . import tuning
 from .maximal_covering import Goal, MaximalCovering
 
 

@@ -19,8 +19,8 @@ import numpy as np
 
 from ...basics.arrays import Bools, Floats, Ints
 from ..demand import Demand
-from ..methods.fixed_charge import FixedChargeCover
 from ..methods.presolve import dominators
+from ..mounts.fixed_charge import FixedChargeCover
 from ..problem import Problem
 from ..stretches import cuts_on
 

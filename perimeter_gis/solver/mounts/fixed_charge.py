@@ -26,8 +26,8 @@ import scipy
 
 from ...basics.arrays import Bools, Floats, Ints, expand_ranges
 from ...basics.progress import Deadline
+from .. import tuning
 from ..milp import solve_milp
-from ..partial import tuning
 from ..problem import Problem
 
 Found = tuple[Ints | None, float]

@@ -14,8 +14,8 @@ import re
 from pathlib import Path
 from typing import Any
 
-from ...basics.wording import quoted
-from ...errors import InputError
+from ..basics.wording import quoted
+from ..errors import InputError
 
 HEAD_BYTES = 32_768
 """More than any driver looks at to recognise a file."""

@@ -13,8 +13,8 @@ import numpy as np
 
 from ...basics.arrays import Floats, Ints, expand_ranges
 from ...basics.progress import Deadline
-from ..partial.tuning import REMEMBERED_MOUNTS
 from ..problem import Problem
+from ..tuning import REMEMBERED_MOUNTS
 from .fixed_charge import FixedChargeCover
 
 # A label is one row of a matrix, with these fields. The mounts are the latest first, and -1 is an empty slot.
