@@ -69,9 +69,14 @@ def _workloads() -> Iterator[tuple[str, Callable[[int], Planning]]]:
     yield "as drawn polygons", lambda seed: _solving(as_polygons(island(seed)))
     yield "2,000 sensors 4 m high, 10,000 buildings", partial(_in_a_town, height=4)
     yield "the same 15 m high", partial(_in_a_town, height=15)
+    yield "a design of the sample works, with buildings", _designing
+
+
+def _designing(seed: int) -> Planning:
+    """The seed sets how far apart the mounts are."""
+    spacing = np.random.default_rng(seed).uniform(10, 25)
     works = [_SAMPLES / "works.geojson", _SAMPLES / "catalogue.csv"]
-    buildings = _SAMPLES / "works_buildings.geojson"
-    yield "a design of the sample works, with buildings", lambda _: partial(pg.design, *works, obstacles=buildings)
+    return partial(pg.design, *works, obstacles=_SAMPLES / "works_buildings.geojson", spacing=spacing)
 
 
 def _solving(workload: Workload, **options: Any) -> Planning:
