@@ -29,8 +29,13 @@ _ROOM = 8.0
 
 
 def useful_bearings(candidates: Candidates, witnesses: Floats, need: Ints, allowed: Bools) -> tuple[Problem, Design]:
-    """The set cover problem of some sorted witnesses. Its `sensor` is a place in the design of every useful bearing."""
+    """The set cover problem of some sorted witnesses, and a `Design` that lists every useful bearing.
+
+    Column c stands for item `problem.sensor[c]` of that list. Each witness has to be seen by `need` sensors.
+    A candidate is only a model on a mount, so several of its bearings may be bought.
+    """
     # One pair for each witness in each candidate's view, by candidate and then by witness.
+    # A view is padded by the gap that is too short to count, and each wind has a lap of the axis to itself.
     view = candidates.padded.of(allowed)
     stretch, witness = expand_ranges(np.searchsorted(witnesses, view.start), np.searchsorted(witnesses, view.end))
     candidate = view.owner[stretch]
@@ -42,8 +47,8 @@ def useful_bearings(candidates: Candidates, witnesses: Floats, need: Ints, allow
     low += _ROOM * number
     high += _ROOM * number
     clique_low, clique_high = _maximal_cliques(low, high)
-    number, angle = np.divmod((clique_low + clique_high) / 2, _ROOM)
-    every = Design(distinct[number.astype(int)], angle)
+    clique_number, angle = np.divmod((clique_low + clique_high) / 2, _ROOM)
+    every = Design(distinct[clique_number.astype(int)], angle)
 
     # Each clique is a column. An interval is in the columns `since` to `until`, the last excluded.
     since = np.searchsorted(clique_high, low)
@@ -55,7 +60,7 @@ def useful_bearings(candidates: Candidates, witnesses: Floats, need: Ints, allow
 def _cut_at_zero(arcs: Arcs) -> tuple[Ints, Floats, Floats]:
     """Arcs as intervals from 0 to a full turn, and the pair of each. An arc across the zero bearing makes two."""
     is_whole = arcs.width >= math.tau
-    low = np.where(is_whole, 0, arcs.least % math.tau)
+    low = np.where(is_whole, 0, arcs.start % math.tau)
     high = low + np.minimum(arcs.width, math.tau)
     over = np.flatnonzero(high > math.tau)
     return (
@@ -74,20 +79,22 @@ def _maximal_cliques(low: Floats, high: Floats) -> tuple[Floats, Floats]:
     return starts[begun[follows_a_start] - 1], ends[follows_a_start]
 
 
-def _runs_of_witnesses(witness: Ints, since: Ints, until: Ints, witnesses: int) -> tuple[Ints, Ints, Ints]:
+def _runs_of_witnesses(witness: Ints, since: Ints, until: Ints, count: int) -> tuple[Ints, Ints, Ints]:
     """Each column's witnesses as runs: the column, its first witness, and the one after its last.
 
     A run starts in the columns that hold a witness and not the one before it, and ends likewise. Neighbours share
     most of their columns, so this is far less work than listing every witness of every column.
     """
+    # Intervals of different candidates may follow each other too. They share no column, so it does no harm.
     follows = np.diff(witness, prepend=-2) == 1
+    # The starts of all runs, and then their ends, each as column * count + witness. Sorted, they pair up.
     edges = []
     for has_neighbour, step in ((follows, 1), (np.roll(follows, -1), -1)):
         # The columns shared with the neighbour, which leave a range of the witness's own on either side.
         shared_since = np.where(has_neighbour, np.clip(np.roll(since, step), since, until), until)
         shared_until = np.where(has_neighbour, np.clip(np.roll(until, step), since, until), until)
         side, column = expand_ranges(np.append(since, shared_until), np.append(shared_since, until))
-        edges.append(np.sort(column * witnesses + np.tile(witness, 2)[side]))
-    column, first = np.divmod(edges[0], max(witnesses, 1))
-    last = edges[1] - column * witnesses
+        edges.append(np.sort(column * count + np.tile(witness, 2)[side]))
+    column, first = np.divmod(edges[0], max(count, 1))
+    last = edges[1] - column * count
     return column, first, last + 1

@@ -6,13 +6,14 @@
 | each column is one stretch     | shortest path            | exact, in one run of Dijkstra's algorithm           |
 | it is small                    | labels on bit sets       | exact, and over before HiGHS has started            |
 
-Any other component needs duals:
+Any other component needs duals. It is *tangled* if its columns have many spans each, as along the teeth of a comb:
 
-| it is tangled                  | Lagrangian heuristic, LP | a good cover in hand, should the LP not finish      |
-| it has millions of entries     | Lagrangian decomposition | nearly the LP's bound, from shortest paths          |
+| it is tangled                  | Lagrangian heuristic     | a good cover in hand, should the LP after it be late |
+| it has millions of entries     | Lagrangian decomposition | nearly the LP's bound, and a core of good columns   |
 | otherwise                      | LP, by rolling horizon   | the best duals, in time linear in the length        |
 
-The duals are then turned into a proof, by the first of these that succeeds:
+The duals are then turned into a proof, by the first of these that succeeds. A *window* is a few rows around a place
+where the cover costs more than the duals account for. In a *creek*, sensors see both banks of a narrow inlet:
 
 | they fall short in few places  | windows                  | only those places are searched                      |
 | few rows are open at once      | label setting            | a creek has few labels, and defeats branching       |
@@ -60,15 +61,17 @@ class WarmStart:
 def exact_cover(problem: Problem, liked: Bools | None, deadline: Deadline) -> tuple[Selection, WarmStart]:
     """The cheapest cover, or at the deadline the best found, with its bound.
 
-    `liked` flags the sensors of an earlier plan, by name. That plan is mended where a little mending will do.
+    `liked` flags the sensors of an earlier plan, indexed like `Problem.sensor`. That plan is mended where a little
+    mending will do.
     """
     presolved = presolve(without_exorbitant(problem), deadline)
     left = presolved.left
-    rows = problem.row.max(initial=-1) + 1
-    warm_start = WarmStart(np.zeros(rows), np.zeros(rows, bool))
+    # A warm start is indexed by `Problem.row`, which stays the same in every part of a problem.
+    row_names = problem.row.max(initial=-1) + 1
+    warm_start = WarmStart(np.zeros(row_names), np.zeros(row_names, bool))
     warm_start.duals[presolved.rows] = presolved.duals
 
-    if 0 < left.columns <= tuning.COLUMNS_WORTH_SPLITTING and (chosen := small_cover(left)) is not None:
+    if 0 < left.columns <= tuning.MOST_COLUMNS_UNSPLIT and (chosen := small_cover(left)) is not None:
         warm_start.postponed.append(left)
         return Selection.union([presolved.taken, left.optimum(chosen)]), warm_start
 
@@ -116,13 +119,14 @@ def _cover_with_duals(part: Problem, liked: Bools | None, warm_start: WarmStart,
         warm_start.window[part.row] = certificate.window
         return part.optimum(certificate.chosen)
 
+    # No bound is needed yet, since `close_gap` gets one from the duals.
     known, bound = incumbent or (path_cover(part), 0.0)
     if certificate:
         known = part.cheaper(certificate.chosen, known)
         bound = max(bound, part.cost_of(certificate.chosen) - certificate.gap)
     else:
         known = part.cheaper(rounded(part, relaxed.x), known)
-        # The decomposition's duals were too poor for windows, so the LP is tried after all.
+        # The decomposition's duals were too poor for windows, so the LP is tried after all, for this search alone.
         if is_decomposed and (better := rolling_relaxation(part, deadline.portion(tuning.TIME_FOR_A_LATE_LP))):
             duals = better.duals
     return close_gap(part, duals, Incumbent(known, bound), deadline)

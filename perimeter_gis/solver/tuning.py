@@ -13,9 +13,9 @@ DOMINANCE_NEIGHBOURS = 24
 """Spans that each span is compared with. More find more dominated columns in a round, and make it slower."""
 PRESOLVE_SHRINKAGE = 0.85
 """Another round follows one that left at most this share. Nearer 1 gives a smaller problem, after more rounds."""
-COLUMNS_WORTH_PRESOLVING = 80
+MOST_COLUMNS_WITHOUT_PRESOLVE = 80
 """A window with fewer goes straight to labels on bit sets. Higher saves presolve's overhead, and risks a vain try."""
-COLUMNS_WORTH_SPLITTING = 200
+MOST_COLUMNS_UNSPLIT = 200
 """The same for splitting a presolved problem into components, which has to import scipy.sparse."""
 
 # Full cover: which relaxation

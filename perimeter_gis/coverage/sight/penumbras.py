@@ -11,7 +11,11 @@ set is convex, so a straight piece of targets has one interval in it. In plan it
                           ' . right
 
 Its top is a plane along the occluder, which touches the disc, and a cone at each end, which has the disc as a section.
-A piece is first clipped to the planes. Only the few that then pass near a cone need more.
+A piece is first clipped to the planes. Only the few that then pass near a cone need more. Their interval ends on the
+penumbra's surface, which belongs to the shadow from one of the two eyes where such a plane touches the disc, or to the
+penumbra of one of the occluder's two ends. So the interval is the least that holds those four.
+
+Points in plan are complex numbers. They and all heights are relative to the middle of the disc.
 """
 
 from __future__ import annotations
@@ -32,7 +36,9 @@ from .tolerances import EDGE_ON_M2, TALL
 
 @dataclass(frozen=True)
 class Penumbras:
-    """Those of some anticlockwise `occluders`, each for eyes within `radius` of the origin. None meets its disc.
+    """One for each of the `occluders`, for eyes within `radius` of the origin.
+
+    Seen from there, an occluder runs from right to left. None meets its disc.
 
     In plan, each is the overlap of three half-planes: normal . point >= offset. Both arrays have the shape (3, n).
     """
@@ -96,9 +102,10 @@ class Penumbras:
         step = edges.end - edges.start
         along = (edges.end_z - edges.start_z) * step / np.abs(step) ** 2
         outward = -1j * step
-        # A plane through the occluder may have any slope across it. This is the steepest that meets an eye.
+        # A plane through the occluder may have any slope across it. The lower it passes the eyes, the more it hides.
         eyes = np.stack(_tangent_eyes(edges, self.radius)) - edges.start
         is_edge_on = _is_edge_on(edges, self.radius)
+        # For each of the two eyes, the multiple of `outward` that the gradient needs for the plane to meet it.
         across = (edges.start_z + _dot(along, eyes)) / np.where(is_edge_on, 1, -_dot(outward, eyes))
         gradient = np.where(is_edge_on, 0, along + across.max(axis=0) * outward)
         return gradient, np.where(is_edge_on, TALL, edges.start_z - _dot(gradient, edges.start))
@@ -110,10 +117,10 @@ def _is_edge_on(occluders: Spans, radius: Floats) -> Bools:
 
 
 def _is_clear_of_the_cones(occluders: Spans, radius: Floats, pieces: Spans) -> Bools:
-    """Whether each piece is well under the top, or is behind its occluder from every eye, where the top is flat."""
+    """Whether each piece is well under the top, or is behind its occluder from every eye, where the top is a plane."""
     at = np.stack([pieces.start, pieces.end])
-    # The top is k times as high as the occluder, and k lies between 1 and this.
     nearest = distance_to_segments(np.array(0j), occluders.start, occluders.end)
+    # The top is k times the occluder's height, with k from 1 to `most_k`. Below the eyes, a larger k is lower.
     most_k = (np.abs(at).max(axis=0) - radius) / (nearest - radius)
     lowest = np.minimum(occluders.start_z, occluders.end_z)
     is_under = np.maximum(pieces.start_z, pieces.end_z) < np.minimum(lowest, lowest * most_k)
@@ -161,13 +168,15 @@ def _tangent_eyes(occluders: Spans, radius: Floats) -> tuple[Points, Points]:
 def _under_the_cone(corner: Points, top: Floats, radius: Floats, at: Points, z: Floats) -> Shares:
     """The shares between the two tangent rays from the disc over a corner, and under the plane of those rays."""
     right, left = _tangents(corner, radius)
+    # Both rays touch the disc |corner|² - radius² before the corner, by this dot product, and rise `top` from there.
     plane = top * _dot(corner, at) / (np.abs(corner) ** 2 - radius**2)
     return clip_to_half_spaces([cross(right, at) + OVERLAP_M, cross(at, left) + OVERLAP_M, plane - z])
 
 
 def _in_the_cone(corner: Points, top: Floats, radius: Floats, at: Points, z: Floats) -> Iterator[Shares]:
     """The ends of each piece's interval in the cone of rays from the disc over a corner, as shares of no length."""
-    # A point is in the cone, or in its mirror image, if |from_the_axis| <= |room|. Both are linear along a piece.
+    # A point is in the cone, or in its mirror image, if |from_the_axis| <= |room|. Both are linear along a piece,
+    # and are multiplied by `top`, which may be zero.
     from_the_axis = top * at - z * corner
     room = z * radius
     step = from_the_axis[1] - from_the_axis[0]
@@ -183,6 +192,7 @@ def _in_the_cone(corner: Points, top: Floats, radius: Floats, at: Points, z: Flo
     for share in (*roots, *ends_within):
         piece = np.flatnonzero((share >= 0) & (share <= 1))
         height = z[0, piece] + share[piece] * (z[1, piece] - z[0, piece])
+        # The mirror image lies on the eyes' side of the corner. A level cone has no inside.
         piece = piece[height * top[piece] > 0]
         yield piece, share[piece], share[piece]
 

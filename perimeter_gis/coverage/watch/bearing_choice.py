@@ -1,8 +1,8 @@
 """The part of the pipeline that depends on a bearing, for sensors whose bearing is still to be chosen.
 
-A design first finds what each candidate watches if it may face anywhere. Two questions remain: what does it keep at
-one bearing, and which bearings keep a given point? Both are answered by the same `Wedges` and `Pictures` that are
-used for a sensor that has an azimuth.
+A design first finds what each candidate watches if it may face anywhere. Three questions remain. What does it keep
+at one bearing? How far can it turn and keep what it has? Which bearings keep a given point? All are answered by the
+same `Wedges` and `Pictures` that are used for a sensor that has an azimuth.
 """
 
 from __future__ import annotations
@@ -17,7 +17,7 @@ import numpy as np
 from ...basics.arrays import Bools, Floats, Ints, Points
 from ...solver.stretches import SMALLEST_GAP, Stretches, merged, overlaps, stacked, without
 from ..boundary import Boundary
-from ..footprints.kind import Shares, not_empty, together, whole_segments
+from ..footprints.kind import Shares, together, whole_segments
 from ..footprints.wedges import TOUCHING, Wedges, leeway
 from ..optics.cameras import Cameras
 from ..optics.view_pieces import Viewers, ViewPieces
@@ -30,17 +30,18 @@ _AT_THE_EYE_M = SMALLEST_GAP / 10
 
 @dataclass(frozen=True)
 class Arcs:
-    """Ranges of bearings, from the angle `least` anticlockwise through `width` radians. Each belongs to a `pair`."""
+    """Ranges of bearings, from the angle `start` anticlockwise through `width` radians. Each belongs to a `pair`."""
 
     pair: Ints
-    least: Floats
+    start: Floats
     width: Floats
 
 
 class Aiming:
-    """Bearings are angles of the working plane, in radians. `half_angle` is pi for a sensor that is not turned.
+    """Bearings are angles of the working plane, in radians. Only a camera with no `facing` yet `turns`.
 
-    The first of the `lines` is the perimeter. Any others are the band's, and a sensor has to keep them all at once.
+    The others get a `half_angle` of pi, so that nothing more is taken from them here. The first of the `lines` is the
+    perimeter. Any others run beside it, across a band of ground, and a sensor has to keep them all at once.
     """
 
     def __init__(self, cameras: Cameras, lines: Sequence[Boundary]) -> None:
@@ -116,7 +117,8 @@ class Aiming:
 
     def _arcs(self, sensor: Ints, point: Ints, foot: Points, on_each_line: list[tuple[Bools, Points, Floats]]) -> Arcs:
         """The bearings that every line allows: from `low` to `high`, less those that put a target above the picture."""
-        # Angles are counted from the bearing to the perimeter, which no part of a cross-section is opposite.
+        # Angles are counted from the bearing to the point on the perimeter. Each half of its cross-section is a
+        # straight segment from there, and spans less than half a turn, so no angle wraps round.
         to_the_foot = foot[point] - self.eye[sensor]
         to_the_foot[to_the_foot == 0] = 1
         low = np.full(len(sensor), -np.inf)
@@ -124,10 +126,11 @@ class Aiming:
         barred = []
         for exists, place, z in on_each_line:
             pair = np.flatnonzero(exists[point] & self.turns[sensor])
-            own, its = sensor[pair], point[pair]
+            viewer = sensor[pair]
+            target = point[pair]
             # Shape (3, pairs): the target, and its neighbours before and after.
-            offset, rise = self._viewers.relative(own, place.take(its, axis=1), z.take(its, axis=1))
-            least, most = self._generous_leeway(own, np.abs(offset), rise)
+            offset, rise = self._viewers.relative(viewer, place.take(target, axis=1), z.take(target, axis=1))
+            least, most = self._generous_leeway(viewer, np.abs(offset), rise)
 
             angle = np.angle(offset[0] * to_the_foot[pair].conj())
             drift = np.angle(offset[1:] * offset[0].conj())
@@ -135,6 +138,7 @@ class Aiming:
             last = angle + drift.max(axis=0, initial=0)
             low[pair] = np.maximum(low[pair], first - most)
             high[pair] = np.minimum(high[pair], last + most)
+            # The angles, held as intervals, that face all three more squarely than the `least` allows.
             barred.append(Stretches(pair, last - least, first + least).where(2 * least > last - first))
 
         is_free = high - low >= math.tau
@@ -144,8 +148,8 @@ class Aiming:
             is_cut = np.zeros(len(sensor), bool)
             is_cut[stacked(barred)[0]] = True
             arcs = Stretches(*stacked([arcs.of(~is_cut), without(arcs.of(is_cut), merged(*stacked(barred)))]))
-        least = np.where(is_free[arcs.owner], 0, np.angle(to_the_foot[arcs.owner]) + arcs.start)
-        return Arcs(arcs.owner, least, arcs.lengths)
+        start = np.where(is_free[arcs.owner], 0, np.angle(to_the_foot[arcs.owner]) + arcs.start)
+        return Arcs(arcs.owner, start, arcs.lengths)
 
     @cached_property
     def _targets(self) -> list[TargetPieces]:
@@ -158,7 +162,8 @@ class Aiming:
             framed = np.flatnonzero(self._has_pinhole[sensor])
             span = self._viewers.target_span
             piece, low, high = self._pictures[sensor[framed]].clip_pinholes(pieces[framed], facing[framed], span)
-            others = not_empty((shares[0], shares[1], shares[2] * ~self._has_pinhole[sensor]))
+            unframed = np.flatnonzero(~self._has_pinhole[sensor])
+            others = unframed, np.zeros(len(unframed)), np.ones(len(unframed))
             shares = together(others, (framed[piece], low, high))
         wedges = Wedges(facing, self.half_angle[sensor], self._pictures.position_error[sensor])
         return wedges.clip(shares, pieces.start, pieces.end - pieces.start)
@@ -169,7 +174,7 @@ class Aiming:
         It allows for every tolerance of the exact tests.
         """
         error = self._pictures.position_error[sensor] - TOUCHING
-        # An error costs least when far, and a tolerance is worth most when near.
+        # The wedge loses asin(error / distance). With no error that is a gain, which is greatest at the nearest.
         kindest = np.where(error > 0, distance.max(axis=0), distance.min(axis=0))
         most = leeway(self.half_angle[sensor], error, kindest) + _ROUNDING_RADIANS
         most[(distance[0] < SMALLEST_GAP) & (error < SMALLEST_GAP)] = np.inf
@@ -178,6 +183,7 @@ class Aiming:
         if len(framed):
             pictures = self._pictures[sensor[framed]]
             span = self._viewers.target_span
+            # Over a millimetre the picture's limits change steadily, so the two outer targets bound the middle one.
             before, after = (
                 pictures.leeway(distance[end, framed], rise[end, framed], span, TOUCHING) for end in (1, 2)
             )

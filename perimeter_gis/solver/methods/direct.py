@@ -24,7 +24,7 @@ def direct_cover(problem: Problem, deadline: Deadline) -> Selection:
     """The cheapest cover of a problem of modest size, or at the deadline the best found, with its bound."""
     if not problem.rows:
         return Selection.union([])
-    if problem.columns <= tuning.COLUMNS_WORTH_PRESOLVING and (chosen := small_cover(problem)) is not None:
+    if problem.columns <= tuning.MOST_COLUMNS_WITHOUT_PRESOLVE and (chosen := small_cover(problem)) is not None:
         return problem.optimum(chosen)
     presolved = presolve(problem, deadline)
     covers = [quick_cover(part, deadline) or _hard_cover(part, deadline) for part in components(presolved.left)]

@@ -6,11 +6,13 @@ it. Every cover has one of those columns, so none is missed. Labels are dropped 
 
 - By dominance, if another covers the same rows ahead, or more, at no more cost.
 - By bound. A label's *excess* is its cost less the duals of the rows that it covers. Taking a column adds its reduced
-  cost, and the duals of the rows that it covers again. With feasible duals neither is negative, so excess never falls,
-  and a whole cover costs the sum of all duals plus its excess. A pass that keeps every label within some excess thus
-  finds the cheapest cover, or proves that it costs more than the duals plus that excess.
+  cost, plus the duals of those of its rows that were covered already. With feasible duals neither is negative, so
+  excess never falls, and a whole cover costs the sum of all duals plus its excess. A pass that keeps every label
+  within some excess thus finds the cheapest cover, or proves that it costs more than the duals plus that excess.
 
-Every row needs one column. `label_pool` holds the labels. `bitset_labels` is the same recurrence for small problems.
+Every row needs one column. A budget's search also counts some columns' cost *apart*, as a second objective, and
+then gets every cover that no other beats on both. `label_pool` holds the labels.
+`bitset_labels` is the same recurrence for small problems.
 """
 
 from __future__ import annotations
@@ -36,7 +38,10 @@ class Labels:
     """The whole covers that one pass found."""
 
     dropped: float
-    """The least excess of a label that there was no room for. The pass says nothing of covers with as much."""
+    """The least excess of a label that there was no room for. The pass says nothing of covers with as much.
+
+    So infinity means that the pass was exhaustive, and 0 that it proves nothing.
+    """
     widest: int = 0
     """The most labels that were held at once."""
     spent: Floats = field(default_factory=lambda: np.empty(0))
@@ -69,6 +74,7 @@ def cover_by_labels(problem: Problem, duals: Floats, known: Bools, deadline: Dea
     reduced_cost = problem.reduced_costs(duals)
     dual_bound = float(duals.sum())
     unit = float(np.median(problem.cost))
+    # What rounding may add to an excess. A pass allows twice this more, and its bound claims only once this more.
     noise = _ROUNDING * (unit + dual_bound)
 
     def one_pass(excess: float, room: int) -> Labels:
@@ -86,7 +92,7 @@ def cover_by_labels(problem: Problem, duals: Floats, known: Bools, deadline: Dea
 
     bound = dual_bound
     allowed = tuning.FIRST_EXCESS * unit
-    has_scouted = False
+    has_a_scouted_cover = False
     while not deadline.passed() and problem.cost_of(known) > bound:
         known_excess = problem.cost_of(known) - dual_bound
         allowed = min(allowed, known_excess)
@@ -95,10 +101,11 @@ def cover_by_labels(problem: Problem, duals: Floats, known: Bools, deadline: Dea
         bound = max(bound, dual_bound + min(labels.dropped - noise, allowed + noise))
         if len(labels.spent) or labels.dropped < np.inf:
             break
-        if labels.widest > tuning.SCOUT_LABELS and not has_scouted:
+        if labels.widest > tuning.SCOUT_LABELS and not has_a_scouted_cover:
             # Passes are getting slow. A beam search finds a good cover, which caps the excess of the later ones.
             scouted = one_pass(min(tuning.SCOUT_EXCESS * allowed, known_excess), tuning.SCOUT_LABELS)
-            has_scouted = len(scouted.spent) > 0
+            has_a_scouted_cover = len(scouted.spent) > 0
+        # One more round of extensions could overflow the room.
         is_crowded = labels.widest >= tuning.MOST_LABELS / tuning.EXTENSIONS_A_LABEL
         growth = tuning.EXCESS_GROWTH_WHEN_CROWDED if is_crowded else tuning.EXCESS_GROWTH
         allowed = max(allowed * growth, 100 * noise)
@@ -168,7 +175,7 @@ def _in_sweep_order(problem: Problem) -> tuple[Ints, scipy.sparse.csr_matrix]:
     rows = problem.rows
     graph = scipy.sparse.bmat([[None, matrix], [matrix.T, None]], "csr")
     component = scipy.sparse.csgraph.connected_components(graph, directed=False)[1][:rows]
-    # The row farthest from any other is an end. The second search measures from there.
+    # The row farthest from an arbitrary one is an end. The second search measures from there.
     _, starts = np.unique(component, return_index=True)
     for _ in range(2):
         distance = scipy.sparse.csgraph.dijkstra(graph, indices=starts, unweighted=True, min_only=True)[:rows]
