@@ -140,17 +140,19 @@ def _along_lines(lines: Objects, boundary: Boundary, fence: shapely.STRtree) -> 
     is_the_fence = traced_m >= np.abs(end - start) - 2 * _ON_THE_FENCE_M
     along = pairs.stretches(line, low, high, np.where(is_the_fence[pairs.edge], is_traced, pairs.is_aligned))
 
-    around_a_bend = within_circle(pairs.start, pairs.step, np.full(len(low), LINE_REACH_M))
-    at_bends = pairs.stretches(line, np.maximum(around_a_bend[0], 0), np.minimum(around_a_bend[1], 1))
+    first, last = run_edges(np.diff(line, prepend=-1) == 0)
+    starts_at_a_bend = np.ones(len(line), bool)
+    starts_at_a_bend[first] = start[first] == end[last]
+    enters, leaves = within_circle(pairs.start, pairs.step, np.full(len(low), LINE_REACH_M))
+    at_bends = pairs.stretches(line, np.maximum(enters, 0), np.minimum(leaves, 1), starts_at_a_bend[pairs.edge])
     near = merged(*stacked([pairs.stretches(line, low, high), at_bends]))
     steps = _joining(without(near, along), along, boundary)
 
     # A line that only ends at the fence does not cross it.
-    first, last = run_edges(np.diff(line, prepend=-1) == 0)
     inset = (_ON_THE_FENCE_M * np.isin(pairs.edge, at_an_end) for at_an_end in (first, last))
     crossed = pairs.stretches(line, *pairs.beside(LINE_REACH_M, *inset))
     runs_along = np.bincount(along.owner, along.lengths, len(lines)) > _ON_THE_FENCE_M
-    return merged(*stacked([along, steps, crossed.of(~runs_along)]))
+    return merged(*stacked([along, steps, crossed.of(~runs_along), at_bends.of(~runs_along)]))
 
 
 def _joining(pieces: Stretches, others: Stretches, boundary: Boundary) -> Stretches:
