@@ -50,6 +50,9 @@ def inherited_options(held: HeldPlan, sensors: Source, given: Mapping[str, Any],
     options |= _picking_sensors(held, sensors)
     if "obstacles" in given and _names_of(given["obstacles"]) == file_names(held, "obstacles"):
         options |= picking_obstacles(held)
+    has_its_zones = "zones" not in given and held.snapshot and held.snapshot.zones is not None
+    if has_its_zones or ("zones" in given and _names_of(given["zones"]) != file_names(held, "zones")):
+        options = {name: value for name, value in options.items() if name not in ("zones_layer", "zones_where")}
     for name in (name for name in wanted if name in INPUT_OPTIONS and name not in given):
         options[name] = _obstacles(held) if name == "obstacles" else _other_input(held, name, notes)
     return options | dict(given)
@@ -142,6 +145,8 @@ def _names_of(source: Source) -> list[str | None]:
 def _other_input(held: HeldPlan, name: str, notes: list[str]) -> Source:
     if heights := getattr(held.ground, name, None):
         return heights.raster
+    if name == "zones" and held.snapshot and held.snapshot.zones is not None:
+        return held.snapshot.zones.infer_objects().dropna(axis="columns", how="all")
     found = found_beside(held, name, f"needs its {name}, which it does not hold", notes)
     return raster_of(found, name, held.rasters) if OPTIONS[name].kind == "raster" else found
 

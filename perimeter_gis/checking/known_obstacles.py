@@ -9,7 +9,7 @@ from ..basics.arrays import as_points, as_xy
 from ..basics.geometries import drawable
 from ..pipeline.site_state import SiteState
 from ..read.layer import geometries_of
-from ..results.snapshots import OBSTACLE_MARGIN
+from ..results.snapshots import OBSTACLE_MARGIN, widest_band
 from .held_plan import HeldPlan
 
 
@@ -43,6 +43,5 @@ def lies_within(state: SiteState, region: shapely.Polygon) -> bool:
     # No obstacle cuts a drawn footprint.
     looking = in_range[state.usable[in_range] & shapely.is_missing(sensors.polygons[in_range])]
     points = as_xy(np.concatenate([boundary.start, boundary.end, sensors.position[looking]]))
-    band = max(state.options.band_inside, state.options.band_outside)
-    room = shapely.buffer(shapely.convex_hull(shapely.multipoints(as_xy(on_plane))), -band)
+    room = shapely.buffer(shapely.convex_hull(shapely.multipoints(as_xy(on_plane))), -widest_band(state))
     return bool(shapely.intersects_xy(room, *points.T).all())

@@ -38,7 +38,8 @@ class Snapshot:
 
     `asked` is the perimeter to watch, where its layer is another: pulled in, or without its holes. If some obstacles
     were left out of their layer, all that touch `obstacles_within` are in it. `files` has the names of the files
-    behind each option. `saved_as` has the columns of `selected` that a format had to rename.
+    behind each option. `saved_as` has the columns of `selected` that a format had to rename. `zones` are as
+    they were drawn, with their demands in metres.
     """
 
     crs: CRS | None
@@ -50,6 +51,7 @@ class Snapshot:
     obstacles_within: shapely.Polygon | None = None
     files: Mapping[str, list[str]] = field(default_factory=dict)
     saved_as: Mapping[str, str] = field(default_factory=dict)
+    zones: geopandas.GeoDataFrame | None = None
 
     def plain(self) -> dict[str, Any]:
         """As JSON can hold it."""
@@ -62,6 +64,7 @@ class Snapshot:
             "saved_as": dict(self.saved_as),
             "asked": None if self.asked is None else _as_wkt(self.asked),
             "obstacles_within": _as_wkt(as_objects([self.obstacles_within]))[0],
+            "zones": None if self.zones is None else _plain_layer(self.zones),
             "layers": {name: _plain_layer(layer) for name, layer in self.layers.items()},
         }
 
@@ -79,6 +82,7 @@ class Snapshot:
             _from_wkt([plain["obstacles_within"]])[0],
             {option: list(map(str, names)) for option, names in plain["files"].items()},
             {column: str(name) for column, name in plain["saved_as"].items()},
+            None if plain.get("zones") is None else _layer_of(plain["zones"], crs),
         )
 
 

@@ -14,9 +14,12 @@ from ..model.layers import LAYERS
 from ..model.options import INPUT_OPTIONS, Source
 from ..model.properties import NUMBERS, PROPERTIES
 from ..model.record import Record
+from ..model.site import Site
 from ..model.snapshot import INPUT_LAYERS, VERDICT, Snapshot
+from ..model.zones import DEMANDS
 from ..pipeline.outcome import Outcome
 from ..pipeline.site_state import SiteState
+from .frames import frame_of
 from .reshaped_polygons import perimeter_layer
 
 OBSTACLE_MARGIN = 0.3
@@ -39,6 +42,7 @@ def snapshot_of(record: Record, outcome: Outcome) -> Snapshot:
         winds=state.options.wind,
         asked=_asked(outcome),
         obstacles_within=_obstacles_within(record, state),
+        zones=_zones(state.site),
         files={name: names for name, names in (files | dict(record.files)).items() if names},
     )
 
@@ -48,8 +52,21 @@ def obstacle_window(state: SiteState) -> shapely.Polygon:
     boundary = state.asked.boundary
     in_range = np.concatenate([view.owner for view in state.asked.in_range])
     xy = as_xy(np.concatenate([boundary.start, boundary.end, state.site.sensors.position[in_range]]))
-    margin = OBSTACLE_MARGIN * np.ptp(xy, axis=0).max() + max(state.options.band_inside, state.options.band_outside)
+    margin = OBSTACLE_MARGIN * np.ptp(xy, axis=0).max() + widest_band(state)
     return shapely.box(*xy.min(axis=0) - margin, *xy.max(axis=0) + margin)
+
+
+def widest_band(state: SiteState) -> float:
+    """How far from the perimeter a target may stand."""
+    return max(state.site.zones.most(side, state.options.value(side)) for side in ("band_inside", "band_outside"))
+
+
+def _zones(site: Site) -> geopandas.GeoDataFrame | None:
+    zones = site.zones
+    if not len(zones):
+        return None
+    columns = {"name": zones.names, **{name: getattr(zones, name) for name in (*DEMANDS, "width")}}
+    return frame_of(columns, site.projection.to_user(zones.shapes), site.projection)
 
 
 def _columns_that_count(record: Record) -> geopandas.GeoDataFrame:

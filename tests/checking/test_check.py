@@ -149,6 +149,20 @@ def test_a_band_is_given_or_brought(tmp_path):
     assert pg.check(path, band_inside=0).status == "covered"
 
 
+@pytest.mark.parametrize("name", FORMATS)
+def test_a_plan_brings_its_zones(name, tmp_path):
+    """One sensor sees the first 100 m. The last 50 m are exempt, and the first 20 m want two."""
+    areas = shapely.box(150, -5, 205, 5), shapely.box(-5, -5, 20, 5), shapely.box(60, -5, 70, 5)
+    zones = layer(*areas, name=["cliff", "gate", "old"], redundancy=[0, 2, 3])
+    site = fence(200), sensors_at([(50, 0)], range=50)
+    plan = pg.solve(*site, zones=zones, zones_where="name <> 'old'", fallback="partial")
+    path = saved(plan, tmp_path / name)
+    assert pg.read_plan(path).uncovered_m == pytest.approx(70)
+    for checked in (pg.check(plan), pg.check(path), pg.check(pg.check(path)), pg.check(*site, zones=zones[:2])):
+        assert checked.uncovered_m == pytest.approx(70)
+    assert pg.check(path, zones=zones).uncovered_m == pytest.approx(80)
+
+
 def test_it_shows_every_option_of_solve_but_those_of_a_search():
     of_solve, of_check = (set(inspect.signature(verb).parameters) for verb in (pg.solve, pg.check))
     assert (of_solve - of_check, of_check - of_solve) == (

@@ -36,7 +36,8 @@ def _of_gaps(record: Record) -> Iterator[str]:
         yield f"its gaps are {metres(in_gaps)} long, and its summary says {metres(summary['uncovered_m'])}"
     if (gaps["length_m"] < 0).any():
         yield "a gap has a length under zero"
-    if not gaps["depth"].between(0, record.redundancy - 1).all():
+    deepest = math.inf if "zones" in record.options else record.redundancy - 1
+    if not gaps["depth"].between(0, deepest).all():
         yield f"a gap's depth does not fit its redundancy of {record.redundancy}"
     if not all(0 <= profile.gap < len(gaps) for profile in record.profiles()):
         yield "it has a profile of a gap that it lacks"
@@ -108,9 +109,11 @@ def _of_watched_length(record: Record) -> Iterator[str]:
     claimed = summary["perimeter_m"] - unwatched - summary.get("exempt_m", 0)
     views = [view for _, view in arcs.groupby("wind")] if "wind" in arcs and len(record.winds) > 1 else []
     slack = _slack_m(record) + _DRAWN_SHARE * summary["perimeter_m"] * (record.status == "shrunk")
+    # A zone may ask for less than the option does.
+    depth = 1 if "zones" in record.options else record.redundancy
     for view in views or [arcs]:
         rings = (ring for _, ring in view.groupby("ring"))
-        seen = sum(_mean_cover(one["start_m"].to_numpy(), one["end_m"].to_numpy(), record.redundancy) for one in rings)
+        seen = sum(_mean_cover(one["start_m"].to_numpy(), one["end_m"].to_numpy(), depth) for one in rings)
         if seen < claimed - slack:
             yield f"its arcs watch {metres(seen)}, and its summary says {metres(claimed)}"
 
