@@ -38,7 +38,7 @@ class Check(Solve):
         SENSOR_HELP,
     )
     PAGE = "guides/checking"
-    SINKS: ClassVar[tuple[Sink, ...]] = tuple(replace(sink, needs=None) for sink in Design.SINKS)
+    SINKS: ClassVar[tuple[Sink, ...]] = tuple(replace(sink, needs=()) for sink in Design.SINKS)
     TAKES_RESULTS = True
 
     def inputs(self) -> list[Any]:
