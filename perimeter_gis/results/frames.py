@@ -78,9 +78,9 @@ def sensor_rows(
 
 
 def footprint_shapes(sensors: Sensors, footprints: Footprints, which: Bools | Ints) -> Objects:
-    """Some footprints as polygons. Those that the user drew are theirs, unchanged."""
+    """Some footprints as polygons. Those that the user drew are theirs, unchanged, if they have no error."""
     shapes = sensors.projection.to_user(footprints.take(which).outlines(_SIDES_OF_A_FOOTPRINT))
-    drawn = ~shapely.is_missing(sensors.polygons[which])
+    drawn = ~shapely.is_missing(sensors.polygons[which]) & (sensors.position_error[which] == 0)
     shapes[drawn] = _in_user_crs(sensors.table.geometry.iloc[which].iloc[drawn], sensors.projection)
     return shapes
 

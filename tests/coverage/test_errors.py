@@ -103,7 +103,7 @@ def test_stretches_are_what_is_seen_at_every_aim_and_place(kind, seed):
 
 
 @pytest.mark.parametrize("seed", seeds(1))
-@pytest.mark.parametrize("kind", KINDS)
+@pytest.mark.parametrize("kind", [*KINDS, "polygon"])
 def test_drawn_footprints_are_valid_and_lie_within_what_is_surely_seen(kind, seed):
     rng = np.random.default_rng(seed + 100)
     sensors = random_sensors(kind, rng)

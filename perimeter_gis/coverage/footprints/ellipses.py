@@ -6,7 +6,6 @@ A slender ellipse, or one that turns with its sensor, has to hold a point in eac
 
 from __future__ import annotations
 
-from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import TypeVar
@@ -18,7 +17,7 @@ from ...basics.arrays import Bools, Floats, Ints, Objects, Points, as_points, as
 from ...model.sensors import Sensors
 from ...wind import Wind
 from .kind import Kind, Shares, not_empty, within_circle
-from .poses import WIDEST_SHIFT, narrowing_between_turns, poses
+from .poses import WIDEST_SHIFT, narrowing_between_turns, poses, turns, within_circle_at_every_shift
 
 MOST_ECCENTRICITY = 0.9
 
@@ -97,7 +96,7 @@ class Ellipses(Kind):
         minor = np.maximum(self.minor - inset, 0) * narrowing_between_turns(self.aim_error)
         return replace(self, radius=np.maximum(self.radius - inset, 0), minor=minor, is_posed=is_posed)
 
-    @property
+    @cached_property
     def width(self) -> Floats:
         if not self._any_posed:
             return self.minor
@@ -144,16 +143,16 @@ class Ellipses(Kind):
 
     def clearance(self, which: Ints, points: Points) -> Floats:
         """How far each point is inside its footprint at least, or, negated, outside."""
-        clearance = self._clearance_as_drawn(which, points)
-        if self._any_posed:
-            posed = np.flatnonzero(self.is_posed[which])
-            own = which[posed]
-            offset = points[posed] - self.position[own]
-            clearance[posed] = np.inf
-            for turn, shift in self._poses(own):
-                in_this_pose = self._clearance_as_drawn(own, self.position[own] + offset * turn + shift)
-                clearance[posed] = np.minimum(clearance[posed], in_this_pose)
-        return clearance
+        if not self._any_posed:
+            return self._clearance_as_drawn(which, points)
+        offset = points - self.position[which]
+        clearance = np.full(len(which), np.inf)
+        for turn in self._turns:
+            turned = self.position[which] + offset * turn[which]
+            clearance = np.minimum(clearance, self._clearance_as_drawn(which, turned))
+        # No shift takes a point farther than its own length towards the rim.
+        widest_shift = self.minor[which] - self.width[which]
+        return np.asarray(clearance - np.clip(clearance, 0, widest_shift))
 
     def outlines(self, sides: int) -> Objects:
         turn = np.exp(2j * np.pi * np.arange(sides) / sides)
@@ -201,19 +200,31 @@ class Ellipses(Kind):
         return np.where(self.rigid[which, None], lengthened, blown)
 
     def _chords(self, which: Ints, start: Points, step: Points) -> tuple[Floats, Floats]:
-        """The t for which start + t * step is in each footprint."""
-        low, high = self._chords_as_drawn(which, start, step)
-        if self._any_posed:
-            posed = np.flatnonzero(self.is_posed[which])
-            own = which[posed]
-            offset = start[posed] - self.position[own]
-            low[posed], high[posed] = -np.inf, np.inf
-            for turn, shift in self._poses(own):
-                begin, finish = self._chords_as_drawn(
-                    own, self.position[own] + offset * turn + shift, step[posed] * turn
-                )
-                low[posed] = np.maximum(low[posed], begin)
-                high[posed] = np.minimum(high[posed], finish)
+        """The t for which start + t * step is in each footprint. It is exact from 0 to 1, and safe beyond."""
+        if not self._any_posed:
+            return self._chords_as_drawn(which, start, step)
+        offset = start - self.position[which]
+        from_the_centre = self.position[which] - self.centre[which]
+        low = np.full(len(which), -np.inf)
+        high = np.full(len(which), np.inf)
+        for turn in self._turns:
+            origin = self._squeezed(which, from_the_centre + offset * turn[which])
+            begin, finish = self._chords_at_every_shift(which, origin, self._squeezed(which, step * turn[which]))
+            low = np.maximum(low, begin)
+            high = np.minimum(high, finish)
+        return low, high
+
+    def _chords_at_every_shift(self, which: Ints, origin: Points, step: Points) -> tuple[Floats, Floats]:
+        """For squeezed segments. Only those that pass within a shift of the rim are tried in every shift."""
+        minor = self.minor[which]
+        width = self.width[which]
+        low, high = within_circle(origin, step, np.maximum(width, 0))
+        unsure = np.flatnonzero(((low > 0) | (high < 1)) & (width < minor))
+        outer_low, outer_high = within_circle(origin[unsure], step[unsure], minor[unsure])
+        unsure = unsure[np.maximum(outer_low, 0) < np.minimum(outer_high, 1)]
+        own = which[unsure]
+        axes = self._squeezed(own, np.array([[1], [1j]]) * self.position_error[own])
+        low[unsure], high[unsure] = within_circle_at_every_shift(origin[unsure], step[unsure], minor[unsure], axes)
         return low, high
 
     def _chords_as_drawn(self, which: Ints, start: Points, step: Points) -> tuple[Floats, Floats]:
@@ -223,8 +234,9 @@ class Ellipses(Kind):
     def _clearance_as_drawn(self, which: Ints, points: Points) -> Floats:
         return np.asarray(self.minor[which] - np.abs(self._squeezed(which, points - self.centre[which])))
 
-    def _poses(self, which: Ints) -> Iterator[tuple[Points, Points]]:
-        return poses(self.aim_error[which], self.position_error[which])
+    @cached_property
+    def _turns(self) -> list[Points]:
+        return list(turns(self.aim_error))
 
     @cached_property
     def _any_posed(self) -> bool:

@@ -18,17 +18,39 @@ _LARGEST_TURN_STEP = np.radians(2)
 WIDEST_SHIFT = 1 / np.cos(np.pi / _CORNERS)
 """The distance to a corner, for a `position_error` of 1."""
 
+_SHIFTS = WIDEST_SHIFT * np.exp(2j * np.pi * np.arange(_CORNERS) / _CORNERS)
+
 
 def poses(aim_error: Floats, position_error: Floats) -> Iterator[tuple[Points, Points]]:
     """Pose after pose, each as a unit turn and a shift for every sensor. `aim_error` is in radians."""
+    for turn in turns(aim_error):
+        for corner in _SHIFTS if position_error.any() else np.zeros(1):
+            yield turn, position_error * corner
+
+
+def turns(aim_error: Floats) -> Iterator[Points]:
+    """The turns alone of `poses`."""
     steps = _turn_steps(aim_error)
-    corners = np.exp(2j * np.pi * np.arange(_CORNERS) / _CORNERS) if position_error.any() else np.zeros(1)
     for step in range(steps.max(initial=0) + 1):
         # A sensor with fewer steps than the others repeats its last.
         share = np.minimum(step, steps) / np.maximum(steps, 1)
-        turn = np.exp(1j * aim_error * (2 * share - 1))
-        for corner in corners:
-            yield turn, WIDEST_SHIFT * position_error * corner
+        yield np.exp(1j * aim_error * (2 * share - 1))
+
+
+def within_circle_at_every_shift(origin: Points, step: Points, radius: Floats, axes: Points) -> tuple[Floats, Floats]:
+    """The t for which origin + t * step is within `radius` of zero in all the shifts of `poses`.
+
+    `axes` has the shape (2, lines): what a shift of one `position_error` along x, and along y, adds to `origin`.
+    """
+    length = np.abs(step)
+    unturn = step.conj() / length
+    origin = origin * unturn
+    axes = axes * unturn
+    # Shape (shifts, lines).
+    along = origin.real + _SHIFTS.real[:, None] * axes[0].real + _SHIFTS.imag[:, None] * axes[1].real
+    across = np.abs(origin.imag + _SHIFTS.real[:, None] * axes[0].imag + _SHIFTS.imag[:, None] * axes[1].imag)
+    half_chord = np.sqrt(np.maximum(radius - across, 0) * (radius + across))
+    return -(along + half_chord).min(axis=0) / length, (half_chord - along).min(axis=0) / length
 
 
 def narrowing_between_turns(aim_error: Floats) -> Floats:
