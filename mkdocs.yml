@@ -24,6 +24,7 @@ nav:
   - Guides:
       - guides/line-of-sight.md
       - guides/design.md
+      - guides/errors.md
       - guides/checking.md
       - guides/cameras-and-redundancy.md
       - guides/real-cameras.md
