@@ -15,7 +15,6 @@ from ..model.equipment import Catalogue, Equipment, Mounts
 from ..model.options import INPUT_OPTIONS, OPTIONS, Options, Source, checked_options
 from ..model.properties import PROPERTIES, READABLE
 from ..model.record import Record
-from ..model.sensors import Sensors
 from ..model.units import METRES
 from ..pipeline.candidate_state import CandidateState
 from ..pipeline.objective import Choice
@@ -31,7 +30,6 @@ from ..read.saved.sensor_options import SavedReading
 from ..read.sources import existing_path, is_path
 from ..reshape.lost_ground import LostGround
 from ..results.plan_layers import record_of
-from ..solver.demand import Demand
 from ..solver.problem import Selection
 from .held_plan import HeldPlan
 from .inheritance import (
@@ -44,18 +42,6 @@ from .inheritance import (
 )
 from .known_obstacles import known_within, lies_within
 from .offered import CHECK_OPTIONS
-
-
-class _OfNoSensors(Outcome):
-    """A plan may have switched nothing on."""
-
-    @property
-    def explained(self) -> tuple[SiteState, Demand]:
-        """The advice for a gap needs some sensor to look at, and one that is offline changes nothing."""
-        site = self.state.site
-        one = Sensors.at(self.guarded.boundary.start[:1], site.projection)
-        state = SiteState.of(replace(site, sensors=one), self.state.options, np.zeros(1, bool), Progress(None))
-        return state, state.demand
 
 
 def checked_plan(
@@ -148,8 +134,7 @@ def _outcome(
     state = SiteState.of(site, reader.options, working, Progress(options.progress))
     selection = Selection(np.flatnonzero(working), float(site.sensors.cost[working].sum()), 0.0)
     installation = _installation(state, reader.equipment) if reader.options.catalogue is not None else None
-    kind = Outcome if len(working) else _OfNoSensors
-    return kind(state, state.shape, state.asked, Choice(selection, False), np.zeros_like(working), installation)
+    return Outcome(state, state.shape, state.asked, Choice(selection, False), np.zeros_like(working), installation)
 
 
 def _settled(

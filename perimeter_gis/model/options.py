@@ -319,7 +319,11 @@ def _number(option: Option, value: Any) -> float:
     if option.kind == "share" and isinstance(value, str):
         with suppress(ValueError):
             value = float(value.strip().removesuffix("%")) / (100 if "%" in value else 1)
-    amount = float(value) if isinstance(value, numbers.Real) and not isinstance(value, bool) else math.nan
+    amount = math.nan
+    if isinstance(value, numbers.Real) and not isinstance(value, bool):
+        # An integer may be too large for a float.
+        with suppress(OverflowError):
+            amount = float(value)
     if option.kind == "number":
         if not math.isfinite(amount):
             raise InputError(f"`{option.name}` is {value!r}. Give a finite number.")

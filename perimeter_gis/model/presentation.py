@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 from dataclasses import dataclass
 from typing import Any
 
@@ -47,9 +46,6 @@ class Presentation:
     @staticmethod
     def checked(**given: Any) -> Presentation:
         """From keywords. None stands for the default."""
-        scale = given.get("strip_scale")
-        if isinstance(scale, int) and scale.bit_length() > 64:
-            given["strip_scale"] = math.inf  # It may be too large to become a float.
         shown = Presentation(
             **{name: checked_value(PRESENTATION[name], value) for name, value in given.items() if value is not None}
         )

@@ -78,7 +78,7 @@ def gaps_layer(state: SiteState, demand: Demand) -> geopandas.GeoDataFrame:
         tilt["tilt"][closed] = tilts
 
     columns = {
-        "nearest_id": np.where(nearest != _NOBODY, sensors.ids[nearest], np.array(None)),
+        "nearest_id": np.append(sensors.ids, np.array(None))[nearest],
         "extra_m": extra,
         "depth": gaps.depth,
         "cause": gaps.cause,

@@ -9,9 +9,9 @@ import shapely
 from ..basics.arrays import Floats, as_points, as_xy
 from ..basics.progress import Progress
 from ..coverage.boundary import Boundary
-from ..coverage.sight.ground_mesh import GroundMesh
 from ..coverage.sight.hidden_stretches import HiddenStretches
 from ..coverage.sight.line_of_sight import LineOfSight
+from ..coverage.sight.terrain.ground_mesh import GroundMesh
 from ..model.provenance import Profile
 from ..pipeline.site_state import SiteState
 from ..solver.demand import Demand

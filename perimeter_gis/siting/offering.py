@@ -14,15 +14,15 @@ from ..basics.geometries import segments_of
 from ..basics.limits import check_count
 from ..coverage.boundary import Boundary
 from ..coverage.optics.view_pieces import Viewers
-from ..coverage.sight.ground_mesh import GroundMesh
 from ..coverage.sight.line_of_sight import fall_of_the_earth
+from ..coverage.sight.terrain.ground_mesh import GroundMesh
 from ..coverage.zoning.laid_zones import Zoning
 from ..model.equipment import Catalogue, Equipment
 from ..model.optics import detail_distance
 from ..model.options import Options
 from ..model.sensors import Sensors
 from ..model.site import Site
-from .tilts import GroundSamples, tilts_on_offer
+from .offered_tilts import GroundSamples, tilts_on_offer
 
 MOST_OFFERS = 1_000_000
 """Candidates, once their tilts are counted."""

@@ -6,7 +6,7 @@ import shapely
 from shapely import LineString, box
 
 import perimeter_gis as pg
-from perimeter_gis.coverage.sight.penumbras import Penumbras
+from perimeter_gis.coverage.sight.obstacles.penumbras import Penumbras
 from perimeter_gis.coverage.sight.spans import Spans
 from tests import plain_watch
 from tests.random_sites import seeds

@@ -11,8 +11,8 @@ from ...basics.arrays import Bools, Floats, Ints, Points, slices_of
 from ...solver.stretches import Stretches
 from ..boundary import Boundary
 from ..footprints.kind import Shares
-from ..sight.ground_mesh import GroundMesh
 from ..sight.targets import TargetPieces, target_pieces
+from ..sight.terrain.ground_mesh import GroundMesh
 
 _PIECES_AT_ONCE = 50_000
 

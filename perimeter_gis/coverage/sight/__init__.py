@@ -3,11 +3,11 @@
 An occluder is a straight edge in 3D that hides all that is behind and below it: a wall's top, a roof's rim, or a
 silhouette edge of the terrain. The targets lie on straight pieces, so each occluder hides one interval of each piece.
 
-Start reading at `line_of_sight`, which runs these steps:
+Start reading at `line_of_sight`, which runs these steps. Some of the modules are in `obstacles` and `terrain`.
 
     where the eyes are          eyes
     where the targets are       targets, buried, slivers
-    what each eye looks at      batches, view, spans
+    what each eye looks at      batches, eye_view, spans
     what may be in the way      obstacle_index, obstacle_occluders, blind_sectors
                                 tiles, ground_mesh, ground_occluders
     what can be passed over     horizon, bearing_index

@@ -10,7 +10,7 @@ from ...basics.arrays import Floats, Points, slices_of
 from ...basics.limits import check_count
 from ...solver.stretches import Stretches
 from ..boundary import Boundary
-from .ground_mesh import GroundMesh
+from .terrain.ground_mesh import GroundMesh
 
 MOST_PIECES = 1_000_000_000
 """Pieces of perimeter, each within one triangle of the terrain, counted once for every sensor in range."""

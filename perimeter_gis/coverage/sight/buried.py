@@ -10,11 +10,11 @@ from ...basics.arrays import Floats, Ints
 from ...basics.geometries import segment_lines
 from ...solver.stretches import Stretches
 from ..footprints.polygons import Polygons
-from .ground_mesh import GroundMesh
 from .hidden_stretches import NO_DATA, SURFACE, HiddenStretches
-from .obstacle_index import ObstacleIndex
+from .obstacles.obstacle_index import ObstacleIndex
 from .shadow_volumes import clip_to_half_spaces
 from .targets import TargetPieces
+from .terrain.ground_mesh import GroundMesh
 from .tolerances import ON_A_LINE, TOUCH
 
 LEFT = 1

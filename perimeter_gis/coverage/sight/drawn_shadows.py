@@ -14,14 +14,14 @@ import shapely
 from ...basics.arrays import Bools, Floats, Objects, Points, as_xy, cross, expand_ranges
 from ...basics.geometries import distance_to_segments, polygonal, polygons_of, segment_lines
 from ..footprints.kind import where_positive
-from .eye_discs import EyeDiscs
+from .eye_view import Viewpoints
 from .line_of_sight import LineOfSight
-from .obstacle_index import ObstacleIndex
-from .obstacle_occluders import obstacle_occluders
-from .penumbras import Penumbras
+from .obstacles.eye_discs import EyeDiscs
+from .obstacles.obstacle_index import ObstacleIndex
+from .obstacles.obstacle_occluders import obstacle_occluders
+from .obstacles.penumbras import Penumbras
 from .spans import Spans
 from .tolerances import TALL, TOUCH
-from .view import Viewpoints
 
 _RAYS = 256
 _DIRECTIONS = np.exp(1j * math.tau * np.arange(_RAYS) / _RAYS)

@@ -11,9 +11,9 @@ import shapely
 from ...basics.arrays import Bools, Floats, Ints, Objects, Points, as_points, as_xy
 from ...crs.projection import OFF_THE_MAP
 from ...model.sensors import Sensors
-from .ground_mesh import GroundMesh
 from .hidden_stretches import NO_DATA, SURFACE
-from .obstacle_index import ObstacleIndex
+from .obstacles.obstacle_index import ObstacleIndex
+from .terrain.ground_mesh import GroundMesh
 from .tolerances import ON_A_LINE, TOUCH
 
 DEEPEST_M = 0.5

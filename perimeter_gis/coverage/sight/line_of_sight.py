@@ -20,15 +20,15 @@ from ...solver.stretches import Stretches
 from ..boundary import Boundary
 from .batches import batches_of
 from .buried import Flank, buried_stretches, flanks_of
+from .eye_view import View, Viewpoints
 from .eyes import first_with_the_same_eye, place_eyes
-from .ground_mesh import GroundMesh
-from .ground_shadows import ground_shadows
 from .hidden_stretches import NO_DATA, SURFACE, TERRAIN, HiddenStretches
-from .obstacle_index import ObstacleIndex
-from .obstacle_shadows import obstacle_shadows
-from .slivers import THINNEST_M, without_slivers
+from .obstacles.obstacle_index import ObstacleIndex
+from .obstacles.obstacle_shadows import obstacle_shadows
+from .obstacles.slivers import THINNEST_M, without_slivers
 from .targets import TargetPieces, draped, target_pieces
-from .view import View, Viewpoints
+from .terrain.ground_mesh import GroundMesh
+from .terrain.ground_shadows import ground_shadows
 
 __all__ = ["NO_DATA", "SURFACE", "TERRAIN", "HiddenStretches", "LineOfSight"]
 

@@ -9,7 +9,7 @@ import numpy as np
 from ...basics.arrays import Bools, Floats, Ints, Points
 from ...solver.stretches import Stretches, merged, overlaps
 from ..boundary import Boundary
-from .ground_mesh import GroundMesh
+from .terrain.ground_mesh import GroundMesh
 
 _SHORTEST_M = 1e-7
 

@@ -16,11 +16,11 @@ from __future__ import annotations
 
 import numpy as np
 
-from ...basics.arrays import Bools, Floats, Ints, Points, cross
-from .spans import Spans
+from ....basics.arrays import Bools, Floats, Ints, Points, cross
+from ..eye_view import Viewpoints
+from ..spans import Spans
+from ..tolerances import TALL, TOUCH
 from .tiles import CORNERS, Tiles
-from .tolerances import TALL, TOUCH
-from .view import Viewpoints
 
 _ROUNDING_M = 1e-9
 

@@ -7,8 +7,8 @@ from dataclasses import dataclass
 import numpy as np
 import shapely
 
-from ...basics.arrays import Bools, Ints, Objects, Points, cross, run_edges
-from ...basics.geometries import only, segments_of
+from ....basics.arrays import Bools, Ints, Objects, Points, cross, run_edges
+from ....basics.geometries import only, segments_of
 
 
 @dataclass(frozen=True)

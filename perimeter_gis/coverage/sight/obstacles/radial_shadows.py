@@ -16,16 +16,16 @@ from __future__ import annotations
 
 import numpy as np
 
-from ...basics.arrays import Ints, Points
-from ..footprints.kind import Shares
-from .bearing_index import BearingIndex
-from .buried import LEFT, RIGHT, Flank
-from .hidden_stretches import HiddenStretches
+from ....basics.arrays import Ints, Points
+from ...footprints.kind import Shares
+from ..bearing_index import BearingIndex
+from ..buried import LEFT, RIGHT, Flank
+from ..eye_view import View
+from ..hidden_stretches import HiddenStretches
+from ..shadow_volumes import clip_to_half_spaces
+from ..spans import Spans
+from ..tolerances import ON_A_LINE
 from .obstacle_occluders import Occluders
-from .shadow_volumes import clip_to_half_spaces
-from .spans import Spans
-from .tolerances import ON_A_LINE
-from .view import View
 
 
 def radial_shadows(occluders: Occluders, flanks: dict[int, Flank], view: View, which: Ints) -> HiddenStretches:

@@ -7,15 +7,15 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...basics.arrays import Bools, Floats, Ints, cross, expand_ranges
+from ....basics.arrays import Bools, Floats, Ints, cross, expand_ranges
+from ..eye_view import Viewpoints
+from ..horizon import Horizon
+from ..spans import Spans
+from ..terrain.ground_mesh import GroundMesh
+from ..tolerances import EDGE_ON_M2, TALL, TOUCH
 from .blind_sectors import blind_sectors, passes_through
-from .ground_mesh import GroundMesh
-from .horizon import Horizon
 from .obstacle_index import ObstacleIndex
 from .penumbras import Penumbras
-from .spans import Spans
-from .tolerances import EDGE_ON_M2, TALL, TOUCH
-from .view import Viewpoints
 
 _RUNS_WORTH_CULLING = 20
 """With fewer runs of edges for each eye, building the horizon takes longer than it saves."""

@@ -26,12 +26,12 @@ from functools import cached_property
 
 import numpy as np
 
-from ...basics.arrays import Bools, Floats, Ints, Points, cross
-from ...basics.geometries import distance_to_segments
-from ..footprints.kind import Shares, not_empty, together
-from .shadow_volumes import OVERLAP_M, clip_to_half_spaces, in_shadow
-from .spans import Spans
-from .tolerances import EDGE_ON_M2, TALL
+from ....basics.arrays import Bools, Floats, Ints, Points, cross
+from ....basics.geometries import distance_to_segments
+from ...footprints.kind import Shares, not_empty, together
+from ..shadow_volumes import OVERLAP_M, clip_to_half_spaces, in_shadow
+from ..spans import Spans
+from ..tolerances import EDGE_ON_M2, TALL
 
 
 @dataclass(frozen=True)

@@ -4,15 +4,15 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
-from ...solver.stretches import merged
-from .bearing_index import BearingIndex
+from ....solver.stretches import merged
+from ..bearing_index import BearingIndex
+from ..eye_view import View
+from ..hidden_stretches import NO_DATA, HiddenStretches
+from ..shadow_volumes import in_shadow
+from ..spans import Spans
 from .ground_culling import squares_in_view
 from .ground_mesh import GroundMesh
 from .ground_occluders import ground_occluders
-from .hidden_stretches import NO_DATA, HiddenStretches
-from .shadow_volumes import in_shadow
-from .spans import Spans
-from .view import View
 
 
 def ground_shadows(meshes: dict[int, GroundMesh], view: View) -> Iterator[HiddenStretches]:

@@ -23,8 +23,8 @@ from typing import Any
 
 import numpy as np
 
-from ...basics.arrays import Bools, Floats, Ints, Points, as_points, as_xy, run_edges
-from ...model.ground import Heights, Window
+from ....basics.arrays import Bools, Floats, Ints, Points, as_points, as_xy, run_edges
+from ....model.ground import Heights, Window
 
 SIDE = 64
 """The squares along a tile's side."""

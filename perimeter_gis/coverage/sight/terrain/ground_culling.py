@@ -9,11 +9,11 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ...basics.arrays import Ints, Points, as_xy, expand_ranges
+from ....basics.arrays import Ints, Points, as_xy, expand_ranges
+from ..eye_view import View
+from ..tolerances import TOUCH
 from .ground_mesh import GroundMesh
 from .tiles import BLOCK_SIDES, CORNERS, SIDE, Tiles, first_corner
-from .tolerances import TOUCH
-from .view import View
 
 _BLOCKS_AT_ONCE = 40_000
 

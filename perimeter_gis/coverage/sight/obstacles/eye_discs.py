@@ -4,10 +4,10 @@ from __future__ import annotations
 
 import numpy as np
 
-from ...basics.arrays import Floats, Ints
+from ....basics.arrays import Floats, Ints
+from ..eye_view import Viewpoints
+from ..tolerances import ON_A_LINE
 from .obstacle_index import ObstacleIndex
-from .tolerances import ON_A_LINE
-from .view import Viewpoints
 
 
 class EyeDiscs:

@@ -14,8 +14,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...basics.arrays import Floats, Ints, Points, as_points, as_xy, expand_ranges
-from ...model.ground import Heights
+from ....basics.arrays import Floats, Ints, Points, as_points, as_xy, expand_ranges
+from ....model.ground import Heights
 from .tiles import CORNERS, SIDE, GridAxis, Tiles, first_corner
 
 _LONGEST_STRAIGHT_M = 64.0

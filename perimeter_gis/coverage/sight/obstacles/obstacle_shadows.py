@@ -10,20 +10,20 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ...basics.arrays import Bools, Floats, Ints, Points, cross
-from ..footprints.kind import Shares
-from .bearing_index import BearingIndex
-from .buried import Flank
+from ....basics.arrays import Bools, Floats, Ints, Points, cross
+from ...footprints.kind import Shares
+from ..bearing_index import BearingIndex
+from ..buried import Flank
+from ..eye_view import View
+from ..hidden_stretches import HiddenStretches
+from ..shadow_volumes import in_shadow
+from ..spans import Spans
+from ..tolerances import ON_A_LINE
 from .eye_discs import EyeDiscs
-from .hidden_stretches import HiddenStretches
 from .obstacle_index import ObstacleIndex
 from .obstacle_occluders import Occluders, obstacle_occluders
 from .penumbras import Penumbras
 from .radial_shadows import radial_shadows
-from .shadow_volumes import in_shadow
-from .spans import Spans
-from .tolerances import ON_A_LINE
-from .view import View
 
 
 def obstacle_shadows(index: ObstacleIndex, flanks: dict[int, Flank], view: View) -> Iterator[HiddenStretches]:

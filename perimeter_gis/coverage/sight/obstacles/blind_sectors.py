@@ -17,11 +17,11 @@ import math
 
 import numpy as np
 
-from ...basics.arrays import Bools, Ints, Points, expand_ranges
-from ...basics.geometries import distance_to_segments
+from ....basics.arrays import Bools, Ints, Points, expand_ranges
+from ....basics.geometries import distance_to_segments
+from ..spans import Spans
+from ..tolerances import ON_A_LINE, TALL
 from .obstacle_edges import ObstacleEdges
-from .spans import Spans
-from .tolerances import ON_A_LINE, TALL
 
 _BITE_M = 0.02
 _CHORDS = 3

@@ -5,12 +5,12 @@ from __future__ import annotations
 import numpy as np
 import shapely
 
-from ...basics.arrays import Bools, Floats, Ints, Objects, Points, as_points, as_xy, expand_ranges
-from ...basics.geometries import POLYGON, diagonals
-from ...model.ground import Obstacles
-from .ground_mesh import GroundMesh
+from ....basics.arrays import Bools, Floats, Ints, Objects, Points, as_points, as_xy, expand_ranges
+from ....basics.geometries import POLYGON, diagonals
+from ....model.ground import Obstacles
+from ..terrain.ground_mesh import GroundMesh
+from ..tolerances import ON_A_LINE, TALL
 from .obstacle_edges import ObstacleEdges
-from .tolerances import ON_A_LINE, TALL
 
 _EDGES_PER_RUN = 8
 _NO_SOLID = -1

@@ -11,10 +11,10 @@ from __future__ import annotations
 import numpy as np
 import shapely
 
-from ...basics.arrays import Bools, Ints, Objects
-from ...basics.geometries import POINT, POLYGON, diagonals, segment_lines, segments_of, single_parts
-from ...model.ground import Obstacles
-from ...model.site import Perimeter
+from ....basics.arrays import Bools, Ints, Objects
+from ....basics.geometries import POINT, POLYGON, diagonals, segment_lines, segments_of, single_parts
+from ....model.ground import Obstacles
+from ....model.site import Perimeter
 
 THINNEST_M = 0.5
 """A part of a solid that the perimeter cuts off, and that lies wholly nearer to it than this, is a sliver."""
