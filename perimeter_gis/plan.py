@@ -13,7 +13,7 @@ import numpy as np
 import pandas
 
 from .errors import InputError
-from .model.captions import describe_plan
+from .model.captions import describe_plan, status_text
 from .model.layers import LAYERS
 from .model.presentation import Presentation
 from .model.record import Record
@@ -91,9 +91,15 @@ class Plan:
     obstacles = _layer("obstacles")
     mounts = _layer("mounts")
     band = _layer("band")
+    zones = _layer("zones")
 
     def __init__(self, record: Record, outcome: Outcome | None = None) -> None:
         self._record, self._outcome = record, outcome
+
+    @property
+    def exempt_m(self) -> float:
+        """How much of the perimeter the zones exempt. It is neither watched nor a gap."""
+        return self._record.exempt_m
 
     @cached_property
     def bill(self) -> pandas.DataFrame:
@@ -211,7 +217,7 @@ class Plan:
 
     def __repr__(self) -> str:
         sensors = len(self._record.summary["selected"])
-        return f"<Plan {self.status}: {sensors} sensors, cost {self.cost:.10g}, optimal={self.optimal}>"
+        return f"<Plan {status_text(self._record)}: {sensors} sensors, cost {self.cost:.10g}, optimal={self.optimal}>"
 
     @cached_property
     def _with_snapshot(self) -> Record:

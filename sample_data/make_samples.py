@@ -80,6 +80,19 @@ def dead_corner(rng: np.random.Generator) -> tuple[geopandas.GeoDataFrame, geopa
     return made_up_site("Synthetic yard with a dead corner", field), synthetic_sensors(xy + CORNER, 95, 0.2, rng)
 
 
+def works_zones() -> geopandas.GeoDataFrame:
+    """A gate in the works' south fence, and a cliff that is drawn roughly over its east fence."""
+    columns = {"name": ["Main gate", "Cliff"], "redundancy": [2, 0], "width": [12, None]}
+    shapes = [shapely.Point(182, 0), shapely.Polygon([(350, 95), (385, 95), (390, 180), (352, 180)])]
+    return geopandas.GeoDataFrame(columns, geometry=shapes, crs=UTM_18N)
+
+
+def road() -> geopandas.GeoDataFrame:
+    """The centre line of a road that comes in at the gate, with a spur along the fence."""
+    lines = [shapely.LineString([(182, -40), (182, 120)]), shapely.LineString([(182, 4), (290, 4)])]
+    return geopandas.GeoDataFrame({"name": ["Works road", "Service road"]}, geometry=lines, crs=UTM_18N)
+
+
 def works(folder: Path, rng: np.random.Generator) -> None:
     """A works of 360 by 240 m with sheds, a wall, and a bank that runs out through its north fence."""
     field = shapely.Polygon([(0, 0), (300, 0), (360, 70), (360, 240), (0, 240)])
@@ -115,7 +128,7 @@ def works(folder: Path, rng: np.random.Generator) -> None:
         crs=UTM_18N,
     )
     made_up_site("Synthetic works", field).to_crs(LON_LAT).to_file(folder / "works.geojson", **AS_GEOJSON)
-    for name, frame in (("sensors", sensors), ("buildings", obstacles)):
+    for name, frame in {"sensors": sensors, "buildings": obstacles, "zones": works_zones(), "road": road()}.items():
         frame.assign(geometry=frame.translate(*CORNER)).to_crs(LON_LAT).to_file(
             folder / f"works_{name}.geojson", **AS_GEOJSON
         )

@@ -23,11 +23,17 @@ from ..read.layer import geometries_of
 from ..read.sources import is_path
 from ..read.where import columns_in
 from .held_plan import HeldPlan
+from .held_zones import zones_of
 from .offered import CHECK_OPTIONS
 
 PICKING_OBSTACLES = ("obstacles_layer", "obstacles_where", "obstacle_height")
+PICKING_ZONES = ("zones_layer", "zones_where")
 
-_ALREADY_APPLIED = ("layer", "where", "snap", "normalise", "min_hole_area", "protect", "engine", *PICKING_OBSTACLES)
+_ALREADY_APPLIED = (
+    *("layer", "where", "snap", "normalise", "min_hole_area", "protect", "engine"),
+    *PICKING_OBSTACLES,
+    *PICKING_ZONES,
+)
 _BY_THE_TABLE = ("sensors_layer", "sensors_where", "range_unit")
 _IN_MEMORY = "a layer in memory"
 _SEAM_SHARE = 1e-5
@@ -50,11 +56,11 @@ def inherited_options(held: HeldPlan, sensors: Source, given: Mapping[str, Any],
     options |= _picking_sensors(held, sensors)
     if "obstacles" in given and _names_of(given["obstacles"]) == file_names(held, "obstacles"):
         options |= picking_obstacles(held)
-    has_its_zones = "zones" not in given and held.snapshot and held.snapshot.zones is not None
-    if has_its_zones or ("zones" in given and _names_of(given["zones"]) != file_names(held, "zones")):
-        options = {name: value for name, value in options.items() if name not in ("zones_layer", "zones_where")}
+    if "zones" in given and _names_of(given["zones"]) == file_names(held, "zones"):
+        options |= {name: held.options[name] for name in PICKING_ZONES if name in held.options}
+    held_by_the_plan = {"obstacles": _obstacles, "zones": zones_of}
     for name in (name for name in wanted if name in INPUT_OPTIONS and name not in given):
-        options[name] = _obstacles(held) if name == "obstacles" else _other_input(held, name, notes)
+        options[name] = held_by_the_plan[name](held) if name in held_by_the_plan else _other_input(held, name, notes)
     return options | dict(given)
 
 
@@ -145,8 +151,6 @@ def _names_of(source: Source) -> list[str | None]:
 def _other_input(held: HeldPlan, name: str, notes: list[str]) -> Source:
     if heights := getattr(held.ground, name, None):
         return heights.raster
-    if name == "zones" and held.snapshot and held.snapshot.zones is not None:
-        return held.snapshot.zones.infer_objects().dropna(axis="columns", how="all")
     found = found_beside(held, name, f"needs its {name}, which it does not hold", notes)
     return raster_of(found, name, held.rasters) if OPTIONS[name].kind == "raster" else found
 

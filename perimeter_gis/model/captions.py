@@ -8,10 +8,11 @@ from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
+import pandas
 import shapely
 
 from ..basics.geometries import LINE
-from ..basics.wording import listed, metres, quoted, share_text
+from ..basics.wording import counted, listed, metres, quoted, share_text
 from ..wind import COMPASS_POINTS, Wind
 from .gap_wording import blocker_names, describe_gaps
 from .properties import PROPERTIES
@@ -20,6 +21,7 @@ from .slack_wording import errors_from_columns, tightness
 from .units import DEGREES, METRES
 
 _IDS_LISTED = 20
+_ZONES_LISTED = 3
 _NO_RANGE_M = 5e-4
 _DEFAULTS = {"cost": "cost 1", "fov": "all round", "height": f"height {PROPERTIES['height'].default:g} m"}
 
@@ -36,6 +38,12 @@ def describe_plan(record: Record) -> str:
         lines += [f"{'Bill:' if not number else '':<10}{item}" for number, item in enumerate(bill_lines(record))]
     else:
         lines.append(f"Sensors:  {len(ids):,} of {record.sensor_count:,} on" + (f": {listed}" if ids else ""))
+    if (bands := _bands_text(record)) != band_text(record):
+        lines.append(f"Band:     {bands}")
+    if zones := _zones_text(record):
+        lines.append(f"Zones:    {zones}")
+    if exempt := exempt_text(record):
+        lines.append(f"Exempt:   {exempt}")
     if record.status == "shrunk":
         lines.append(f"Given up: {metres(summary['given_up_m'])} of the fence, its gaps included")
     if kept := _area_kept(record):
@@ -55,9 +63,13 @@ def describe_plan(record: Record) -> str:
 def headline(record: Record) -> str:
     """One sentence on the plan's status."""
     whole, short = metres(record.summary["perimeter_m"]), metres(record.summary["uncovered_m"])
-    watched = "watched" if record.redundancy == 1 else f"watched by {record.redundancy} sensors"
-    if band := band_text(record):
-        watched += f", with a band of {band}"
+    watched = _watched(record)
+    if record.exempt_m:
+        exempt = metres(record.exempt_m)
+        if record.status == "covered":
+            rest = metres(record.summary["perimeter_m"] - record.exempt_m)
+            return f"Covered: {rest} of {whole} are {watched}. The other {exempt} are EXEMPT."
+        return f"Partial: {short} of {whole} are NOT {watched}. Another {exempt} are EXEMPT."
     if record.status == "covered":
         return f"Covered: all {whole} of the perimeter are {watched}."
     if record.status == "shrunk":
@@ -68,8 +80,57 @@ def headline(record: Record) -> str:
     return f"Partial: {short} of {whole} are NOT {watched}."
 
 
+def status_text(record: Record) -> str:
+    """The status, where there is no room for the `headline`."""
+    return record.status + (f" with {metres(record.exempt_m)} exempt" if record.exempt_m else "")
+
+
+def exempt_text(record: Record) -> str | None:
+    """How much needs no watch, and which zones say so."""
+    if not record.exempt_m:
+        return None
+    zones = record.layers["zones"]
+    names = list(dict.fromkeys(zones["name"][zones["exempt_m"] > 0]))
+    return f"{metres(record.exempt_m)} need no watch: {listed(names, _ZONES_LISTED)}"
+
+
+def _watched(record: Record) -> str:
+    """What it means here to be watched."""
+    usual = f" by {record.redundancy} sensors" if record.redundancy > 1 else ""
+    if band := band_text(record):
+        usual += f", with a band of {band}"
+    if _asking_zones(record).empty:
+        return f"watched{usual}"
+    return f"watched{usual}, or as their zone asks" if usual else "watched as asked"
+
+
+def _asking_zones(record: Record) -> pandas.DataFrame:
+    """The zones that take some perimeter, and do not exempt it."""
+    zones = record.layer("zones")
+    return zones[(zones["redundancy"] > 0) & (zones["length_m"] > 0)]
+
+
+def _bands_text(record: Record) -> str | None:
+    """The options' band, and in how many zones it is another."""
+    zones = _asking_zones(record)
+    usual = [record.options.get(name, 0) for name in ("band_inside", "band_outside")]
+    own = np.count_nonzero((zones[["band_in", "band_out"]].to_numpy() != usual).any(axis=1))
+    phrases = [band_text(record), f"as asked in {counted(own, 'zone')}" if own else None]
+    return ", and ".join(filter(None, phrases)) or None
+
+
+def _zones_text(record: Record) -> str | None:
+    """How many zones ask for a watch, and which of them have gaps."""
+    asking = _asking_zones(record)
+    if asking.empty:
+        return None
+    short = asking["name"][asking["gaps_m"] > 0]
+    met = f"{len(asking) - len(short):,} of {len(asking):,} met"
+    return met + (f"; NOT met: {listed(short.tolist(), _ZONES_LISTED)}" if len(short) else "")
+
+
 def band_text(record: Record) -> str | None:
-    """The widths of the band that is asked for everywhere, if one is."""
+    """The widths of the band that the options ask for, if they do."""
     widths = {side: record.options.get(f"band_{side}", 0) for side in ("inside", "outside")}
     if not any(widths.values()):
         return None
@@ -83,7 +144,7 @@ def cost_and_proof(record: Record) -> str:
     """The cost, and what is proven of it."""
     summary = record.summary
     cost, bound = summary["cost"], summary["lower_bound"]
-    more = summary.get("length_bound_m", 0) - (summary["perimeter_m"] - summary["uncovered_m"])
+    more = summary.get("length_bound_m", 0) - (summary["perimeter_m"] - summary["uncovered_m"] - record.exempt_m)
     if summary.get("checked"):
         proof = "as it stands"
     elif summary["optimal"]:
@@ -109,10 +170,12 @@ def facts(record: Record) -> list[tuple[str, str]]:
         "Mounts": f"{len(record.layers['mounts']):,}" if record.is_design else None,
         "Perimeter": metres(summary["perimeter_m"]),
         "Gaps": f"{gaps:,} ({metres(summary['uncovered_m'])} in all)" if gaps else "none",
+        "Exempt": exempt_text(record),
+        "Zones": _zones_text(record),
         "Given up": f"{metres(summary['given_up_m'])} of fence" if record.status == "shrunk" else None,
         "Area kept": _area_kept(record),
         "Ground": ground_text(record),
-        "Band": band_text(record),
+        "Band": _bands_text(record),
         "Redundancy": f"{record.redundancy} sensors wanted" if record.redundancy > 1 else None,
         "Budget": f"{options['budget']:,.10g}" if "budget" in options else None,
         "Target": f"{options['target'] * 100:.10g}% of the length" if "target" in options else None,
@@ -153,8 +216,10 @@ def assumptions(record: Record) -> list[str]:
     options, columns = record.options, record.summary.get("columns")
     found = [ground_text(record).replace("assumes ", "")]
     found.append("wind " + " or ".join(map(wind_name, record.winds)) if record.winds else "no wind")
-    if band := band_text(record):
-        found.append(f"a band of {band}, each cross-section seen whole by one sensor")
+    if bands := _bands_text(record):
+        found.append(f"band {bands}")
+    if record.exempt_m:
+        found.append(f"{metres(record.exempt_m)} are exempt")
     # Release 0.1 did not record which columns it read, so there a number is the only sure sign of a constant.
     for name in (name for name in PROPERTIES if name in options and name not in (columns or ())):
         value, units = options[name], PROPERTIES[name].units

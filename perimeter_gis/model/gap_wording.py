@@ -25,14 +25,17 @@ _A_NAME = re.compile(r"[^\W\d_]{4,}(?: |$)")
 def gap_meaning(record: Record) -> str:
     """What a gap is, for a legend."""
     short = "not watched" if record.redundancy == 1 else f"seen by fewer than {record.redundancy}"
+    if "zones" in record.layers and (record.layers["gaps"]["needed"] != record.redundancy).any():
+        short = "seen by fewer than asked"
     return f"Gap: {short}" + (" in some wind" if len(record.winds) > 1 else "")
 
 
-def gap_names(record: Record, *, with_depth: bool = True) -> list[str]:
+def gap_names(record: Record, *, in_full: bool = True) -> list[str]:
     """A name for each gap, numbered as in the layer."""
-    wanted = record.redundancy if with_depth else 1
-    gaps = enumerate(record.layers["gaps"].itertuples(), 1)
-    return [f"Gap {number}: {metres(gap.length_m)}{_depth(gap, wanted)}" for number, gap in gaps]
+    return [
+        f"Gap {number}: {metres(gap.length_m)}" + _zone_and_depth(gap, record.redundancy) * in_full
+        for number, gap in enumerate(record.layers["gaps"].itertuples(), 1)
+    ]
 
 
 def gap_cures(record: Record) -> list[str]:
@@ -58,7 +61,7 @@ def describe_gaps(gaps: geopandas.GeoDataFrame, redundancy: int, blockers: Mappi
         x, y = shapely.get_coordinates(gap.geometry)[0]
         place = f"({x:.{digits}f}, {y:.{digits}f})"
         cure = _cure(gap, redundancy, blockers)
-        lines.append(f"{metres(gap.length_m)} from {place}{_depth(gap, redundancy)}: {cure}")
+        lines.append(f"{metres(gap.length_m)} from {place}{_zone_and_depth(gap, redundancy)}: {cure}")
     if len(gaps) > len(longest):
         lines.append(f"and {len(gaps) - len(longest):,} shorter ones, in the gaps layer")
     return lines
@@ -82,8 +85,16 @@ def obstacle_names(gaps: geopandas.GeoDataFrame, labels: Objects, shapes: Object
     return {label: label if _A_NAME.match(label) else f"{noun} {label}" for label, noun in nouns.items()}
 
 
-def _depth(gap: Any, redundancy: int) -> str:
-    return f", seen by {gap.depth} of {redundancy}" if redundancy > 1 else ""
+def _needed(gap: Any, redundancy: int) -> int:
+    """How many sensors are wanted at a gap. Without zones that is the plan's `redundancy`."""
+    return int(getattr(gap, "needed", redundancy))
+
+
+def _zone_and_depth(gap: Any, redundancy: int) -> str:
+    zone = getattr(gap, "zone", None)
+    needed = _needed(gap, redundancy)
+    where = f" in {zone}" if isinstance(zone, str) else ""
+    return where + (f", seen by {gap.depth} of {needed}" if needed > 1 else "")
 
 
 def _cure(gap: Any, redundancy: int, blockers: Mapping[str, str]) -> str:
@@ -93,8 +104,8 @@ def _cure(gap: Any, redundancy: int, blockers: Mapping[str, str]) -> str:
     if gap.cause == "no_data":
         return "the terrain is unknown there, or on the way"
     why = f"hidden by {blocker}; " if isinstance(blocker, str) else ""
-    if gap.depth < redundancy - 1:
-        return f"{why}it takes {redundancy - gap.depth} more sensors to close it"
+    if (lacking := _needed(gap, redundancy) - gap.depth) > 1:
+        return f"{why}it takes {lacking} more sensors to close it"
     if gap.cause == "hidden":
         if np.isnan(gap.raise_m):
             return f"{why}no one sensor can close it by height alone"

@@ -40,6 +40,12 @@ class LayerKind:
 CANDIDATE = "candidate"
 """The `role` of a row of `spare` that is no sensor, but a model on a mount that the advice for a gap names."""
 
+ZONE_COLUMNS = {"redundancy": "redundancy", "detail": "detail", "band_inside": "band_in", "band_outside": "band_out"}
+"""The column of `zones` for each thing that a zone may ask. Ours have at most 10 characters."""
+
+GAP_ZONE: dict[str, type] = {"zone": object, "needed": int}
+"""What `gaps` adds in a plan with zones: the strictest zone there, and how many sensors are wanted."""
+
 SLACK = {"slack_deg": float, "slack_m": float}
 _ID = {"sensor_id": object}
 _PLACE = {"ring": int, "start_m": float, "end_m": float}
@@ -64,6 +70,9 @@ _OF_A_PLAN = [
         {"mount_id": object, "cost": float, "height": float, "sensors": int}, 80, timed=False, needs=("catalogue",)),
     LayerKind("band", "Band of ground", "The ground that has to be watched, in strips", "Polygon",
         {"watched": bool, **_PLACE}, 15, timed=False, needs=("band_inside", "band_outside", "zones")),
+    LayerKind("zones", "Zones", "The stretches that each zone takes, and what it asks", "LineString",
+        {"name": object, "redundancy": int, "detail": float, "band_in": float, "band_out": float,
+         "length_m": float, "gaps_m": float, "exempt_m": float}, 35, needs=("zones",)),
 ]  # fmt: skip
 PLAN_LAYERS = {kind.name: kind for kind in _OF_A_PLAN}
 LAYERS = PLAN_LAYERS | {

@@ -69,8 +69,13 @@ class Record:
 
     @property
     def redundancy(self) -> int:
-        """How many sensors were wanted at every point."""
+        """How many sensors were wanted at every point, unless a zone has its own number."""
         return int(self.options.get("redundancy", 1))
+
+    @property
+    def exempt_m(self) -> float:
+        """The length that needs no watch."""
+        return float(self.summary.get("exempt_m", 0))
 
     @property
     def is_design(self) -> bool:

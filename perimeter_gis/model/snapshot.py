@@ -22,12 +22,12 @@ from ..basics.arrays import Objects
 from ..basics.geometries import as_objects, drawable
 from ..wind import Wind
 
-INPUT_LAYERS = {"selected": "sensor_id", "perimeter": None, "obstacles": "label", "mounts": "mount_id"}
+INPUT_LAYERS = {"selected": "sensor_id", "perimeter": None, "obstacles": "label", "mounts": "mount_id", "zones": "name"}
 """The layers that a verdict follows from, each with the column that names its rows."""
 
 VERDICT = (
     *("status", "cost", "lower_bound", "optimal", "checked"),
-    *("perimeter_m", "uncovered_m", "given_up_m", "length_bound_m", "area_kept"),
+    *("perimeter_m", "uncovered_m", "exempt_m", "given_up_m", "length_bound_m", "area_kept"),
 )
 _MOST_NESTED_COLLECTIONS = 8
 
@@ -38,8 +38,8 @@ class Snapshot:
 
     `asked` is the perimeter to watch, where its layer is another: pulled in, or without its holes. If some obstacles
     were left out of their layer, all that touch `obstacles_within` are in it. `files` has the names of the files
-    behind each option. `saved_as` has the columns of `selected` that a format had to rename. `zones` are as
-    they were drawn, with their demands in metres.
+    behind each option. `saved_as` has the columns of `selected` that a format had to rename. `zones` has the rows of
+    that layer as they were given, before they were laid on the perimeter.
     """
 
     crs: CRS | None
@@ -82,7 +82,7 @@ class Snapshot:
             _from_wkt([plain["obstacles_within"]])[0],
             {option: list(map(str, names)) for option, names in plain["files"].items()},
             {column: str(name) for column, name in plain["saved_as"].items()},
-            None if plain.get("zones") is None else _layer_of(plain["zones"], crs),
+            _layer_of(plain["zones"], crs) if "zones" in plain["layers"] else None,
         )
 
 

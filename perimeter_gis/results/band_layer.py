@@ -9,11 +9,12 @@ import shapely
 from ..coverage.band.band_lines import Band
 from ..crs.projection import Projection
 from ..model.record import empty_layer
+from ..solver.demand import Demand
 from ..solver.stretches import Stretches, merged, rounded_over_seams, stacked, without
 from .frames import frame_of, place_columns
 
 
-def band_layer(band: Band | None, gaps: Stretches, projection: Projection) -> geopandas.GeoDataFrame:
+def band_layer(band: Band | None, demand: Demand, projection: Projection) -> geopandas.GeoDataFrame:
     """A strip for each run of gaps and for each run between them, in order along the perimeter.
 
     A gap's strip is unwatched as a whole, since a cross-section counts only if one sensor sees all of it.
@@ -22,8 +23,8 @@ def band_layer(band: Band | None, gaps: Stretches, projection: Projection) -> ge
         return empty_layer("band", projection.user_crs)
     axis = band.axis
     rings = Stretches(np.zeros(len(axis.start), int), axis.start, axis.end)
-    unwatched = gaps.unowned()
-    watched = without(rings, unwatched)
+    unwatched = demand.gaps.unowned()
+    watched = without(without(rings, demand.exempt.unowned()), unwatched)
     # The owner is 1 where a run is watched, and 0 where it is not.
     runs = merged(*stacked([unwatched, Stretches(watched.owner + 1, watched.start, watched.end)]))
     kept, start, end = rounded_over_seams(runs.owner, runs.start, runs.end, axis)

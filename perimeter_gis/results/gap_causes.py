@@ -1,4 +1,4 @@
-"""Cuts what falls short into gaps of one depth and one cause."""
+"""Cuts what falls short into gaps of one depth, one cause and one zone."""
 
 from __future__ import annotations
 
@@ -25,7 +25,7 @@ from ..solver.stretches import (
 class Gaps:
     """In order along the perimeter. One that crosses its ring's start ends past the ring's end.
 
-    `depth` sensors see each, where some more are `needed`.
+    `depth` sensors see each, where some more are `needed`. `zone` is the strictest there, or -1.
     """
 
     start: Floats
@@ -33,6 +33,7 @@ class Gaps:
     depth: Ints
     needed: Ints
     cause: Objects
+    zone: Ints
 
 
 def gaps_of(state: SiteState, demand: Demand) -> Gaps:
@@ -44,7 +45,10 @@ def gaps_of(state: SiteState, demand: Demand) -> Gaps:
     short = np.flatnonzero(missing)
     start, end = cuts[short], cuts[short + 1]
     reasons = _reasons(state, demand) if len(start) else [("range", demand.gaps)]
-    piece, start, end = _cut_at_edges(start, end, [where for _, where in reasons[:-1]])
+    zoning = state.asked.watch.specification.zoning
+    regions = [where for _, where in reasons[:-1]] + ([zoning.steps] if zoning else [])
+    piece, start, end = _cut_at_edges(start, end, regions)
+    zone = zoning.strictest[zoning.step_at((start + end) / 2)] if zoning else np.full(len(start), -1)
 
     # The first reason that holds in the middle of a piece is its cause. The last holds everywhere.
     causes = list(dict.fromkeys(name for name, _ in reasons))
@@ -52,16 +56,16 @@ def gaps_of(state: SiteState, demand: Demand) -> Gaps:
     for name, where in reversed(reasons[:-1]):
         cause[depth_at(where, (start + end) / 2) > 0] = causes.index(name)
 
-    # Each combination of a depth, a need and a cause has a number, and neighbours with the same one are one gap.
-    kinds = demand.depth, demand.depth + 1, len(causes)
-    kind = np.ravel_multi_index(((needed - missing)[short][piece], needed[short][piece], cause), kinds)
+    # Each combination of a depth, a need, a cause and a zone has a number. Neighbours that share it are one gap.
+    kinds = demand.depth, demand.depth + 1, len(causes), len(state.site.zones) + 1
+    kind = np.ravel_multi_index(((needed - missing)[short][piece], needed[short][piece], cause, zone + 1), kinds)
     runs = merged(kind, start, end)
     kept, start, end = rounded_over_seams(runs.owner, runs.start, runs.end, demand.axis)
     # Two sensors that stop a hair apart leave a step in depth that is no gap of its own.
     real = np.flatnonzero(end - start > SMALLEST_GAP / 2)
     order = real[np.argsort(start[real])]
-    depth, needed, cause = np.unravel_index(runs.owner[kept][order], kinds)
-    return Gaps(start[order], end[order], depth, needed, np.array(causes, object)[cause])
+    depth, needed, cause, zone = np.unravel_index(runs.owner[kept][order], kinds)
+    return Gaps(start[order], end[order], depth, needed, np.array(causes, object)[cause], zone - 1)
 
 
 def _reasons(state: SiteState, demand: Demand) -> list[tuple[str, Stretches]]:

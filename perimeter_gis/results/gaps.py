@@ -4,11 +4,12 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
+from typing import Any
 
 import geopandas
 import numpy as np
 
-from ..basics.arrays import Floats, Ints
+from ..basics.arrays import Ints
 from ..basics.wording import metres
 from ..coverage.added_height import least_raises
 from ..coverage.added_range import Offer, RangeFinder
@@ -32,7 +33,7 @@ _NOBODY = -1
 
 
 def gaps_layer(state: SiteState, demand: Demand) -> geopandas.GeoDataFrame:
-    """One row for each stretch of one `depth` and `cause` that is short of the demand, in order along the perimeter."""
+    """One row for each stretch of one `depth`, `cause` and zone that falls short, in order along the perimeter."""
     sensors = state.site.sensors
     boundary = state.asked.boundary
     sight = state.line_of_sight
@@ -41,8 +42,10 @@ def gaps_layer(state: SiteState, demand: Demand) -> geopandas.GeoDataFrame:
     cameras = state.footprints[0].cameras
     # Only a plan with pictures has the column `tilt`.
     tilt = {"tilt": np.full(count, np.nan)} if cameras and cameras.pictures.exists.any() else {}
+    names = np.append(state.site.zones.names, np.array(None))
+    of_zones = {"zone": names[gaps.zone], "needed": gaps.needed} if len(state.site.zones) else {}
     if not count:
-        return _with_columns(empty_layer("gaps", sensors.projection.user_crs), tilt)
+        return _with_columns(empty_layer("gaps", sensors.projection.user_crs), {**tilt, **of_zones})
     pieces = cut_at_seams(gaps.start, gaps.end, demand.axis)
     equipment = state.equipment if isinstance(state, CandidateState) else None
     specification = state.asked.watch.specification
@@ -85,10 +88,11 @@ def gaps_layer(state: SiteState, demand: Demand) -> geopandas.GeoDataFrame:
         "raise_m": lift,
         "blocked_by": blocker,
     }
-    return _with_columns(stretch_rows("gaps", columns, gaps.start, gaps.end, boundary, sensors.projection), tilt)
+    layer = stretch_rows("gaps", columns, gaps.start, gaps.end, boundary, sensors.projection)
+    return _with_columns(layer, {**tilt, **of_zones})
 
 
-def _with_columns(layer: geopandas.GeoDataFrame, columns: Mapping[str, Floats]) -> geopandas.GeoDataFrame:
+def _with_columns(layer: geopandas.GeoDataFrame, columns: Mapping[str, Any]) -> geopandas.GeoDataFrame:
     for name, values in columns.items():
         layer.insert(len(layer.columns) - 1, name, values)
     return layer

@@ -22,6 +22,7 @@ from .gaps import gaps_layer
 from .profiles import profiles_of
 from .reshaped_polygons import lost_layer, perimeter_layer
 from .snapshots import obstacle_window
+from .zones_layer import zones_layer
 
 
 def record_of(outcome: Outcome) -> Record:
@@ -162,7 +163,13 @@ class _Layers(Mapping[str, geopandas.GeoDataFrame]):
         return mounts_layer(self._sensors, self._outcome.chosen, self._outcome.installation.equipment)
 
     def band(self) -> geopandas.GeoDataFrame:
-        return band_layer(self._scene.asked.watch.specification.band, self._outcome.watch.gaps, self._projection)
+        return band_layer(self._scene.asked.watch.specification.band, self._outcome.watch, self._projection)
+
+    def zones(self) -> geopandas.GeoDataFrame:
+        zoning = self._scene.asked.watch.specification.zoning
+        if zoning is None:
+            return empty_layer("zones", self._projection.user_crs)
+        return zones_layer(zoning, self._outcome.watch.gaps, self._scene.asked.boundary, self._projection)
 
     def _sole_lengths(self, view: Stretches) -> Floats:
         pieces = pieces_under(view, self._outcome.guarded.boundary.axis)

@@ -10,17 +10,15 @@ import numpy as np
 import shapely
 
 from ..basics.arrays import Objects, as_xy
-from ..model.layers import LAYERS
+from ..model.layers import LAYERS, ZONE_COLUMNS
 from ..model.options import INPUT_OPTIONS, Source
 from ..model.properties import NUMBERS, PROPERTIES
 from ..model.record import Record
-from ..model.site import Site
 from ..model.snapshot import INPUT_LAYERS, VERDICT, Snapshot
-from ..model.zones import DEMANDS
 from ..pipeline.outcome import Outcome
 from ..pipeline.site_state import SiteState
-from .frames import frame_of
 from .reshaped_polygons import perimeter_layer
+from .zones_layer import zones_as_given
 
 OBSTACLE_MARGIN = 0.3
 """How far beyond the site the layer of obstacles reaches, as a share of the site's size."""
@@ -33,6 +31,8 @@ def snapshot_of(record: Record, outcome: Outcome) -> Snapshot:
     state = outcome.state
     layers = {name: record.layers[name] for name in INPUT_LAYERS if name in record.layers}
     layers["selected"] = _columns_that_count(record)
+    if "zones" in layers:
+        layers["zones"] = layers["zones"][["name", *ZONE_COLUMNS.values(), "geometry"]]
     files = {name: _file_names(state.options.value(name)) for name in INPUT_OPTIONS}
     return Snapshot(
         crs=record.projection.user_crs,
@@ -41,8 +41,8 @@ def snapshot_of(record: Record, outcome: Outcome) -> Snapshot:
         options=record.options,
         winds=state.options.wind,
         asked=_asked(outcome),
+        zones=zones_as_given(state.site.zones, record.projection) if "zones" in layers else None,
         obstacles_within=_obstacles_within(record, state),
-        zones=_zones(state.site),
         files={name: names for name, names in (files | dict(record.files)).items() if names},
     )
 
@@ -57,16 +57,8 @@ def obstacle_window(state: SiteState) -> shapely.Polygon:
 
 
 def widest_band(state: SiteState) -> float:
-    """How far from the perimeter a target may stand."""
-    return max(state.site.zones.most(side, state.options.value(side)) for side in ("band_inside", "band_outside"))
-
-
-def _zones(site: Site) -> geopandas.GeoDataFrame | None:
-    zones = site.zones
-    if not len(zones):
-        return None
-    columns = {"name": zones.names, **{name: getattr(zones, name) for name in (*DEMANDS, "width")}}
-    return frame_of(columns, site.projection.to_user(zones.shapes), site.projection)
+    """The most metres that the options or any zone ask for, on either side."""
+    return max(state.site.zones.most(name, state.options.value(name)) for name in ("band_inside", "band_outside"))
 
 
 def _columns_that_count(record: Record) -> geopandas.GeoDataFrame:

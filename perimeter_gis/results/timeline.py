@@ -13,8 +13,19 @@ import shapely
 from ..model.layers import TIMED_LAYERS, TIMES
 from ..model.record import Record
 
-_MEASURES = ("covers_m", "sole_m", "slack_deg", "slack_m", "depth", "extra_m", "raise_m", "length_m", "area_m2")
-_NAMES = ("sensor_id", "nearest_id", "wind", "reason", "cause", "blocked_by")
+_MEASURES = (
+    "covers_m",
+    "sole_m",
+    "slack_deg",
+    "slack_m",
+    "depth",
+    "extra_m",
+    "raise_m",
+    "length_m",
+    "area_m2",
+    "gaps_m",
+)
+_NAMES = ("sensor_id", "nearest_id", "wind", "reason", "cause", "blocked_by", "zone", "name")
 
 
 class Timeline:
@@ -26,7 +37,7 @@ class Timeline:
     def add(self, record: Record) -> None:
         """Take the plan of the next step."""
         for name, timed in self._layers.items():
-            timed.add(record.layers[name])
+            timed.add(record.layer(name))
 
     def layer(self, name: str, edges: pandas.DatetimeIndex) -> geopandas.GeoDataFrame:
         """One of the layers, given when each step starts and then when the last one ends."""

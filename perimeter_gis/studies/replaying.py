@@ -125,6 +125,7 @@ class Replay:
 
     selected, arcs, footprints = _over_time("selected"), _over_time("arcs"), _over_time("footprints")
     perimeter, gaps, lost = _over_time("perimeter"), _over_time("gaps"), _over_time("lost")
+    zones = _over_time("zones")
 
     def __init__(self, history: History) -> None:
         self.plan, self.warnings = Plan(history.record, history.outcome), list(history.warnings)
@@ -153,7 +154,10 @@ class Replay:
         if check_study_destination(path, history.inputs, TABLES) == ".csv":
             write_csv(path, self.log, history.inputs)
             return
-        frames = {**{name: getattr(self, name) for name in TIMED_LAYERS}, "log": self.log}
+        frames = {
+            **{name: getattr(self, name) for name in TIMED_LAYERS if name in history.record.layers},
+            "log": self.log,
+        }
         summary = self.summary() | {"steps": len(history.steps)}
         record = replace(history.record, summary=summary, options=history.options, inputs=history.inputs)
         write_study(path, frames, record, engine, temporal=True)
@@ -163,6 +167,7 @@ class Replay:
         for time, step in zip(self._edges, self._history.steps, strict=False):
             proof = "" if step["optimal"] else " (not proven)"
             gaps = f", {step['uncovered_m']:,.1f} m in gaps" if step["uncovered_m"] else ""
+            gaps += f", {exempt:,.1f} m exempt" if (exempt := self.plan.exempt_m) else ""
             gaps += f", {step['given_up_m']:,.1f} m of fence given up" if step["given_up_m"] else ""
             lines.append(
                 f"{time}  {'; '.join(step['events'])}: {step['status']}, cost {step['cost']:,.10g}{proof}{gaps}"

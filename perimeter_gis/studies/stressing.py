@@ -178,6 +178,7 @@ class StressTest:
             write_csv(path, self._table, record.inputs)
         elif extension == ".gpkg":
             frames = {"scenarios": self._scenarios, "gaps": self._gaps, "perimeter": record.layers["perimeter"]}
+            frames |= {"zones": record.layers["zones"]} if "zones" in record.layers else {}
             write_study(path, frames, replace(record, summary={**record.summary, "scenarios": len(self._rows)}), engine)
         else:
             from ..export.sheet.stress_sheet import write_stress_sheet

@@ -16,7 +16,7 @@ from ..basics.progress import Deadline, Progress
 from ..basics.wording import metres, share_text
 from ..export.formats.to_csv import write_csv
 from ..export.study_files import PICTURES, check_study_destination
-from ..model.captions import ground_text, reading_lines
+from ..model.captions import exempt_text, ground_text, reading_lines
 from ..model.keywords import PlanKeywords, shows
 from ..model.options import Source, checked_options
 from ..model.record import Record
@@ -141,6 +141,8 @@ class Tradeoff:
         shared = {
             key: self._record.summary[key] for key in ("perimeter_m", "crs", "warnings", "columns", "unused_columns")
         }
+        if "exempt_m" in self._record.summary:
+            shared["exempt_m"] = self._record.exempt_m
         return copy.deepcopy({**shared, "table": self._table.to_dict("records")})
 
     def plot(self, ax: Axes | None = None) -> Axes:
@@ -176,6 +178,8 @@ class Tradeoff:
         table = self._table
         prices = self._prices
         lines = [f"Watching {name} costs {table['cost'][row]:,.10g}." for name, row in prices.items()]
+        if exempt := exempt_text(self._record):
+            lines.append(f"Exempt, and left out of every share: {exempt}.")
         lines += ["", f"{'Cost':>12}{'Watched':>14}{'Share':>9}{'At best':>14}{'Sensors':>9}"]
         about_ten = range(0, len(table), len(table) // 10 + 1)
         for row in table.iloc[sorted({*about_ten, *prices.values()})].itertuples():

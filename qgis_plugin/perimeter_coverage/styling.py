@@ -27,7 +27,7 @@ from .hooks import EDITED, RESULT, Verdict
 from .library import layers, styles
 
 _TERRAIN, _TABLE = 0, -1
-_INPUTS = ("selected", "perimeter", "obstacles", "mounts")
+_INPUTS = ("selected", "perimeter", "obstacles", "mounts", "zones")
 # QGIS silently skips a post-processor that Python has let go of, and a model outlives the algorithm.
 _stylists: list[Stylist] = []
 

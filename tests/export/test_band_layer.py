@@ -45,7 +45,7 @@ def test_a_plan_without_a_band_has_no_such_layer(tmp_path):
 
 def test_the_verdict_and_the_assumptions_name_the_band():
     assert str(banded()).startswith("Partial: 40.0 m of 200.0 m are NOT watched, with a band of 30 m on each side.")
-    assert "a band of 30 m on each side, each cross-section" in banded()._repr_html_()
+    assert "<li>band 30 m on each side</li>" in banded()._repr_html_()
 
 
 @pytest.mark.parametrize("engine", ["pyogrio", "fiona"])

@@ -14,13 +14,14 @@ from matplotlib.image import imread
 from perimeter_gis.export.formats.to_geopackage import write_geopackage
 from perimeter_gis.export.styles import palette, qml_for
 from perimeter_gis.model.layers import LAYERS
-from tests.export import plans
+from tests.export import plans, specified
 from tests.export.advised import hidden_design, read_back
 from tests.export.checks import unavailable
 from tests.sites import ROOT
 
 QGIS_PYTHON = os.environ.get("QGIS_PYTHON", "/usr/bin/python3")
 WRITTEN = {"shrunk": plans.shrunk, "gap": plans.one_metre_gap, "twice": plans.twice, "awkward": plans.awkward}
+SPECIFIED = ("{0}.gpkg|layername={0}", "{0}_{0}.shp")
 SOURCES = [
     *(f"shrunk.gpkg|layername={name}" for name in plans.LAYERS),
     *(f"shrunk_{name}.shp" for name in plans.LAYERS),
@@ -31,6 +32,7 @@ SOURCES = [
     "twice.gpkg|layername=gaps",
     "awkward.gpkg|layername=selected",
     "timed.gpkg|layername=gaps",
+    *(pattern.format(name) for pattern in SPECIFIED for name in ("band", "zones")),
 ]
 ADVICE = {
     "advice.gpkg|layername=spare": ["cam on M84"],
@@ -61,6 +63,9 @@ def in_qgis(tmp_path_factory):
     for name, solved in {**WRITTEN, "cameras": plans.cameras}.items():
         solved().to_file(folder / f"{name}.gpkg")
     plans.shrunk().to_file(folder / "shrunk.shp")
+    for suffix in (".gpkg", ".shp"):
+        specified.banded().to_file(folder / f"band{suffix}")
+        specified.zoned().to_file(folder / f"zones{suffix}")
     read_back(hidden_design(), folder).to_file(folder / "advice.gpkg")
     hidden_design().to_file(folder / "advice.shp")
     timed = plans.twice().gaps.assign(
@@ -110,6 +115,25 @@ def test_what_the_advice_names_is_labelled_and_nothing_else(in_qgis, source):
     assert in_qgis[source]["labels"] == ADVICE[source]
 
 
+@pytest.mark.parametrize("pattern", SPECIFIED)
+def test_the_band_is_coloured_by_whether_it_is_watched(in_qgis, pattern):
+    report = in_qgis[pattern.format("band")]
+    watched = painted(report, palette.BAND, palette.BAND_OPACITY).sum()
+    unwatched = painted(report, palette.GAP, palette.UNWATCHED_BAND_OPACITY).sum()
+    assert watched / unwatched == pytest.approx(160 / 40, rel=0.1)
+
+
+@pytest.mark.parametrize("pattern", SPECIFIED)
+def test_zones_are_named_and_an_exempt_one_has_its_own_style(in_qgis, pattern):
+    report = in_qgis[pattern.format("zones")]
+    assert report["labels"] == sorted([specified.GATE, "Yard", "Cliff (exempt)", "Path"])
+    # 54 m ask for a watch. The path lies over the cliff, which leaves 46 m.
+    asking = painted(report, palette.ZONE)[397].sum()
+    inked = (~painted(report, palette.PAPER))[397].sum()
+    assert asking / inked == pytest.approx(54 / 100, abs=0.03)
+    assert painted(report, palette.EXEMPT, tolerance=30)[397].sum() > 10
+
+
 def test_neighbouring_arcs_differ(in_qgis):
     report = in_qgis["gap.gpkg|layername=arcs"]
     # The fence takes up the middle two thirds of the picture, and each sensor a tenth of it.
@@ -143,4 +167,5 @@ def test_styles_need_only_the_standard_library():
         "from perimeter_gis.export.styles import qml_for, looks; print(*(qml_for(n, 'Point') for n in looks.RULES))"
     )
     run = subprocess.run([sys.executable, "-S", "-c", script], cwd=ROOT, capture_output=True, text=True)
-    assert run.stdout.count("<qgis ") == len(LAYERS) == len([*plans.LAYERS, "obstacles", "mounts", "band", "scenarios"])
+    others = ["obstacles", "mounts", "band", "zones", "scenarios"]
+    assert run.stdout.count("<qgis ") == len(LAYERS) == len([*plans.LAYERS, *others])

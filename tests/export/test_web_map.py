@@ -12,7 +12,7 @@ import pytest
 import perimeter_gis as pg
 from perimeter_gis.export.formats.kml_styles import icon_png
 from perimeter_gis.export.styles import palette
-from tests.export import plans
+from tests.export import plans, specified
 from tests.export.advised import NAMED, hidden_design, read_back
 from tests.export.checks import program, unavailable
 
@@ -248,3 +248,17 @@ def test_what_the_advice_names_is_labelled(show, tmp_path):
     page = show(read_back(hidden_design(), tmp_path))
     assert sorted(texts(page, ".name.advice")) == NAMED
     assert any("Advised, not in the plan" in text for text in texts(page, "aside label"))
+
+
+def test_the_band_is_drawn_with_what_is_unwatched(show):
+    page = show(specified.banded())
+    assert (len(find(page, "path.band")), len(find(page, "path.band.unwatched"))) == (3, 1)
+    switch(page, "Band: not watched")
+    assert len(find(page, "path.band")) == 2
+
+
+def test_zones_are_named_as_text_and_the_stricter_lie_over_the_exempt(show):
+    page = show(specified.zoned())
+    drawn = [one.get_attribute("class").split()[0] for one in find(page, "path.zones, path.exempt, path.exempt-ground")]
+    assert drawn == ["exempt-ground", "exempt", "zones", "zones", "zones"]
+    assert {specified.GATE, "Yard", "Cliff (exempt)"} <= set(texts(page, ".name.zone"))

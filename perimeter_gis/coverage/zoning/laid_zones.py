@@ -87,6 +87,14 @@ class Zoning:
         """The steps in a zone with a detail of its own, where only sensors whose detail is known count."""
         return self._most_by_step(np.nan_to_num(self.zones.detail)) > 0
 
+    @cached_property
+    def strictest(self) -> Ints:
+        """The zone that asks the most along each step, or -1. Of equals it is the shortest, which says most."""
+        length = np.bincount(self.stretches.owner, self.stretches.lengths, len(self.zones))
+        laxest_first = np.lexsort([-length, *map(self.asked_by_zone, reversed(DEMANDS))])
+        rank = self._most_by_step(np.argsort(laxest_first).astype(float)).astype(int)
+        return np.where(rank < 0, -1, laxest_first[rank])
+
     def joined(self, steps: Bools) -> Stretches:
         """The flagged steps, with neighbours made one. Every owner is 0."""
         some = self.steps.where(steps)

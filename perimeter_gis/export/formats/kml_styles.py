@@ -23,6 +23,8 @@ def styles() -> Markup:
         _style("gaps", _icon("ring", palette.GAP, 1.4), _label(1), _line(palette.GAP, 9)),
         _style("band-watched", _line(palette.BAND, 1), _area(palette.BAND, 0.4)),
         _style("band-unwatched", _line(palette.GAP, 2), _area(palette.GAP, 0.6)),
+        _style("zones", _icon("disc", palette.ZONE, 0.5), _label(0.9), _line(palette.ZONE, 12)),
+        _style("exempt", _icon("cross", palette.EXEMPT_GROUND, 0.8), _label(0.9), _line(palette.EXEMPT, 12)),
         _style("mounts", _icon("ring", palette.PAPER, 1), _label(0.8)),
         _style("tracking", _icon("disc", palette.PAPER, 0.35), _label(0)),
         _style("offline", _icon("cross", palette.SPARE, 0.5), _label(0)),

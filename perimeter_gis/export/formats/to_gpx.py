@@ -1,4 +1,4 @@
-"""GPX for hand-held receivers: the chosen sensors as waypoints, and the perimeter and its gaps as tracks."""
+"""GPX for hand-held receivers: the chosen sensors as waypoints, and the perimeter, gaps and zones as tracks."""
 
 from __future__ import annotations
 
@@ -14,6 +14,7 @@ from ...version import __version__
 from ..atomic import atomic_write
 from ..lonlat import LonLat
 from ..markup import XML_DECLARATION, Markup, tag
+from ..zone_wording import zone_labels, zone_lines
 
 _NAMESPACE = "http://www.topografix.com/GPX/1/1"
 _LAST_LONGITUDE = 179.999999999
@@ -39,6 +40,9 @@ def write_gpx(record: Record, path: Path) -> None:
     ]
     tracks = [_track("Perimeter", headline(record), *lonlat.shapes("perimeter"))]
     tracks += [_track(*gap) for gap in zip(gap_names(record), gap_cures(record), lonlat.shapes("gaps"), strict=True)]
+    if "zones" in record.layers:
+        zones = zip(zone_labels(record), zone_lines(record), lonlat.shapes("zones"), strict=True)
+        tracks += [_track(name, text, lines) for name, text, lines in zones if lines is not None]
     about = tag(
         "metadata", tag("name", record.about.title), tag("desc", f"{headline(record)} Cost {cost_and_proof(record)}.")
     )

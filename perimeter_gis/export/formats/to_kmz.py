@@ -3,14 +3,14 @@
 from __future__ import annotations
 
 import zipfile
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 import shapely
 
-from ...model.captions import facts, headline, notes, wind_name
+from ...model.captions import facts, headline, notes, status_text, wind_name
 from ...model.gap_wording import gap_names
 from ...model.layers import DRAWING_ORDER, LAYERS
 from ...model.record import Record
@@ -20,11 +20,13 @@ from ..lonlat import LonLat
 from ..markup import XML_DECLARATION, Markup, joined, tag
 from ..pictures import backdrop
 from ..plain_columns import for_reading, plain_table, rows_of
+from ..zone_wording import zone_labels
 from .kml_styles import ICONS, icon_png, styles
 
 _NAMESPACES = {"xmlns": "http://www.opengis.net/kml/2.2", "xmlns:gx": "http://www.google.com/kml/ext/2.2"}
 _MOST_SPARES_SHOWN = 1000
 _HILLSHADE = "hillshade.png"
+_NAMED_BY: dict[str, Callable[[Record], list[str]]] = {"gaps": gap_names, "zones": zone_labels}
 
 
 def write_kmz(record: Record, path: Path) -> None:
@@ -35,7 +37,7 @@ def write_kmz(record: Record, path: Path) -> None:
     shade = backdrop(record, lonlat.unbroken(record.asked), in_degrees=True)
     document = tag(
         "Document",
-        tag("name", f"{record.about.title}: {record.status}"),
+        tag("name", f"{record.about.title}: {status_text(record)}"),
         tag("open", 1),
         _description(joined(tag("p", headline(record)), _table(about))),
         styles(),
@@ -58,7 +60,7 @@ def _folder(record: Record, lonlat: LonLat, name: str, colours: Mapping[str, str
     # A spare viewshed is only a marker: drawn as an area, it would pass for watched ground.
     is_sensor = name in ("selected", "spare")
     shapes = [shapely.Point(at.real, at.imag) for at in lonlat.positions(name)] if is_sensor else lonlat.shapes(name)
-    labels = gap_names(record) if name == "gaps" else [_label(name, row) for row in rows]
+    labels = _NAMED_BY[name](record) if name in _NAMED_BY else [_label(name, row) for row in rows]
     hidden = tag("visibility", 0) if name == "spare" and len(rows) > _MOST_SPARES_SHOWN else None
     placemarks = [
         tag(
@@ -68,7 +70,7 @@ def _folder(record: Record, lonlat: LonLat, name: str, colours: Mapping[str, str
             _description(joined(tag("h3", label), _table([(key, for_reading(value)) for key, value in row.items()]))),
             tag("styleUrl", f"#{_style(name, row, colours)}"),
             _data(row),
-            _geometry(_with_marker(shape) if name == "gaps" else shape, DRAWING_ORDER.index(name)),
+            _geometry(_with_marker(shape) if name in _NAMED_BY else shape, _draw_order(name, row)),
         )
         for row, label, shape in zip(rows, labels, shapes, strict=True)
     ]
@@ -94,7 +96,14 @@ def _style(name: str, row: Mapping[str, Any], colours: Mapping[str, str]) -> str
         return f"{name}-{colours[row['sensor_id']][1:]}"
     if name == "band":
         return "band-watched" if row["watched"] else "band-unwatched"
+    if name == "zones" and not row["redundancy"]:
+        return "exempt"
     return row["role"] if name == "spare" else name
+
+
+def _draw_order(name: str, row: Mapping[str, Any]) -> int:
+    """An exempt zone lies under the others, since the stricter holds."""
+    return DRAWING_ORDER.index(name) - (name == "zones" and not row["redundancy"])
 
 
 def _description(page: Markup) -> Markup:
@@ -111,9 +120,9 @@ def _data(row: Mapping[str, Any]) -> Markup | None:
     return tag("ExtendedData", *cells) if cells else None
 
 
-def _with_marker(gap: shapely.Geometry | None) -> shapely.Geometry | None:
+def _with_marker(line: shapely.Geometry | None) -> shapely.Geometry | None:
     """A line alone gets neither a label nor an icon, and a short one would not show."""
-    return None if gap is None else shapely.GeometryCollection([gap.interpolate(0.5, normalized=True), gap])
+    return None if line is None else shapely.GeometryCollection([line.interpolate(0.5, normalized=True), line])
 
 
 def _geometry(shape: shapely.Geometry | None, order: int) -> Markup | None:

@@ -12,7 +12,7 @@ from matplotlib.collections import LineCollection, PathCollection
 from matplotlib.path import Path
 
 from ...basics.arrays import Floats, Objects
-from .view import size_in_points
+from .view import on_page, size_in_points
 
 _HATCH_PT = 4.0
 
@@ -58,6 +58,21 @@ def outlines(parts: Objects) -> Objects:
 def middles(lines: Objects) -> Floats:
     """The coordinates half-way along each line."""
     return np.asarray(shapely.get_coordinates(shapely.line_interpolate_point(lines, 0.5, normalized=True)))
+
+
+def middles_on(axes: Axes, lines: Objects) -> Floats:
+    """The middle of the longest piece of each line that is on the map."""
+    (west, east), (south, north) = axes.get_xlim(), axes.get_ylim()
+    shown, frame = lines.copy(), shapely.box(west, south, east, north)
+    for row in np.flatnonzero(shapely.crosses(frame, lines)):
+        shown[row] = max(shapely.get_parts(lines[row] & frame), key=shapely.length)
+    return middles(shown)
+
+
+def lengths_on_page(axes: Axes, lines: Objects) -> Floats:
+    """From corner to corner, since a crumpled line may be long and still small."""
+    bounds = shapely.bounds(lines).reshape(-1, 4)
+    return np.asarray(np.hypot(*(on_page(axes, bounds[:, 2:]) - on_page(axes, bounds[:, :2])).T))
 
 
 def _vertices(lines: Objects) -> list[Floats]:

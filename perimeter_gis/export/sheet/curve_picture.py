@@ -68,6 +68,7 @@ def write_curve(table: pandas.DataFrame, prices: Mapping[str, int], record: Reco
     with drawn_to(path, record.inputs) as draft:
         figure = Figure(figsize=(8, 5), layout="constrained")
         note = f"Perimeter {metres(record.summary['perimeter_m'])}; {ground_text(record)}"
+        note += f"; shares leave out {metres(record.exempt_m)} that are exempt" if record.exempt_m else ""
         plot_curve(table, prices, figure.add_subplot()).set_title(note, loc="right", size=7, color=palette.PERIMETER)
         kind = path.suffix.lower()[1:]
         if record.about.title != UNTITLED:

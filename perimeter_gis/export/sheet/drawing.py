@@ -23,11 +23,12 @@ from ..advice_labels import AdviceLabel, advice_labels, longest_first
 from ..colours import footprint_opacity, sensor_colours
 from ..pictures import hillshade
 from ..styles import palette
-from .artists import draw_areas, draw_hatching, draw_lines, middles, outlines
+from .artists import draw_areas, draw_hatching, draw_lines, lengths_on_page, middles, middles_on, outlines
 from .furniture import arrow_marker
 from .labels import Labeller
 from .lettering import Pen
 from .view import View, on_page, size_in_points
+from .zone_drawing import ZoneDrawing
 
 WIND_DASHES: tuple[Any, ...] = ("solid", (0, (5, 2.5)), (0, (1.2, 2)), (0, (7, 2, 1.2, 2)), (0, (12, 3)))
 """The rims of the footprints under each wind, while there are no more winds than styles."""
@@ -101,6 +102,7 @@ class Drawing:
         draw_areas(axes, shapes["band"][~self._watched], zorder=1.6, gid="unwatched_band", **_UNWATCHED_BAND_STYLE)
         draw_areas(axes, shapes["lost"], zorder=2, gid="lost", **_LOST_STYLE)
         draw_hatching(axes, shapes["lost"], colors=palette.LOST, linewidths=0.5, zorder=2, gid="hatching")
+        self._zones(shapes["zones"]).draw(axes)
         self._draw_spares(axes, shapely.get_coordinates(shapes["spare"]))
         colours = [self._colours[sensor] for sensor in self._column("arcs", "sensor_id")]
         draw_lines(axes, shapes["arcs"], colours, linewidths=_ARC_WIDTH, zorder=5, gid="arcs")
@@ -109,7 +111,7 @@ class Drawing:
         self._draw_gaps(axes, shapes["gaps"])
 
     def label(self, axes: Axes, view: View, pen: Pen) -> int:
-        """Name the longest gaps, what their advice names, and the sensors that stand apart.
+        """Name the longest gaps, the zones, what their advice names, and the sensors that stand apart.
 
         Returns how many sensors were not named.
         """
@@ -124,11 +126,12 @@ class Drawing:
         labeller.keep_clear(sensors, 2.5)
         labeller.keep_clear(np.reshape([xy for label, xy in advice if label.layer == "spare"], (-1, 2)), 2.5)
 
-        names = gap_names(self._record, with_depth=False)
-        places = _middles_on(axes, gaps)
+        names = gap_names(self._record, in_full=False)
+        places = middles_on(axes, gaps)
         for row in self._longest_gaps:
             name = names[self.rows["gaps"][row]]
             labeller.place(name, places[row], (6, 10, 17, 26), 7.5, palette.GAP, bold=True, leader=True)
+        self._zones(view.shapes(self.on_plane["zones"])).label(axes, labeller)
         is_named = np.zeros(len(ids), bool)
         for label, xy in advice:
             colour = palette.SELECTED if label.layer == "selected" else palette.PERIMETER
@@ -171,7 +174,10 @@ class Drawing:
             ),
             (present["obstacles"], Patch(label="Building or wall", **_OBSTACLE_STYLE)),
         ]
-        return [handle for shown, handle in entries if shown]
+        return [handle for shown, handle in entries if shown] + self._zones(self.on_plane["zones"]).legend()
+
+    def _zones(self, lines: Objects) -> ZoneDrawing:
+        return ZoneDrawing(self._record, self.rows["zones"], lines)
 
     def _label_sensors(self, labeller: Labeller, ids: Objects, xy: Floats, page: Floats, is_named: Bools) -> int:
         to_nearest = KDTree(page).query(page, k=2)[0][:, 1]
@@ -305,30 +311,15 @@ class Drawing:
         draw_lines(axes, gaps[self._partly_seen], palette.PAPER, linewidths=1, zorder=7, gid="partly_seen")
         style: dict[str, Any] = {"ls": "none", "marker": "o", "zorder": 9, "scalex": False, "scaley": False}
         # A gap may be far thinner than any printer's dot.
-        specks = middles(gaps[_lengths_on_page(axes, gaps) < _GAP_WIDTH]).T
+        specks = middles(gaps[lengths_on_page(axes, gaps) < _GAP_WIDTH]).T
         axes.plot(*specks, ms=_GAP_WIDTH, mfc=palette.GAP, mew=0, gid="gap_dots", **style)
         rings = _rings(axes, gaps).T
         axes.plot(*rings, ms=_RING_SIZE, mfc="none", mec=palette.GAP, mew=1.5, gid="gap_rings", **style)
 
 
-def _middles_on(axes: Axes, lines: Objects) -> Floats:
-    """The middle of the longest piece of each line that is on the map."""
-    (west, east), (south, north) = axes.get_xlim(), axes.get_ylim()
-    shown, frame = lines.copy(), shapely.box(west, south, east, north)
-    for row in np.flatnonzero(shapely.crosses(frame, lines)):
-        shown[row] = max(shapely.get_parts(lines[row] & frame), key=shapely.length)
-    return middles(shown)
-
-
-def _lengths_on_page(axes: Axes, lines: Objects) -> Floats:
-    """From corner to corner, since a crumpled line may be long and still small."""
-    bounds = shapely.bounds(lines).reshape(-1, 4)
-    return np.asarray(np.hypot(*(on_page(axes, bounds[:, 2:]) - on_page(axes, bounds[:, :2])).T))
-
-
 def _rings(axes: Axes, gaps: Objects) -> Floats:
     """Where to ring the gaps that are too short to catch the eye. Close neighbours share a ring."""
-    places = middles(gaps[_lengths_on_page(axes, gaps) < _RINGED_BELOW_PT])
+    places = middles(gaps[lengths_on_page(axes, gaps) < _RINGED_BELOW_PT])
     page, ringed, kept = on_page(axes, places), np.zeros(len(places), bool), []
     for row in range(len(places)):
         if not ringed[row]:

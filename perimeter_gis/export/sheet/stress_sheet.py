@@ -13,7 +13,7 @@ from matplotlib.lines import Line2D
 
 from ...basics.arrays import Floats
 from ...basics.wording import metres
-from ...model.captions import cost_and_proof
+from ...model.captions import cost_and_proof, status_text
 from ...model.record import Record
 from ..styles import palette
 from .artists import draw_lines, middles, outlines
@@ -21,6 +21,7 @@ from .labels import Labeller
 from .lettering import Pen
 from .page import Paper, Sheet, drawn_to, map_sheet, save_pages
 from .panel import Panel
+from .zone_drawing import ZoneDrawing
 
 _MOST_LABELS = 150
 _MOST_WINDS = 16
@@ -46,18 +47,22 @@ def write_stress_sheet(
         draw_lines(sheet.axes, lines, palette.GAP, linewidths=3.5, zorder=4, gid="gaps")
         # A gap too short to show as a line still shows as a dot.
         sheet.axes.plot(*middles(lines).T, "o", color=palette.GAP, markersize=3.5, zorder=4)
+        zones = ZoneDrawing(record, np.arange(len(record.layer("zones"))), record.on_plane("zones"))
+        zones.draw(sheet.axes)
         _draw_losses(sheet, losses, at)
         labeller = Labeller(sheet.axes, sheet.pen)
         labeller.avoid(outlines(parts))
         _label_losses(labeller, losses, at)
+        zones.label(sheet.axes, labeller)
         sheet.panel.heading("Plan")
-        sheet.panel.facts([("Status", record.status), ("Cost", cost_and_proof(record))])
+        sheet.panel.facts([("Status", status_text(record)), ("Cost", cost_and_proof(record))])
         sheet.panel.heading("Legend")
         sheet.panel.legend(
             [
                 Line2D([], [], linestyle="", ms=6, label="Replaceable; larger is dearer", **_REPLACEABLE),
                 Line2D([], [], linestyle="", ms=8, label="Its loss leaves a gap", **_CRITICAL),
                 Line2D([], [], color=palette.GAP, linewidth=3.5, label="A gap in some scenario"),
+                *zones.legend(),
             ]
         )
         _draw_winds(sheet.panel, winds)

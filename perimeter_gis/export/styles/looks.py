@@ -8,7 +8,7 @@ from typing import Any
 
 from ..markup import Markup
 from . import palette
-from .symbols import Part, Symbol, hatch, labelling, marker, on_line, rgba, stroke, wash, within
+from .symbols import Part, Symbol, hatch, labelling, marker, on_line, rgba, rungs, stroke, wash, within
 
 
 @dataclass(frozen=True)
@@ -35,6 +35,7 @@ _ARC_COLOUR = f'array_get(array({_ARC_COLOURS}), array_find({_SENSORS_IN_ORDER},
 _FEW_OR_LONG = "(count(1) <= {few} OR attribute('{metres}') * 1000 / @map_scale > {mm})"
 _SENSOR_HAS_ROOM = _FEW_OR_LONG.format(few=200, metres="covers_m", mm=3)
 _ARC_HAS_ROOM = _FEW_OR_LONG.format(few=200, metres="length_m", mm=3)
+_ZONE_HAS_ROOM = _FEW_OR_LONG.format(few=100, metres="length_m", mm=3)
 _GAP_HAS_ROOM = _FEW_OR_LONG.format(few=30, metres="length_m", mm=0.1)
 
 _CHOSEN = replace(
@@ -125,6 +126,16 @@ RULES: dict[str, tuple[Rule, ...]] = {
             f"NOT ({_IS_WATCHED})",
         ),
     ),
+    # The stricter of two zones holds, so it is drawn over the exempt one.
+    "zones": (
+        Rule("LineString", "Zone", (replace(stroke(palette.ZONE, 3.4), level=1),), '"redundancy" > 0'),
+        Rule(
+            "LineString",
+            "Exempt: no watch is asked",
+            (stroke(palette.EXEMPT_GROUND, 3.4), rungs(palette.EXEMPT, 3.4)),
+            '"redundancy" = 0',
+        ),
+    ),
     "scenarios": (
         Rule("Point", "Replaceable", (_CHOSEN,), '"kind" = \'loss\' AND "gaps_m" = 0'),
         Rule("Point", "A gap remains without it", (*_GAP_RING, _OFFLINE), '"kind" = \'loss\' AND "gaps_m" > 0'),
@@ -185,6 +196,13 @@ _NAMED_BY = {"spare": "sensor_id", "obstacles": "label"}
 _LABELS = {
     "selected": labelling(
         f'if({_SENSOR_HAS_ROOM}, "sensor_id", NULL)', "point_on_surface($geometry)", palette.SELECTED, 1.4, priority=5
+    ),
+    "zones": labelling(
+        f"""if({_ZONE_HAS_ROOM}, "name" || if("exempt_m" > 0, ' (exempt)', ''), NULL)""",
+        "closest_point($geometry, centroid($geometry))",
+        palette.ZONE_NAME,
+        2.6,
+        priority=7,
     ),
     "scenarios": labelling(_VERDICT, "$geometry", palette.SELECTED, 3.2, priority=5),
     "gaps": labelling(

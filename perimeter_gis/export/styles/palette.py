@@ -14,6 +14,10 @@ GAP = "#d53e00"
 LOST = "#c77c00"
 OBSTACLE = "#6b6f76"
 BAND = "#009e73"
+ZONE = "#e3a8dc"
+ZONE_NAME = "#882277"
+EXEMPT = "#3a3f47"
+EXEMPT_GROUND = "#e4e6e9"
 
 ARCS = ("#332288", "#56b4e9", "#0072b2", "#a79bea", "#009e73")
 """Each differs in lightness from the next."""

@@ -16,12 +16,16 @@ _EITHER = " || '|' || "
 
 @dataclass(frozen=True)
 class Part:
-    """A symbol layer. `expressions` are its data-defined properties, and `inner` the symbol that it repeats."""
+    """A symbol layer. `expressions` are its data-defined properties, and `inner` the symbol that it repeats.
+
+    A part of a higher `level` is drawn over all features' parts of a lower one.
+    """
 
     kind: str
     options: Mapping[str, object]
     expressions: Mapping[str, str] = field(default_factory=dict)
     inner: Symbol | None = None
+    level: int = 0
 
 
 @dataclass(frozen=True)
@@ -53,6 +57,12 @@ def stroke(colour: str, width: float, style: str = "solid", colour_by: str | Non
     """A line with flat ends, so that it shows no more than its own length."""
     options = {"line_color": rgba(colour), "line_width": width, "line_style": style, "capstyle": "flat"}
     return Part("SimpleLine", {**options, "joinstyle": "round"}, {"outlineColor": colour_by} if colour_by else {})
+
+
+def rungs(colour: str, width: float) -> Part:
+    """Thin bars across a line."""
+    line = stroke(colour, width)
+    return Part(line.kind, {**line.options, "use_custom_dash": 1, "customdash": "0.4;0.6", "customdash_unit": "MM"})
 
 
 def wash(colour: str, opacity: float, rim_opacity: float, rim_width: float, rim_style: str = "solid") -> Part:
@@ -131,7 +141,7 @@ def _layer(part: Part, inner_name: str) -> Markup:
         _option({key: str(value) for key, value in part.options.items()}),
         tag("data_defined_properties", _defined(part.expressions)),
         part.inner.qml(inner_name) if part.inner else None,
-        **{"class": part.kind, "enabled": 1},
+        **{"class": part.kind, "enabled": 1, "pass": part.level},
     )
 
 

@@ -7,6 +7,7 @@ from ...model.gap_wording import longest_gaps
 from ...model.record import Record
 from ..markup import Markup, joined, tag
 from ..styles import palette
+from ..zone_wording import notable_first, zone_lines
 
 _IDS_LISTED = 30
 _LEFT = "text-align:left;vertical-align:top"
@@ -23,7 +24,7 @@ def notebook_summary(record: Record) -> str:
 
 
 def digest(record: Record, most_gaps: int, more_facts: list[tuple[str, str]]) -> Markup:
-    """The headline, the figures, the longest gaps and the notes."""
+    """The headline, the figures, the longest gaps, the zones and the notes."""
     rows = [*facts(record), *more_facts]
     gaps = [tag("li", sentence, **{"data-gap": row}) for row, sentence in longest_gaps(record)[:most_gaps]]
     if len(record.layers["gaps"]) > most_gaps:
@@ -34,10 +35,17 @@ def digest(record: Record, most_gaps: int, more_facts: list[tuple[str, str]]) ->
         tag("p", tight) if (tight := tight_line(record)) else None,
         tag("table", *(tag("tr", tag("th", name, style=_LEFT), tag("td", text, style=_LEFT)) for name, text in rows)),
         _section("Gaps, longest first", gaps),
+        _section("Zones", _zone_items(record, most_gaps)),
         _section("Notes", [tag("li", note) for note in [*notes(record), f"Measured in {record.projection.in_words}."]]),
         _section("Assumptions", [tag("li", phrase) for phrase in assumptions(record)]),
         tag("p", provenance(record)),
     )
+
+
+def _zone_items(record: Record, most: int) -> list[Markup]:
+    rows, lines = notable_first(record), zone_lines(record)
+    items = [tag("li", lines[row]) for row in rows[:most]]
+    return items + [tag("li", f"{len(rows) - most:,} more: see the zones layer.")] * (len(rows) > most)
 
 
 def _section(heading: str, items: list[Markup]) -> Markup | None:

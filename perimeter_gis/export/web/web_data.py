@@ -24,9 +24,14 @@ from ..lonlat import LonLat
 from ..pictures import backdrop
 from ..plain_columns import behind_ours, for_reading, plain_table, rows_of
 from ..styles import palette
+from ..zone_wording import EXEMPT_MEANING, ZONE_MEANING, notable_first, zone_labels
 from .basemaps import Basemap
 
 _FARTHEST_MERCATOR_LATITUDE = 84.0
+_COLOURS = (
+    *("selected", "spare", "perimeter", "footprint", "gap", "lost", "obstacle", "paper"),
+    *("band", "zone", "zone_name", "exempt", "exempt_ground"),
+)
 _MOST_FINE_FOOTPRINTS = 500
 _MOST_GAPS_WITH_ADVICE = 500
 
@@ -64,6 +69,7 @@ def web_data(record: Record, basemap: Basemap | None) -> dict[str, Any]:
         "opacity": palette.BAND_OPACITY,
         "unwatchedOpacity": palette.UNWATCHED_BAND_OPACITY,
     }
+    data["zones"] |= _zones(record, shapes["zones"], placed)
     middles = shapely.line_interpolate_point(shapes["gaps"], 0.5, normalized=True)
     data["gaps"] |= {"title": gap_meaning(record), "names": gap_names(record), "middles": placed(middles)}
     shade = backdrop(record, lonlat.unbroken(record.asked) if in_degrees else record.asked, in_degrees)
@@ -77,13 +83,22 @@ def web_data(record: Record, basemap: Basemap | None) -> dict[str, Any]:
             {"key": str(wind), "name": wind_name(wind), "towards": north + wind.from_deg + 180 if wind.speed else None}
             for wind in record.winds
         ],
-        "palette": {
-            name: getattr(palette, name.upper())
-            for name in ("selected", "spare", "perimeter", "footprint", "gap", "lost", "obstacle", "paper", "band")
-        },
+        "palette": {name: getattr(palette, name.upper()) for name in _COLOURS},
         "footprintOpacity": footprint_opacity(record),
         "layers": data,
         "advice": _advice(record, shapes, placed),
+    }
+
+
+def _zones(record: Record, lines: Objects, placed: Callable[[Objects], list[Any]]) -> dict[str, Any]:
+    middles = shapely.line_interpolate_point(drawable(lines), 0.5, normalized=True)
+    return {
+        "title": ZONE_MEANING,
+        "exemptTitle": EXEMPT_MEANING,
+        "names": zone_labels(record),
+        "exempts": (record.layer("zones")["redundancy"] == 0).tolist(),
+        "middles": placed(middles),
+        "notable": notable_first(record).tolist(),
     }
 
 
@@ -116,7 +131,7 @@ def _attributes(record: Record, name: str, lonlat: LonLat) -> dict[str, Any]:
         where = [f"{at.imag:.6f}, {at.real:.6f}" for at in lonlat.positions(name)]
         table = behind_ours({"sensor_id": table["sensor_id"], "lat, lon": where}, table.drop(columns="sensor_id"))
     for column in table.columns.intersection(
-        ["covers_m", "sole_m", "length_m", "start_m", "end_m", "extra_m", "raise_m"]
+        ["covers_m", "sole_m", "length_m", "start_m", "end_m", "extra_m", "raise_m", "gaps_m", "exempt_m"]
     ):
         table[column] = table[column].round(3) if table[column].dtype.kind == "f" else table[column]
     return {"columns": list(table.columns), "rows": [list(map(for_reading, row.values())) for row in rows_of(table)]}

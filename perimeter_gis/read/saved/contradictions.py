@@ -25,7 +25,8 @@ _DRAWN_M, _DRAWN_SHARE = 0.03, 1e-3
 
 def contradictions(record: Record) -> Iterator[str]:
     """Each way in which a plan disagrees with itself."""
-    for test in (_of_gaps, _of_status, _of_cost, _of_proof, _of_sensors, _of_watched_length, _of_drawn_lengths):
+    of_figures = _of_gaps, _of_status, _of_cost, _of_proof, _of_sensors, _of_zones, _of_band
+    for test in (*of_figures, _of_watched_length, _of_drawn_lengths):
         yield from test(record)
 
 
@@ -36,12 +37,12 @@ def _of_gaps(record: Record) -> Iterator[str]:
         yield f"its gaps are {metres(in_gaps)} long, and its summary says {metres(summary['uncovered_m'])}"
     if (gaps["length_m"] < 0).any():
         yield "a gap has a length under zero"
-    deepest = math.inf if "zones" in record.options else record.redundancy - 1
-    if not gaps["depth"].between(0, deepest).all():
-        yield f"a gap's depth does not fit its redundancy of {record.redundancy}"
+    needed = np.broadcast_to(gaps.get("needed", record.redundancy), len(gaps))
+    if (unfit := ~gaps["depth"].between(0, needed - 1).to_numpy()).any():
+        yield f"a gap's depth does not fit its redundancy of {needed[unfit][0]}"
     if not all(0 <= profile.gap < len(gaps) for profile in record.profiles()):
         yield "it has a profile of a gap that it lacks"
-    for key in ("uncovered_m", "given_up_m", "length_bound_m"):
+    for key in ("uncovered_m", "exempt_m", "given_up_m", "length_bound_m"):
         if summary.get(key, 0) > summary["perimeter_m"] * (1 + 1e-6) + _ROUNDING_M:
             yield f"its {key} is more than its perimeter"
 
@@ -80,7 +81,7 @@ def _of_proof(record: Record) -> Iterator[str]:
         yield f"it is called optimal, and its lower_bound of {bound:,.10g} is under its cost of {cost:,.10g}"
     if summary.get("checked"):
         yield "it is called optimal, and it was only checked"
-    watched = summary["perimeter_m"] - summary["uncovered_m"]
+    watched = summary["perimeter_m"] - summary["uncovered_m"] - record.exempt_m
     if summary.get("length_bound_m", 0) > watched + _slack_m(record) + 1e-6 * summary["perimeter_m"]:
         yield "it is called optimal, and its length_bound_m is more than it watches"
 
@@ -102,15 +103,35 @@ def _of_sensors(record: Record) -> Iterator[str]:
             yield "its mounts are not those of its sensors"
 
 
+def _of_zones(record: Record) -> Iterator[str]:
+    """Zones may overlap, so a length lies between the most of any one and the sum of all."""
+    zones, gaps = record.layer("zones"), record.layers["gaps"]
+    in_zones = gaps["length_m"][gaps["zone"].notna()].sum() if "zones" in record.layers else 0
+    slack = _ROUNDING_M * (10 + len(zones) + len(gaps))
+    for column, length in ("exempt_m", record.exempt_m), ("gaps_m", in_zones):
+        if not zones[column].to_numpy().max(initial=0) - slack <= length <= zones[column].sum() + slack:
+            yield f"the {column} of its zones do not come to {metres(length)}"
+    if (zones["exempt_m"][zones["redundancy"] > 0] > 0).any():
+        yield "a zone that asks for a watch is exempt"
+
+
+def _of_band(record: Record) -> Iterator[str]:
+    band, gaps = record.layer("band"), record.layers["gaps"]
+    for ring, strips in band[band["watched"]].sort_values("start_m").groupby("ring"):
+        middles = gaps.loc[gaps["ring"] == ring, ["start_m", "end_m"]].mean(axis=1).to_numpy()
+        strip = np.searchsorted(strips["start_m"], middles) - 1
+        if np.any((strip >= 0) & (middles < strips["end_m"].to_numpy()[strip])):
+            yield "its band is watched along a gap"
+
+
 def _of_watched_length(record: Record) -> Iterator[str]:
-    """What is no gap has to be in the arcs, as deep as was asked and in every wind."""
+    """What is no gap has to be in the arcs, as deep as the least that was asked, and in every wind."""
     summary, arcs = record.summary, record.layers["arcs"]
     unwatched = summary["given_up_m"] if record.status == "shrunk" else summary["uncovered_m"]
-    claimed = summary["perimeter_m"] - unwatched - summary.get("exempt_m", 0)
+    claimed = summary["perimeter_m"] - unwatched - record.exempt_m
+    depth = min([record.redundancy, *filter(None, record.layer("zones")["redundancy"])])
     views = [view for _, view in arcs.groupby("wind")] if "wind" in arcs and len(record.winds) > 1 else []
     slack = _slack_m(record) + _DRAWN_SHARE * summary["perimeter_m"] * (record.status == "shrunk")
-    # A zone may ask for less than the option does.
-    depth = 1 if "zones" in record.options else record.redundancy
     for view in views or [arcs]:
         rings = (ring for _, ring in view.groupby("ring"))
         seen = sum(_mean_cover(one["start_m"].to_numpy(), one["end_m"].to_numpy(), depth) for one in rings)

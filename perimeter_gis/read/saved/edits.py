@@ -19,6 +19,7 @@ from ...basics.geometries import drawable
 from ...basics.wording import listed, quoted
 from ...crs.projection import Projection, choose_projection
 from ...crs.systems import is_lon_lat, wgs84
+from ...model.layers import ZONE_COLUMNS
 from ...model.properties import PROPERTIES
 from ...model.snapshot import INPUT_LAYERS, VERDICT, Snapshot, plain_cell
 from ..feature_names import labels_in
@@ -37,7 +38,13 @@ _CHARACTERS_COMPARED = 60
 """A shapefile keeps at least this much of a text."""
 
 _WANTED = (*INPUT_LAYERS, "lost")
-_NOUNS = {"selected": "sensor", "perimeter": "part of the perimeter", "obstacles": "obstacle", "mounts": "mount"}
+_NOUNS = {
+    "selected": "sensor",
+    "perimeter": "part of the perimeter",
+    "obstacles": "obstacle",
+    "mounts": "mount",
+    "zones": "zone",
+}
 
 
 @dataclass(frozen=True)
@@ -63,6 +70,9 @@ def compared(layers: Layers, snapshot: Snapshot, unused_columns: Collection[str]
         restored[name], edits[name] = _layer_compared(name, now, before, projection, tolerance)
     known = {*snapshot.layers["selected"].columns, *unused_columns}
     edits["selected"] += [f"the column {name!r} was added" for name in _new_properties(restored["selected"], known)]
+    if "zones" in edits:
+        added = [name for name in ZONE_COLUMNS if name in restored["zones"] and name not in ZONE_COLUMNS.values()]
+        edits["zones"] += [f"the column {name!r} was added to the zones" for name in added]
     return Compared(restored, {name: phrases for name, phrases in edits.items() if phrases})
 
 

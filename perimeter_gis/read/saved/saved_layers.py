@@ -15,7 +15,7 @@ from ...basics.arrays import Objects
 from ...basics.geometries import LINE, POINT, POLYGON, drawable
 from ...basics.wording import quoted
 from ...crs.systems import is_lon_lat, is_undefined
-from ...model.layers import LAYERS
+from ...model.layers import GAP_ZONE, LAYERS
 from ...model.record import empty_layer
 from ...model.snapshot import INPUT_LAYERS, plain_cell
 from ..layer import geometries_of, with_geometries
@@ -27,7 +27,7 @@ Layers = dict[str, geopandas.GeoDataFrame]
 
 _DIMENSIONS = {"Point": POINT, "LineString": LINE, "Polygon": POLYGON}
 # A far sensor may have no place in the CRS, a footprint may be all shadow, and lost ground a hairline.
-_MAY_LACK_A_SHAPE = ("selected", "spare", "footprints", "lost", "band")
+_MAY_LACK_A_SHAPE = ("selected", "spare", "footprints", "lost", "band", "zones")
 _OF_A_DESIGN: dict[str, type] = {"model": object, "mount_id": object, "azimuth": float, "fov": float, "height": float}
 _LOGICAL: dict[Any, bool] = {"T": True, "F": False}
 """GDAL before 3.9 reads a shapefile's logical field as text."""
@@ -41,6 +41,7 @@ _NEVER_EMPTY = {
     "lost": ("reason", "area_m2"),
     "mounts": ("mount_id", "cost", "sensors"),
     "band": ("watched", "ring", "start_m", "end_m"),
+    "zones": ("name", "redundancy", "band_in", "band_out", "length_m", "gaps_m", "exempt_m"),
 }
 
 
@@ -66,7 +67,8 @@ def typed_layers(layers: Layers, options: Mapping[str, Any]) -> Layers:
         # Release 0.1 gave no causes. Under a budget or a target they cannot be told afterwards.
         cause = None if {"budget", "target"} & set(options) else "range"
         layers = layers | {"gaps": layers["gaps"].assign(cause=cause, raise_m=np.nan, blocked_by=None)}
-    return {name: _typed(name, frame, "mounts" in layers) for name, frame in layers.items()}
+    more = {"selected": _OF_A_DESIGN if "mounts" in layers else {}, "gaps": GAP_ZONE if "zones" in layers else {}}
+    return {name: _typed(name, frame, more.get(name, {})) for name, frame in layers.items()}
 
 
 def check_shapes(name: str, frame: geopandas.GeoDataFrame) -> None:
@@ -83,12 +85,12 @@ def check_shapes(name: str, frame: geopandas.GeoDataFrame) -> None:
         raise Damage(f"row {odd.argmax() + 1:,} of {name} is a {shapes[odd][0].geom_type}")
 
 
-def _typed(name: str, frame: geopandas.GeoDataFrame, is_design: bool) -> geopandas.GeoDataFrame:
-    types = dict(LAYERS[name].columns_given(frame.columns)) | (_OF_A_DESIGN if is_design and name == "selected" else {})
+def _typed(name: str, frame: geopandas.GeoDataFrame, more: Mapping[str, type]) -> geopandas.GeoDataFrame:
+    types = {**LAYERS[name].columns_given(frame.columns), **more}
     if frame.empty:
         return (frame if set(types) < set(frame.columns) else _no_rows(name, types, frame.crs)).astype(types)
     check_shapes(name, frame)
-    required = _NEVER_EMPTY.get(name, ())
+    required = (*_NEVER_EMPTY.get(name, ()), *(column for column, kind in more.items() if kind is int))
     if lacking := [column for column in required if column not in frame]:
         raise Damage(f"the column {lacking[0]} of {name} is missing")
     frame = frame.copy()

@@ -142,6 +142,7 @@ _REQUIRED: dict[str, _Test] = {
 _READING = {"columns": _mapping_of(_is_text), "unused_columns": _list_of(_is_text)}
 _OPTIONAL: dict[str, _Test] = {
     "given_up_m": _is_length,
+    "exempt_m": _is_length,
     "length_bound_m": _is_length,
     "checked": lambda value: isinstance(value, bool),
     **_READING,

@@ -29,6 +29,9 @@ from ..tables.faults import Faults
 
 _SENSORS = {"sensor": 1.0, "sensors": 1.0}
 _DENSITIES = dict.fromkeys(("ppm", "px/m", "pxm", "pixels/m", "pixelsm"), 1.0)
+_SHORT_NAMES = {"band_inside": ("bandin",), "band_outside": ("bandout",)}
+"""As a plan's own layer of zones has them."""
+
 _HINTS = {
     "redundancy": {"redundancy", "redundant", "exempt", "exempted"},
     "detail": {"detail", "dori", "density", "ppm"},
@@ -158,7 +161,7 @@ class _Columns:
     def _find(self, name: str, units: Mapping[str, float]) -> tuple[str, str] | None:
         """The column of a name, and the unit in its header."""
         layer = self._layer
-        found = columns_meaning(attribute_names(layer.frame), [key_of(name)], units)
+        found = columns_meaning(attribute_names(layer.frame), [key_of(name), *_SHORT_NAMES.get(name, ())], units)
         # A file of several layers has the columns of all, and those of the others are empty.
         found = {
             column: unit for column, unit in found.items() if len(found) == 1 or some_cells(layer.frame[column], 1)

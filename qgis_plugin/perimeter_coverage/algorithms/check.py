@@ -33,8 +33,8 @@ class Check(Solve):
         "Every working sensor is on. Nothing is chosen, and the perimeter is never shrunk.",
         "<b>As built.</b> Give the perimeter and the sensors. With a field <i>mount_id</i> they are a design, which "
         "keeps its models, its mounts and their <i>mount_cost</i>.",
-        "<b>A saved plan</b> takes the place of the perimeter, and brings its own sensors, obstacles and settings. "
-        "Whatever you give here overrides them. Save your edits first, or give the edited layer as the sensors.",
+        "<b>A saved plan</b> takes the place of the perimeter, and brings its own sensors, obstacles, zones and "
+        "settings. What you give here overrides them. Save your edits first, or give the edited layer as the sensors.",
         SENSOR_HELP,
     )
     PAGE = "guides/checking"

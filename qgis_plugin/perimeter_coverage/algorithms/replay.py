@@ -10,7 +10,7 @@ from qgis.core import QgsProcessingOutputNumber
 
 from .. import parameters
 from ..hooks import Verdict
-from ..library import layers, pg
+from ..library import layers, module, pg
 from ..sinks import Sink
 from .base import Algorithm, Findings
 from .solve import PLAN_SINKS, SENSOR_HELP, plan_findings, plan_outputs, planning_parameters
@@ -51,6 +51,8 @@ class Replay(Algorithm):
         values = plan_findings(replay.plan).values | {"WORST_GAPS_M": float(log["uncovered_m"].max())}
         all_is_well = bool((log["optimal"] & (log["status"] == "covered")).all())
         said = f"{(log['status'] != 'covered').sum():,} of {len(log):,} steps are not covered"
+        if replay.plan.exempt_m:
+            said += f", and {module('basics.wording').metres(replay.plan.exempt_m)} are exempt"
         headline = f"{said}. Step through them in the Temporal Controller."
         verdict = Verdict(
             f"Replay: {said}", headline, str(replay), all_is_well, times=list(replay._edges.to_pydatetime())

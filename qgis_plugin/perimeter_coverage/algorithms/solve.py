@@ -20,7 +20,7 @@ if TYPE_CHECKING:
     from perimeter_gis import Plan
 
 PLAN_SINKS = tuple(
-    Sink.of(name, "OUTPUT" if name == "selected" else None) for name in layers.layers_with(["obstacles"])
+    Sink.of(name, "OUTPUT" if name == "selected" else None) for name in layers.layers_with(["obstacles", "zones"])
 )
 REACH = ("RANGE_FIELD", "RANGE")
 SIGHT = ("OBSTACLES", "TERRAIN")
@@ -39,6 +39,7 @@ _FIGURES = {
     "OPTIMAL": (QgsProcessingOutputBoolean, "Proven optimal"),
     "PERIMETER_M": (QgsProcessingOutputNumber, "Length of the perimeter asked for (m)"),
     "UNCOVERED_M": (QgsProcessingOutputNumber, "Uncovered length (m)"),
+    "EXEMPT_M": (QgsProcessingOutputNumber, "Length that zones exempt (m)"),
     "GIVEN_UP_M": (QgsProcessingOutputNumber, "Length given up by shrinking (m)"),
     "AREA_KEPT": (QgsProcessingOutputNumber, "Share of the area kept"),
     "LENGTH_BOUND_M": (QgsProcessingOutputNumber, "Most length that the budget could watch (m)"),
@@ -55,6 +56,8 @@ class Solve(Algorithm):
         SENSOR_HELP,
         "<b>Line of sight.</b> Without buildings, walls or terrain the ground is taken as open and level. With them, "
         "give the sensors a height. Each gap then says what hides it, and which sensor to raise by how much.",
+        "<b>Band and zones</b> are under the advanced parameters. A band is ground beside the perimeter that has to "
+        "be watched with it. A zone asks more or less of a stretch, and with a <i>redundancy</i> of 0 exempts it.",
         "<b>Status.</b> <i>covered</i>: the whole perimeter is watched. <i>shrunk</i>: a smaller one is, and the "
         "ground given up is shown. <i>partial</i>: some of it is not. The gaps layer shows each stretch that falls "
         "short, and which sensor could close it with the least added range.",
@@ -102,7 +105,7 @@ def plan_findings(plan: Plan) -> Findings:
     captions, record = module("model.captions"), plan._record
     is_checked = bool(record.summary.get("checked"))
     proof = ", as it stands" if is_checked else "" if plan.optimal else ", not proven"
-    name = f"{plan.status.capitalize()}, cost {plan.cost:,.10g}{proof}"
+    name = f"{captions.status_text(record).capitalize()}, cost {plan.cost:,.10g}{proof}"
     is_well = plan.status == "covered" and (plan.optimal or is_checked)
     headline = f"{captions.headline(record)} Cost {captions.cost_and_proof(record)}."
     facts = "\n".join(f"{one}: {value}" for one, value in captions.facts(record))

@@ -10,7 +10,7 @@ from qgis.core import QgsProcessingOutputNumber
 from .. import parameters
 from ..hooks import Verdict
 from ..kinds import File, Text
-from ..library import pg
+from ..library import module, pg
 from ..request import Request
 from ..requirements import PICTURE_FLOORS, complaint
 from ..sinks import Sink
@@ -61,7 +61,8 @@ class Stress(Algorithm):
         all_is_well = plan.status == "covered" and plan.optimal and not worst and bool(test.table["optimal"].all())
         opening = int(test._opens.sum())
         said = f"{opening:,} of {len(test.table):,} scenarios open a gap"
-        verdict = Verdict(f"Stress test: {said}", f"{said}. The plan itself is {plan.status}.", str(test), all_is_well)
+        status = module("model.captions").status_text(plan._record)
+        verdict = Verdict(f"Stress test: {said}", f"{said}. The plan itself is {status}.", str(test), all_is_well)
         return test, Findings.from_verdict(values, verdict, plan.warnings)
 
 

@@ -10,6 +10,7 @@ from matplotlib.figure import Figure
 
 from ....basics.arrays import Floats, Objects
 from ....errors import InputError
+from ....model.captions import status_text
 from ....model.gap_wording import longest_gaps
 from ...styles import palette
 from ..artists import draw_areas, draw_lines, outlines
@@ -77,7 +78,8 @@ def _index(paper: Paper, drawing: Drawing, frames: Objects, scale: float) -> Fig
 
 def _strip(paper: Paper, whole: Drawing, frames: Objects, number: int, scale: float) -> Figure:
     drawing, title = whole.within(frames[number]), f"Strip {number + 1} of {len(frames)}"
-    sheet = map_sheet(paper, f"{title}. The plan is {paper.record.status}.", palette.INK, frames[[number]], scale=scale)
+    subtitle = f"{title}. The plan is {status_text(paper.record)}."
+    sheet = map_sheet(paper, subtitle, palette.INK, frames[[number]], scale=scale)
     drawing.draw(sheet.axes, sheet.view)
     drawing.label(sheet.axes, sheet.view, sheet.pen)
     sheet.panel.heading("Where this page lies")

@@ -1,4 +1,4 @@
-"""The pages of a PDF that follow the maps: what the plan rests on, a design's bill and schedule, sensors and gaps."""
+"""The pages of a PDF after the maps: what the plan rests on, a design's bill and schedule, zones, sensors, gaps."""
 
 from __future__ import annotations
 
@@ -14,6 +14,7 @@ from ....model.captions import assumptions, notes, provenance, reading_lines
 from ....model.gap_wording import gap_cures
 from ....model.record import Record
 from ...lonlat import LonLat
+from ...zone_wording import zone_lines
 from ..artists import middles
 from ..page import Page, Paper, crs_name
 from .typesetting import Table, flowed
@@ -24,6 +25,7 @@ def table_pages(paper: Paper) -> list[Page]:
     record, lonlat = paper.record, LonLat(paper.record)
     selected, gaps = record.layers["selected"], record.layers["gaps"]
     tables = [_basis(paper), *(_for_the_installer(record, lonlat) if record.is_design and len(selected) else ())]
+    tables.append(_zones(record))
     figures = {
         "Cost": _aligned(selected["cost"].tolist()),
         "Sees (m)": [f"{length:,.1f}" for length in selected["covers_m"]],
@@ -49,6 +51,15 @@ def _basis(paper: Paper) -> Table:
     lines = [provenance(record), f"Assumes: {'; '.join(assumptions(record))}."]
     lines += [*(f"Read: {line}." for line in reading_lines(record)), *(f"Note: {note}" for note in notes(record))]
     return Table("What the plan rests on", "", lines, {}, wraps=True)
+
+
+def _zones(record: Record) -> Table:
+    zones = record.layer("zones")
+    figures = {
+        "Length (m)": [f"{length:,.1f}" for length in zones["length_m"]],
+        "Gaps (m)": [f"{length:,.3f}" for length in zones["gaps_m"]],
+    }
+    return Table("Zones: what was asked, and whether it is met", "Zone", zone_lines(record), figures, wraps=True)
 
 
 def _for_the_installer(record: Record, lonlat: LonLat) -> Iterator[Table]:

@@ -9,6 +9,7 @@ const MOST_SPARES_ON_TOP = 1000;
 const MOST_NAMES = 200;
 const ADVICE_DISTANCES = [5, 14, 24];
 const RING_RADIUS = 12;
+const ZONE_WIDTH = 14;
 const WIND_RIMS = [["solid", null], ["dashed", "7 4"], ["dotted", "2 3"]];
 
 const onCanvas = Object.values(layers).reduce((sum, layer) => sum + layer.rows.length, 0) > MOST_SVG_SHAPES;
@@ -119,6 +120,13 @@ const lost = drawn("lost", () => ({ color: palette.lost, weight: 1, fillColor: h
 const obstacles = drawn("obstacles", () => ({ color: palette.obstacle, weight: 1.5, fillOpacity: 0.45 }));
 const mounts = drawn("mounts", () => ({ radius: 8, color: palette.selected, weight: 1.5, fillColor: palette.paper }));
 const bearings = drawn("selected", () => ({ color: palette.selected, weight: 1, dashArray: "6 4" }), layers.selected.bearings ?? [], "bearing");
+const zones = drawn("zones", (row) => !layers.zones.exempts[row] && { color: palette.zone, weight: ZONE_WIDTH });
+const exemptLine = (style, className) => drawn("zones", (row) => layers.zones.exempts[row] && { weight: ZONE_WIDTH, ...style }, layers.zones.shapes, className);
+const exemptGround = exemptLine({ color: palette.exempt_ground }, "exempt-ground");
+const exemptRungs = exemptLine({ color: palette.exempt, dashArray: "2 3" }, "exempt");
+const exempt = L.featureGroup(exemptRungs.getLayers().length ? [exemptGround, exemptRungs] : []);
+// Like those of the advice, these markers only hold the places of labels.
+const zonePlaces = layers.zones.notable.map((row) => Object.assign(L.marker(L.GeoJSON.coordsToLatLng(layers.zones.middles[row].coordinates)), { row }));
 const names = L.layerGroup();
 // What the text on the gaps names. These markers only hold the places of labels, and are never drawn.
 const advice = L.layerGroup(plan.advice.map((label) => Object.assign(L.marker(L.GeoJSON.coordsToLatLng(label.at.coordinates)), { label })));
@@ -131,6 +139,8 @@ const switches = [
   bandSwitch("Band: not watched", false, palette.gap, layers.band.unwatchedOpacity, "band unwatched"),
   { title: layers.lost.title, group: lost, swatch: ["", { background: `url(${hatch.image})`, border: `1px solid ${palette.lost}` }] },
   { title: layers.obstacles.title, group: obstacles, swatch: ["", { background: `${palette.obstacle}77`, border: `1px solid ${palette.obstacle}` }] },
+  { title: layers.zones.exemptTitle, group: exempt, swatch: ["", { background: `repeating-linear-gradient(90deg, ${palette.exempt} 0 2px, ${palette.exempt_ground} 2px 5px)` }] },
+  { title: layers.zones.title, group: zones, swatch: ["", { background: palette.zone }] },
   { title: layers.perimeter.title, group: perimeter, swatch: ["line", { background: palette.perimeter, height: "1px" }] },
   ...(layers.spare.rows.length > MOST_SPARES_ON_TOP ? [...spareSwitches(), arcSwitch] : [arcSwitch, ...spareSwitches()]),
   { title: "Bearings", group: bearings, swatch: ["line", { background: palette.selected, height: "1px" }] },
@@ -178,6 +188,15 @@ function nameAdvice(taken) {
   return chosen;
 }
 
+function nameZones(taken) {
+  const view = map.getBounds();
+  const isShown = (marker) => map.hasLayer(layers.zones.exempts[marker.row] ? exempt : zones) && view.contains(marker.getLatLng());
+  for (const marker of zonePlaces.filter(isShown).slice(0, MOST_NAMES)) {
+    const color = layers.zones.exempts[marker.row] ? palette.exempt : palette.zone_name;
+    ADVICE_DISTANCES.some((distance) => placeName(marker, layers.zones.names[marker.row], "name zone", color, distance + 3, taken));
+  }
+}
+
 // Close neighbours share a ring. Returns the rings that show, the longest gap's first.
 function thinRings() {
   const length = (ring) => Number(cell(layers.gaps, ring.row, "length_m"));
@@ -200,6 +219,7 @@ function fitToView() {
   const taken = [...rings.map(({ box }) => box), ...named.map((marker) => around(marker, radius - 1))];
   names.clearLayers();
   for (const { ring } of rings) placeName(ring, layers.gaps.names[ring.row], "name gap", palette.gap, RING_RADIUS, taken);
+  nameZones(taken);
   const advised = nameAdvice(taken);
   for (const marker of named.filter(({ row }) => !advised.has(row))) placeName(marker, layers.selected.rows[marker.row][0], "name", palette.selected, 5, taken);
 }
