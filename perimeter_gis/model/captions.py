@@ -114,7 +114,7 @@ def _bands_text(record: Record) -> str | None:
     """The options' band, and in how many zones it is another."""
     zones = _asking_zones(record)
     usual = [record.options.get(name, 0) for name in ("band_inside", "band_outside")]
-    own = np.count_nonzero((zones[["band_in", "band_out"]].to_numpy() != usual).any(axis=1))
+    own = int((zones[["band_in", "band_out"]].to_numpy() != usual).any(axis=1).sum())
     phrases = [band_text(record), f"as asked in {counted(own, 'zone')}" if own else None]
     return ", and ".join(filter(None, phrases)) or None
 
