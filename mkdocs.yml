@@ -28,6 +28,7 @@ nav:
       - guides/checking.md
       - guides/cameras-and-redundancy.md
       - guides/real-cameras.md
+      - guides/band-and-zones.md
       - guides/budgets.md
       - guides/reshaping.md
       - guides/failures-and-winds.md

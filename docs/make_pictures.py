@@ -77,6 +77,8 @@ if __name__ == "__main__":
     )
     sheet(pg.design(works[0], SAMPLES / "catalogue.csv", setback=12, spacing=20, **ground), "design.png")
     with_and_without_errors()
+    zones = SAMPLES / "works_zones.geojson"
+    sheet(pg.solve(*works, band_inside=9, band_outside=6, zones=zones, **ground), "band_and_zones.png")
     sheet(pg.tradeoff(*sample("island")), "curve.png")
     second_page(blind, "profiles")
     sheet(pg.solve(*corner), "shrunk_sheet.png")
