@@ -16,9 +16,9 @@ from ..errors import InputError
 from ..model.ground import Ground
 from ..model.layers import layers_with
 from ..model.options import Options, Source
-from ..model.provenance import About
+from ..model.origins.provenance import About
+from ..model.origins.snapshot import INPUT_LAYERS, Snapshot
 from ..model.record import Record
-from ..model.snapshot import INPUT_LAYERS, Snapshot
 from ..plan import Plan
 from ..read.feature_names import labels_in
 from ..read.ground.local_files import LocalRasters

@@ -12,7 +12,7 @@ import shapely
 from ..basics.arrays import Ints, Objects
 from ..basics.geometries import drawable
 from ..model.layers import ZONE_COLUMNS
-from ..model.snapshot import plain_cell
+from ..model.origins.snapshot import plain_cell
 from ..read.feature_names import labels_in
 from ..read.layer import geometries_of
 from .held_plan import HeldPlan

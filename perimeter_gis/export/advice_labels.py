@@ -10,8 +10,8 @@ import numpy as np
 import shapely
 
 from ..basics.arrays import Ints, Objects
-from ..model.gap_wording import blocker_names
 from ..model.layers import CANDIDATE
+from ..model.words.gap_wording import blocker_names
 
 _NAMED_IN = {"spare": "nearest_id", "selected": "nearest_id", "obstacles": "blocked_by"}
 """For each layer, the column of `gaps` that names its features."""

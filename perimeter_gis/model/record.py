@@ -22,8 +22,8 @@ from ..version import __version__
 from ..wind import Wind, as_winds
 from .ground import Heights
 from .layers import LAYERS
-from .provenance import About, Profile
-from .snapshot import Snapshot
+from .origins.provenance import About, Profile
+from .origins.snapshot import Snapshot
 
 FORMAT_VERSION = 1
 

@@ -9,7 +9,7 @@ import numpy as np
 
 from ..basics.arrays import Bools, Ints
 from ..coverage.perimeter_coverage import PerimeterCoverage
-from ..coverage.slack import Slack, slack_of
+from ..coverage.what_if.slack import Slack, slack_of
 from ..model.equipment import Equipment
 from ..model.sensors import Sensors
 from ..reshape.lost_ground import Reshaping

@@ -9,9 +9,9 @@ from ..crs.projection import choose_projection
 from ..crs.systems import parse_crs
 from ..model.layers import layers_with
 from ..model.options import Options, Source
-from ..model.provenance import About, Profile
+from ..model.origins.provenance import About, Profile
+from ..model.origins.snapshot import Snapshot
 from ..model.record import Record
-from ..model.snapshot import Snapshot
 from .layer import geometries_of
 from .saved.contradictions import contradictions
 from .saved.damage import Damage, Edit, damage_explained

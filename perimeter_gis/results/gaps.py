@@ -11,17 +11,17 @@ import numpy as np
 
 from ..basics.arrays import Ints
 from ..basics.wording import metres
-from ..coverage.added_height import least_raises
-from ..coverage.added_range import Offer, RangeFinder
-from ..coverage.added_tilt import least_tilts
-from ..coverage.altered_optics import OpticalTrials
-from ..coverage.as_advised import AsAdvised
 from ..coverage.boundary import Boundary
-from ..coverage.gap_needs import Needs, SightTrials
 from ..coverage.sight.line_of_sight import LineOfSight
+from ..coverage.what_if.added_height import least_raises
+from ..coverage.what_if.added_range import Offer, RangeFinder
+from ..coverage.what_if.added_tilt import least_tilts
+from ..coverage.what_if.altered_optics import OpticalTrials
+from ..coverage.what_if.as_advised import AsAdvised
+from ..coverage.what_if.gap_needs import Needs, SightTrials
 from ..errors import CoverageError
-from ..model.gap_wording import describe_gaps, obstacle_names
 from ..model.record import empty_layer
+from ..model.words.gap_wording import describe_gaps, obstacle_names
 from ..pipeline.candidate_state import CandidateState
 from ..pipeline.site_state import Shortfall, SiteState
 from ..solver.demand import Demand

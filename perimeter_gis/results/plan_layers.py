@@ -11,7 +11,7 @@ import shapely
 
 from ..basics.arrays import Floats
 from ..model.layers import layers_with
-from ..model.provenance import UNTITLED, About, Profile
+from ..model.origins.provenance import UNTITLED, About, Profile
 from ..model.record import Record, empty_layer
 from ..pipeline.outcome import Outcome
 from ..solver.stretches import Stretches, pieces_under, rounded_over_seams

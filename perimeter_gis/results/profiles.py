@@ -12,7 +12,7 @@ from ..coverage.boundary import Boundary
 from ..coverage.sight.hidden_stretches import HiddenStretches
 from ..coverage.sight.line_of_sight import LineOfSight
 from ..coverage.sight.terrain.ground_mesh import GroundMesh
-from ..model.provenance import Profile
+from ..model.origins.provenance import Profile
 from ..pipeline.site_state import SiteState
 from ..solver.demand import Demand
 from ..solver.stretches import Stretches, cut_at_seams

@@ -12,9 +12,9 @@ import shapely
 from ..basics.arrays import Objects, as_xy
 from ..model.layers import LAYERS, ZONE_COLUMNS
 from ..model.options import INPUT_OPTIONS, Source
+from ..model.origins.snapshot import INPUT_LAYERS, VERDICT, Snapshot
 from ..model.properties import NUMBERS, PROPERTIES
 from ..model.record import Record
-from ..model.snapshot import INPUT_LAYERS, VERDICT, Snapshot
 from ..pipeline.outcome import Outcome
 from ..pipeline.site_state import SiteState
 from .reshaped_polygons import perimeter_layer

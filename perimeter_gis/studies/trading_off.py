@@ -16,10 +16,10 @@ from ..basics.progress import Deadline, Progress
 from ..basics.wording import metres, share_text
 from ..export.formats.to_csv import write_csv
 from ..export.study_files import PICTURES, check_study_destination
-from ..model.captions import exempt_text, ground_text, reading_lines
 from ..model.keywords import PlanKeywords, shows
 from ..model.options import Source, checked_options
 from ..model.record import Record
+from ..model.words.captions import exempt_text, ground_text, reading_lines
 from ..pipeline.outcome import Outcome
 from ..pipeline.session import Session
 from ..results.plan_layers import record_of

@@ -7,6 +7,7 @@ from scipy.optimize import LinearConstraint, milp
 
 import perimeter_gis as pg
 from benchmarks.plain_sight import Ground
+from perimeter_gis.model.words.captions import assumptions
 from tests import plain_watch
 from tests.random_sites import blob, seeds
 from tests.sight.helpers import is_within, plain_terrain, random_hills, write_raster
@@ -190,3 +191,10 @@ def test_the_advised_tilt_closes_its_gap(tmp_path, seed):
         tilted = sensors.assign(tilt=sensors["tilt"].where(sensors["id"] != gap.nearest_id, gap.tilt))
         along = np.linspace(gap.start_m + 0.002, gap.end_m - 0.002, 50)
         assert not is_within(pg.solve(line, tilted, **options).gaps, along).any()
+
+
+def test_the_assumptions_name_the_night_and_the_top_of_the_target():
+    camera = sensors_at([(-10, 0)], range=90, azimuth=90, fov=30, vfov=30, tilt=10, height=5, night_range=60)
+    said = assumptions(pg.solve(fence(20), camera, night=True, target_top=1.8)._record)
+    assert {"by night", "targets in the picture up to 1.8 m"} <= set(said)
+    assert "by night" not in assumptions(pg.solve(fence(20), camera, night=False)._record)

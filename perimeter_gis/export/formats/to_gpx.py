@@ -7,9 +7,9 @@ from pathlib import Path
 import shapely
 
 from ...basics.wording import metres
-from ...model.captions import cost_and_proof, headline
-from ...model.gap_wording import gap_cures, gap_names
 from ...model.record import Record
+from ...model.words.captions import cost_and_proof, headline
+from ...model.words.gap_wording import gap_cures, gap_names
 from ...version import __version__
 from ..atomic import atomic_write
 from ..lonlat import LonLat

@@ -10,10 +10,10 @@ from typing import Any
 import numpy as np
 import shapely
 
-from ...model.captions import facts, headline, notes, status_text, wind_name
-from ...model.gap_wording import gap_names
 from ...model.layers import DRAWING_ORDER, LAYERS
 from ...model.record import Record
+from ...model.words.captions import facts, headline, notes, status_text, wind_name
+from ...model.words.gap_wording import gap_names
 from ..atomic import atomic_write
 from ..colours import sensor_colours
 from ..lonlat import LonLat

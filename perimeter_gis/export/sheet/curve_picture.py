@@ -11,9 +11,9 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import PercentFormatter, StrMethodFormatter
 
 from ...basics.wording import metres
-from ...model.captions import ground_text
-from ...model.provenance import UNTITLED
+from ...model.origins.provenance import UNTITLED
 from ...model.record import Record
+from ...model.words.captions import ground_text
 from ..styles import palette
 from .lettering import Pen
 from .page import drawn_to, save_pages

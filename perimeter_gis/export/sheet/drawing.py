@@ -16,9 +16,9 @@ from matplotlib.patheffects import withStroke
 from scipy.spatial import KDTree
 
 from ...basics.arrays import Bools, Floats, Ints, Objects, as_points, as_xy
-from ...model.gap_wording import gap_meaning, gap_names
 from ...model.layers import CANDIDATE, PLAN_LAYERS
 from ...model.record import Record
+from ...model.words.gap_wording import gap_meaning, gap_names
 from ..advice_labels import AdviceLabel, advice_labels, longest_first
 from ..colours import footprint_opacity, sensor_colours
 from ..pictures import hillshade

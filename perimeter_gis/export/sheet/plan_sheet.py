@@ -5,10 +5,10 @@ from __future__ import annotations
 from collections.abc import Sequence
 from pathlib import Path
 
-from ...model.captions import bill_lines, facts, headline, notes, tight_line, wind_name
-from ...model.gap_wording import longest_gaps
 from ...model.presentation import Presentation
 from ...model.record import Record
+from ...model.words.captions import bill_lines, facts, headline, notes, tight_line, wind_name
+from ...model.words.gap_wording import longest_gaps
 from ...wind import Wind
 from ..styles import palette
 from .booklet.profile_pages import profile_pages

@@ -8,9 +8,9 @@ from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 
-from ...model.captions import headline, wind_name
-from ...model.provenance import UNTITLED
+from ...model.origins.provenance import UNTITLED
 from ...model.record import Record
+from ...model.words.captions import headline, wind_name
 from ..styles.palette import INK
 from .drawing import Drawing
 from .furniture import arrow_marker

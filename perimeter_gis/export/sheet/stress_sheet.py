@@ -13,8 +13,8 @@ from matplotlib.lines import Line2D
 
 from ...basics.arrays import Floats
 from ...basics.wording import metres
-from ...model.captions import cost_and_proof, status_text
 from ...model.record import Record
+from ...model.words.captions import cost_and_proof, status_text
 from ..styles import palette
 from .artists import draw_lines, middles, outlines
 from .labels import Labeller

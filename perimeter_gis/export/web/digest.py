@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
-from ...model.captions import assumptions, facts, headline, notes, provenance, tight_line, wind_name
-from ...model.gap_wording import longest_gaps
 from ...model.record import Record
+from ...model.words.captions import assumptions, facts, headline, notes, provenance, tight_line, wind_name
+from ...model.words.gap_wording import longest_gaps
 from ..markup import Markup, joined, tag
 from ..styles import palette
 from ..zone_wording import notable_first, zone_lines

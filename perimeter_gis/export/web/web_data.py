@@ -14,10 +14,10 @@ import shapely
 from ...basics.arrays import Objects, as_points
 from ...basics.geometries import as_objects, drawable, only, segment_lines
 from ...errors import InputError
-from ...model.captions import wind_name
-from ...model.gap_wording import gap_meaning, gap_names
 from ...model.layers import LAYERS, PLAN_LAYERS
 from ...model.record import Record
+from ...model.words.captions import wind_name
+from ...model.words.gap_wording import gap_meaning, gap_names
 from ..advice_labels import advice_labels, longest_first
 from ..colours import footprint_opacity, sensor_colours
 from ..lonlat import LonLat

@@ -9,7 +9,7 @@ import os
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from ...model.provenance import UNTITLED
+from ...model.origins.provenance import UNTITLED
 from ...model.record import Record
 from ..atomic import atomic_write
 from ..markup import Markup, tag

@@ -20,8 +20,8 @@ from ...basics.wording import listed, quoted
 from ...crs.projection import Projection, choose_projection
 from ...crs.systems import is_lon_lat, wgs84
 from ...model.layers import ZONE_COLUMNS
+from ...model.origins.snapshot import INPUT_LAYERS, VERDICT, Snapshot, plain_cell
 from ...model.properties import PROPERTIES
-from ...model.snapshot import INPUT_LAYERS, VERDICT, Snapshot, plain_cell
 from ..feature_names import labels_in
 from ..layer import attribute_names, geometries_of, with_geometries
 from ..tables.column_names import columns_meaning

@@ -16,8 +16,8 @@ from ...basics.geometries import LINE, POINT, POLYGON, drawable
 from ...basics.wording import quoted
 from ...crs.systems import is_lon_lat, is_undefined
 from ...model.layers import GAP_ZONE, LAYERS
+from ...model.origins.snapshot import INPUT_LAYERS, plain_cell
 from ...model.record import empty_layer
-from ...model.snapshot import INPUT_LAYERS, plain_cell
 from ..layer import geometries_of, with_geometries
 from .damage import Damage
 from .files import SavedFiles, in_crs_of

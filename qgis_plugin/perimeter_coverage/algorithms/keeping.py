@@ -77,7 +77,7 @@ class Keeping:
         """The plan with what the library cannot know, since it was given features and not layers."""
         record = plan._record
         about = record.about
-        is_untitled = about.title == module("model.provenance").UNTITLED and self.names
+        is_untitled = about.title == module("model.origins.provenance").UNTITLED and self.names
         names = tuple(dict.fromkeys([*about.inputs, *self.names])) if record.summary.get("checked") else self.names
         inputs = tuple(dict.fromkeys([*record.inputs, *self.inputs]))
         about = replace(about, title=self.names[0] if is_untitled else about.title, inputs=names)

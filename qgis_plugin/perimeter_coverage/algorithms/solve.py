@@ -102,7 +102,7 @@ def plan_outputs(prefix: str = "") -> list[Any]:
 def plan_findings(plan: Plan) -> Findings:
     """A plan's figures, and the library's words for it."""
     values = {name: getattr(plan, name.lower()) for name in _FIGURES}
-    captions, record = module("model.captions"), plan._record
+    captions, record = module("model.words.captions"), plan._record
     is_checked = bool(record.summary.get("checked"))
     proof = ", as it stands" if is_checked else "" if plan.optimal else ", not proven"
     name = f"{captions.status_text(record).capitalize()}, cost {plan.cost:,.10g}{proof}"

@@ -61,7 +61,7 @@ class Stress(Algorithm):
         all_is_well = plan.status == "covered" and plan.optimal and not worst and bool(test.table["optimal"].all())
         opening = int(test._opens.sum())
         said = f"{opening:,} of {len(test.table):,} scenarios open a gap"
-        status = module("model.captions").status_text(plan._record)
+        status = module("model.words.captions").status_text(plan._record)
         verdict = Verdict(f"Stress test: {said}", f"{said}. The plan itself is {status}.", str(test), all_is_well)
         return test, Findings.from_verdict(values, verdict, plan.warnings)
 

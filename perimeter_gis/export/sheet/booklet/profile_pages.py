@@ -8,8 +8,8 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from ....model.gap_wording import longest_gaps
-from ....model.provenance import Profile
+from ....model.origins.provenance import Profile
+from ....model.words.gap_wording import longest_gaps
 from ...styles import palette
 from ..page import MARGIN_MM, Page, Paper
 from ..view import POINTS_PER_MM

@@ -10,8 +10,8 @@ from matplotlib.figure import Figure
 
 from ....basics.arrays import Floats, Objects
 from ....errors import InputError
-from ....model.captions import status_text
-from ....model.gap_wording import longest_gaps
+from ....model.words.captions import status_text
+from ....model.words.gap_wording import longest_gaps
 from ...styles import palette
 from ..artists import draw_areas, draw_lines, outlines
 from ..drawing import Drawing

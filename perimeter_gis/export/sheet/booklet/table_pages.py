@@ -10,9 +10,9 @@ import pandas
 from ....basics.arrays import Points, as_points
 from ....crs.systems import full_turn
 from ....crs.utm import mgrs_of
-from ....model.captions import assumptions, notes, provenance, reading_lines
-from ....model.gap_wording import gap_cures
 from ....model.record import Record
+from ....model.words.captions import assumptions, notes, provenance, reading_lines
+from ....model.words.gap_wording import gap_cures
 from ...lonlat import LonLat
 from ...zone_wording import zone_lines
 from ..artists import middles

@@ -11,14 +11,14 @@ import numpy as np
 import pandas
 import shapely
 
-from ..basics.geometries import LINE
-from ..basics.wording import counted, listed, metres, quoted, share_text
-from ..wind import COMPASS_POINTS, Wind
+from ...basics.geometries import LINE
+from ...basics.wording import counted, listed, metres, quoted, share_text
+from ...wind import COMPASS_POINTS, Wind
+from ..properties import PROPERTIES
+from ..record import Record
+from ..units import DEGREES, METRES
 from .gap_wording import blocker_names, describe_gaps
-from .properties import PROPERTIES
-from .record import Record
 from .slack_wording import errors_from_columns, tightness
-from .units import DEGREES, METRES
 
 _IDS_LISTED = 20
 _ZONES_LISTED = 3
@@ -233,6 +233,8 @@ def assumptions(record: Record) -> list[str]:
     found += errors_from_columns(record)
     phrases = {
         "detail": "{:g} pixels a metre",
+        "night": "by night",
+        "target_top": "targets in the picture up to {:g} m",
         "obstacle_height": "obstacle heights: {}",
         "terrain_fill": "missing ground at {:g} m",
         "normalise": "holes straightened by up to {:g} m",

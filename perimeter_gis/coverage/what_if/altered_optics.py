@@ -7,18 +7,18 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..basics.arrays import Floats, Ints, expand_ranges
-from ..basics.progress import Progress
-from ..model.options import Options
-from ..model.sensors import Sensors
-from ..solver.stretches import Stretches, without
-from .boundary import Boundary
-from .optics.cameras import Cameras, has_optics
-from .optics.optical_tests import InPicture, NearEnough
-from .sight.line_of_sight import LineOfSight
-from .watch.across_the_band import AcrossTheBand
-from .zoning.laid_zones import Zoning
-from .zoning.zone_detail import DetailedEnough
+from ...basics.arrays import Floats, Ints, expand_ranges
+from ...basics.progress import Progress
+from ...model.options import Options
+from ...model.sensors import Sensors
+from ...solver.stretches import Stretches, without
+from ..boundary import Boundary
+from ..optics.cameras import Cameras, has_optics
+from ..optics.optical_tests import InPicture, NearEnough
+from ..sight.line_of_sight import LineOfSight
+from ..watch.across_the_band import AcrossTheBand
+from ..zoning.laid_zones import Zoning
+from ..zoning.zone_detail import DetailedEnough
 
 
 @dataclass(frozen=True)

@@ -12,16 +12,16 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ..basics.arrays import Bools, Floats, Ints
-from ..basics.geometries import distance_to_segments
-from ..model.equipment import Equipment
-from ..model.optics import WIDEST_PINHOLE
-from ..model.sensors import Sensors
-from ..solver.stretches import SMALLEST_GAP, merged
-from ..wind import Wind
+from ...basics.arrays import Bools, Floats, Ints
+from ...basics.geometries import distance_to_segments
+from ...model.equipment import Equipment
+from ...model.optics import WIDEST_PINHOLE
+from ...model.sensors import Sensors
+from ...solver.stretches import SMALLEST_GAP, merged
+from ...wind import Wind
+from ..footprints.ellipses import towards
 from .altered_optics import OpticalTrials
 from .altered_sensors import AT_THE_SENSOR_M, Segments, altered, metres_missed
-from .footprints.ellipses import towards
 from .gap_needs import TRIM_M, Needs
 
 _FULL_TURN = 2 * np.pi

@@ -11,10 +11,10 @@ import geopandas
 import numpy as np
 import shapely
 
-from ..basics.arrays import Objects
-from ..basics.geometries import POLYGON
-from ..basics.wording import metres
-from .record import Record
+from ...basics.arrays import Objects
+from ...basics.geometries import POLYGON
+from ...basics.wording import metres
+from ..record import Record
 
 _GAPS_DESCRIBED = 5
 _NO_RANGE_M = 5e-4

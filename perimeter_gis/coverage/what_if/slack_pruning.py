@@ -9,13 +9,13 @@ from __future__ import annotations
 import numpy as np
 import shapely
 
-from ..basics.arrays import Bools, Floats, Points, as_xy
-from ..model.sensors import Sensors
-from ..solver.stretches import SMALLEST_GAP, Stretches, overlaps
-from ..wind import Wind
+from ...basics.arrays import Bools, Floats, Points, as_xy
+from ...model.sensors import Sensors
+from ...solver.stretches import SMALLEST_GAP, Stretches, overlaps
+from ...wind import Wind
+from ..boundary import Boundary
+from ..footprints.mixture import footprints_of
 from .altered_sensors import Segments, altered
-from .boundary import Boundary
-from .footprints.mixture import footprints_of
 from .slack_bounds import most_range_lost, most_turn
 
 _FEWEST_WORTH_PRUNING = 2000

@@ -6,13 +6,13 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ..basics.arrays import Floats, Ints, expand_ranges
-from ..model.sensors import Sensors
-from ..solver.stretches import SMALLEST_GAP, Stretches, merged, overlaps
+from ...basics.arrays import Floats, Ints, expand_ranges
+from ...model.sensors import Sensors
+from ...solver.stretches import SMALLEST_GAP, Stretches, merged, overlaps
+from ..optics.cameras import Cameras
 from .altered_sensors import altered
 from .as_advised import AsAdvised
 from .gap_needs import Needs
-from .optics.cameras import Cameras
 
 _STEPS_DEG = np.array([0, 0.1, 0.2, 0.5, 1, 2, 4, 8, 16])
 """Past the tilt at which the top and the bottom first do, more may be needed for the picture's sides."""

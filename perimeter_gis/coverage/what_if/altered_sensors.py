@@ -10,12 +10,12 @@ from dataclasses import dataclass, fields, replace
 
 import numpy as np
 
-from ..basics.arrays import Bools, Floats, Ints, Points, expand_ranges
-from ..model.sensors import Sensors
-from ..solver.stretches import Stretches, stacked
-from ..wind import Wind
-from .boundary import Boundary
-from .footprints.mixture import footprints_of
+from ...basics.arrays import Bools, Floats, Ints, Points, expand_ranges
+from ...model.sensors import Sensors
+from ...solver.stretches import Stretches, stacked
+from ...wind import Wind
+from ..boundary import Boundary
+from ..footprints.mixture import footprints_of
 
 AT_THE_SENSOR_M = 1e-6
 """A point this near a sensor has no bearing from it."""

@@ -9,10 +9,10 @@ from typing import NamedTuple
 import numpy as np
 import scipy
 
-from ..basics.arrays import Bools, Floats, Ints, as_xy
-from ..model.sensors import Sensors
+from ...basics.arrays import Bools, Floats, Ints, as_xy
+from ...model.sensors import Sensors
+from ..footprints.mixture import Footprints
 from .as_advised import AsAdvised
-from .footprints.mixture import Footprints
 from .gap_needs import Need
 
 _FIRST_BATCH = 2

@@ -17,20 +17,20 @@ from dataclasses import dataclass
 import numpy as np
 import shapely
 
-from ..basics.arrays import Bools, Floats, Ints, as_xy, run_edges
-from ..model.optics import has_picture
-from ..model.options import Options
-from ..model.sensors import Sensors
-from ..solver.demand import Demand
-from ..solver.stretches import SMALLEST_GAP, Stretches, cuts_on, depth_at, merged, overlaps, stacked
-from ..wind import Wind
+from ...basics.arrays import Bools, Floats, Ints, as_xy, run_edges
+from ...model.optics import has_picture
+from ...model.options import Options
+from ...model.sensors import Sensors
+from ...solver.demand import Demand
+from ...solver.stretches import SMALLEST_GAP, Stretches, cuts_on, depth_at, merged, overlaps, stacked
+from ...wind import Wind
+from ..boundary import Boundary
+from ..sight.line_of_sight import LineOfSight
+from ..watch.watching import Watch
 from .altered_optics import OpticalTrials
 from .altered_sensors import Segments, altered, metres_missed
-from .boundary import Boundary
-from .sight.line_of_sight import LineOfSight
 from .slack_bounds import most_range_lost, most_turn
 from .slack_pruning import pruned
-from .watch.watching import Watch
 
 _STEPS_A_UNIT = 1000
 """Slack is rounded down to a thousandth of a degree or a metre."""

@@ -18,14 +18,14 @@ from dataclasses import dataclass
 import numpy as np
 import shapely
 
-from ..basics.arrays import Bools, Floats, Ints, as_xy
-from ..model.sensors import Sensors
-from ..solver.stretches import SMALLEST_GAP, Stretches, overlaps
+from ...basics.arrays import Bools, Floats, Ints, as_xy
+from ...model.sensors import Sensors
+from ...solver.stretches import SMALLEST_GAP, Stretches, overlaps
+from ..sight.eyes import DEEPEST_M
+from ..sight.line_of_sight import LineOfSight
 from .altered_sensors import altered
 from .as_advised import AsAdvised
 from .gap_needs import TRIM_M, Needs, SightTrials
-from .sight.eyes import DEEPEST_M
-from .sight.line_of_sight import LineOfSight
 
 MOST_RAISE_M = 1000.0
 

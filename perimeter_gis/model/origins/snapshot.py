@@ -18,9 +18,9 @@ import pandas
 import shapely
 from pyproj import CRS
 
-from ..basics.arrays import Objects
-from ..basics.geometries import as_objects, drawable
-from ..wind import Wind
+from ...basics.arrays import Objects
+from ...basics.geometries import as_objects, drawable
+from ...wind import Wind
 
 INPUT_LAYERS = {"selected": "sensor_id", "perimeter": None, "obstacles": "label", "mounts": "mount_id", "zones": "name"}
 """The layers that a verdict follows from, each with the column that names its rows."""

@@ -8,14 +8,14 @@ from functools import cached_property
 
 import numpy as np
 
-from ..basics.arrays import Bools, Floats, Ints, Points, expand_ranges, run_edges
-from ..basics.progress import Progress
-from ..solver.demand import Demand
-from ..solver.stretches import SMALLEST_GAP, Stretches, merged, overlaps, stacked
+from ...basics.arrays import Bools, Floats, Ints, Points, expand_ranges, run_edges
+from ...basics.progress import Progress
+from ...solver.demand import Demand
+from ...solver.stretches import SMALLEST_GAP, Stretches, merged, overlaps, stacked
+from ..boundary import Boundary
+from ..sight.hidden_stretches import NO_DATA, HiddenStretches
+from ..sight.line_of_sight import LineOfSight
 from .altered_sensors import Segments
-from .boundary import Boundary
-from .sight.hidden_stretches import NO_DATA, HiddenStretches
-from .sight.line_of_sight import LineOfSight
 
 TRIM_M = 1e-4
 """A gap ends on the edge of some shadow or footprint, where rounding could go either way. This much is ignored."""

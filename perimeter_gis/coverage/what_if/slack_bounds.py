@@ -10,12 +10,12 @@ from functools import partial
 
 import numpy as np
 
-from ..basics.arrays import Bools, Floats, Points
-from ..model.sensors import Sensors
-from ..wind import Wind
+from ...basics.arrays import Bools, Floats, Points
+from ...model.sensors import Sensors
+from ...wind import Wind
+from ..footprints.ellipses import MOST_ECCENTRICITY, towards
+from ..footprints.poses import narrowing_between_turns, poses
 from .altered_sensors import AT_THE_SENSOR_M, Segments
-from .footprints.ellipses import MOST_ECCENTRICITY, towards
-from .footprints.poses import narrowing_between_turns, poses
 
 
 def most_turn(sensors: Sensors, segments: Segments) -> Floats:

@@ -7,8 +7,8 @@ from collections.abc import Iterator
 
 import pandas
 
-from ..basics.wording import quoted
-from .record import Record
+from ...basics.wording import quoted
+from ..record import Record
 
 ERRORS = ("aim_error", "position_error")
 
