@@ -32,7 +32,8 @@ def zones_of(held: HeldPlan) -> geopandas.GeoDataFrame | None:
     if held.snapshot and (given := held.snapshot.zones) is not None:
         before = held.snapshot.layers["zones"]
         rows, source = _unmoved(table["name"], shapes, before)
-        shapes[rows] = geometries_of(given)[source]
+        drawn = geometries_of(given)[source]
+        shapes[rows] = np.where(shapely.is_missing(drawn), shapes[rows], drawn)
         cells["width"][rows] = given["width"].to_numpy()[source]
         for demand, column in ZONE_COLUMNS.items():
             pairs = zip(cells[demand][rows], before[column].to_numpy()[source], strict=True)

@@ -7,10 +7,10 @@ import numpy as np
 import shapely
 
 from ..basics.arrays import Floats, Objects
-from ..basics.geometries import drawable
+from ..basics.geometries import drawable, only
 from ..coverage.boundary import Boundary
 from ..coverage.zoning.laid_zones import Zoning
-from ..crs.projection import Projection
+from ..crs.projection import OFF_THE_MAP, Projection
 from ..model.zones import DEMANDS, Zones
 from ..solver.stretches import SMALLEST_GAP, Stretches, overlaps, rounded_over_seams
 from .frames import frame_of
@@ -36,9 +36,13 @@ def zones_layer(zoning: Zoning, gaps: Stretches, boundary: Boundary, projection:
 
 
 def zones_as_given(zones: Zones, projection: Projection) -> geopandas.GeoDataFrame:
-    """The same rows as they were read: each shape as it was drawn, and each empty cell still empty."""
+    """The same rows as they were read: each shape as it was drawn, and each empty cell still empty.
+
+    A shape that reaches beyond the working plane has no way back, and is left out.
+    """
     columns = {name: getattr(zones, name) for name in (*DEMANDS, "width")}
-    return frame_of(columns, drawable(projection.to_user(zones.shapes)), projection)
+    is_on_the_map = np.abs(shapely.bounds(zones.shapes)).max(axis=1) < OFF_THE_MAP / 1e3
+    return frame_of(columns, drawable(projection.to_user(only(zones.shapes, is_on_the_map))), projection)
 
 
 def _metres_within(zoning: Zoning, stretches: Stretches) -> Floats:

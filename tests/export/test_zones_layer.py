@@ -186,6 +186,13 @@ def test_a_plan_whose_zones_were_all_deleted_has_no_exemption(tmp_path):
     assert (checked.exempt_m, checked.uncovered_m) == pytest.approx((0, 50), abs=0.01)
 
 
+def test_a_zone_with_no_place_on_the_working_plane_does_not_stop_a_check():
+    cliff = with_a_cliff().zones.to_crs(4326).geometry[0]
+    drawn = geopandas.GeoDataFrame({"redundancy": [0, 2]}, geometry=[cliff, shapely.Point(15, 0)], crs=4326)
+    plan = pg.solve(fence(200), sensors_at([(75, 0)], range=75), zones=drawn)
+    assert pg.check(plan).exempt_m == pytest.approx(50, abs=0.01)
+
+
 def test_what_is_given_to_a_check_overrides_the_plans_own(tmp_path):
     zoned().to_file(path := tmp_path / "plan.gpkg")
     assert pg.check(path, zones=with_a_cliff().zones).uncovered_m == pytest.approx(60, abs=0.01)
