@@ -31,7 +31,7 @@ def test_data_flows_one_way():
 def test_the_script_makes_the_samples_that_are_shipped(tmp_path):
     subprocess.run([sys.executable, SAMPLES / "make_samples.py", tmp_path], check=True)
     shipped = [*SAMPLES.glob("*.geojson"), *SAMPLES.glob("feet/*.shp")]
-    assert len(shipped) == 11
+    assert len(shipped) == 13
     assert rasterio.open(tmp_path / "works_terrain.tif").read() == pytest.approx(
         rasterio.open(SAMPLES / "works_terrain.tif").read(), abs=1
     )

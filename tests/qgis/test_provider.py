@@ -21,6 +21,8 @@ QGIS_OWN = {
     "progress",
     "obstacles_layer",
     "obstacles_where",
+    "zones_layer",
+    "zones_where",
 }
 
 

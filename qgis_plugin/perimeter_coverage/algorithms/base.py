@@ -31,6 +31,7 @@ _ELSEWHERE = {
     "where": "the layer's filter",
     "sensors_where": "the layer's filter",
     "obstacles_where": "the layer's filter",
+    "zones_where": "the layer's filter",
     "fallback": '"If the sensors do not suffice" of Cheapest perimeter coverage',
     "layer": "the choice of layer",
     "sensors_layer": "the choice of layer",
