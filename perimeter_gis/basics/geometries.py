@@ -99,6 +99,15 @@ def polygonal(geometry: shapely.Geometry | Objects) -> shapely.Geometry:
     return shapely.multipolygons(parts) if len(parts) else shapely.MultiPolygon()
 
 
+def united(polygons: Objects) -> shapely.Geometry:
+    """The union of valid polygons, many of which may share an edge but for rounding."""
+    try:
+        return shapely.union_all(polygons)
+    except GEOSException:
+        # Snap rounding is slower, and cannot fail.
+        return shapely.union_all(polygons, grid_size=1e-6)
+
+
 def only_polygons(shapes: Objects) -> Objects:
     """Each result of an overlay without the lines and points where shapes only touch."""
     kinds = shapely.GeometryType.POLYGON, shapely.GeometryType.MULTIPOLYGON

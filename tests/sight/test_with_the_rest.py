@@ -3,6 +3,7 @@
 import json
 import zipfile
 
+import geopandas
 import numpy as np
 import pandas
 import pytest
@@ -13,7 +14,7 @@ import perimeter_gis as pg
 from benchmarks import plain_sight
 from perimeter_gis.coverage.sight.line_of_sight import LineOfSight
 from tests.sight.helpers import random_town
-from tests.sites import ORIGIN, SAMPLES, fence, layer, run_cli, sensors_at, square
+from tests.sites import ORIGIN, SAMPLES, UTM, fence, layer, run_cli, sensors_at, square
 
 WALL = layer(LineString([(45, 10), (55, 10)]), name=["Old <wall>"], height=[3])
 TWO = sensors_at([(50, 20), (50, -20)], range=[80, 80], cost=[1, 5], height=[2, 2])
@@ -135,3 +136,12 @@ def test_maps_show_obstacles_and_terrain(tmp_path):
     assert all(word in archive.read("doc.kml").decode() for word in ("GroundOverlay", "Warehouse"))
     assert archive.read("hillshade.png").startswith(b"\x89PNG")
     assert all(word in plan.explore().html for word in ('"hillshade":{', "Warehouse"))
+
+
+def test_shadows_whose_plain_union_fails_are_drawn():
+    """One of the sample's sensors has shadows that meet along an edge but for rounding."""
+    buildings = geopandas.read_file(SAMPLES / "works_buildings.geojson")
+    drawn = pg.check(SAMPLES / "works.geojson", SAMPLES / "works_sensors.geojson", obstacles=buildings).footprints
+    solids = buildings[buildings.geom_type == "Polygon"].to_crs(UTM).buffer(-0.01)
+    assert drawn.is_valid.all()
+    assert not shapely.intersects(drawn.to_crs(UTM).geometry.to_numpy()[:, None], solids.to_numpy()).any()

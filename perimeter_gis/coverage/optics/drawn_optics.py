@@ -10,7 +10,7 @@ import scipy
 import shapely
 
 from ...basics.arrays import Bools, Floats, Ints, Objects, Points, as_xy, slices_of
-from ...basics.geometries import as_objects, mended, only_polygons, polygonal
+from ...basics.geometries import as_objects, mended, only_polygons, polygonal, united
 from ...basics.progress import Progress
 from ...solver.stretches import Axis, Stretches, overlaps
 from ..boundary import Boundary
@@ -30,7 +30,7 @@ def within_optics(outlines: Objects, cameras: Cameras, sensor: Ints, reach: Floa
     for some in slices_of(metres, _METRES_AT_ONCE):
         batch = rows[some]
         for row, parts in zip(batch, _passing_ground(cameras, sensor[batch], reach[batch]), strict=True):
-            allowed = shapely.union_all(parts)
+            allowed = united(parts)
             allowed = allowed.buffer(-margin[row]) if margin[row] else allowed
             outlines[row] = only_polygons(as_objects([outlines[row].intersection(allowed)]))[0]
     return outlines

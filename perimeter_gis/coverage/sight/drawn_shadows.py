@@ -12,7 +12,7 @@ import numpy as np
 import shapely
 
 from ...basics.arrays import Bools, Floats, Objects, Points, as_xy, cross, expand_ranges
-from ...basics.geometries import distance_to_segments, polygonal, polygons_of, segment_lines
+from ...basics.geometries import distance_to_segments, polygonal, polygons_of, segment_lines, united
 from ..footprints.kind import where_positive
 from .eye_view import Viewpoints
 from .line_of_sight import LineOfSight
@@ -70,7 +70,7 @@ def _draw(sight: LineOfSight, sensor: int, reach: float) -> shapely.Geometry:
         parts.append(index.obstacles.shapes[solid[buries_targets]])
     if sight.terrain:
         parts.append(_on_terrain(sight, eye, z[0], low_occluders, _distances(reach, sight.terrain.cell)))
-    return polygonal(shapely.union_all(np.concatenate(parts)))
+    return polygonal(united(np.concatenate(parts)))
 
 
 def _silhouette(index: ObstacleIndex, eyes: Viewpoints, box: Floats) -> tuple[Spans, Floats]:
