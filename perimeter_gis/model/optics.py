@@ -8,20 +8,7 @@ from collections.abc import Mapping
 import numpy as np
 
 from ..basics.arrays import Bools, Floats
-
-STATED_LEVELS = {"detect": 25.0, "observe": 62.5, "recognise": 125.0, "identify": 250.0}
-"""The densities for which a datasheet states distances (DORI), from the lowest. Each is a sensor's property too."""
-
-LEVELS_OF_2025 = {
-    "overview": 20.0,
-    "outline": 40.0,
-    "discern": 80.0,
-    "perceive": 125.0,
-    "characterise": 250.0,
-    "validate": 500.0,
-    "scrutinise": 1500.0,
-}
-"""Those of IEC 62676-4:2025, second-hand."""
+from .units import STATED_LEVELS
 
 WIDEST_FLAT_LENS = 120.0
 """A wider lens is taken to spread its pixels evenly over the angle, not over a plane."""

@@ -17,9 +17,8 @@ import numpy as np
 from ..basics.progress import ProgressCallback
 from ..errors import InputError
 from ..wind import Wind, as_winds
-from .optics import LEVELS_OF_2025, STATED_LEVELS
 from .properties import HEIGHTS_COUNT_WITH, PROPERTIES
-from .units import METRES_PER_UNIT
+from .units import LEVELS_OF_2025, METRES_PER_UNIT, STATED_LEVELS
 
 Source: TypeAlias = Any
 """A path, a GeoDataFrame, a GeoSeries or an open Fiona collection."""

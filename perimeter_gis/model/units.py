@@ -45,6 +45,20 @@ CURRENCIES = _spelled(
 WITH_A_DECIMAL_POINT = frozenset(["$", "£", "¥", "₹", "usd", "gbp", "us$", "aud", "nzd", "inr"])
 """Currencies in which 1.125 is a rate, and not over a thousand."""
 
+STATED_LEVELS = {"detect": 25.0, "observe": 62.5, "recognise": 125.0, "identify": 250.0}
+"""The pixels a metre for which a datasheet states distances (DORI), from the lowest. Each is a property too."""
+
+LEVELS_OF_2025 = {
+    "overview": 20.0,
+    "outline": 40.0,
+    "discern": 80.0,
+    "perceive": 125.0,
+    "characterise": 250.0,
+    "validate": 500.0,
+    "scrutinise": 1500.0,
+}
+"""The densities of IEC 62676-4:2025, second-hand."""
+
 
 def unit_key(text: str) -> str:
     """A unit without its case, spaces, dots, brackets or a leading "in"."""

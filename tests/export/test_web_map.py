@@ -155,7 +155,7 @@ def test_a_large_plan_is_painted_on_a_canvas_with_its_gap(show):
     """
     page.execute_async_script("requestAnimationFrame(() => requestAnimationFrame(arguments[0]))")
     assert page.execute_script(count, palette.channels(palette.GAP)) > 50
-    assert texts(page, ".name") == ["Gap 1: 2.0 m"]
+    assert texts(page, ".name") == ["Gap 1: 2.0 m", "S1250"]
 
 
 @pytest.fixture

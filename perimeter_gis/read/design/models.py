@@ -10,9 +10,10 @@ import numpy as np
 from ...basics.arrays import Bools, Floats, Objects
 from ...basics.wording import listed
 from ...model.equipment import Catalogue
-from ...model.optics import STATED_LEVELS, vfov_from_aspect, with_ranges
+from ...model.optics import vfov_from_aspect, with_ranges
 from ...model.options import Options
 from ...model.properties import NUMBERS
+from ...model.units import STATED_LEVELS
 from ..layer import Layer, attribute_names
 from ..sensors.datasheets import checked_vfov, read_night_range, read_openings, read_pixels, read_stated
 from ..sensors.measures import Measure, MeasureReader, Span

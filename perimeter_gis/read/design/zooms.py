@@ -12,7 +12,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...basics.arrays import Bools, Floats, Ints
-from ...model.optics import STATED_LEVELS, WIDEST_FLAT_LENS, WIDEST_PINHOLE, view_width, zoom_steps
+from ...model.optics import WIDEST_FLAT_LENS, WIDEST_PINHOLE, view_width, zoom_steps
+from ...model.units import STATED_LEVELS
 from ..sensors.measures import Span
 
 

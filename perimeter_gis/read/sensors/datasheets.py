@@ -12,9 +12,9 @@ import numpy as np
 import pandas
 
 from ...basics.arrays import Bools
-from ...model.optics import STATED_LEVELS
 from ...model.options import Options
 from ...model.properties import DETAIL_IS_ASKED_BY
+from ...model.units import STATED_LEVELS
 from ..layer import Layer
 from ..tables.cells import as_cells, clean_text, plain_numbers
 from ..tables.column_names import key_of

@@ -10,9 +10,10 @@ from ...basics.arrays import Bools, Floats, Objects
 from ...basics.limits import LONGEST_RANGE_M
 from ...basics.wording import counted, listed
 from ...errors import InputError
-from ...model.optics import STATED_LEVELS, view_width
+from ...model.optics import view_width
 from ...model.options import Options
 from ...model.properties import NUMBERS
+from ...model.units import STATED_LEVELS
 from ..layer import Layer, attribute_names
 from ..tables.column_names import columns_meaning, describe_columns
 from .measures import Measure, MeasureReader
