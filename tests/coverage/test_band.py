@@ -136,3 +136,12 @@ def test_a_band_is_not_dropped_to_reshape(other):
 def test_a_band_wider_than_the_site_is_named():
     plan = pg.solve(square(20), sensors_at([(10, 10)], range=30), band_inside=50)
     assert (plan.status, "wider than the site" in " ".join(plan.warnings)) == ("covered", True)
+
+
+@pytest.mark.parametrize("radius", [0.0002, 0.002, 0.5])
+def test_a_corner_of_several_close_vertices_keeps_its_whole_fan(radius):
+    """The corners are 70.7 m from the sensor, so 5 m beyond them is out of its range."""
+    site = shapely.box(radius, radius, 100 - radius, 100 - radius).buffer(radius, quad_segs=4)
+    gaps = pg.solve(layer(site), sensors_at([(50, 50)], range=75), band_outside=5).gaps
+    corners = shapely.points(ORIGIN + np.array([(0, 0), (100, 0), (100, 100), (0, 100)]))
+    assert (shapely.distance(corners, gaps.geometry.to_numpy()[:, None]).min(axis=0) < 0.3).all()

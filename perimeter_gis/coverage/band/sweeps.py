@@ -196,14 +196,23 @@ def _fans(sides: Sides, widths: Widths) -> _Fans:
 
 
 def _room_on_the_axis(fans: _Fans, axis: Axis) -> tuple[Floats, Floats]:
-    """The chainage from and to which each fan is laid: around its corner, and at most halfway to the next fan."""
+    """The chainage from and to which each fan is laid, around its corner.
+
+    Fans of corners that are close together push each other apart. Squeezed instead, an unseen one could be too short
+    to count as a gap.
+    """
     ring = axis.ring_at(fans.chainage)
-    halfway = (fans.chainage[:-1] + fans.chainage[1:]) / 2
-    neighbours = np.flatnonzero(ring[:-1] == ring[1:])
-    earliest = axis.start[ring]
-    earliest[neighbours + 1] = halfway[neighbours]
-    latest = axis.end[ring]
-    latest[neighbours] = halfway[neighbours]
     length = np.abs(fans.turn) * fans.width * _CHAINAGE_PER_ARC
-    at = np.maximum(np.minimum(fans.chainage - length / 2, latest - length), earliest)
-    return at, np.minimum(at + length, latest)
+    wanted = np.bincount(ring, length, len(axis.start))
+    room = axis.end - axis.start
+    length *= (room / np.maximum(wanted, room))[ring]
+    laid = np.minimum(wanted, room)
+    # With the fans before it taken out of the axis, each one's start must not be before the last one's.
+    fans_before = np.cumsum(length) - length
+    rings_before = np.cumsum(laid) - laid
+    earliest = (axis.start - rings_before)[ring]
+    start = np.clip(fans.chainage - length / 2 - fans_before, earliest, earliest + (room - laid)[ring])
+    pushed_forward = np.maximum.accumulate(start)
+    pushed_back = np.minimum.accumulate(start[::-1])[::-1]
+    at = np.maximum((pushed_forward + pushed_back) / 2 + fans_before, axis.start[ring])
+    return at, np.minimum(np.minimum(at + length, np.append(at[1:], np.inf)), axis.end[ring])

@@ -126,8 +126,7 @@ class Zoning:
             (
                 takes_some & ~differs & ~restores,
                 "nothing is changed",
-                "Add a column `redundancy`, `detail`, `band_inside` or `band_outside`, with another value than the "
-                "option's.",
+                "Add a column redundancy, detail, band_inside or band_outside, with another value than the option's.",
             ),
             (
                 takes_some & (self.zones.redundancy == 0) & ~exempts_some,
