@@ -12,8 +12,6 @@ from dataclasses import dataclass, field, fields, replace
 from pathlib import Path
 from typing import Any, TypeAlias
 
-import numpy as np
-
 from ..basics.progress import ProgressCallback
 from ..errors import InputError
 from ..wind import Wind, as_winds
@@ -308,7 +306,7 @@ def checked_value(option: Option, value: Any) -> Any:
 
 
 def _flag(option: Option, value: Any) -> bool:
-    word = str(value).strip().lower() if np.isscalar(value) else ""
+    word = str(value).strip().lower()
     if word not in _FLAG_WORDS:
         raise InputError(f"`{option.name}` is {value!r}. Give True or False.")
     return _FLAG_WORDS[word]

@@ -2,6 +2,7 @@
 
 import json
 import sqlite3
+import warnings
 from contextlib import closing
 
 import geopandas
@@ -34,7 +35,11 @@ def change_layer(path, name, change, **how):
         return
     files = {".gpkg": path, ".shp": path.with_name(f"{path.stem}_{name}.shp"), "": path / f"{name}.geojson"}
     layer = {"layer": name} if path.suffix == ".gpkg" else {}
-    change(geopandas.read_file(files[path.suffix], **layer)).to_file(files[path.suffix], **layer, **how)
+    rows = change(geopandas.read_file(files[path.suffix], **layer))
+    with warnings.catch_warnings():
+        # With Fiona, geopandas warns when a change leaves no rows.
+        warnings.filterwarnings("ignore", "You are attempting to write an empty DataFrame")
+        rows.to_file(files[path.suffix], **layer, **how)
 
 
 def as_an_earlier_release(path):
