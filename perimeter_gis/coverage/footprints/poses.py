@@ -47,8 +47,10 @@ def within_circle_at_every_shift(origin: Points, step: Points, radius: Floats, a
     origin = origin * unturn
     axes = axes * unturn
     # Shape (shifts, lines).
-    along = origin.real + _SHIFTS.real[:, None] * axes[0].real + _SHIFTS.imag[:, None] * axes[1].real
-    across = np.abs(origin.imag + _SHIFTS.real[:, None] * axes[0].imag + _SHIFTS.imag[:, None] * axes[1].imag)
+    first_shift = _SHIFTS.real[:, None]
+    second_shift = _SHIFTS.imag[:, None]
+    along = origin.real + first_shift * axes[0].real + second_shift * axes[1].real
+    across = np.abs(origin.imag + first_shift * axes[0].imag + second_shift * axes[1].imag)
     half_chord = np.sqrt(np.maximum(radius - across, 0) * (radius + across))
     return -(along + half_chord).min(axis=0) / length, (half_chord - along).min(axis=0) / length
 

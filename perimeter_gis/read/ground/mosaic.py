@@ -29,7 +29,8 @@ class _Mosaic(Raster):
         highest = np.fmin if self.is_depth else np.fmax
         for tile, place in zip(self.tiles, self.places, strict=True):
             low = np.maximum(wanted[:, :2], place)
-            size = np.minimum(wanted[:, :2] + wanted[:, 2:], place + np.array([tile.rows, tile.columns])) - low
+            tile_end = place + np.array([tile.rows, tile.columns])
+            size = np.minimum(wanted[:, :2] + wanted[:, 2:], tile_end) - low
             met = np.flatnonzero((size > 0).all(axis=1))
             parts = tile.read(np.hstack([low - place, size])[met].tolist(), step) if len(met) else []
             for number, values in zip(met, parts, strict=True):
@@ -68,7 +69,9 @@ def mosaic(tiles: list[Raster], name: str) -> Raster:
     places = []
     for tile, own in zip(tiles, grids, strict=True):
         corners = np.array([[0, tile.columns], [0, tile.rows]])
-        there = np.linalg.solve(grid[:, :2], own[:, :2] @ corners + (own - grid)[:, 2:]) - corners
+        from_origin = own[:, :2] @ corners + (own - grid)[:, 2:]
+        # On a shared grid, both corners are shifted by the same whole number of cells.
+        there = np.linalg.solve(grid[:, :2], from_origin) - corners
         is_alike = (tile.crs, tile.unit, tile.is_depth) == (first.crs, first.unit, first.is_depth)
         if np.abs(there - np.round(there[:, :1])).max() > _OFF_GRID or not is_alike:
             raise InputError(

@@ -120,8 +120,12 @@ class _Virtual(_Stored):
             return [self.only]
         places = np.array([source.window for source in self.vrt.sources], float).reshape(-1, 4)
         is_met = np.zeros(len(places), bool)
+        source_start = places[:, :2]
+        source_end = source_start + places[:, 2:]
         for window in np.array(windows):
-            is_met |= ((places[:, :2] < window[:2] + window[2:]) & (window[:2] < places[:, :2] + places[:, 2:])).all(1)
+            start = window[:2]
+            end = start + window[2:]
+            is_met |= ((source_start < end) & (start < source_end)).all(axis=1)
         return [int(number) for number in np.flatnonzero(is_met)]
 
 

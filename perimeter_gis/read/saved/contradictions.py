@@ -161,7 +161,8 @@ def _of_drawn_lengths(record: Record) -> Iterator[str]:
         lengths = np.bincount(row[line], record.projection.lengths(start, end), len(given))
         slacks = _DRAWN_M * (1 + np.bincount(row[line], minlength=len(given))) + _DRAWN_SHARE * given
         if (odd := np.abs(lengths - given) > slacks).any():
-            yield f"row {odd.argmax() + 1:,} of {name} is {metres(lengths[odd][0])} long, not {metres(given[odd][0])}"
+            first = odd.argmax()
+            yield f"row {first + 1:,} of {name} is {metres(lengths[first])} long, not {metres(given[first])}"
         # A side that was drawn anew is straight in one CRS and bowed in another.
         bow = 0 if record.layers["lost"].empty else 1e-4 * drawn
         course = record.asked if name == "gaps" else perimeter
