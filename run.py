@@ -17,6 +17,22 @@ from pathlib import Path
 ROOT = Path(__file__).resolve().parent
 ENVIRONMENT = ROOT / ".venv"
 PYTHON = ENVIRONMENT / ("Scripts/python.exe" if os.name == "nt" else "bin/python")
+SAMPLES = ROOT / "sample_data"
+SAMPLE_DESIGN = (
+    "design",
+    str(SAMPLES / "works.geojson"),
+    str(SAMPLES / "catalogue.csv"),
+    f"--obstacles={SAMPLES / 'works_buildings.geojson'}",
+    f"--terrain={SAMPLES / 'works_terrain.tif'}",
+    f"--zones={SAMPLES / 'works_zones.geojson'}",
+    "--setback=8",
+    "--spacing=20",
+    "--mount-cost=1300",
+    "--aim-error=1",
+    "--position-error=0.5",
+    "--band-inside=3",
+)
+"""The works, as an installer would design them: paid poles, errors, a gate and a band."""
 
 
 def install(extras: str) -> None:
@@ -42,10 +58,7 @@ def main(arguments: list[str]) -> int:
         return subprocess.call([PYTHON, "-m", "pytest", "-q", "-n", "auto", *arguments[1:]], cwd=ROOT)
     install("")
     if arguments[0] == "sample":
-        names = "works.geojson", "catalogue.csv", "works_buildings.geojson", "works_terrain.tif"
-        works, catalogue, buildings, terrain = (str(ROOT / "sample_data" / name) for name in names)
-        site = [works, catalogue, "--obstacles", buildings, "--terrain", terrain, "--setback", "12", "--spacing", "20"]
-        arguments = ["design", *site, "-o", "plan.gpkg", "-o", "plan.png", *arguments[1:]]
+        arguments = [*SAMPLE_DESIGN, "-o", "plan.gpkg", "-o", "plan.png", "-o", "plan.pdf", *arguments[1:]]
     return subprocess.call([PYTHON, "-m", "perimeter_gis", *arguments])
 
 
