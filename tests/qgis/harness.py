@@ -11,7 +11,10 @@ from pathlib import Path
 
 from tests.sites import ROOT, SAMPLES
 
-PYTHON = "/usr/bin/python3"
+# .ci/current-qgis names a conda environment. Otherwise it is the system's QGIS.
+CONDA = os.environ.get("PERIMETER_TEST_QGIS")
+PREFIX = Path(CONDA or "/usr").resolve()
+PYTHON = PREFIX / "bin/python3"
 INSIDE = Path(__file__).parent / "inside"
 # .ci/install-qgis fills these.
 PACKAGES = Path.home() / ".cache/perimeter-gis/qgis-packages"
@@ -37,12 +40,33 @@ class RunFailed(Exception):
     """Processing refused or stopped a run. The text is what the user reads."""
 
 
+def _program(name):
+    """A program of QGIS. Debian 12's wrapper passes qgis_process a flag that it rejects, so go past that."""
+    return shutil.which(f"{name}.bin", path=PREFIX / "bin") or shutil.which(name, path=PREFIX / "bin")
+
+
+def _installation(*first_on_path):
+    """The variables by which QGIS finds its own parts."""
+    if CONDA:
+        packages = [PREFIX / "share/qgis/python", PREFIX / "share/qgis/python/plugins"]
+        folders = {"QT_PLUGIN_PATH": "plugins", "PROJ_DATA": "share/proj", "GDAL_DATA": "share/gdal"}
+    else:
+        packages = [PACKAGES]
+        folders = {}
+    return {
+        "QGIS_PREFIX_PATH": str(PREFIX),
+        "PATH": f"{PREFIX}/bin:/usr/bin:/bin",
+        "PYTHONPATH": os.pathsep.join(map(str, [*first_on_path, *packages])),
+        **{name: str(PREFIX / folder) for name, folder in folders.items()},
+    }
+
+
 def why_absent():
     """The reason that these tests cannot run here, or None."""
-    if not (Path(PYTHON).exists() and shutil.which("qgis_process")):
+    if not (PYTHON.exists() and _program("qgis_process")):
         return "QGIS is not installed; on Debian, .ci/install-qgis installs it"
     probe = "from importlib.util import find_spec as f; assert f('qgis') and f('geopandas') and f('scipy')"
-    found = subprocess.run([PYTHON, "-c", probe], env={"PYTHONPATH": str(PACKAGES)}, cwd="/", capture_output=True)
+    found = subprocess.run([PYTHON, "-c", probe], env=_installation(), cwd="/", capture_output=True)
     return "QGIS's Python lacks geopandas or scipy; run .ci/install-qgis" if found.returncode else None
 
 
@@ -68,11 +92,11 @@ class Profile:
             "HOME": str(self.home),
             "TMPDIR": str(self.home),
             "XDG_RUNTIME_DIR": str(self.home),
-            "PATH": "/usr/bin:/bin",
             "LANG": "C.UTF-8",
             "TZ": "EST5",
             "QT_QPA_PLATFORM": "offscreen",
-            "PYTHONPATH": os.pathsep.join(map(str, [*first_on_path, PACKAGES])),
+            "PROJ_NETWORK": "OFF",
+            **_installation(*first_on_path),
             **{name: value for name, value in os.environ.items() if name.startswith("OPENBLAS_")},
         }
 
@@ -81,7 +105,7 @@ class Profile:
         settings = self.plugins.parent.parent / "QGIS/QGIS3.ini"
         settings.parent.mkdir(exist_ok=True)
         settings.write_text(_QUIET_DESKTOP)
-        program = shutil.which("qgis.bin") or shutil.which("qgis")
+        program = _program("qgis")
         command = ["xvfb-run", "-a", "-s", "-screen 0 1440x900x24", program, "--nologo", "--noversioncheck", "--code"]
         environment = self.environment() | {"QT_QPA_PLATFORM": "xcb", "SEEN": str(folder), "SAMPLES": str(SAMPLES)}
         run = subprocess.run(
@@ -91,9 +115,8 @@ class Profile:
         return json.loads((folder / "seen.json").read_text())
 
     def qgis_process(self, *arguments):
-        """Run qgis_process. Debian 12's wrapper passes it a flag that it rejects, so go past that."""
-        program = shutil.which("qgis_process.bin") or shutil.which("qgis_process")
-        command = [program, *map(str, arguments)]
+        """Run qgis_process."""
+        command = [_program("qgis_process"), *map(str, arguments)]
         return subprocess.run(command, env=self.environment(), cwd=self.home, capture_output=True, text=True)
 
 

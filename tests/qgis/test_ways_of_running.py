@@ -2,7 +2,6 @@
 
 import json
 import math
-import sys
 
 import geopandas
 import pytest
@@ -10,7 +9,7 @@ import shapely
 
 import perimeter_gis as pg
 from tests import sites
-from tests.qgis.harness import DESKTOP_PYPROJ, Profile, Qgis
+from tests.qgis.harness import CONDA, DESKTOP_PYPROJ, Profile, Qgis
 from tests.qgis.layers import ISLAND, TEMPORARY, chosen, fence, shapes_of, three_sensors
 
 
@@ -74,13 +73,13 @@ def test_a_model_uses_a_layer_and_a_figure(qgis, tmp_path):
 
 @pytest.mark.parametrize("pyproj", ["system", "3.7.2"])
 def test_background_tasks_one_after_another_and_together(profile, pyproj):
-    if pyproj != "system" and sys.executable == "/usr/bin/python3" and not DESKTOP_PYPROJ.exists():
-        pytest.skip("the tree of the second QGIS has only its own pyproj")
-    if pyproj != "system":
-        assert DESKTOP_PYPROJ.exists(), "run .ci/install-qgis"
+    if pyproj == "system" and CONDA:
+        pytest.skip("this QGIS's own pyproj is the other case")
+    first_on_path = [] if pyproj == "system" or CONDA else [DESKTOP_PYPROJ]
+    assert all(folder.exists() for folder in first_on_path), "run .ci/install-qgis"
     speeds = [[0], [2], [4], [6], [1, 3], [5]]
     runs = [[ISLAND | {"WIND_SPEED": s, "WIND_FROM": 0, "OUTPUT": TEMPORARY} for s in together] for together in speeds]
-    with Qgis(profile, *([] if pyproj == "system" else [DESKTOP_PYPROJ])) as qgis:
+    with Qgis(profile, *first_on_path) as qgis:
         rounds = qgis.run_as_tasks("perimeter:solve", runs)
         assert pyproj in ("system", qgis.loaded_modules()["pyproj"][1])
     for together, ended in zip(speeds, rounds, strict=True):

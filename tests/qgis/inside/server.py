@@ -54,7 +54,7 @@ if __name__ == "__main__":
     channel = os.fdopen(os.dup(1), "wb")
     os.dup2(2, 1)
     sys.modules.update(dict.fromkeys(sys.argv[2:]))
-    QgsApplication.setPrefixPath("/usr", True)
+    QgsApplication.setPrefixPath(os.environ["QGIS_PREFIX_PATH"], True)
     application = QgsApplication([], True)
     application.initQgis()
     start(sys.argv[1])
