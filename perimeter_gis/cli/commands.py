@@ -6,6 +6,7 @@ import argparse
 import json
 import sys
 from collections.abc import Callable
+from contextlib import nullcontext
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -18,6 +19,7 @@ from ..model.presentation import Presentation
 from ..pipeline.session import Session
 from ..plan import Plan
 from .arguments import SHOWN_WITH, options_of
+from .signals import Interruptions, stopped_by_ctrl_c
 from .terminal import ProgressLine, with_flags
 
 _VERBS: dict[str, Callable[..., Plan]] = {"solve": solve, "design": design, "check": check}
@@ -26,9 +28,11 @@ _VERBS: dict[str, Callable[..., Plan]] = {"solve": solve, "design": design, "che
 def run_solve(parsed: argparse.Namespace) -> bool:
     """Solve, design or check, write and report."""
     _check_outputs(parsed, partial(check_destination, tiles=parsed.tiles))
-    with ProgressLine() as progress:
+    line = ProgressLine()
+    stopping = stopped_by_ctrl_c(line) if parsed.command == "design" else nullcontext(line)
+    with line, stopping as progress:
         plan = _VERBS[parsed.command](parsed.perimeter, sensors=parsed.sensors, **options_of(parsed, progress))
-        _write(parsed, plan.to_file, progress)
+        _write(parsed, plan.to_file, line)
     _report(parsed, plan)
     return plan.status == "covered"
 
@@ -83,7 +87,7 @@ def run_replay(parsed: argparse.Namespace) -> bool:
 
 def _run_stream(parsed: argparse.Namespace) -> bool:
     from ..studies.replaying import History, Replay, apply_events
-    from .stream import Interruptions, answer_lines
+    from .stream import answer_lines
 
     session = Session(parsed.perimeter, parsed.sensors, checked_options(options_of(parsed, None)))
     first = apply_events(session, [])

@@ -3,10 +3,7 @@
 from __future__ import annotations
 
 import json
-import signal
-import threading
-from collections.abc import Iterable, Iterator
-from contextlib import ExitStack, contextmanager
+from collections.abc import Iterable
 
 import pandas
 
@@ -17,43 +14,10 @@ from ..read.events import COLUMNS, Event, events_in
 from ..read.feature_names import label_of
 from ..results.plan_layers import record_of
 from ..studies.replaying import History, apply_events
+from .signals import Interruptions
 from .terminal import with_flags
 
 _ASK = "plan"
-_STOP_SIGNALS = ("SIGINT", "SIGTERM", "SIGHUP", "SIGBREAK")
-
-
-class Interruptions:
-    """Makes every request to stop a KeyboardInterrupt, but not while the record is being changed or written."""
-
-    def __init__(self) -> None:
-        self._holding = self._waiting = False
-
-    @contextmanager
-    def caught(self) -> Iterator[None]:
-        """Handle the signals within the block. One that is ignored, as under nohup, stays so."""
-        names = _STOP_SIGNALS if threading.current_thread() is threading.main_thread() else ()
-        with ExitStack() as stack:
-            for number in (getattr(signal, name) for name in names if hasattr(signal, name)):
-                if signal.getsignal(number) not in (signal.SIG_IGN, None):
-                    stack.callback(signal.signal, number, signal.signal(number, self._stop))
-            yield
-
-    @contextmanager
-    def held(self) -> Iterator[None]:
-        """Let the block finish first."""
-        self._holding = True
-        try:
-            yield
-        finally:
-            self._holding = False
-        if self._waiting:
-            raise KeyboardInterrupt
-
-    def _stop(self, *_: object) -> None:
-        repeated, self._waiting = self._waiting, True
-        if not (self._holding or repeated):
-            raise KeyboardInterrupt
 
 
 def answer_lines(
