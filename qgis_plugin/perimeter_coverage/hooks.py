@@ -4,15 +4,22 @@ from __future__ import annotations
 
 from dataclasses import dataclass, field
 from datetime import datetime
+from pathlib import Path
 from typing import Any, Protocol
 
 RESULT = "perimeter_coverage/result"
 """The custom property of each layer that a run loads, and of their group."""
 
+PART = "perimeter_coverage/part"
+"""The custom property of a layer that is part of a plan's file. It holds the layer's name in that file."""
+
 
 @dataclass(frozen=True)
 class Verdict:
-    """A run in words: the `name` of its group, a `headline`, and the whole `text`. A replay has its steps' `times`."""
+    """A run in words: the `name` of its group, a `headline`, and the whole `text`.
+
+    A replay has its steps' `times`. A plan has the GeoPackage that its layers are loaded from, as its `plan_file`.
+    """
 
     name: str
     headline: str
@@ -21,6 +28,7 @@ class Verdict:
     title: str = ""
     facts: str = ""
     times: list[datetime] = field(default_factory=list)
+    plan_file: Path | None = None
 
 
 _WAS_EDITED = "This plan was edited, so its verdict no longer holds. Run Check sensors as they stand."
@@ -32,6 +40,9 @@ class Desktop(Protocol):
 
     def layer_to_suggest(self, kinds: list[Any]) -> str | None:
         """The id of a layer to start a dialog with, in place of a result."""
+
+    def prefill(self, algorithm: Any) -> None:
+        """Have an algorithm's dialog start with the site of the current plan."""
 
     def help_url(self, page: str) -> str:
         """The address of a page of the manual."""

@@ -5,7 +5,7 @@ from __future__ import annotations
 import datetime
 import json
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 from qgis.core import (
@@ -79,6 +79,7 @@ def write_table(table: Table, sink: Sink, open_sink: Callable[[Any, Any], tuple[
 
     `open_sink(fields, wkb_type)` creates it. `known` is the user's fields, whose types are kept.
     """
+    table = _with_its_key_first(table)
     fields = _fields(table, known)
     shapes = [_geometry(wkb) for wkb in table.shapes or [None] * len(table)]
     wkb_type = _common_type(shapes, sink.geometry)
@@ -95,6 +96,12 @@ def write_table(table: Table, sink: Sink, open_sink: Callable[[Any, Any], tuple[
     if not writer.flushBuffer():
         raise QgsProcessingException(f"{sink.title} could not be written to {destination}: {writer.lastError()}")
     return destination
+
+
+def _with_its_key_first(table: Table) -> Table:
+    """QGIS 3.44 shifts the values of a GeoPackage between its columns, unless "fid" is the first."""
+    names = sorted(table.columns, key=lambda name: name.lower() != "fid")
+    return replace(table, columns={name: table.columns[name] for name in names})
 
 
 def _fields(table: Table, known: Any) -> Any:

@@ -9,7 +9,7 @@ from __future__ import annotations
 import queue
 import threading
 from collections.abc import Callable
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import Future, ThreadPoolExecutor
 from typing import Any, TypeVar
 
 from .library import pg
@@ -19,6 +19,11 @@ Report = Callable[[float, str], bool]
 
 _POLL_SECONDS = 0.05
 _worker = ThreadPoolExecutor(max_workers=1, thread_name_prefix="Perimeter coverage")
+
+
+def submit(job: Callable[[], Answer]) -> Future[Answer]:
+    """Run a job after any that is under way, and do not wait for it."""
+    return _worker.submit(job)
 
 
 def run_on_worker(job: Callable[[Report], Answer], feedback: Any) -> Answer:

@@ -40,6 +40,7 @@ class Keeping:
     names: tuple[str, ...]
     shown: dict[str, Any]
     sources: dict[str, list[str]]
+    home: Path | None = None
 
     @staticmethod
     def parameters() -> list[Any]:

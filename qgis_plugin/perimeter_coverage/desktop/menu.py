@@ -82,6 +82,9 @@ class Menu:
                 )
         return None
 
+    def prefill(self, algorithm: Any) -> None:
+        """Have an algorithm's dialog start with the site of the current plan."""
+
     def help_url(self, page: str) -> str:
         """The address of a page of the bundled manual."""
         return page_url(page)
