@@ -19,7 +19,7 @@ from qgis.core import (
 )
 
 from .features import as_table, plain, read_features, wkt_of
-from .hooks import RESULT
+from .hooks import PART, RESULT
 from .kinds import Choice, Number, is_blank
 from .library import layers, options, pg
 from .parameters import OFFERED, PROPERTIES
@@ -31,7 +31,10 @@ class Request:
     """What the user asked of an algorithm. `sensors` names the parameter that holds the sensors."""
 
     def __init__(self, algorithm: Any, values: Mapping[str, Any], context: Any, sensors: str) -> None:
-        self._algorithm, self._values, self._context, self._sensors = algorithm, values, context, sensors
+        self.algorithm = algorithm
+        self.values = values
+        self.context = context
+        self._sensors = sensors
         names = [parameter.name() for parameter in algorithm.parameterDefinitions() if parameter.type() == "source"]
         self._sources = {name: self._source(name) for name in names if self.gives(name)}
         self._overrides: dict[str, Any] = {
@@ -66,9 +69,9 @@ class Request:
 
     def raster(self, name: str) -> Any:
         """The raster layer of a parameter."""
-        layer = self._algorithm.parameterAsRasterLayer(self._values, name, self._context)
+        layer = self.algorithm.parameterAsRasterLayer(self.values, name, self.context)
         if layer is None or not layer.isValid():
-            raise pg.InputError(self._algorithm.invalidRasterError(self._values, name))
+            raise pg.InputError(self.algorithm.invalidRasterError(self.values, name))
         return layer
 
     def files(self) -> dict[str, list[Path]]:
@@ -82,7 +85,7 @@ class Request:
     def _layers(self) -> dict[str, list[Any]]:
         found = {name: [self.layer(name)] for name in (*self._sources, "TERRAIN", "SURFACE") if self.gives(name)}
         if self.gives("OBSTACLES"):
-            found["OBSTACLES"] = self._algorithm.parameterAsLayerList(self._values, "OBSTACLES", self._context)
+            found["OBSTACLES"] = self.algorithm.parameterAsLayerList(self.values, "OBSTACLES", self.context)
         return {name: [layer for layer in some if layer is not None] for name, some in found.items()}
 
     def layer_names(self) -> tuple[str, ...]:
@@ -96,24 +99,18 @@ class Request:
 
     def layer(self, name: str) -> Any:
         """The layer of a parameter, also where only its selection is used; or None."""
-        value = self._values.get(name)
+        value = self.values.get(name)
         value = value.source.staticValue() if isinstance(value, QgsProcessingFeatureSourceDefinition) else value
-        return self._algorithm.parameterAsLayer({name: value}, name, self._context) if self._has(name) else None
+        return self.algorithm.parameterAsLayer({name: value}, name, self.context) if self._has(name) else None
 
     def results_among_inputs(self, meant: Collection[str] = ()) -> list[str]:
         """A warning for each input that an earlier run made, unless that is `meant`. It is easily picked by mistake."""
-        warnings = []
-        for name, source in self._sources.items():
-            layer, fields = self.layer(name), set(source.fields().names())
-            is_part_of_a_plan = any(
-                set(layers.LAYERS[one].columns_given(fields)) <= fields for one in ("selected", "spare", "arcs", "gaps")
-            )
-            if name not in meant and (is_part_of_a_plan or (layer and layer.customProperty(RESULT))):
-                warnings.append(
-                    f"`{name.lower()}` is a result of an earlier run, so it may hold only a part of your own layer. "
-                    "Any proof is for that part alone."
-                )
-        return warnings
+        return [
+            f"`{name.lower()}` is a result of an earlier run, so it may hold only a part of your own layer. "
+            "Any proof is for that part alone."
+            for name, source in self._sources.items()
+            if name not in meant and _is_an_excerpt(source, self.layer(name))
+        ]
 
     def options(self, table: Collection[str] = options.OPTIONS) -> dict[str, Any]:
         """The library's keywords, except those that are layers. None stands for the default."""
@@ -122,15 +119,15 @@ class Request:
 
     def gives(self, name: str) -> bool:
         """Whether the user named an optional layer, be it an input or a destination."""
-        return not is_blank(self._values.get(name))
+        return not is_blank(self.values.get(name))
 
     def file(self, name: str) -> str | None:
         """Where to write an optional file, if anywhere."""
-        return self._algorithm.parameterAsFileOutput(self._values, name, self._context) if self.gives(name) else None
+        return self.algorithm.parameterAsFileOutput(self.values, name, self.context) if self.gives(name) else None
 
     def input_file(self, name: str) -> str | None:
         """The path of an optional file to read."""
-        return self._algorithm.parameterAsFile(self._values, name, self._context) if self.gives(name) else None
+        return self.algorithm.parameterAsFile(self.values, name, self.context) if self.gives(name) else None
 
     def listed(self, name: str) -> list[Any]:
         """The items of a list, or of a text with commas, semicolons or spaces between them."""
@@ -140,19 +137,19 @@ class Request:
         return [] if value is None else list(value) if isinstance(value, list | tuple) else [value]
 
     def _has(self, name: str) -> bool:
-        return self._algorithm.parameterDefinition(name) is not None
+        return self.algorithm.parameterDefinition(name) is not None
 
     def _source(self, name: str) -> Any:
-        source = self._algorithm.parameterAsSource(self._values, name, self._context)
+        source = self.algorithm.parameterAsSource(self.values, name, self.context)
         if source is None:
-            raise pg.InputError(self._algorithm.invalidSourceError(self._values, name))
+            raise pg.InputError(self.algorithm.invalidSourceError(self.values, name))
         return source
 
     def _several(self, name: str) -> list[Any]:
         """QGIS's own list would leave out a layer that does not load, and its buildings would block nothing."""
-        value = self._values[name]
+        value = self.values[name]
         items = value if isinstance(value, list | tuple) else [value]
-        sources = [QgsProcessingUtils.variantToSource(item, self._context) for item in items]
+        sources = [QgsProcessingUtils.variantToSource(item, self.context) for item in items]
         if None in sources:
             raise pg.InputError(
                 f"`{name.lower()}`: {items[sources.index(None)]} could not be loaded as a vector layer."
@@ -160,13 +157,13 @@ class Request:
         return sources
 
     def _table(self, name: str, source: Any, feedback: Any) -> Table:
-        request, crs, transformations = QgsFeatureRequest(), source.sourceCrs(), self._context.transformContext()
+        request, crs, transformations = QgsFeatureRequest(), source.sourceCrs(), self.context.transformContext()
         # A datum transformation that the project names decides where the user sees the features.
         if self.crs.isValid() and transformations.hasTransform(crs, self.crs):
             request.setDestinationCrs(crs := self.crs, transformations)
         features = read_features(source, request, feedback)
         # A selection comes in no fixed order, and the default ids are row numbers.
-        value = self._values[name]
+        value = self.values[name]
         if isinstance(value, QgsProcessingFeatureSourceDefinition) and value.selectedFeaturesOnly:
             features.sort(key=lambda feature: feature.id())
         # Features that are not saved yet come first, counting down from -1. In the attribute table they come last.
@@ -180,7 +177,7 @@ class Request:
             return self._property(name)
         if name == "WIND":
             return self._winds()
-        value, parameter = self._value(name), self._algorithm.parameterDefinition(name)
+        value, parameter = self._value(name), self.algorithm.parameterDefinition(name)
         if value is None:
             return None
         if name == "CRS" or isinstance(value, QgsCoordinateReferenceSystem):
@@ -194,14 +191,14 @@ class Request:
         return _as_number(value) if isinstance(parameter, Number) else value
 
     def _value(self, name: str) -> Any:
-        value = self._values.get(name)
+        value = self.values.get(name)
         if isinstance(value, QgsProperty):
-            value, _ = value.value(self._context.expressionContext())
+            value, _ = value.value(self.context.expressionContext())
         return None if is_blank(value) else plain(value)
 
     def _crs(self, name: str, value: Any) -> Any:
         """Text that QGIS makes nothing of goes on to the library, which knows more forms, or refuses it."""
-        wkt = wkt_of(self._algorithm.parameterAsCrs(self._values, name, self._context))
+        wkt = wkt_of(self.algorithm.parameterAsCrs(self.values, name, self.context))
         return wkt if wkt or isinstance(value, QgsCoordinateReferenceSystem) else value
 
     def _property(self, name: str) -> Any:
@@ -226,7 +223,7 @@ class Request:
     def _evaluator(self, name: str, source: Any) -> Callable[[Any], Any]:
         """QGIS's own evaluation turns a failure into NULL, which would pass for "use the default"."""
         expression = QgsExpression(self._overrides[name].asExpression())
-        scope = self._algorithm.createExpressionContext(self._values, self._context, source)
+        scope = self.algorithm.createExpressionContext(self.values, self.context, source)
         scope.setFields(source.fields())
 
         def check(where: str) -> None:
@@ -242,6 +239,14 @@ class Request:
         expression.prepare(scope)
         check("")
         return evaluate
+
+
+def _is_an_excerpt(source: Any, layer: Any) -> bool:
+    """Whether a run made an input. A plan's own perimeter, zones and obstacles are there to be used again."""
+    fields = set(source.fields().names())
+    if any(set(layers.LAYERS[name].columns_given(fields)) <= fields for name in ("selected", "spare", "arcs", "gaps")):
+        return True
+    return bool(layer and layer.customProperty(RESULT) and not layer.customProperty(PART))
 
 
 def _varies(value: Any) -> bool:

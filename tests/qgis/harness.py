@@ -100,8 +100,8 @@ class Profile:
             **{name: value for name, value in os.environ.items() if name.startswith("OPENBLAS_")},
         }
 
-    def visit(self, folder):
-        """Run inside/visit.py in the real desktop, and return what it saw. Its screenshots are left in `folder`."""
+    def visit(self, folder, script="visit.py"):
+        """Run a script of inside/ in the real desktop, and return what it saw. It leaves screenshots in `folder`."""
         settings = self.plugins.parent.parent / "QGIS/QGIS3.ini"
         settings.parent.mkdir(exist_ok=True)
         settings.write_text(_QUIET_DESKTOP)
@@ -109,7 +109,7 @@ class Profile:
         command = ["xvfb-run", "-a", "-s", "-screen 0 1440x900x24", program, "--nologo", "--noversioncheck", "--code"]
         environment = self.environment() | {"QT_QPA_PLATFORM": "xcb", "SEEN": str(folder), "SAMPLES": str(SAMPLES)}
         run = subprocess.run(
-            [*command, INSIDE / "visit.py"], env=environment, cwd=self.home, capture_output=True, timeout=400
+            [*command, INSIDE / script], env=environment, cwd=self.home, capture_output=True, timeout=900
         )
         assert (folder / "seen.json").exists(), run.stderr.decode()
         return json.loads((folder / "seen.json").read_text())

@@ -133,6 +133,8 @@ class Algorithm(QgsProcessingAlgorithm):
             self.addParameter(parameter)
         for output in self.values():
             self.addOutput(output)
+        if hooks.desktop:
+            hooks.desktop.prefill(self)
 
     def canExecute(self) -> tuple[bool, str]:
         reason = complaint()

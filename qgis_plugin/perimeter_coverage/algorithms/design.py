@@ -30,6 +30,7 @@ class Design(Solve):
     )
     PAGE = "guides/design"
     SINKS = (*PLAN_SINKS, Sink.of("mounts", "MOUNTS_USED"), Sink("BILL", "bill", "Bill", "NoGeometry"))
+    TAKES_RESULTS = True
 
     def inputs(self) -> list[Any]:
         everyday = ("CATALOGUE", "MOUNTS", "SPACING", "MOUNT_COST", "DETAIL", "OBSTACLES", "TERRAIN")

@@ -82,7 +82,8 @@ class Solve(Algorithm):
         (keeping := keywords.pop("keeping")).check()
         plan = keeping.named(self.plan(frames, keywords))
         findings = plan_findings(plan)
-        return plan, replace(findings, values=findings.values | keeping.write(plan))
+        verdict = findings.verdict and replace(findings.verdict, plan_file=keeping.home)
+        return plan, replace(findings, values=findings.values | keeping.write(plan), verdict=verdict)
 
     def plan(self, frames: Mapping[str, Any], keywords: dict[str, Any]) -> Plan:
         """Call the library."""
