@@ -24,7 +24,10 @@ from ..coverage.optics.view_pieces import Viewers
 from ..model.sensors import Sensors
 
 _MARGIN_DEG = 0.06
-"""Room at the top and the bottom, so that a tilt can be rounded to a tenth of a degree."""
+"""Room at the top and the bottom, so that a tilt can be rounded to a tenth of a degree.
+
+More would cost sensors. `settable_tilts` finds room for the installer afterwards, where that is free.
+"""
 
 _MOST_WINDOWS = 12
 _NOTICEABLE_SIDE_LOSS = 0.97

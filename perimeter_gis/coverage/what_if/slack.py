@@ -29,6 +29,7 @@ from ..sight.line_of_sight import LineOfSight
 from ..watch.watching import Watch
 from .altered_optics import OpticalTrials
 from .altered_sensors import Segments, altered, metres_missed
+from .layout import Layout
 from .slack_bounds import most_range_lost, most_turn
 from .slack_pruning import pruned
 
@@ -99,6 +100,36 @@ def slack_of(
     if len(drawn := np.flatnonzero(is_drawn)):
         lost[drawn] = _room_within(altered(on, drawn), critical.of(drawn))
     return Slack(turn, lost)
+
+
+def tilt_slack(layout: Layout) -> tuple[Floats, Floats]:
+    """How far each camera alone may tilt up, and how far down, before a gap opens or grows. Both are in degrees.
+
+    They are NaN for a sensor that has no picture, or that the plan could do without.
+    """
+    sensors = layout.sensors
+    critical = merged(*stacked(critical_stretches(layout.demand)))
+    cameras = np.intersect1d(np.flatnonzero(has_picture(sensors.values)), critical.owner)
+    specification = layout.watch.specification
+    # On level ground a pinhole's picture is convex. A panorama has a hole under it.
+    is_convex = not (layout.sight and layout.sight.terrain) and (sensors.fov[cameras] < 180).all()
+    lines = [layout.watch.boundary, *specification.edges, *(() if is_convex else specification.parallels)]
+    optics = OpticalTrials(lines, layout.sight, layout.options)
+    # Each camera comes twice: tilting up, and tilting down.
+    camera = np.tile(cameras, 2)
+    downward = np.repeat([-1, 1], len(cameras))
+
+    def holds(trials: Ints, degrees: Floats) -> Bools:
+        row = camera[trials]
+        copies = altered(sensors, row, tilt=sensors.tilt[row] + downward[trials] * degrees)
+        return optics.metres_missed(copies, row, critical, row) < _ROUNDING_M
+
+    to_the_vertical = 90 - downward * sensors.tilt[camera]
+    slack = np.full((2, len(sensors)), np.nan)
+    slack[:, cameras] = _until_the_first_failure(np.minimum(sensors.vfov[camera], to_the_vertical), holds).reshape(
+        2, -1
+    )
+    return slack[0], slack[1]
 
 
 def critical_stretches(watch: Demand) -> list[Stretches]:
