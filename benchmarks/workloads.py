@@ -98,6 +98,19 @@ def wavy_ring(length: float) -> shapely.Polygon:
     return shapely.Polygon(ORIGIN + radius[:, None] * np.column_stack([np.cos(angle), np.sin(angle)]))
 
 
+def harbour(length: float, seed: int) -> shapely.Polygon:
+    """A round quay of this length, with piers side by side all along it, about 75 m apart and up to 250 m long."""
+    rng = np.random.default_rng(seed)
+    radius = length / (2 * np.pi)
+    count = round(length / 75)
+    pitch = rng.uniform(0.5, 1.5, count)
+    outwards = np.exp(2j * np.pi * np.cumsum(pitch) / pitch.sum())[:, None]
+    reach = radius + rng.uniform(40, 250, (count, 1)) * [0, 1, 1, 0]
+    aside = rng.uniform(3, 15, (count, 1)) * [-1, -1, 1, 1]
+    corners = ((reach + 1j * aside) * outwards).ravel()
+    return shapely.Polygon(ORIGIN + np.column_stack([corners.real, corners.imag]))
+
+
 def comb(teeth: int, length: float, pitch: float) -> shapely.Polygon:
     """A comb, whose teeth let every sensor see many stretches."""
     spine = shapely.box(0, -pitch, teeth * pitch, 0)
