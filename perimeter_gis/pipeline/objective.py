@@ -56,7 +56,7 @@ def choose_sensors(
         choice = _unchanged_if_as_good(state, choice, was_on)
     if choice.optimal or PRICES_TOO_FAR_APART in choice.notes:
         return choice
-    note = f"The search stopped at the `time_limit` of {options.time_limit:g} s, before the plan was proven the best."
+    note = f"{deadline.ending()}, before the plan was proven the best."
     return replace(choice, notes=(*choice.notes, note))
 
 
