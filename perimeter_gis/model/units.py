@@ -14,15 +14,19 @@ def _spelled(*groups: tuple[float, str]) -> dict[str, float]:
 
 
 METRES = _spelled(
-    (1.0, "m metre metres meter meters mtr mtrs"),
+    (1.0, "m metre metres meter meters mtr mtrs mètre mètres"),
     (METRES_PER_UNIT["km"], "km kms kilometre kilometres kilometer kilometers"),
     (METRES_PER_UNIT["ft"], "ft foot feet '"),
     (METRES_PER_UNIT["mi"], "mi mile miles"),
     (METRES_PER_UNIT["nmi"], "nmi nm nauticalmile nauticalmiles"),
     (0.9144, "yd yds yard yards"),
+    (0.0254, 'inch inches "'),
     (0.01, "cm centimetre centimetres centimeter centimeters"),
     (0.001, "mm millimetre millimetres millimeter millimeters"),
 )
+IMPERIAL = frozenset(METRES[unit] for unit in ("inch", "ft", "yd", "mi"))
+"""Whoever measures in one of these may well give a bare height in feet."""
+
 DEGREES = _spelled(
     (1.0, "° deg degs degree degrees °t degt degtrue degreestrue true"),
     (180 / math.pi, "rad radian radians"),
@@ -61,5 +65,6 @@ LEVELS_OF_2025 = {
 
 
 def unit_key(text: str) -> str:
-    """A unit without its case, spaces, dots, brackets or a leading "in"."""
-    return re.sub(r"^\W*in\s+|[\s.()\[\]]", "", text.casefold())
+    """A unit without its case, spaces, dots, brackets or a leading "in". Only by itself is "in" an inch."""
+    key = re.sub(r"^\W*in\s+|[\s.()\[\]]", "", text.casefold())
+    return "inch" if key == "in" else key

@@ -17,7 +17,7 @@ from ..feature_names import labels_in, why_not_ids
 from ..layer import Layer, attribute_names
 from ..sensors.measures import MeasureReader
 from ..sensors.property_columns import find_property, is_datasheet_value, is_number, is_property_name
-from ..sensors.unused_columns import reading_of
+from ..sensors.unused_columns import reading_of, unread_columns
 from ..sources import existing_path, is_path, own_copy
 from ..tables.column_names import describe_columns, stem_of, words_of
 from ..tables.faults import Faults
@@ -66,7 +66,9 @@ def read_catalogue(
     wanted = [name for name in _OF_A_MODEL if not options.lacks(NUMBERS[name].needs)]
     if options.lacks(DETAIL_IS_ASKED_BY):
         wanted.remove("pixels")
-    reading = reading_of(layer, wanted, None if beside_sensors else options.properties, warnings)
+    unread = unread_columns(layer, "catalogue", options) | reader.passed_over
+    reading = reading_of(layer, wanted, None if beside_sensors else options.properties, warnings, unread)
+    reading = replace(reading, bare=reader.bare)
     return some_of(catalogue, ~dominated(catalogue, is_zoom, options)), layer.path, reading
 
 

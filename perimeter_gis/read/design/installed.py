@@ -17,7 +17,7 @@ from ...crs.projection import Projection
 from ...errors import InputError
 from ...model.equipment import Catalogue, Equipment, Mounts
 from ...model.options import Options
-from ...model.properties import NUMBERS, READABLE, Reading
+from ...model.properties import NUMBERS, READABLE
 from ...model.sensors import Sensors
 from ..feature_names import labels_in
 from ..layer import Layer, attribute_names, geometries_of, with_geometries
@@ -158,4 +158,4 @@ def _with_other_columns(sensors: Sensors, layer: Layer) -> Sensors:
     kept = [name for name in attribute_names(table) if name.strip() not in given_anew]
     table = with_geometries(pandas.DataFrame(table[kept]), geometries_of(table), table.crs)
     columns = {**read, **{name: name for name in _EQUIPMENT if name in layer.frame}}
-    return replace(sensors, table=table, reading=Reading(columns, sensors.reading.unused))
+    return replace(sensors, table=table, reading=replace(sensors.reading, columns=columns))

@@ -21,7 +21,7 @@ from ..feature_names import feature_names, label_columns
 from ..layer import Layer
 from ..sensors.measures import MeasureReader
 from ..sensors.property_columns import has_named_column
-from ..sensors.unused_columns import reading_of
+from ..sensors.unused_columns import reading_of, unread_columns
 from ..tables.faults import Faults
 
 MOST_CANDIDATES = 50_000
@@ -47,7 +47,9 @@ def given_mounts(
         reader.refuse(measure, measure.values < 0, "is negative", "Give zero or more, or leave the cell empty.")
     faults.raise_any()
     layer.used.update(zip(["id"], label_columns(layer.frame), strict=False))
-    reading = reading_of(layer, ["cost", "height", "position_error"], None, warnings)
+    unread = unread_columns(layer, "mounts", options) | reader.passed_over
+    reading = reading_of(layer, ["cost", "height", "position_error"], None, warnings, unread)
+    reading = replace(reading, bare=reader.bare)
     shapes, row = single_parts(layer.geometries)
     shapes = projection.to_metres(shapes, layer.crs)
     position, shape = _filled(shapes, _STRAIGHT_M, kinds, options.spacing)

@@ -15,8 +15,8 @@ from ...basics.arrays import Bools, Floats, Objects
 from ...basics.wording import listed, quoted
 from ...errors import InputError
 from ...model.options import Options
-from ...model.properties import READABLE
-from ...model.units import CURRENCIES, DOUBTFUL_ANGLES, METRES, METRES_PER_UNIT, PIXELS, unit_key
+from ...model.properties import READABLE, Plausible
+from ...model.units import CURRENCIES, DOUBTFUL_ANGLES, IMPERIAL, METRES, METRES_PER_UNIT, PIXELS, unit_key
 from ..layer import Layer, attribute_names
 from ..tables.angles import parse_aims
 from ..tables.cells import (
@@ -28,20 +28,26 @@ from ..tables.cells import (
     points_in_doubt,
     says_nothing,
 )
-from ..tables.column_names import key_of
+from ..tables.column_names import key_of, unit_within
 from ..tables.datasheet_cells import ends_of, in_two
 from ..tables.faults import Faults
-from .property_columns import Given, find_property, is_datasheet_value, is_direction, unit_column
+from .property_columns import Given, find_property, is_datasheet_value, is_direction, sizes_among, unit_column
+
+_OF_OPENSTREETMAP = frozenset(["osm_id", "@id", "man_made", "highway", "surveillance:type", "camera:type"])
 
 
 @dataclass(frozen=True)
 class Measure:
-    """A property's value for each sensor: NaN where it is empty, bad or does not apply."""
+    """A property's value for each sensor: NaN where it is empty, bad or does not apply.
+
+    A length `is_bare` if nothing gave its unit.
+    """
 
     values: Floats
     empty: Bools
     given: Given | None = None
     metric: bool = True
+    is_bare: bool = False
 
     def without(self, rows: Bools) -> Measure:
         """The same, with no value in some rows."""
@@ -52,7 +58,7 @@ class Measure:
         if other.given is None:
             return self
         values = np.where(np.isnan(self.values), other.values, self.values)
-        return Measure(values, self.empty & other.empty, self.given or other.given, self.metric)
+        return Measure(values, self.empty & other.empty, self.given or other.given, self.metric, self.is_bare)
 
 
 @dataclass(frozen=True)
@@ -89,10 +95,17 @@ class MeasureReader:
     def __init__(self, layer: Layer, options: Options, faults: Faults, warnings: list[str]) -> None:
         self._layer, self._options, self._faults, self._warnings = layer, options, faults, warnings
         self._count = len(layer.frame)
+        self._bare: dict[str, None] = {}
+        self._feet: list[str] = []
+        self.passed_over: dict[str, str] = {}
+        """The columns that have a property's name but another meaning, each with its warning."""
 
     def find(self, option: str) -> Given | None:
         """The column or the one value that a property has."""
-        return find_property(self._layer, option, self._options.value(option), is_datasheet_value)
+        value = self._options.value(option)
+        sizes = sizes_among(self._layer, READABLE[option]) if value is None else {}
+        self.passed_over |= sizes
+        return find_property(self._layer, option, value, is_datasheet_value, sizes)
 
     def any_kind(self, option: str, rows: Bools, beside: Measure | None = None) -> Measure:
         """A property that is read like any other of its units."""
@@ -153,12 +166,46 @@ class MeasureReader:
         stated = self._stated_length_unit(given)
         units = self._cell_units(given, parsed)
         self._note_points(given, parsed)
+        if stated is None and units is not None and self._takes_bare_for_metres(given):
+            units = self._with_metres(given, units, parsed.values)
         sizes, faults = _length_sizes(units, stated, parsed.values)
+        if not IMPERIAL.isdisjoint(np.unique(sizes).tolist()):
+            self._feet.append(given.where)
         is_bare = (stated is None and units is None) and bool(np.any(parsed.values > 0))
-        if is_bare and beside and beside.given and not beside.metric and READABLE[given.option].in_range_unit:
-            self._refuse_or_note_bare(given, beside.given)
+        if is_bare:
+            self._doubt_bare(given, beside)
         metres = Parsed(parsed.values * sizes, faults | parsed.faults)
-        return self.checked(given, metres, rows, metric=bool(np.all(sizes == 1)))
+        length = replace(self.checked(given, metres, rows, metric=bool(np.all(sizes == 1))), is_bare=is_bare)
+        if limits := READABLE[given.option].plausible:
+            self._doubt_implausible(given, length.values, limits)
+        return length
+
+    @property
+    def bare(self) -> tuple[str, ...]:
+        """The lengths so far whose columns had no unit."""
+        return tuple(self._bare)
+
+    def _takes_bare_for_metres(self, given: Given) -> bool:
+        """OpenStreetMap says that it is. And an obstacle that is read too tall only hides more."""
+        names = attribute_names(self._layer.frame)
+        return given.option == "obstacle_height" or not _OF_OPENSTREETMAP.isdisjoint(names)
+
+    def _with_metres(self, given: Given, units: Objects, values: Floats) -> Objects:
+        is_bare = (units == "") & (values > 0)
+        if is_bare.any() and any(METRES.get(unit, 1) != 1 for unit in set(units)):
+            self._warnings.append(
+                f"{self._layer.label}: {given.where} is not all in metres, but a number with no unit was read in "
+                f"metres, as in OpenStreetMap: {self._faults.named(is_bare)}."
+            )
+        return np.where(is_bare, "m", units)
+
+    def _doubt_implausible(self, given: Given, metres: Floats, limits: Plausible) -> None:
+        too_low = (metres > 0) & (metres < limits.least)
+        for rows, cure in ((too_low, limits.below), (metres > limits.most, limits.above)):
+            if rows.any():
+                which = f" for {self._faults.named(rows)}" if given.column else ""
+                values = listed([f"{value:,.4g}" for value in pandas.unique(metres[rows])[:3]])
+                self._warnings.append(f"{self._layer.label}: {given.where} was read as {values} m{which}. {cure}")
 
     def direction(self, option: str = "azimuth") -> tuple[Given | None, Parsed, Floats]:
         """Directions in degrees, and the widths of those that are spans. Bad cells are left to `checked`."""
@@ -294,6 +341,23 @@ class MeasureReader:
                 f"column {name!r}: {listed(sorted(set(units) - {''}))}."
             )
         return np.asarray(units[codes])
+
+    def _doubt_bare(self, given: Given, reach: Measure | None) -> None:
+        """A length with no unit may be in that of its neighbours."""
+        if given.column:
+            self._bare[given.option] = None
+        if READABLE[given.option].in_range_unit:
+            if reach and reach.given and not reach.metric:
+                self._refuse_or_note_bare(given, reach.given)
+        elif given.column and (feet := self._feet or self._headers_in_feet()):
+            self._warnings.append(
+                f"{self._layer.label}: {given.where} has no unit, and was read in metres, though {feet[0]} is not "
+                f"metric. Put the unit in its name: {given.column.strip()}_ft or {given.column.strip()}_m."
+            )
+
+    def _headers_in_feet(self) -> list[str]:
+        names = attribute_names(self._layer.frame)
+        return [f"column {name!r}" for name in names if unit_within(name, METRES) in ("ft", "feet")]
 
     def _refuse_or_note_bare(self, given: Given, reach: Given) -> None:
         if given.column is None:

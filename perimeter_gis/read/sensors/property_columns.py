@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from dataclasses import dataclass, replace
 from functools import lru_cache
 from typing import Any
@@ -14,16 +14,25 @@ import pandas
 from ...basics.wording import listed, mid_sentence, quoted
 from ...errors import InputError
 from ...model.options import Options
-from ...model.properties import PROPERTIES, READABLE, Property
-from ...model.units import SHARES, unit_key
+from ...model.properties import PROPERTIES, READABLE, Plausible, Property
+from ...model.units import METRES, PIXELS, SHARES, unit_key
 from ..layer import Layer, attribute_names
 from ..tables.angles import parse_aims
 from ..tables.cells import parse_measures, parse_numbers, some_cells
-from ..tables.column_names import columns_meaning, columns_named, describe_columns, key_of, stem_of, unit_within
+from ..tables.column_names import (
+    columns_meaning,
+    columns_named,
+    describe_columns,
+    key_of,
+    stem_of,
+    unit_within,
+    words_of,
+)
 from ..tables.datasheet_cells import first_value_of, sides_of
 
 _HORIZONTAL = re.compile(r"(?:h|hor|horiz|horizontal|h[x\u00d7/,]v(?:[x\u00d7/,]d)?)(?:,?(?:°|deg|degrees))?")
 _NOT_THE_WHOLE_FOV = re.compile(r"(?:v|vert|vertical|min|max|wide|tele)(?:,?(?:°|deg|degrees))?")
+_LARGEST_HOUSING_M = 1.0
 _AS_ON_A_DATASHEET = ("range", "fov", "vfov", "pixels", "night_range")
 
 
@@ -67,9 +76,12 @@ def is_property_name(name: str, usual: bool = True) -> bool:
     )
 
 
-def find_property(layer: Layer, option: str, value: object, is_value: Callable[[str], bool]) -> Given | None:
+def find_property(
+    layer: Layer, option: str, value: object, is_value: Callable[[str], bool], except_: Collection[str] = ()
+) -> Given | None:
     """What the `option` set to `value` stands for. `is_value` tells text that is a value from a column's name."""
-    names, known, is_certain = attribute_names(layer.frame), READABLE[option], True
+    names = [name for name in attribute_names(layer.frame) if name not in except_]
+    known, is_certain = READABLE[option], True
     if value is None:
         found = _less_other_axes(option, columns_meaning(names, known.columns, known.units))
         found = found or _less_other_axes(option, columns_meaning(names, known.other_columns, known.units))
@@ -100,6 +112,37 @@ def find_property(layer: Layer, option: str, value: object, is_value: Callable[[
         layer.used[option] = column
         return Given(option, column, layer.frame[column], unit, is_certain)
     return None if value is None else _constant(option, value)
+
+
+def sizes_among(layer: Layer, known: Property) -> dict[str, str]:
+    """The columns of a property's name that give the size of a picture or a housing, each with a warning."""
+    if known.plausible is None:
+        return {}
+    sizes = {}
+    for name, unit in columns_meaning(attribute_names(layer.frame), known.columns, known.units).items():
+        neighbour = size_column(layer, known)
+        cells = some_cells(layer.frame[name]) if neighbour or unit in PIXELS else []
+        if cells and (unit in PIXELS or _are_sizes(cells, unit, known.plausible)):
+            beside = f" beside {neighbour!r}" if neighbour else ""
+            sizes[name] = (
+                f"{layer.label}: column {name!r} was not read: {quoted(cells[0])}{beside} is the size of a housing, "
+                f"or of a picture in pixels. Give the {known.name} above the ground as mounting_{known.name}."
+            )
+    return sizes
+
+
+def size_column(layer: Layer, known: Property) -> str | None:
+    """A column, such as a width, which shows that a table has the sizes of things."""
+    return next((name for name in attribute_names(layer.frame) if set(words_of(name)) & set(known.size)), None)
+
+
+def _are_sizes(cells: list[str], unit: str, plausible: Plausible) -> bool:
+    parsed = parse_measures(cells, METRES, METRES.get(unit, 1.0), thousands=False)
+    metres = parsed.values[parsed.values > 0]
+    units = {unit} if parsed.units is None else {unit, *parsed.units}
+    is_in_a_small_unit = any(METRES.get(one, 1) < METRES["ft"] for one in units)
+    too_low = _LARGEST_HOUSING_M if is_in_a_small_unit else plausible.least
+    return bool(len(metres) and (metres.max() < too_low or np.median(metres) > plausible.most))
 
 
 def has_named_column(layer: Layer, options: Options, option: str) -> bool:

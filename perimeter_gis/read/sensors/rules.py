@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -21,7 +22,7 @@ from .measures import Measure, MeasureReader
 from .ranges import beyond_the_pixels, checked_range, range_by_day
 from .status import read_status
 from .tilts import half_pictures, read_elevation_limits, read_tilt
-from .unused_columns import reading_of
+from .unused_columns import reading_of, unread_columns
 
 _PLAIN = ("min_range", "range_minor", "wind_sensitivity", "aim_error")
 
@@ -47,9 +48,10 @@ def read_properties(layer: Layer, ids: Objects, drawn: Bools, options: Options, 
     if not is_pictured:
         warnings += options.idle_without_a_picture()
     wanted = [name for name, one in PROPERTIES.items() if one.units and _counts(one, options, is_pictured)]
-    reading = reading_of(
-        layer, ["cost", "status"] if drawn.all() else [*wanted, "status"], options.properties, warnings
-    )
+    wanted = ["cost"] if drawn.all() else wanted
+    unread = {} if drawn.all() else unread_columns(layer, "sensors", options, is_pictured)
+    reading = reading_of(layer, [*wanted, "status"], options.properties, warnings, unread | reader.passed_over)
+    reading = replace(reading, bare=reader.bare)
 
     # A polygon has no range.
     values |= {name: np.nan_to_num(values[name]) for name in ("range", "rated_range")}

@@ -2,15 +2,17 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Mapping, Sequence
 
 import numpy as np
 
-from ...model.properties import READABLE, Reading
+from ...model.options import Options
+from ...model.properties import HEIGHTS_COUNT_WITH, READABLE, Reading
 from ...model.units import CURRENCIES, DEGREES, METRES, unit_key
+from ...model.unread import UNREAD, Unread
 from ...wind import COMPASS_POINTS
 from ..layer import Layer, attribute_names
-from ..tables.cells import parse_numbers, some_cells
+from ..tables.cells import parse_measures, parse_numbers, some_cells
 from ..tables.column_names import columns_meaning, stem_of, words_of
 from .status import looks_like_a_status
 
@@ -24,13 +26,58 @@ _WITHOUT_IT = {
 }
 
 
-def reading_of(layer: Layer, properties: Sequence[str], given: Collection[str] | None, warnings: list[str]) -> Reading:
-    """How a layer was read for some `properties`. `given` are the options that were set, or None if it has none."""
+def unread_columns(layer: Layer, table: str, options: Options, is_pictured: bool = False) -> dict[str, str]:
+    """The unused columns of a kind of `table` that `UNREAD` knows, each with its warning, or "" if it is harmless."""
+    found: dict[str, str] = {}
+    unused = _unused(layer)
+    for known in (one for one in UNREAD if table in one.tables):
+        is_overruled = known.unless in layer.used or (known.unless and options.value(known.unless) is not None)
+        if is_overruled or (known.beside and known.beside not in layer.used):
+            continue
+        counts = not options.lacks(known.needs) or (is_pictured and known.needs is HEIGHTS_COUNT_WITH)
+        for name, unit in columns_meaning(unused, known.columns, known.units).items():
+            found.setdefault(name, "")
+            if counts and not _is_idle(known, layer, name, unit, options):
+                result = known.result.format(
+                    target_height=options.target_height, beside=layer.used.get(known.beside or "")
+                )
+                found[name] = f"{layer.label}: column {name!r} was not read, so {result}. {known.cure}"
+    return found
+
+
+def _is_idle(known: Unread, layer: Layer, name: str, unit: str, options: Options) -> bool:
+    cells = some_cells(layer.frame[name])
+    if known.beside:
+        return not cells or cells == some_cells(layer.frame[layer.used[known.beside]])
+    idle = options.value(known.idle) if isinstance(known.idle, str) else known.idle
+    if idle is None:
+        return not cells
+    values = parse_measures(cells, known.units, known.units.get(unit, 1.0), thousands=False).values
+    return bool(np.all(np.isclose(values, idle, atol=0.01)))
+
+
+def _unused(layer: Layer) -> list[str]:
     read = {*layer.used.values(), *layer.placed_by}
-    unused = [name for name in attribute_names(layer.frame) if name not in read]
+    return [name for name in attribute_names(layer.frame) if name not in read]
+
+
+def reading_of(
+    layer: Layer,
+    properties: Sequence[str],
+    given: Collection[str] | None,
+    warnings: list[str],
+    explained: Mapping[str, str] | None = None,
+) -> Reading:
+    """How a layer was read for some `properties`. `given` are the options that were set, or None if it has none.
+
+    The columns that are `explained` have a warning of their own, or need none.
+    """
+    unused = _unused(layer)
+    explained = explained or {}
+    warnings += filter(None, explained.values())
     # A second column may still say that a sensor is down.
     open_ = [one for one in properties if one not in (given or ()) and (one == "status" or one not in layer.used)]
-    for name in unused:
+    for name in (name for name in unused if name not in explained):
         cells = some_cells(layer.frame[name], None if _may_be_a_status(name) else 200)
         if cells and (meant := next((one for one in open_ if _looks_like(one, name, cells)), None)):
             cure = f"rename it to {meant}" if given is None else f"name it with `{meant}`"

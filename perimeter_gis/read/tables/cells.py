@@ -1,4 +1,4 @@
-"""Numbers as people type them: with units, decimal commas and thousands marks."""
+"""Numbers as people type them: with units, decimal commas and thousands marks, or in feet and inches."""
 
 from __future__ import annotations
 
@@ -9,14 +9,14 @@ import unicodedata
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from decimal import Decimal
-from itertools import islice
+from itertools import islice, product
 from typing import Any
 
 import numpy as np
 import pandas
 
 from ...basics.arrays import Floats, Objects
-from ...model.units import CURRENCIES, CURRENCY_SIGNS, WITH_A_DECIMAL_POINT, unit_key
+from ...model.units import CURRENCIES, CURRENCY_SIGNS, METRES, WITH_A_DECIMAL_POINT, unit_key
 
 _NO_VALUE = {"", "-", "--", "n/a", "n.a.", "na", "nan", "null", "none", "<null>", "<na>"}
 _LOOKALIKES = str.maketrans(
@@ -25,8 +25,16 @@ _LOOKALIKES = str.maketrans(
 _NUMBER = re.compile(
     rf"(?P<currency>(?:[^\W\d]{{2,3}}\.?(?= ?\d)|[A-Z]{{0,2}}[{CURRENCY_SIGNS}])?) ?(?P<sign>[-+]?) ?"
     r"(?P<digits>\d(?:[\d.,](?!-)|\d|[' ](?=\d))*|[.,]\d+)(?:[.,]--?)?"
-    rf"(?P<power>[eE][-+]?\d+)? ?(?P<unit>(?:[^\W\d]|[°%{CURRENCY_SIGNS}'/])\D*)?"
+    rf"(?P<power>[eE][-+]?\d+)? ?(?P<unit>(?:[^\W\d]|[°%{CURRENCY_SIGNS}'\"/])\D*)?"
 )
+_FEET_AND_INCHES = re.compile(
+    r"(?P<feet>\d+) ?(?:'|ft\.?|feet|foot)[ ,-]*(?:and )?(?P<inches>1[01]|0?\d)(?P<decimals>\.\d+)?"
+    # Once normalised, the 6 and the half of 6½ have no space between them.
+    r"(?:(?:[ -]|(?=\d\u2044))(?P<over>\d\d?)[/\u2044](?P<under>2|4|8|16))? ?(?:\"|''|in\.?|inch(?:es)?)?",
+    re.IGNORECASE,
+)
+_SAID_TWICE = re.compile(r"(.+?) ?(?:[(\[](.+)[)\]]|/ ?(.+))")
+_ROUNDING_OF_A_CONVERSION = 0.1
 _SPACED = re.compile(r"\d{1,3}(?:[' ]\d{3})+(?:[.,]\d+)?")
 _EITHER_WAY = re.compile(r"[1-9]\d{0,2}[.,]\d{3}")
 _WITH_DECIMAL = {
@@ -179,7 +187,41 @@ def _read(cell: object) -> _Written | None:
     text = clean_text(cell)
     if text.casefold() in _NO_VALUE:
         return _Written(dict.fromkeys(".,", math.nan))
-    match = _NUMBER.fullmatch(text) if len(text) <= _LONGEST_NUMBER else None
+    if len(text) > _LONGEST_NUMBER:
+        return None
+    return _one_value(text) or _length_in_two_units(text)
+
+
+def _one_value(text: str) -> _Written | None:
+    return _number(text) or _feet_and_inches(text)
+
+
+def _feet_and_inches(text: str) -> _Written | None:
+    match = _FEET_AND_INCHES.fullmatch(text)
+    if not match:
+        return None
+    inches = float(match["inches"] + (match["decimals"] or ""))
+    fraction = int(match["over"]) / int(match["under"]) if match["over"] else 0
+    feet = int(match["feet"]) + (inches + fraction) / 12
+    return _Written(dict.fromkeys(".,", feet), "ft")
+
+
+def _length_in_two_units(text: str) -> _Written | None:
+    """The first length of "80 m (262 ft)", if the second is the same in another unit."""
+    match = _SAID_TWICE.fullmatch(text)
+    first = match and _one_value(match[1])
+    second = match and _one_value(match[2] or match[3])
+    if not (first and second and {first.unit, second.unit} <= METRES.keys()):
+        return None
+    size, other_size = METRES[first.unit], METRES[second.unit]
+    for value, other in product(first.readings.values(), second.readings.values()):
+        if size != other_size and math.isclose(value * size, other * other_size, rel_tol=_ROUNDING_OF_A_CONVERSION):
+            return _Written(dict.fromkeys(".,", value), first.unit)
+    return None
+
+
+def _number(text: str) -> _Written | None:
+    match = _NUMBER.fullmatch(text)
     if not match or unit_key(match["currency"] or "$") not in CURRENCIES:
         return None
     digits, power = match["digits"], match["power"] or ""

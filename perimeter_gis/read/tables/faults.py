@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from ...basics.arrays import Bools, Objects
-from ...basics.wording import counted, quoted
+from ...basics.wording import counted, listed, quoted
 from ...errors import InputError
 from .cells import is_missing
 
@@ -38,6 +38,10 @@ class Faults:
         self._unshown += len(rows[_MOST_SHOWN_OF_A_CAUSE:])
         if rows and cure:
             self._cures[cure] = None
+
+    def named(self, rows: Bools) -> str:
+        """The first few of some rows, for a message."""
+        return listed(self._names()[rows])
 
     def apart(self) -> Faults:
         """An empty collection for the same table."""

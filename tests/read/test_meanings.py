@@ -1,0 +1,137 @@
+"""Columns and cells that do not mean what their names suggest, and those that would change the answer."""
+
+import pytest
+import shapely
+
+from tests.read.helpers import refusal, site_of, with_columns
+from tests.sites import fence, layer, sensors_at
+
+WALL = layer(shapely.LineString([(0, 50), (1, 50)]), height=[3])
+"""With an obstacle, heights count."""
+
+INCH = 0.0254
+
+
+def heights(columns, **options):
+    count = len(next(iter(columns.values())))
+    reach = {} if any("range" in name.lower() for name in columns) else {"range": [50] * count}
+    sensors, said = with_columns(reach | columns, obstacles=WALL, **options)
+    return sensors.height.tolist(), said
+
+
+@pytest.mark.parametrize(
+    ("cell", "inches"),
+    [
+        ("12'6\"", 150),
+        ("12' 6\"", 150),
+        ("12'-6\"", 150),
+        ("12\u2032 6\u2033", 150),
+        ("12\u20196\u201d", 150),
+        ("12'6''", 150),
+        ("12'6", 150),
+        ("12 ft 6 in", 150),
+        ("12FT 6IN.", 150),
+        ("12 feet and 6 inches", 150),
+        ("12'-0\"", 144),
+        ("12'", 144),
+        ("12'-11 1/2\"", 155.5),
+        ("12' 6½\"", 150.5),
+        ("12' 1½\"", 145.5),
+        ("12' 6.25\"", 150.25),
+        ('150"', 150),
+        ("150 in", 150),
+        ("12'6\" (3.8 m)", 150),
+        ("3.81 m / 12.5 ft", 150),
+    ],
+)
+def test_feet_and_inches_among_metres(cell, inches):
+    assert heights({"Mounting height": [cell, "4 m"]}) == (pytest.approx([inches * INCH, 4]), "")
+
+
+@pytest.mark.parametrize("cell", ["12'13\"", "4 m (30 ft)", "4 m (4 m)", "4 (13)", "6;9"])
+def test_a_length_that_says_two_things_is_refused(cell):
+    assert "is not a" in refusal(heights, {"height": [cell]})
+
+
+def test_a_bare_number_among_feet_is_metres_only_in_openstreetmap_or_for_an_obstacle():
+    assert "has no unit" in refusal(heights, {"height": ["10'", "6"]})
+    assert heights({"height": ["10'", "6"], "man_made": ["surveillance"] * 2})[0] == [3.048, 6]
+    sheds = layer(shapely.box(0, 5, 1, 6), shapely.box(2, 5, 3, 6), height=["10'", "6"])
+    site = site_of(fence(10), sensors_at([(5, 9)], range=50), obstacles=sheds)
+    assert site.ground.obstacles.height.tolist() == [3.048, 6]
+
+
+@pytest.mark.parametrize(
+    "sizes",
+    [
+        {"width": [1920], "height": [1080]},
+        {"Height (px)": [1080]},
+        {"Width (mm)": [70], "Height (mm)": [70]},
+        {"Diameter": ["22 cm"], "Height": ["35 cm"]},
+        {"Height (in)": [2.8], "Weight (lb)": [1]},
+    ],
+)
+def test_the_height_of_a_picture_or_a_housing_is_no_mast(sizes):
+    read, said = heights(sizes)
+    assert read == [2]
+    assert "is the size of" in said
+    assert heights(sizes | {"Mounting height": [5]})[0] == [5]
+
+
+def test_a_mast_beside_a_width_is_still_a_mast():
+    assert heights({"width": [90], "height": [35]}) == ([35], "")
+    assert heights({"Width (mm)": [150], "Height (mm)": [6000]})[0] == [6]
+
+
+@pytest.mark.parametrize(("cell", "words"), [(1080, "1,080 m for S1"), ("70 mm", "0.07 m for S1"), (412.5, "sea")])
+def test_an_implausible_height_is_read_with_a_warning(cell, words):
+    assert words in heights({"height": [cell, "5 m"]})[1]
+
+
+@pytest.mark.parametrize(
+    ("columns", "options", "is_in_doubt"),
+    [
+        ({"range_ft": [200]}, {}, True),
+        ({"range": ["200 ft"]}, {}, True),
+        ({"range": [200]}, {"range_unit": "ft"}, True),
+        ({"Range (yd)": [70]}, {}, True),
+        ({"range": [60], "Cable (ft)": [90]}, {}, True),
+        ({"range_km": [1]}, {}, False),
+        ({"range": [60]}, {}, False),
+    ],
+)
+def test_a_bare_height_beside_feet_is_in_doubt(columns, options, is_in_doubt):
+    read, said = heights(columns | {"height": [16]}, **options)
+    assert (read, "column 'height' has no unit" in said) == ([16], is_in_doubt)
+    assert "no unit" not in heights(columns | {"height_m": [16]}, **options)[1]
+
+
+@pytest.mark.parametrize(
+    ("name", "cell", "cure"),
+    [
+        ("target_hgt", 0, "`target_height`"),
+        ("OFFSETB", 1.8, "`target_height`"),
+        ("Target height (ft)", 1, "`target_height`"),
+        ("SPOT", 106, "above the ground"),
+        ("roof_height", 12, "above the ground"),
+        ("Mounting height", 3, "those of column 'height'"),
+        ("Lens (mm)", 4, "`fov`"),
+        ("Diagonal FOV", 110, "horizontal"),
+    ],
+)
+def test_a_column_that_would_change_the_answer_gets_a_warning(name, cell, cure):
+    _, said = heights({"height": [5], name: [cell]})
+    assert f"column {name!r} was not read, so" in said
+    assert cure in said
+
+
+def test_one_that_would_change_nothing_gets_none():
+    assert heights({"height": [5], "target_hgt": [1.8], "elevation": [412]}, target_height=1.8)[1] == ""
+    assert heights({"height": [5], "Mounting height": [5], "roof_height": [0], "SPOT": [None]})[1] == ""
+    assert with_columns({"range": [50], "target_hgt": [0], "SPOT": [106]})[1] == ""
+
+
+def test_a_level_above_the_sea_is_not_offered_as_a_height():
+    _, said = heights({"Height ASL": [412]})
+    assert "subtract the ground's" in said
+    assert "name it with" not in said
