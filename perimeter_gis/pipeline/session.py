@@ -92,6 +92,7 @@ class Session:
 def decide(state: SiteState, search: Search, was_on: Bools | None, progress: Progress) -> Outcome:
     """Settle which perimeter to guard, choose its sensors, and check the choice."""
     shape, guarded = perimeter_to_guard(state, progress)
+    progress.found_plan()
     progress.stage(0.6, "Choosing the sensors")
     choice = choose_sensors(state, guarded, search, was_on, Deadline(state.options.time_limit, progress))
     outcome = Outcome(state, shape, guarded, choice, np.zeros_like(state.usable) if was_on is None else was_on)

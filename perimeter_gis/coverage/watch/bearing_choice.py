@@ -48,24 +48,24 @@ class Aiming:
         self.lines = lines
         self.half_angle = np.where(np.isnan(cameras.facing), cameras.half_angle, np.pi)
         self.turns: Bools = self.half_angle < np.pi
-        self._pictures = cameras.pictures
-        self._has_pinhole = cameras.pictures.is_pinhole & self.turns
+        self.pictures = cameras.pictures
+        self.has_pinhole = cameras.pictures.is_pinhole & self.turns
         # Heights matter only to a picture, and terrain cuts a line into many pieces.
-        self._viewers: Viewers = cameras.viewers if self._has_pinhole.any() else replace(cameras.viewers, terrain=None)
+        self.viewers: Viewers = cameras.viewers if self.has_pinhole.any() else replace(cameras.viewers, terrain=None)
 
     @property
     def eye(self) -> Points:
         """Where each sensor stands."""
-        return self._viewers.eye
+        return self.viewers.eye
 
     @property
     def may_find_no_bearing(self) -> bool:
         """Whether a candidate may have a point in view, and yet be unable to hold it at any bearing."""
-        return bool(self._has_pinhole.any() or (len(self.lines) > 1 and self.turns.any()))
+        return bool(self.has_pinhole.any() or (len(self.lines) > 1 and self.turns.any()))
 
     def pieces(self, view: Stretches) -> tuple[Ints, ViewPieces]:
         """Some sensors' stretches in straight pieces of every line, and the stretch of each piece."""
-        stretches, pieces = zip(*(self._viewers.pieces(targets, view) for targets in self._targets), strict=True)
+        stretches, pieces = zip(*(self.viewers.pieces(targets, view) for targets in self.targets), strict=True)
         return np.concatenate(stretches), ViewPieces.of(pieces)
 
     def kept(self, pieces: ViewPieces, owner: Ints, bearing: Floats) -> Stretches:
@@ -86,10 +86,10 @@ class Aiming:
         if not len(offset):
             return None
         sensor = pieces.sensor[:1]
-        most = leeway(self.half_angle[sensor], self._pictures.position_error[sensor], np.abs(offset))
+        most = leeway(self.half_angle[sensor], self.pictures.position_error[sensor], np.abs(offset))
         least = np.zeros(len(offset))
-        if self._has_pinhole[sensor[0]]:
-            least, in_the_picture = self._pictures[sensor].leeway(np.abs(offset), rise, self._viewers.target_span)
+        if self.has_pinhole[sensor[0]]:
+            least, in_the_picture = self.pictures[sensor].leeway(np.abs(offset), rise, self.viewers.target_span)
             most = np.minimum(most, in_the_picture)
         aside = np.angle(offset * np.exp(-1j * bearing))
         # A target that only a corner of the picture reaches has to stay on its own side.
@@ -106,7 +106,7 @@ class Aiming:
         ring = axis.ring_at(chainage)
         # Shape (3, points): each point itself, and half the smallest gap before and after it.
         near = np.clip(chainage + np.array([[0], [-0.5], [0.5]]) * SMALLEST_GAP, axis.start[ring], axis.end[ring])
-        on_each_line = [_targets_at(targets, near) for targets in self._targets]
+        on_each_line = [_targets_at(targets, near) for targets in self.targets]
         foot = self.lines[0].points_at(chainage)
         found = [Arcs(sensor[:0], np.empty(0), np.empty(0))]
         for begin in range(0, len(sensor), _PAIRS_AT_ONCE):
@@ -129,7 +129,7 @@ class Aiming:
             viewer = sensor[pair]
             target = point[pair]
             # Shape (3, pairs): the target, and its neighbours before and after.
-            offset, rise = self._viewers.relative(viewer, place.take(target, axis=1), z.take(target, axis=1))
+            offset, rise = self.viewers.relative(viewer, place.take(target, axis=1), z.take(target, axis=1))
             least, most = self._generous_leeway(viewer, np.abs(offset), rise)
 
             angle = np.angle(offset[0] * to_the_foot[pair].conj())
@@ -152,20 +152,21 @@ class Aiming:
         return Arcs(arcs.owner, start, arcs.lengths)
 
     @cached_property
-    def _targets(self) -> list[TargetPieces]:
-        return [self._viewers.targets(line, line.held) for line in self.lines]
+    def targets(self) -> list[TargetPieces]:
+        """The targets along each of the `lines`."""
+        return [self.viewers.targets(line, line.held) for line in self.lines]
 
     def _clip(self, pieces: ViewPieces, facing: Points) -> Shares:
         sensor = pieces.sensor
         shares = whole_segments(len(pieces))
-        if self._has_pinhole[sensor].any():
-            framed = np.flatnonzero(self._has_pinhole[sensor])
-            span = self._viewers.target_span
-            piece, low, high = self._pictures[sensor[framed]].clip_pinholes(pieces[framed], facing[framed], span)
-            unframed = np.flatnonzero(~self._has_pinhole[sensor])
+        if self.has_pinhole[sensor].any():
+            framed = np.flatnonzero(self.has_pinhole[sensor])
+            span = self.viewers.target_span
+            piece, low, high = self.pictures[sensor[framed]].clip_pinholes(pieces[framed], facing[framed], span)
+            unframed = np.flatnonzero(~self.has_pinhole[sensor])
             others = unframed, np.zeros(len(unframed)), np.ones(len(unframed))
             shares = together(others, (framed[piece], low, high))
-        wedges = Wedges(facing, self.half_angle[sensor], self._pictures.position_error[sensor])
+        wedges = Wedges(facing, self.half_angle[sensor], self.pictures.position_error[sensor])
         return wedges.clip(shares, pieces.start, pieces.end - pieces.start)
 
     def _generous_leeway(self, sensor: Ints, distance: Floats, rise: Floats) -> tuple[Floats, Floats]:
@@ -173,16 +174,16 @@ class Aiming:
 
         It allows for every tolerance of the exact tests.
         """
-        error = self._pictures.position_error[sensor] - TOUCHING
+        error = self.pictures.position_error[sensor] - TOUCHING
         # The wedge loses asin(error / distance). With no error that is a gain, which is greatest at the nearest.
         kindest = np.where(error > 0, distance.max(axis=0), distance.min(axis=0))
         most = leeway(self.half_angle[sensor], error, kindest) + _ROUNDING_RADIANS
         most[(distance[0] < SMALLEST_GAP) & (error < SMALLEST_GAP)] = np.inf
         least = np.zeros(len(sensor))
-        framed = np.flatnonzero(self._has_pinhole[sensor])
+        framed = np.flatnonzero(self.has_pinhole[sensor])
         if len(framed):
-            pictures = self._pictures[sensor[framed]]
-            span = self._viewers.target_span
+            pictures = self.pictures[sensor[framed]]
+            span = self.viewers.target_span
             # Over a millimetre the picture's limits change steadily, so the two outer targets bound the middle one.
             before, after = (
                 pictures.leeway(distance[end, framed], rise[end, framed], span, TOUCHING) for end in (1, 2)
