@@ -9,7 +9,11 @@ from collections.abc import Mapping
 from typing import Any
 
 from ..markup import Markup, tag
+from . import palette
+from .bearings import ARROW_MM
 from .looks import Rule, labels_for, rules_for
+
+__all__ = ["ARROW_MM", "palette", "qml_for"]
 
 _QGIS_GEOMETRY_NAMES = {"Point": "Point", "LineString": "Line", "Polygon": "Polygon"}
 _START_AND_END_FIELDS = 2

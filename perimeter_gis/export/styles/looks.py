@@ -8,6 +8,7 @@ from typing import Any
 
 from ..markup import Markup
 from . import palette
+from .bearings import ARROW_MM, FACES_ONE_WAY, SIDE_OF_THE_TIP, arrow
 from .symbols import Part, Symbol, hatch, labelling, marker, on_line, rgba, rungs, stroke, wash, within
 
 
@@ -75,11 +76,16 @@ def _wind(colour: str) -> tuple[Part, Part]:
     )
 
 
+def _sensors_on(dot: Part, colour_by: str | None = None) -> tuple[Rule, ...]:
+    return (
+        Rule("Point", "Sensor on", (replace(dot, level=1),)),
+        Rule("Point", "Bearing", arrow(_SENSOR_HAS_ROOM, colour_by), FACES_ONE_WAY),
+        Rule("Polygon", "Sensor on (drawn footprint)", (within(dot),)),
+    )
+
+
 RULES: dict[str, tuple[Rule, ...]] = {
-    "selected": (
-        Rule("Point", "Sensor on", (_CHOSEN,)),
-        Rule("Polygon", "Sensor on (drawn footprint)", (within(_CHOSEN),)),
-    ),
+    "selected": _sensors_on(_CHOSEN),
     # A spare viewshed is only a marker: drawn as an area, it would pass for watched ground.
     "spare": (
         Rule("Point", "Free for tracking", (_TRACKING,), f"NOT ({_IS_OFFLINE} OR {_IS_CANDIDATE})"),
@@ -162,7 +168,7 @@ def rules_for(layer: str, by: Mapping[str, Any]) -> tuple[Rule, ...]:
         marker("circle", 2.6, palette.FOOTPRINT, palette.SELECTED, 0.4),
         expressions={**_CHOSEN.expressions, "fillColor": colour},
     )
-    return replace(RULES[layer][0], parts=(dot,)), replace(RULES[layer][1], parts=(within(dot),))
+    return _sensors_on(dot, colour)
 
 
 def labels_for(layer: str, by: Mapping[str, Any]) -> Markup | None:
@@ -193,10 +199,20 @@ _GAP_NAME = (
 )
 _MIDDLE = "line_interpolate_point($geometry, length($geometry) / 2)"
 _NAMED_BY = {"spare": "sensor_id", "obstacles": "label"}
+# As on a sheet, a design's labels are its mounts'. Its sensors, which share those, get their own only from close up.
+_IS_ON_A_MOUNT = "(coalesce(attribute('model'), '') <> '' AND coalesce(attribute('mount_id'), '') <> '')"
+_SENSOR_IS_NAMED = f"if({_IS_ON_A_MOUNT}, @map_scale < 1000, {_SENSOR_HAS_ROOM})"
+_MOUNT_HAS_ROOM = "(count(1) <= 200 OR @map_scale < 10000)"
 _LABELS = {
     "selected": labelling(
-        f'if({_SENSOR_HAS_ROOM}, "sensor_id", NULL)', "point_on_surface($geometry)", palette.SELECTED, 1.4, priority=5
+        f'if({_SENSOR_IS_NAMED}, "sensor_id", NULL)',
+        "point_on_surface($geometry)",
+        palette.SELECTED,
+        1.4,
+        priority=5,
+        pinned=(f"if({_IS_ON_A_MOUNT} AND {FACES_ONE_WAY}, {SIDE_OF_THE_TIP}, NULL)", ARROW_MM),
     ),
+    "mounts": labelling(f'if({_MOUNT_HAS_ROOM}, "mount_id", NULL)', "$geometry", palette.SELECTED, 2.8, priority=4),
     "zones": labelling(
         f"""if({_ZONE_HAS_ROOM}, "name" || if("exempt_m" > 0, ' (exempt)', ''), NULL)""",
         "closest_point($geometry, centroid($geometry))",

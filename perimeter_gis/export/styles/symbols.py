@@ -88,8 +88,20 @@ def within(*markers: Part) -> Part:
     return Part("GeometryGenerator", options, inner=Symbol("marker", markers))
 
 
-def labelling(text: str, anchor: str, colour: str, distance: float, priority: int) -> Markup:
-    """Labels from the expression `text`, around the point that the expression `anchor` gives."""
+def labelling(
+    text: str, anchor: str, colour: str, distance: float, priority: int, pinned: tuple[str, float] | None = None
+) -> Markup:
+    """Labels from the expression `text`, around the point that the expression `anchor` gives.
+
+    `pinned` is an expression for the one side that a label has to take, or NULL, and its distance on that side.
+    """
+    placing = {"PredefinedPositionOrder": _inward(anchor)}
+    if pinned:
+        side, far = pinned
+        placing = {
+            "PredefinedPositionOrder": f"coalesce({side}, {_inward(anchor)})",
+            "LabelDistance": f"if({side} IS NULL, {distance}, {far})",
+        }
     halo = tag("text-buffer", bufferDraw=1, bufferSize=0.7, bufferSizeUnits="MM", bufferColor=rgba(PAPER))
     font = {"fontSize": 8, "fontSizeUnit": "Point", "fontWeight": 75, "namedStyle": "Bold", "allowHtml": 0}
     settings = tag(
@@ -108,7 +120,7 @@ def labelling(text: str, anchor: str, colour: str, distance: float, priority: in
             geometryGeneratorType="PointGeometry",
         ),
         tag("rendering", drawLabels=1, obstacle=0),
-        tag("dd_properties", _defined({"PredefinedPositionOrder": _inward(anchor)})),
+        tag("dd_properties", _defined(placing)),
     )
     return tag("labeling", settings, type="simple")
 

@@ -5,11 +5,15 @@ import gc
 import processing
 from processing.gui.Postprocessing import handleAlgorithmResults
 from qgis.core import (
+    QgsCoordinateReferenceSystem,
     QgsDateTimeRange,
+    QgsExpressionContext,
+    QgsExpressionContextUtils,
     QgsMapRendererSequentialJob,
     QgsMapSettings,
     QgsProcessingOutputLayerDefinition,
     QgsProject,
+    QgsRectangle,
 )
 from qgis.PyQt.QtCore import QDateTime, QSize
 from qgis.PyQt.QtGui import QColor
@@ -37,6 +41,50 @@ def run_and_load(algorithm, parameters, times=()):
     return {layer.name(): _look(layer, times) for layer in from_the_top}
 
 
+def drawn_alone(layer, style, crs=None, rotation=0, scale=2000, edits=None):
+    """A layer in one of the library's styles, around its middle, after `edits` to its cells that are not saved.
+
+    Gives its labels' places, and the inked place farthest from the middle, all in millimetres right and up.
+    """
+    from perimeter_coverage import styling
+
+    layer = made({"": layer})[""]
+    assert not styling.style(layer, style)
+    layer.startEditing()
+    for name, value in (edits or {}).items():
+        assert layer.changeAttributeValue(next(layer.getFeatures()).id(), layer.fields().indexOf(name), value)
+    settings = QgsMapSettings()
+    settings.setLayers([layer])
+    settings.setDestinationCrs(QgsCoordinateReferenceSystem(crs) if crs else layer.crs())
+    settings.setOutputSize(QSize(300, 300))
+    settings.setOutputDpi(254)
+    middle = settings.layerToMapCoordinates(layer, layer.extent().center())
+    settings.setExtent(QgsRectangle.fromCenterAndSize(middle, 0.01, 0.01))
+    settings.setExtent(settings.extent().scaled(scale / settings.scale()))
+    settings.setRotation(rotation)
+    variables = QgsExpressionContext()
+    variables.appendScope(QgsExpressionContextUtils.mapSettingsScope(settings))
+    settings.setExpressionContext(variables)
+
+    def on_paper(x, y):
+        return complex(x - 150, 150 - y) / 10
+
+    labels = _rendered(settings).takeLabelingResults().labelsWithinRect(settings.visibleExtent())
+    places = {one.labelText: settings.mapToPixel().transform(one.labelRect.center()) for one in labels}
+    layer.setLabelsEnabled(False)
+    image = _rendered(settings).renderedImage()
+    inked = [on_paper(x + 0.5, y + 0.5) for x in range(300) for y in range(300) if image.pixel(x, y) & 0xFF < 160]
+    layer.rollBack()
+    return {"tip": max(inked, key=abs), "labels": {text: on_paper(at.x(), at.y()) for text, at in places.items()}}
+
+
+def _rendered(settings):
+    job = QgsMapRendererSequentialJob(settings)
+    job.start()
+    job.waitForFinished()
+    return job
+
+
 def _look(layer, times):
     look = described(layer) | {"labelled": layer.labelsEnabled()} if hasattr(layer, "fields") else {}
     if layer.isSpatial():
@@ -56,10 +104,7 @@ def _colours(layer, time):
     if time:
         settings.setIsTemporal(True)
         settings.setTemporalRange(QgsDateTimeRange(QDateTime(time), QDateTime(time).addSecs(1), True, False))
-    job = QgsMapRendererSequentialJob(settings)
-    job.start()
-    job.waitForFinished()
-    image, counts = job.renderedImage(), {}
+    image, counts = _rendered(settings).renderedImage(), {}
     for x in range(image.width()):
         for y in range(image.height()):
             if (colour := image.pixelColor(x, y).getRgb())[3]:
