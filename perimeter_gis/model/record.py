@@ -21,11 +21,16 @@ from ..crs.systems import full_turn
 from ..version import __version__
 from ..wind import Wind, as_winds
 from .ground import Heights
+from .handover import Handover
 from .layers import LAYERS
 from .origins.provenance import About, Profile
 from .origins.snapshot import Snapshot
 
 FORMAT_VERSION = 1
+
+
+def _nothing_handed_over(record: Record) -> Handover:
+    return Handover()
 
 
 @dataclass(frozen=True)
@@ -51,6 +56,12 @@ class Record:
     snapshot: Snapshot | None = None
     obstacles_within: shapely.Polygon | None = None
     files: Mapping[str, list[str]] = field(default_factory=dict)
+    handing_over: Callable[[Record], Handover] = _nothing_handed_over
+
+    @property
+    def handover(self) -> Handover:
+        """What an installer needs. It is not saved, and is worked out only for the files that show it."""
+        return self.handing_over(self)
 
     def titled(self, title: str | None) -> Record:
         """The same plan under another title, if one is given."""

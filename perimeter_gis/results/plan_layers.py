@@ -19,6 +19,7 @@ from .band_layer import band_layer
 from .design_layers import design_columns, mounts_layer, spare_layer
 from .frames import footprint_shapes, for_each_wind, frame_of, sensor_rows, stretch_rows
 from .gaps import gaps_layer
+from .handover.handing_over import HandingOver
 from .profiles import profiles_of
 from .reshaped_polygons import lost_layer, perimeter_layer
 from .snapshots import obstacle_window
@@ -63,6 +64,7 @@ def record_of(outcome: Outcome) -> Record:
         terrain=terrain,
         about=about,
         profiles=layers.profiles,
+        handing_over=HandingOver(outcome),
     )
 
 
