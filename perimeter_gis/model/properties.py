@@ -9,7 +9,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
-from .units import CURRENCIES, DEGREES, METRES, PIXELS, SHARES
+from .units import CURRENCIES, DEGREES, DENSITIES, METRES, PIXELS, SENSORS, SHARES
 
 
 @dataclass(frozen=True)
@@ -52,6 +52,11 @@ class Property:
     plausible: Plausible | None = None
     size: tuple[str, ...] = ()
 
+    @property
+    def every_name(self) -> tuple[str, ...]:
+        """All that its column may be called."""
+        return self.columns + self.other_columns + self.usual_columns
+
 
 _UMLAUTS = str.maketrans({"ä": "ae", "ö": "oe", "ü": "ue"})
 
@@ -92,6 +97,12 @@ def _end_of_a_zoom(name: str, openings: str, ends: str) -> Property:
     )
 
 
+def _of_a_zone(name: str, units: Mapping[str, float], columns: str, hints: str) -> Property:
+    return Property(
+        name, "", "", units, spellings(columns), needs=("zones",), in_range_unit=False, hints=spellings(hints)
+    )
+
+
 HEIGHT_WORDS = "height hgt ht"
 MOUNTING_HEIGHTS = (
     *spellings("mount mounting mounted mtg camera cam sensor observer install installation installed", HEIGHT_WORDS),
@@ -99,6 +110,8 @@ MOUNTING_HEIGHTS = (
     *spellings("hauteur", "demontage depose dinstallation"),
 )
 """Names that can only mean how high a sensor is fixed."""
+
+LENS_WORDS = spellings("lens focal brennweite objektiv focale objectif")
 
 _MAST = Plausible(
     0.3,
@@ -123,7 +136,7 @@ _TABLE = [
         hints=spellings("cost costs price power watt watts wattage consumption opex capex fee rent kosten preis prix"),
         unit_columns=("currency",)),
     Property("status", "Status", "Available (the default), required (always on) or offline.", {}, ("status",),
-        words=("available", "required", "offline"), hints=spellings("status condition health zustand")),
+        words=("available", "required", "offline"), hints=spellings("status condition health zustand statut état")),
     Property("azimuth", "Azimuth",
         "Where a sector or an ellipse points: degrees clockwise from true north, or a compass point.", DEGREES,
         ("azimuth",), ("cameradirection",),
@@ -196,8 +209,9 @@ DERIVED = ("detail_range", "lit_range", "rated_range")
 
 _OTHERS = [
     Property("obstacle_height", "", "", METRES, ("height",), default=math.inf, in_range_unit=False,
-        usual_columns=(*spellings("building bldg wall measured", "height"), "heightagl"),
-        hints=spellings("height hgt levels floors storeys stories höhe hoehe hauteur")),
+        usual_columns=(*spellings("building bldg bld wall measured roof est", "height"), "heightagl", "heightroof",
+            "buildinghgt"),
+        hints=spellings("height hgt levels floors storeys stories höhe hauteur")),
     Property("pole_height", "", "", METRES, (), needs=("catalogue",), in_range_unit=False,
         usual_columns=(*spellings("pole mast post column tower", HEIGHT_WORDS), *spellings(HEIGHT_WORDS, "pole ofpole"),
             *spellings("masthöhe lichtpunkthöhe"), *spellings("hauteur", "mât dumât poteau dupoteau")),
@@ -211,6 +225,12 @@ _OTHERS = [
     Property("elevation_to", "", "", DEGREES, ("vert1", "angleup")),
     _edge_of_a_span("azimuth_from", "start from left min", 1),
     _edge_of_a_span("azimuth_to", "end stop to right max", 2),
+    _of_a_zone("redundancy", SENSORS, "redundancy", "redundancy redundant exempt exempted redundanz redondance"),
+    _of_a_zone("detail", DENSITIES, "detail", "detail dori density ppm ppf pixeldichte"),
+    # A plan's own layer of zones has the short names.
+    _of_a_zone("band_inside", METRES, "bandinside bandin", "band inside"),
+    _of_a_zone("band_outside", METRES, "bandoutside bandout", "band outside"),
+    _of_a_zone("width", METRES, "width", ""),
 ]  # fmt: skip
 READABLE = PROPERTIES | NUMBERS | {one.name: one for one in _OTHERS}
 """Whatever is read from a column or given as one value, for sensors or for anything else."""

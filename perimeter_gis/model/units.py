@@ -39,6 +39,10 @@ DOUBTFUL_ANGLES = {
 }
 SHARES = _spelled((1.0, "perm/s s/m 1/m/s"), (0.01, "% pct percent %perm/s"))
 PIXELS = _spelled((1.0, "px pixel pixels"))
+SENSORS = _spelled((1.0, "sensor sensors camera cameras"))
+DENSITIES = _spelled(
+    (1.0, "ppm px/m pxm pixel/m pixels/m pixelsm"), (1 / METRES["ft"], "ppf px/ft pxft pixels/ft pixelsft")
+)
 CURRENCY_SIGNS = "$€£¥₹₩₽₺₪₴₦₫₱฿"
 CURRENCIES = _spelled(
     (1.0, " ".join(CURRENCY_SIGNS)),

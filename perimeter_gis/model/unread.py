@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Mapping
 from dataclasses import dataclass
 
-from .properties import HEIGHT_WORDS, HEIGHTS_COUNT_WITH, MOUNTING_HEIGHTS, READABLE, spellings
+from .properties import HEIGHT_WORDS, HEIGHTS_COUNT_WITH, LENS_WORDS, MOUNTING_HEIGHTS, READABLE, spellings
 from .units import DEGREES, METRES
 
 
@@ -57,7 +57,7 @@ UNREAD = (
         (*spellings("diagonal diag d", "fov aov fieldofview angleofview"), *spellings("fov", "d diagonal")),
         DEGREES, "they see all round", "`fov` is the horizontal opening, which is narrower than the diagonal.",
         unless="fov"),
-    Unread(("sensors",), spellings("lens lenses focal focallength lenssize brennweite objektiv focale objectif"),
+    Unread(("sensors",), (*LENS_WORDS, "focallength", "lenssize"),
         METRES, "they see all round", "A focal length fixes no opening: give `fov`, in degrees.", unless="fov"),
     Unread(("catalogue",), READABLE["range_minor"].columns, METRES, "each model reaches its whole range to every side",
         "A design places no ellipses: give the shorter range, or a `fov`."),

@@ -13,18 +13,27 @@ import pandas
 from ..basics.arrays import Floats
 from ..errors import InputError
 from ..model.options import Options, Source
+from ..model.properties import spellings
 from ..model.units import unit_key
 from ..wind import Wind
 from .tables.angles import parse_directions
 from .tables.cells import parse_measures, parse_numbers
+from .tables.column_names import stem_of
+from .tables.dates import with_the_year_first
 from .tables.faults import Faults
 from .tables.plain_tables import read_table
 
 COLUMNS = ("time", "event", "sensor_id", "wind_speed", "wind_from")
 
+_OTHER_NAMES = {
+    "time": spellings("timestamp datetime eventtime zeitstempel zeitpunkt zeit uhrzeit horodatage heure"),
+    "date": spellings("date day eventdate datum tag jour"),
+    "event": spellings("eventtype action ereignis événement"),
+    "sensor_id": spellings("sensor camera device kamera capteur caméra", "id name") + spellings("sensor camera device"),
+}
 _KINDS = {
-    **dict.fromkeys(["fail", "failed", "failure", "offline", "down"], "fail"),
-    **dict.fromkeys(["restore", "restored", "online", "up"], "restore"),
+    **dict.fromkeys(["fail", "failed", "failure", "fault", "offline", "down", "ausfall", "panne"], "fail"),
+    **dict.fromkeys(["restore", "restored", "recovered", "repaired", "online", "up"], "restore"),
     "wind": "wind",
 }
 _METRES_A_SECOND = {
@@ -34,7 +43,7 @@ _METRES_A_SECOND = {
     "mph": 0.44704,
 }
 _YEAR_FIRST = re.compile(r"\d{4}[-/]\d\d?[-/]\d\d?([T ]\d.*)?", re.IGNORECASE)
-_TIME_OF_DAY = re.compile(r"\d\d?:\d\d(:\d\d(\.\d+)?)?")
+_TIME_OF_DAY = re.compile(r"\d\d?:\d\d(:\d\d(\.\d+)?)?( ?[ap]m)?", re.IGNORECASE)
 _LAST_SECOND = 9e9
 _TIME_CURE = "Write times as 2026-03-01 14:30:00, all with a zone or all without, or as seconds."
 
@@ -54,7 +63,8 @@ class Event:
 
 def read_events(source: Source, ids: Collection[str], options: Options, warnings: list[str]) -> list[Event]:
     """The events of a table, in order of time. Every bad cell is reported before any event is used."""
-    table, label = read_table(source, options, warnings, COLUMNS)
+    table, label = read_table(source, options, warnings, COLUMNS, _has_another_name)
+    table = _with_our_names(table, label, warnings)
     missing = [name for name in COLUMNS[:2] if name not in table.columns]
     if missing:
         raise InputError(
@@ -68,6 +78,30 @@ def read_events(source: Source, ids: Collection[str], options: Options, warnings
     if in_order != events:
         warnings.append(f"{label}: the events were not in order of time, and were sorted.")
     return in_order
+
+
+def _has_another_name(column: str) -> bool:
+    return any(stem_of(column) in names for names in _OTHER_NAMES.values())
+
+
+def _with_our_names(table: pandas.DataFrame, label: str, warnings: list[str]) -> pandas.DataFrame:
+    """The table with any column that it lacks taken from one of another name, and with its dates in its times."""
+    for ours, names in _OTHER_NAMES.items():
+        found = [column for column in table.columns if stem_of(column) in names]
+        if ours not in table.columns and len(found) == 1:
+            table[ours] = table[found[0]]
+            warnings += [f"{label}: column {found[0]!r} was read as {ours}."] * (stem_of(found[0]) != ours)
+    if "date" in table.columns and "time" not in table.columns:
+        table["time"] = table["date"]
+    elif "date" in table.columns:
+        table["time"] = [_on_the_day(day, time) for day, time in zip(table["date"], table["time"], strict=True)]
+    return table
+
+
+def _on_the_day(day: str, time: str) -> str:
+    """A workbook's date comes with a midnight. An empty date is a fault, unless the time has its own."""
+    is_only_a_time = not time or _TIME_OF_DAY.fullmatch(time)
+    return f"{day.removesuffix(' 00:00:00')} {time}".strip() if is_only_a_time else time
 
 
 def events_in(table: pandas.DataFrame, label: str, ids: Collection[str], warnings: list[str]) -> list[Event]:
@@ -103,7 +137,7 @@ def _winds(table: pandas.DataFrame, rows: Any, unit: str, faults: Faults) -> tup
 
 
 def _times(cells: pandas.Series, label: str, faults: Faults, warnings: list[str]) -> list[pandas.Timestamp]:
-    """Times with a zone are turned to UTC. A day and month in either order are refused, not guessed."""
+    """Times with a zone are turned to UTC. A day and month that could be in either order are refused, not guessed."""
     seconds = parse_numbers(cells, thousands=False)
     if seconds.units is None and np.all(np.abs(seconds.values) < _LAST_SECOND):
         warnings.append(f"{label}: the times are plain numbers, and were read as seconds from 1970-01-01.")
@@ -112,8 +146,11 @@ def _times(cells: pandas.Series, label: str, faults: Faults, warnings: list[str]
     if all(_TIME_OF_DAY.fullmatch(text) for text in texts):
         warnings.append(f"{label}: the times have no date, and were put on 1970-01-01.")
         texts = [f"1970-01-01 {text}" for text in texts]
+    if not all(map(_YEAR_FIRST.fullmatch, texts)):
+        texts = with_the_year_first(texts)
     times = [_time(text) for text in texts]
-    faults.add("time", cells, np.array([time is None for time in times]), "is no time with the year first", _TIME_CURE)
+    cause = "is no time, or its column does not tell its day from its month"
+    faults.add("time", cells, np.array([time is None for time in times]), cause, _TIME_CURE)
     zoned = np.array([time is not None and time.tzinfo is not None for time in times])
     faults.add("time", cells, ~zoned & zoned.any(), "has no time zone, though others have", _TIME_CURE)
     return [time.tz_convert("UTC") if time is not None and time.tzinfo else time for time in times]

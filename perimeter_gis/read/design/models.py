@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Mapping
 from dataclasses import replace
 
@@ -9,21 +10,25 @@ import numpy as np
 
 from ...basics.arrays import Bools, Floats, Objects
 from ...basics.wording import listed
+from ...errors import InputError
 from ...model.equipment import Catalogue
 from ...model.optics import vfov_from_aspect, with_ranges
 from ...model.options import Options
-from ...model.properties import NUMBERS
+from ...model.properties import LENS_WORDS, NUMBERS
 from ...model.units import STATED_LEVELS
+from ..feature_names import labels_in
 from ..layer import Layer, attribute_names
 from ..sensors.datasheets import checked_vfov, read_night_range, read_openings, read_pixels, read_stated
 from ..sensors.measures import Measure, MeasureReader, Span
+from ..sensors.property_columns import size_column
 from ..sensors.ranges import beyond_the_pixels, checked_range, range_by_day
 from ..sensors.rules import check_errors, check_shapes
-from ..tables.column_names import words_of
+from ..tables.column_names import stem_of, words_of
 from .zooms import Settings
 
 _WITH_A_DEFAULT = ("wind_sensitivity", "aim_error", "position_error")
-_LENS_WORDS = {"lens", "focal"}
+_FIRST_NUMBER = re.compile(r"(?<![\w.,/])\d+(?:[.,]\d+)?(?![\d.,]* ?°)")
+_LONGEST_FISHEYE_MM = 2
 _ONE_VALUE_IS_TAKEN = {
     **dict.fromkeys(STATED_LEVELS, "the narrow end's"),
     **dict.fromkeys(("vfov", "min_range"), "the wide end's"),
@@ -56,9 +61,11 @@ def read_models(
     _check_cells(reader, read, spans, reach)
     is_blind = values["min_range"] >= by_day
     _check_dead_zones(reader, read, catalogue, settings, np.fmin(by_day, values["detail_range"]), is_blind, options)
-    warnings += _all_round_by_default(layer, names, read)
+    lacks_an_opening = _with_only_a_lens(layer, names, read["fov"], warnings)
+    warnings += _about_doubtful_cells(layer, names, read, ~lacks_an_opening)
     warnings += _about_zooms(layer, names, spans, read, options) + beyond_the_pixels(layer, catalogue.names, values)
-    return some_of(catalogue, ~is_blind), settings.is_zoom[~is_blind]
+    is_kept = ~is_blind & ~lacks_an_opening[settings.model]
+    return some_of(catalogue, is_kept), settings.is_zoom[is_kept]
 
 
 def some_of(catalogue: Catalogue, rows: Bools) -> Catalogue:
@@ -147,17 +154,49 @@ def _check_dead_zones(
     reader.refuse(vfov, sees_no_ground, "puts the dead zone beyond the range", cure)
 
 
-def _all_round_by_default(layer: Layer, names: Objects, read: Mapping[str, Measure]) -> list[str]:
-    """A warning for models with no `fov` that seem to be cameras. Seeing all round, they would win every design."""
-    fov = read["fov"]
-    has_a_lens = any(_LENS_WORDS & set(words_of(name)) for name in attribute_names(layer.frame))
-    seems_a_camera = has_a_lens | np.isfinite(read["pixels"].values) | np.any(fov.values < 360)
-    if not (rows := fov.empty & seems_a_camera).any():
-        return []
-    return [
-        f"{layer.label}: there is no `fov` for {listed(names[rows])}, which was taken to mean all round. "
-        "Give the opening in degrees, or 360. A lens's focal length is not read."
-    ]
+def _with_only_a_lens(layer: Layer, names: Objects, fov: Measure, warnings: list[str]) -> Bools:
+    """The models with no `fov` whose lens is no fisheye. They are left out: seeing all round, they would win."""
+    rows = np.zeros(len(names), bool)
+    for column in _lens_columns(layer):
+        focal_lengths = (_FIRST_NUMBER.search(cell) for cell in labels_in(layer.frame[column]))
+        millimetres = np.array([float(found[0].replace(",", ".")) if found else 0 for found in focal_lengths])
+        rows |= fov.empty & (millimetres > _LONGEST_FISHEYE_MM)
+    fault = f"{layer.label}: there is a lens but no `fov` for {listed(names[rows])}"
+    cure = "A focal length fixes no opening. Give the datasheet's horizontal field of view, in degrees, as fov."
+    if rows.all():
+        raise InputError(f"{fault}. {cure}")
+    if rows.any():
+        warnings.append(f"{fault}, which cannot see all round, and so went unused. {cure}")
+    return rows
+
+
+def _lens_columns(layer: Layer) -> list[str]:
+    return [name for name in attribute_names(layer.frame) if set(words_of(name)) & set(LENS_WORDS)]
+
+
+def _about_doubtful_cells(layer: Layer, names: Objects, read: Mapping[str, Measure], is_used: Bools) -> list[str]:
+    """Warnings for what would let a model win every design: no opening, no price, or its housing for a mast."""
+    fov, cost, height = read["fov"], read["cost"], read["height"]
+    has_optics = np.any([np.isfinite(read[name].values) for name in ("pixels", "night_range", *STATED_LEVELS)], axis=0)
+    seems_a_camera = bool(_lens_columns(layer)) | has_optics | np.any(fov.values < 360)
+    warnings = []
+    if (rows := fov.empty & seems_a_camera & is_used).any():
+        warnings.append(
+            f"{layer.label}: there is no `fov` for {listed(names[rows])}, which was taken to mean all round. "
+            "Give the opening in degrees, or 360."
+        )
+    if (rows := (cost.values == 0) & np.any(cost.values > 0) & is_used).any():
+        warnings.append(
+            f"{layer.label}: the price of {listed(names[rows])} is 0, so any number of them are free. "
+            "If it is not known, remove the row."
+        )
+    neighbour = size_column(layer, NUMBERS["height"])
+    if neighbour and height.given and height.is_bare and stem_of(height.given.column or "") == "height":
+        warnings.append(
+            f"{layer.label}: {height.given.where} was read as metres above the ground. If it is the size of the "
+            f"housing, like {neighbour!r}, remove it. If not, rename it to mounting_height."
+        )
+    return warnings
 
 
 def _about_zooms(

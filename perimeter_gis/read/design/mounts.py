@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 import shapely
@@ -19,9 +20,10 @@ from ...model.properties import Reading
 from ...model.site import Outline
 from ..feature_names import feature_names, label_columns
 from ..layer import Layer
-from ..sensors.measures import MeasureReader
+from ..sensors.measures import Measure, MeasureReader
 from ..sensors.property_columns import has_named_column
 from ..sensors.unused_columns import reading_of, unread_columns
+from ..sensors.withdrawn import in_use
 from ..tables.faults import Faults
 
 MOST_CANDIDATES = 50_000
@@ -29,12 +31,14 @@ MOST_CANDIDATES = 50_000
 
 _CLEARANCE_M = 0.5
 _STRAIGHT_M = 0.01
+_TALLEST_USUAL_POLE_M = 12
 
 
 def given_mounts(
     layer: Layer, outline: Outline, kinds: int, options: Options, warnings: list[str]
 ) -> tuple[Mounts, Reading]:
     """A mount for each point, and mounts along each line and within each polygon. Each takes `kinds` of sensor."""
+    layer = in_use(layer, "mount", partial(feature_names, layer.frame, "M"), warnings)
     projection, names = outline.projection, feature_names(layer.frame, "M")
     warnings += check_shared_ground(layer.geometries, layer.crs, projection.user_crs, layer.label)
     faults = Faults(layer.label, "mount", lambda: names)
@@ -42,14 +46,15 @@ def given_mounts(
     own = {"position_error": options.value("position_error")} if names_a_column else {}
     reader = MeasureReader(layer, replace(options, properties=own), faults, warnings)
     cost = reader.cost()
-    height, error = (reader.length(name, np.ones(len(names), bool)) for name in ("height", "position_error"))
+    height = _heights(reader, layer, warnings)
+    error = reader.length("position_error", np.ones(len(names), bool))
     for measure in (cost, height, error):
         reader.refuse(measure, measure.values < 0, "is negative", "Give zero or more, or leave the cell empty.")
     faults.raise_any()
     layer.used.update(zip(["id"], label_columns(layer.frame), strict=False))
     unread = unread_columns(layer, "mounts", options) | reader.passed_over
     reading = reading_of(layer, ["cost", "height", "position_error"], None, warnings, unread)
-    reading = replace(reading, bare=reader.bare)
+    reading = replace(reading, bare=tuple(name.removeprefix("pole_") for name in reader.bare))
     shapes, row = single_parts(layer.geometries)
     shapes = projection.to_metres(shapes, layer.crs)
     position, shape = _filled(shapes, _STRAIGHT_M, kinds, options.spacing)
@@ -58,6 +63,21 @@ def given_mounts(
     ids = np.where(np.bincount(row)[row] > 1, names[row] + [f"-{one}" for one in number], names[row])
     price = np.where(cost.empty, options.mount_cost, cost.values)
     return Mounts(ids, position, price[row], height.values[row], error.values[row]), reading
+
+
+def _heights(reader: MeasureReader, layer: Layer, warnings: list[str]) -> Measure:
+    """How high a sensor goes on each mount: as given, or else at the top of its pole."""
+    everyone = np.ones(len(layer.frame), bool)
+    height = reader.length("height", everyone)
+    if height.given:
+        return height
+    height = reader.length("pole_height", everyone)
+    if height.given:
+        layer.used["height"] = column = layer.used.pop("pole_height")
+        may_be_feet = height.is_bare and np.nanmedian(height.values) > _TALLEST_USUAL_POLE_M
+        unit = f" It was read in metres: if it is in feet, rename it to {column}_ft." * bool(may_be_feet)
+        warnings.append(f"{layer.label}: sensors go at the top of each pole, by column {column!r}.{unit}")
+    return height
 
 
 def usual_mounts(outline: Outline, kinds: int, options: Options, warnings: list[str]) -> Mounts:

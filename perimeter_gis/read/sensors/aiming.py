@@ -71,9 +71,8 @@ def read_aim(
     reader.refuse(azimuth, azimuth.empty & aimed, "has no value", cure)
     cure += " For mils, end the column's name in _mils."
     reader.refuse(azimuth, aimed & (np.abs(azimuth.values) > _MOST_AZIMUTH), "is not a direction in degrees", cure)
-    _warn_of_no_opening(
-        layer, given, np.isfinite(parsed.values) & fov.empty & ~aimed & ~drawn, bool(aimed.any()), warnings
-    )
+    lacks_an_opening = np.isfinite(parsed.values) & fov.empty & ~aimed & ~drawn
+    _warn_of_no_opening(layer, given, lacks_an_opening, bool(aimed.any()), warnings)
     return azimuth, fov
 
 
@@ -91,11 +90,12 @@ def _between_edges(reader: MeasureReader, layer: Layer, rows: Bools) -> tuple[Gi
 
 
 def _warn_of_no_opening(layer: Layer, given: Given, rows: Bools, others_have: bool, warnings: list[str]) -> None:
-    if not rows.any() or (others_have and layer.used.get("fov") != given.column):
+    # One direction for all says nothing of a sensor that was meant to see all round.
+    if not rows.any() or (others_have and not (given.column and "fov" in layer.used)):
         return
     warnings.append(
         f"{layer.label}: {layer.named(rows) if others_have else 'the sensors'} have a direction ({given.where}) but no "
-        f"field of view, so they see all round. Give one with `fov`."
+        f"field of view, so they see all round. Give one with `fov`, or 360 if they do."
     )
 
 

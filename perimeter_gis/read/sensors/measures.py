@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any
 
 import numpy as np
@@ -16,7 +16,7 @@ from ...basics.wording import listed, quoted
 from ...errors import InputError
 from ...model.options import Options
 from ...model.properties import READABLE, Plausible
-from ...model.units import CURRENCIES, DOUBTFUL_ANGLES, IMPERIAL, METRES, METRES_PER_UNIT, PIXELS, unit_key
+from ...model.units import CURRENCIES, DENSITIES, DOUBTFUL_ANGLES, IMPERIAL, METRES, METRES_PER_UNIT, PIXELS, unit_key
 from ..layer import Layer, attribute_names
 from ..tables.angles import parse_aims
 from ..tables.cells import (
@@ -29,10 +29,11 @@ from ..tables.cells import (
     says_nothing,
 )
 from ..tables.column_names import key_of, unit_within
-from ..tables.datasheet_cells import ends_of, in_two
+from ..tables.datasheet_cells import amount_of, ends_of, in_two, without_at_most
 from ..tables.faults import Faults
 from .property_columns import Given, find_property, is_datasheet_value, is_direction, sizes_among, unit_column
 
+_UNIT_WANTED = {"wind_sensitivity": "a share", "pixels": "pixels", "detail": "pixels a metre", "redundancy": "sensors"}
 _OF_OPENSTREETMAP = frozenset(["osm_id", "@id", "man_made", "highway", "surveillance:type", "camera:type"])
 
 
@@ -112,13 +113,13 @@ class MeasureReader:
         return self.measure(self.find(option), rows, beside)
 
     def measure(self, given: Given | None, rows: Bools, beside: Measure | None = None, cure: str = "") -> Measure:
-        """What was found, as one number a row. `cure` is for a cell that is no angle or no count of pixels."""
+        """What was found, as one number a row. `cure` is for a cell that cannot be read."""
         if given is None:
             return self._absent()
         units = READABLE[given.option].units
         if units is METRES:
-            return self._length(given, rows, beside)
-        parsed = parse_measures(given.cells, units, self._sizes_of_unit(given), thousands=units is PIXELS)
+            return self._length(given, rows, beside, cure)
+        parsed = parse_measures(given.cells, units, self._sizes_of_unit(given), thousands=units in (PIXELS, DENSITIES))
         return self.checked(given, parsed, rows, cure=cure)
 
     def span(self, given: Given | None, rows: Bools, beside: Measure | None = None) -> Span:
@@ -159,10 +160,13 @@ class MeasureReader:
         """A length in metres for some `rows`. `beside` is the range, whose unit a bare number might share."""
         return self.any_kind(option, rows, beside)
 
-    def _length(self, given: Given, rows: Bools, beside: Measure | None) -> Measure:
+    def _length(self, given: Given, rows: Bools, beside: Measure | None, cure: str) -> Measure:
         if not rows.any():
             return self._absent(given)
         parsed = parse_numbers(given.cells, decimal_commas=self._decimal_commas(given))
+        if parsed.faults and READABLE[given.option].in_range_unit:
+            given = given.with_cells(given.cells.map(without_at_most))
+            parsed = parse_numbers(given.cells, decimal_commas=self._decimal_commas(given))
         stated = self._stated_length_unit(given)
         units = self._cell_units(given, parsed)
         self._note_points(given, parsed)
@@ -175,10 +179,10 @@ class MeasureReader:
         if is_bare:
             self._doubt_bare(given, beside)
         metres = Parsed(parsed.values * sizes, faults | parsed.faults)
-        length = replace(self.checked(given, metres, rows, metric=bool(np.all(sizes == 1))), is_bare=is_bare)
+        length = self.checked(given, metres, rows, metric=bool(np.all(sizes == 1)), cure=cure)
         if limits := READABLE[given.option].plausible:
             self._doubt_implausible(given, length.values, limits)
-        return length
+        return replace(length, is_bare=is_bare)
 
     @property
     def bare(self) -> tuple[str, ...]:
@@ -201,7 +205,14 @@ class MeasureReader:
 
     def _doubt_implausible(self, given: Given, metres: Floats, limits: Plausible) -> None:
         too_low = (metres > 0) & (metres < limits.least)
-        for rows, cure in ((too_low, limits.below), (metres > limits.most, limits.above)):
+        # A shapefile has 0 for an empty cell.
+        is_zero_among_others = (metres == 0) & np.any(metres > 0)
+        doubts = (
+            (too_low, limits.below),
+            (metres > limits.most, limits.above),
+            (is_zero_among_others, "If that means not measured, empty the cell."),
+        )
+        for rows, cure in doubts:
             if rows.any():
                 which = f" for {self._faults.named(rows)}" if given.column else ""
                 values = listed([f"{value:,.4g}" for value in pandas.unique(metres[rows])[:3]])
@@ -220,7 +231,15 @@ class MeasureReader:
         given = self.find("cost")
         if given is None:
             return self._absent()
-        parsed = parse_numbers(given.cells, decimal_commas=self._decimal_commas(given), currency=given.unit)
+        parse = partial(parse_numbers, decimal_commas=self._decimal_commas(given), currency=given.unit)
+        parsed = parse(given.cells)
+        has_words = bool(parsed.faults) or parsed.units is not None
+        if has_words and (halves := in_two(given.cells, amount_of)):
+            given = given.with_cells(halves[0])
+            parsed = parse(given.cells)
+            if (is_gross := np.asarray(halves[1] == "gross")).any() and (halves[1] == "net").any():
+                cause = "is with tax, while others in its column are without"
+                self._faults.add(given.where, given.as_written, is_gross, cause, "Give every price the same way.")
         parsed = replace(parsed, units=self._cell_units(given, parsed))
         self._note_points(given, parsed)
         if parsed.units is not None:
@@ -291,7 +310,7 @@ class MeasureReader:
                 raise InputError(f"{self._layer.label}: the unit of {given.where}, {unknown[0]!r}, is not known.")
             return np.array([units.get(unit, 1.0) for unit in beside])
         if given.unit and given.unit not in units and key_of(given.unit):
-            wanted = {"wind_sensitivity": "a share", "pixels": "pixels"}.get(given.option, "degrees")
+            wanted = _UNIT_WANTED.get(given.option, "degrees")
             raise InputError(
                 f"{self._layer.label}: the unit of {given.where}, {given.unit!r}, is not known. "
                 f"Convert the column to {wanted}, and rename it."

@@ -19,11 +19,13 @@ from .property_columns import Given, find_property
 _SYNONYMS = {
     "available": "available active on online ok okay up working operational operating functional running live "
     "enabled inservice inuse ready standby spare idle optional good normal healthy "
-    "existing installed proposed planned new",
+    "existing installed proposed planned new current instock fair excellent "
+    "aktiv inbetrieb vorhanden bestand lieferbar verfügbar actif enservice disponible",
     "required": "required mandatory alwayson must muston forced forcedon compulsory essential",
     "offline": "offline off inactive failed failure fail fault faulty broken down dead disabled defective damaged "
     "unavailable notavailable notworking notactive outofservice outoforder inoperative nonoperational "
-    "maintenance undermaintenance repair inrepair underrepair decommissioned deactivated removed retired",
+    "maintenance undermaintenance repair inrepair underrepair decommissioned deactivated removed retired "
+    "demolished dismantled abandoned inaktiv defekt ausserbetrieb abgebaut demontiert inactif horsservice enpanne",
 }
 _STATES = {word: state for state, words in _SYNONYMS.items() for word in words.split()}
 _YES, _NO = ("true", "yes", "y"), ("false", "no", "n")
@@ -38,7 +40,7 @@ def read_status(layer: Layer, options: Options, faults: Faults, warnings: list[s
         return np.zeros(count, bool), np.zeros(count, bool)
     meanings = _meanings(given)
     codes, words = pandas.factorize(np.array(labels_in(given.cells), dtype=object))
-    states = np.array([_state_of(word, meanings) for word in words])
+    states = np.array([state_of(word, meanings) for word in words])
     unknown, required, offline = (np.resize((states == one)[codes], count) for one in ("", "required", "offline"))
     if given.column is None and unknown.any():
         raise InputError(
@@ -55,7 +57,7 @@ def is_status(text: str) -> bool:
     return key_of(text) in _STATES
 
 
-def _state_of(word: str, meanings: dict[str, str]) -> str:
+def state_of(word: str, meanings: dict[str, str] = _STATES) -> str:
     """The state that a cell means, or ""."""
     if not clean_text(word):
         return "available"
@@ -77,7 +79,7 @@ def _meanings(given: Given) -> dict[str, str]:
 def looks_like_a_status(name: str, cells: list[str]) -> bool:
     """Whether a column's name or its words tell a state, and not every sensor is plainly available by it."""
     meanings = _meanings(Given("status", name, None))
-    states = [_state_of(label_of(cell), meanings) for cell in cells]
+    states = [state_of(label_of(cell), meanings) for cell in cells]
     words, says_so = set(words_of(name)), bool({"offline", "required"} & set(states))
     if words & set(PROPERTIES["status"].hints):
         return any(state != "available" for state in states)

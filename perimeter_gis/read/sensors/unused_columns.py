@@ -111,7 +111,9 @@ def _looks_like(option: str, name: str, cells: list[str]) -> bool:
     if option == "azimuth":
         points = [cell for cell in cells if all(one in COMPASS_POINTS for one in cell.split("-"))]
         return bool(words & set(known.hints)) or (len(points) == len(cells) and not set(cells) <= {"N", "S"})
-    is_hinted = bool(words & set(known.hints))
+    # The HT of "Prix HT" is no height.
+    is_of_a_price = option != "cost" and bool(words & set(READABLE["cost"].hints))
+    is_hinted = bool(words & set(known.hints)) and not is_of_a_price
     if not is_hinted and (option != "cost" or not any(map(str.isdigit, cells[0]))):
         return False
     parsed = parse_numbers(cells, thousands=False)

@@ -1,4 +1,4 @@
-"""Cells as datasheets write them: spans, two openings in one cell, and the size of a picture.
+"""Cells as makers write them: spans, two openings in one cell, the size of a picture, and prices with notes.
 
 These functions only take text apart. What they do not know comes back whole, for the reader of numbers to judge.
 """
@@ -20,7 +20,7 @@ _TO = r" ?(?:-|~|to|\.\.+) ?"
 _UNIT = r"(?: ?(?!to|e[-+])[a-z°']+)?"
 _SPAN = re.compile(rf"({_NUMBER})({_UNIT}){_TO}({_NUMBER})({_UNIT})")
 _END_OF_A_ZOOM = re.compile(r" ?\((?:w|t|wide|tele)\)| (?:wide|tele)\b")
-_AT_MOST = re.compile(r"^(?:up to|max\.?|≤) ?")
+_AT_MOST = re.compile(r"^(?:up ?to|bis(?: zu)?|jusqu'[aà]|max(?:imum|\.)?:?|≤|<=?) ?| ?\(?\bmax(?:imum|\.)?\)?$")
 _IN_TWO_UNITS = re.compile(r"(.*\d ?m) ?[(/] ?\d[-\d.,~ to]*(?:ft|feet)\.?\)?|(.*\d ?ft)\.? ?[(/] ?\d[-\d.,~ to]*m\)?")
 
 _ANGLE = rf"{_NUMBER}(?: ?(?:°|deg(?:rees?)?))?"
@@ -46,6 +46,14 @@ _NAMED_SIZES = {
     "8k": ("7680", "4320"),
 }
 _NAMED_SIZE = re.compile(rf"\b(?:{'|'.join(_NAMED_SIZES)})\b")
+
+_TAX = r"(?:\d+(?:[.,]\d+)? ?% ?)?(?:vat|gst|tax|mwst|ust|tva)\b\.?(?: ?(?:@|at)? ?\d+ ?%)?"
+_WITHOUT_TAX = re.compile(
+    rf"(?:\+|plus|ex(?:cl?|cluding)?|exkl|zzgl|ohne|hors)[-. ]*{_TAX}|(?<![a-z])(?:net|netto|ht)\b"
+)
+_WITH_TAX = re.compile(rf"(?:in[ck]l?|including|mit)[-. ]*{_TAX}|(?<![a-z])(?:gross|brutto|ttc)\b")
+_FOR_ONE = re.compile(r"(?:(?:/|per|pro|je|par) ?(?:unit|piece|pc|stück|stk|st|pièce|unité|ea|each)|each|ea)\b\.?|\*+$")
+_OTHER_PRICE = re.compile(r"(?<=.) ?[(/](?=\D{0,4}\d[\d.,' ]*[^%\d.,' ]).*(?:vat|gst|tax|mwst|tva|brutto|ttc)[.)]*$")
 
 
 def in_two(column: Any, split: Callable[[str], tuple[str, str]]) -> tuple[Any, Any] | None:
@@ -82,6 +90,11 @@ def ends_of(cell: str) -> tuple[str, str]:
     return (cell, cell) if text == written else (text, text)
 
 
+def without_at_most(cell: object) -> object:
+    """The "30 m" of "Up to 30 m". Any other cell stays as it is."""
+    return _AT_MOST.sub("", clean_text(cell).casefold()) if isinstance(cell, str) else cell
+
+
 def openings_of(cell: str) -> tuple[str, str]:
     """The horizontal and the vertical opening in "H 87°, V 47°" or "87° x 47°". Each may be a span, the second ""."""
     text = _FILLER.sub(" ", _END_OF_A_ZOOM.sub("", clean_text(cell).casefold())).removesuffix(".")
@@ -111,6 +124,20 @@ def sides_of(cell: str) -> tuple[str, str]:
     sizes = {(re.sub("[,.]", "", width), re.sub("[,.]", "", height)) for width, height in _SIZE.findall(text)}
     sizes = sizes or {_NAMED_SIZES[name] for name in _NAMED_SIZE.findall(text)}
     return sizes.pop() if len(sizes) == 1 and not _SEVERAL_IMAGERS.search(text) else (cell, "")
+
+
+def amount_of(cell: str) -> tuple[str, str]:
+    """The amount in "£100 + VAT" or "$90 each", and "net" or "gross" if the cell says whether that is with tax.
+
+    Of "£100 (£120 inc VAT)" it is the first.
+    """
+    written = clean_text(cell)
+    text = _OTHER_PRICE.sub("", written.lower())
+    basis = "net" if _WITHOUT_TAX.search(text) else "gross" if _WITH_TAX.search(text) else ""
+    for note in (_WITHOUT_TAX, _WITH_TAX, _FOR_ONE):
+        text = note.sub("", text).replace("()", "").rstrip(" ,")
+    # The signs of currencies, such as R$, are known in capitals.
+    return (cell, "") if text == written.lower() or not text else (text.strip().upper(), basis)
 
 
 def first_value_of(cell: str) -> str:

@@ -40,7 +40,7 @@ _UNITS = {
     "units",
 }
 _NAME = re.compile(r"(?s)(?![-+\d]).{1,80}")
-_TOTAL = re.compile(r"(grand ?)?(totals?|totale|sum|summe|somme|gesamt|subtotal)\W*", re.IGNORECASE)
+TOTAL = re.compile(r"(?i)(grand ?|sub[- ]?|sous[- ]|zwischen|gesamt)?(totals?|totale|sum|summe|somme|gesamt)\W*")
 
 
 def find_header(rows: Sequence[Row], is_header: IsHeader) -> tuple[int, int]:
@@ -82,7 +82,7 @@ def table_of_rows(rows: Sequence[Row], is_header: IsHeader, label: str, notes: l
         units = map(clean_text, body.pop(0))
         names = [_with_unit(name, unit) for name, unit in zip_longest(names, units, fillvalue="")]
         notes.append("the row under the header was read as the columns' units")
-    if body and _TOTAL.fullmatch(next(clean_text(cell) for cell in body[-1] if _is_filled(cell))):
+    if body and TOTAL.fullmatch(next(clean_text(cell) for cell in body[-1] if _is_filled(cell))):
         body.pop()
         notes.append("the last row is a total, and was skipped")
     return _frame(names, body, label)
