@@ -20,6 +20,7 @@ nav:
       - getting-started/qgis-tutorial.md
       - getting-started/geopandas-tutorial.md
       - getting-started/command-line-tutorial.md
+      - getting-started/promises.md
       - getting-started/glossary.md
   - Guides:
       - guides/line-of-sight.md

@@ -1,11 +1,10 @@
 """Every example in the README and the manual runs, and every link leads somewhere."""
 
 import doctest
-import os
+import io
 import re
 import shlex
 import shutil
-import subprocess
 import sys
 
 import pytest
@@ -22,9 +21,11 @@ def text_of(page):
     return page.read_text(encoding="utf-8")
 
 
+TUTORIAL = ROOT / "docs/getting-started/command-line-tutorial.md"
 COMMANDS = [
     command
     for page in PAGES
+    if page != TUTORIAL
     for block in re.findall(r"^```\w*\n(.*?)^```", text_of(page), re.DOTALL | re.MULTILINE)
     for command in block.replace("\\\n", " ").splitlines()
     if re.match(r"(echo .*\| )?perimeter-gis \w+ sample_data", command)
@@ -44,28 +45,24 @@ def test_python_examples_print_what_is_shown(page, beside_the_samples):
 
 
 @pytest.mark.parametrize("command", COMMANDS, ids=lambda command: " ".join(command.split()[:3]))
-def test_commands_run_and_write_their_files(command, beside_the_samples, tmp_path):
+def test_commands_run_and_write_their_files(command, beside_the_samples, tmp_path, capsys, monkeypatch):
     piped, _, command = command.rpartition("| ")
     words = shlex.split(command)[1:]
-    run = subprocess.run(
-        [sys.executable, "-m", "perimeter_gis", *words],
-        input=" ".join(shlex.split(piped)[1:]),
-        capture_output=True,
-        text=True,
-        env=os.environ | {"PYTHONPATH": str(ROOT)},
-    )
-    assert run.returncode == (3 if "dead_corner" in command else 0), run.stderr
-    assert run.stdout
-    assert '"error"' not in run.stdout
+    monkeypatch.setattr(sys, "stdin", io.TextIOWrapper(io.BytesIO(" ".join(shlex.split(piped)[1:]).encode())))
+    code = main(words)
+    printed = capsys.readouterr()
+    assert code == (3 if "dead_corner" in command else 0), printed.err
+    assert printed.out
+    assert '"error"' not in printed.out
     assert all((tmp_path / words[at + 1]).stat().st_size for at, word in enumerate(words) if word == "-o")
 
 
 def test_the_command_line_tutorial_in_its_order(beside_the_samples, tmp_path, capsys):
-    page = text_of(ROOT / "docs/getting-started/command-line-tutorial.md")
+    page = text_of(TUTORIAL)
     for command in re.findall(r"```sh\nperimeter-gis (.*?)```", page.replace("\\\n", " "), re.DOTALL):
         assert main(shlex.split(command)) == 0
         assert capsys.readouterr().out.startswith(re.search(r"```text\n(.*?)```", page, re.DOTALL)[1])
-    assert all((tmp_path / name).stat().st_size for name in re.findall(r"^\| `(.*?)`", page, re.MULTILINE))
+    assert all((tmp_path / name).stat().st_size for name in re.findall(r"^\| `(\w+\.\w+)`", page, re.MULTILINE))
 
 
 @pytest.mark.parametrize(
