@@ -14,6 +14,7 @@ SIDECARS = (".shp", ".shx", ".dbf", ".prj", ".cpg", ".qml", ".qix", ".qpj", ".sb
 """The files that make up a shapefile, or describe it."""
 
 _ANY_WRITE_PERMISSION = 0o222
+_LONGEST_NAME = 255
 
 
 def check_file(path: Path, inputs: Sequence[Path] = ()) -> None:
@@ -61,6 +62,9 @@ def _check_target(path: Path, inputs: Sequence[Path]) -> None:
         if _belongs_to(path, source):
             part = "is an input" if path.name == source.name else f"belongs to the input {source}"
             raise InputError(f"{path} {part}, and is never overwritten. Choose another output.")
+    # Windows takes a name that is too long for one that is not there.
+    if len(path.name) > _LONGEST_NAME:
+        raise InputError(f"{path} cannot be written: its name has over {_LONGEST_NAME} characters. Shorten it.")
     try:
         mode = path.stat().st_mode
     except (FileNotFoundError, NotADirectoryError):

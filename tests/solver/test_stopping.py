@@ -2,6 +2,7 @@
 
 import itertools
 import os
+import sys
 import time
 from pathlib import Path
 
@@ -37,7 +38,7 @@ def no_helpers():
     Helper.end_all()
 
 
-@pytest.mark.skipif(not Path("/proc").exists(), reason="needs Linux")
+@pytest.mark.skipif(sys.platform != "linux", reason="reads /proc")
 def test_cancelling_ends_the_process_that_searches():
     seen = []
 
