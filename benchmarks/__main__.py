@@ -14,6 +14,7 @@ from . import (
     checking,
     designs,
     errors,
+    jobs,
     limits,
     methods,
     money,
@@ -24,6 +25,7 @@ from . import (
 )
 
 TABLES = {
+    "jobs": jobs.usual_jobs,
     "peers": peers.beside_peers,
     "growth": peers.scaling,
     "methods": methods.methods,
