@@ -12,6 +12,7 @@ import pandas
 from .basics.progress import Progress
 from .checking.as_it_stands import checked_plan
 from .checking.earlier_releases import unedited_record
+from .checking.reopened import with_handover
 from .coverage.footprints.blinded import blinded_by_errors
 from .coverage.footprints.mixture import footprints_in_each_wind
 from .coverage.sight.line_of_sight import LineOfSight
@@ -222,4 +223,5 @@ def read_plan(path: str | os.PathLike[str], *, engine: str | None = None) -> Pla
     >>> pg.read_plan("plan.gpkg")
     <Plan covered: 12 sensors, cost 138.5, optimal=True>
     """
-    return Plan(unedited_record(path, checked_options({"engine": engine})))
+    record = unedited_record(path, checked_options({"engine": engine}))
+    return Plan(with_handover(record))
