@@ -106,6 +106,7 @@ def _of_a_zone(name: str, units: Mapping[str, float], columns: str, hints: str) 
 HEIGHT_WORDS = "height hgt ht"
 MOUNTING_HEIGHTS = (
     *spellings("mount mounting mounted mtg camera cam sensor observer install installation installed", HEIGHT_WORDS),
+    *spellings("attachment attach fixing", HEIGHT_WORDS),
     *spellings("montagehöhe installationshöhe kamerahöhe"),
     *spellings("hauteur", "demontage depose dinstallation"),
 )
@@ -114,7 +115,7 @@ MOUNTING_HEIGHTS = (
 LENS_WORDS = spellings("lens focal brennweite objektiv focale objectif")
 
 _MAST = Plausible(
-    0.3,
+    0.5,
     100,
     "If it is the size of a housing, remove the column.",
     "If it is a level above the sea, in another unit, or a picture's height in pixels, give metres above the ground.",
@@ -129,7 +130,7 @@ _TABLE = [
     Property("id", "ID", "The label in results. By default a unique id or name column, else the row number.", {},
         ("id", "name")),
     Property("range", "Range", "The radius, or an ellipse's semi-major axis.", METRES, ("range", "radius"), default=0,
-        usual_columns=(*spellings("max maximum detection outer", "range radius"), "rangemax", "radius2",
+        usual_columns=(*spellings("max maximum detection effective outer", "range radius"), "rangemax", "radius2",
             *spellings("reichweite erfassungsreichweite portée")),
         unit_columns=_LENGTH_UNITS),
     Property("cost", "Cost", "The running cost, zero or more.", CURRENCIES, ("cost",), default=1,
@@ -147,8 +148,9 @@ _TABLE = [
         sensible=(-360, 720), unit_columns=_ANGLE_UNITS),
     Property("fov", "Field of view", "A sector's opening in degrees, centred on the azimuth.", DEGREES, ("fov",),
         ("fieldofview", "hfov"), 360,
-        usual_columns=(*spellings("angleofview aov haov fovh fovhorizontal camerafov beamwidth sectorwidth"),
-            *spellings("view viewing opening sector", "angle"), *spellings("horizontal", "fov fieldofview angleofview"),
+        usual_columns=(*spellings("angleofview aov haov fovh fovhoriz fovhorizontal camerafov beamwidth sectorwidth"),
+            *spellings("view viewing opening sector coverage", "angle"),
+            *spellings("horizontal", "fov fieldofview angleofview"),
             *spellings("öffnungswinkel blickwinkel bildwinkel sichtfeld angledevue champdevision")),
         hints=spellings("fov aov hfov beamwidth beam aperture angle sector sweep arc"),
         sensible=(1, 360), unit_columns=_ANGLE_UNITS),
@@ -171,7 +173,7 @@ _TABLE = [
     Property("height", "Height", "Metres above the ground, also on a roof.", METRES, ("height",), default=2,
         needs=HEIGHTS_COUNT_WITH, for_a_picture=True, in_range_unit=False,
         usual_columns=(*MOUNTING_HEIGHTS, "heightagl", "heightaboveground", "observhgt", "offseta"),
-        hints=spellings(f"{HEIGHT_WORDS} mast agl höhe masthöhe lichtpunkthöhe hauteur"), plausible=_MAST,
+        hints=spellings(f"{HEIGHT_WORDS} mast agl höhe masthöhe lichtpunkthöhe lph hauteur"), plausible=_MAST,
         size=spellings("width depth length diameter dia weight breite tiefe länge largeur profondeur longueur")),
     Property("pixels", "Pixels", "A camera's pixels across its field of view, or both ways, as in 2688x1520.", PIXELS,
         ("pixels",), ("horizontalpixels", "resolution"), needs=(*DETAIL_IS_ASKED_BY, "catalogue"), for_a_picture=True,
@@ -213,8 +215,9 @@ _OTHERS = [
             "buildinghgt"),
         hints=spellings("height hgt levels floors storeys stories höhe hauteur")),
     Property("pole_height", "", "", METRES, (), needs=("catalogue",), in_range_unit=False,
-        usual_columns=(*spellings("pole mast post column tower", HEIGHT_WORDS), *spellings(HEIGHT_WORDS, "pole ofpole"),
-            *spellings("masthöhe lichtpunkthöhe"), *spellings("hauteur", "mât dumât poteau dupoteau")),
+        usual_columns=(*spellings("pole mast post column col tower", HEIGHT_WORDS),
+            *spellings(HEIGHT_WORDS, "pole ofpole"), *spellings("masthöhe lichtpunkthöhe"),
+            *spellings("hauteur", "mât dumât poteau dupoteau")),
         plausible=_MAST),
     _end_of_a_zoom("fov_min", "fov hfov", "min tele narrow"),
     _end_of_a_zoom("fov_max", "fov hfov", "max wide"),

@@ -69,6 +69,6 @@ LEVELS_OF_2025 = {
 
 
 def unit_key(text: str) -> str:
-    """A unit without its case, spaces, dots, brackets or a leading "in". Only by itself is "in" an inch."""
+    """A unit without its case, spaces, dots, brackets, a leading "in" or a last "AGL". By itself, "in" is an inch."""
     key = re.sub(r"^\W*in\s+|[\s.()\[\]]", "", text.casefold())
-    return "inch" if key == "in" else key
+    return "inch" if key == "in" else re.sub(r",?(?:agl|aboveground)$", "", key)

@@ -5,8 +5,16 @@ from __future__ import annotations
 from collections.abc import Mapping
 from dataclasses import dataclass
 
-from .properties import HEIGHT_WORDS, HEIGHTS_COUNT_WITH, LENS_WORDS, MOUNTING_HEIGHTS, READABLE, spellings
-from .units import DEGREES, METRES
+from .properties import (
+    DETAIL_IS_ASKED_BY,
+    HEIGHT_WORDS,
+    HEIGHTS_COUNT_WITH,
+    LENS_WORDS,
+    MOUNTING_HEIGHTS,
+    READABLE,
+    spellings,
+)
+from .units import DEGREES, METRES, SHARES
 
 
 @dataclass(frozen=True)
@@ -31,6 +39,7 @@ class Unread:
 _EQUIPMENT = ("sensors", "catalogue")
 _PLACES = ("sensors", "mounts")
 _ON_THE_GROUND = "`height` is metres above the ground, also on a roof"
+_REMOVED = "removed removal decommissioned retired"
 _LEVELS = "elevation elev altitude alt level z"
 
 # offsetb and spot are ArcGIS's, and target_hgt is QGIS Visibility Analysis's.
@@ -59,6 +68,15 @@ UNREAD = (
         unless="fov"),
     Unread(("sensors",), (*LENS_WORDS, "focallength", "lenssize"),
         METRES, "they see all round", "A focal length fixes no opening: give `fov`, in degrees.", unless="fov"),
+    Unread(_EQUIPMENT, (*spellings("mp mpx megapixel megapixels"), *READABLE["pixels"].usual_columns), {},
+        "it limits no range", "Megapixels fix no width: give the width of the picture as `pixels`, such as 2688.",
+        needs=DETAIL_IS_ASKED_BY, unless="pixels"),
+    Unread(("sensors",), (*spellings(_REMOVED, "date on at year"), *spellings("date year", _REMOVED)), {},
+        "it has put no sensor offline", "Give those that are gone a `status` of offline, or remove their rows."),
+    Unread(("catalogue",), spellings("discount rebate rabatt remise"), SHARES, "it was taken off no price",
+        "If the prices are before it, give those after it.", idle=0),
+    Unread(("mounts",), spellings("pole mast", "length len"), METRES, "it gave no height",
+        "Part of a pole is in the ground: give what is above it as height.", unless="height"),
     Unread(("catalogue",), READABLE["range_minor"].columns, METRES, "each model reaches its whole range to every side",
         "A design places no ellipses: give the shorter range, or a `fov`."),
     Unread(("catalogue",),

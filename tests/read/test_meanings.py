@@ -53,6 +53,39 @@ def test_a_length_that_says_two_things_is_refused(cell):
     assert "is not a" in refusal(heights, {"height": [cell]})
 
 
+@pytest.mark.parametrize(
+    ("columns", "metres"),
+    [
+        ({"range": ["Up to 80 m (262 ft)"]}, 80),
+        ({"range": ["80 m max."]}, 80),
+        ({"range": ["1,000 m (3,281 ft)"]}, 1000),
+        ({"range": ["1.000 m / 3.281 ft"]}, 1000),
+        ({"Range (ft)": [262], "Range (m)": [80]}, 80),
+    ],
+)
+def test_a_range_as_a_datasheet_has_it(columns, metres):
+    assert with_columns(columns)[0].range.tolist() == [metres]
+
+
+@pytest.mark.parametrize("cell", ["2.8 mm: 103°", "103° (2.8 mm)", "2.8 mm, horizontal FOV 103°, vertical FOV 55°"])
+def test_an_opening_beside_its_lens(cell):
+    assert with_columns({"range": [9], "azimuth": [0], "fov": [cell]})[0].fov.tolist() == [103]
+
+
+@pytest.mark.parametrize("cell", ["103° diagonal", "2.8 mm: 103°, 4 mm: 84°", "4 mm"])
+def test_what_is_no_horizontal_opening_is_refused(cell):
+    assert "not a diagonal" in refusal(with_columns, {"range": [9], "azimuth": [0], "fov": [cell]})
+
+
+def test_an_empty_opening_beside_a_direction_gets_a_warning():
+    assert "no field of view for S2," in with_columns({"range": [9, 9], "azimuth": [0, 90], "fov": [60, None]})[1]
+
+
+def test_above_the_ground_or_above_the_sea():
+    assert heights({"Height (m AGL)": [6]}) == heights({"height": ["6 m AGL"]}) == ([6], "")
+    assert "above sea level" in refusal(heights, {"Height (m ASL)": [6]})
+
+
 def test_a_bare_number_among_feet_is_metres_only_in_openstreetmap_or_for_an_obstacle():
     assert "has no unit" in refusal(heights, {"height": ["10'", "6"]})
     assert heights({"height": ["10'", "6"], "man_made": ["surveillance"] * 2})[0] == [3.048, 6]
@@ -83,7 +116,9 @@ def test_a_mast_beside_a_width_is_still_a_mast():
     assert heights({"Width (mm)": [150], "Height (mm)": [6000]})[0] == [6]
 
 
-@pytest.mark.parametrize(("cell", "words"), [(1080, "1,080 m for S1"), ("70 mm", "0.07 m for S1"), (412.5, "sea")])
+@pytest.mark.parametrize(
+    ("cell", "words"), [(1080, "1,080 m for S1"), ("70 mm", "0.07 m for S1"), (412.5, "sea"), (0, "not measured")]
+)
 def test_an_implausible_height_is_read_with_a_warning(cell, words):
     assert words in heights({"height": [cell, "5 m"]})[1]
 

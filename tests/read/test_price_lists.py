@@ -39,6 +39,8 @@ def two_models(header, first, second):
         ("Labour cost;RRP (GBP)", "40;100", "30;150", "'Labour cost' was not added"),
         ("Cost (installation);Price", "40;100", "30;150", "was not added"),
         ("Montagekosten;Listenpreis", "40;100", "30;150", "was not added"),
+        ("Setup fee;RRP", "40;100", "30;150", "'Setup fee' was not added"),
+        ("Power cost;RRP", "4;100", "3;150", "'RRP' was taken"),
         ("Price incl. installation", "100", "150", ""),
         ("Installed cost", "100", "150", ""),
         ("Total cost", "100", "150", ""),
@@ -123,7 +125,7 @@ def test_only_the_rows_of_models_on_sale_are_read(prices):
 
 @pytest.mark.parametrize("header", ["Model No.", "Part #", "P/N", "SKU", "Art.-Nr.", "Référence"])
 def test_a_number_names_the_model_before_its_type(prices, header):
-    assert prices(f"Type;{header};Range;Price\nbullet;B1;80;1\ndome;D1;90;2\n") == ({"B1": 1, "D1": 2}, "")
+    assert prices(f"Type;{header};Range;Price\nradar;B1;80;1\nlidar;D1;90;2\n") == ({"B1": 1, "D1": 2}, "")
 
 
 def test_variants_of_one_model_go_by_their_part_numbers(prices):
@@ -185,6 +187,9 @@ def test_a_lens_is_no_opening(prices):
     ("header", "first", "second", "words"),
     [
         ("Price", "0", "150", "price of a is 0"),
+        ("Price;Discount %", "100;0", "150;40", "taken off no price"),
+        ("Price;Stock", "100;0", "150;12", "like the others: a."),
+        ("Price;Height (mm)", "100;350", "150;220", "size of a housing"),
         ("Price;Pack qty", "100;4", "150;1", "each price is for one sensor"),
         ("Price;Width;Height", "100;70;70", "150;90;90", "size of the housing"),
         ("Price;range_minor", "100;20", "150;20", "no ellipses"),
@@ -192,6 +197,23 @@ def test_a_lens_is_no_opening(prices):
 )
 def test_what_would_make_a_model_win_gets_a_warning(prices, header, first, second, words):
     assert words in prices(two_models(header, first, second))[1]
+
+
+@pytest.mark.parametrize("text", ["Model;Range;FOV;Price\na;80;n/a;1\n", "Model;Type;Range;Price\na;IP camera;80;1\n"])
+def test_a_camera_with_no_opening_does_not_see_all_round_unsaid(prices, text):
+    assert "no `fov` for a" in prices(text)[1]
+
+
+@pytest.mark.parametrize(
+    ("header", "cell"),
+    [("Resolution", 4), ("Pixels", 4_000_000), ("Resolution", "5M"), ("Megapixels", 4), ("Max. resolution", 4)],
+)
+def test_a_count_of_all_pixels_is_no_width(prices, header, cell):
+    try:
+        said = prices(two_models(f"Price;{header}", f"1;{cell}", f"2;{cell}"), detail="observe")[1]
+    except pg.InputError as error:
+        said = str(error)
+    assert "width of the picture" in said
 
 
 def on_poles(**columns):
@@ -226,6 +248,8 @@ def test_a_pole_that_is_gone_is_not_used(columns, cost, words):
         ({"Pole Height (ft)": [30, 35]}, 9.144, False),
         ({"PoleHeight": ["30'", "35'"]}, 9.144, False),
         ({"POLE_HT": [30, 35]}, 30, True),
+        ({"height": [30, 35], "pole_no": [1, 2]}, 30, True),
+        ({"height": [30, 35]}, 30, False),
         ({"POLE_HT": [8, 9], "mounting_height": [4, 4]}, 4, False),
     ],
 )

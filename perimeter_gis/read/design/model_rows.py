@@ -64,9 +64,11 @@ def only_models(layer: Layer, options: Options, warnings: list[str]) -> Layer:
     for rows, what in ((is_no_model, "rows that describe no sensor"), (is_on_request, "models with no price")):
         if rows.any():
             warnings.append(f"{layer.label}: {what} were left out: {listed([quoted(one) for one in labels[rows]])}.")
+    if headings := [quoted(label) for label in labels[is_no_model] if GONE.search(label)]:
+        warnings.append(f"{layer.label}: models under {listed(headings)} may be chosen. If they may not, remove them.")
     is_kept = ~(is_no_model | is_on_request)
     if not is_kept.any():
-        raise InputError(f"{layer.label} has no models with a price and a range. Give a row for each.")
+        raise InputError(f"{layer.label} has no models with a price and a range. Give each a row, not a column.")
     return in_use(replace(layer, frame=layer.frame[is_kept]), "model", lambda: labels[is_kept], warnings)
 
 

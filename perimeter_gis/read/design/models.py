@@ -29,6 +29,7 @@ from .zooms import Settings
 _WITH_A_DEFAULT = ("wind_sensitivity", "aim_error", "position_error")
 _FIRST_NUMBER = re.compile(r"(?<![\w.,/])\d+(?:[.,]\d+)?(?![\d.,]* ?°)")
 _LONGEST_FISHEYE_MM = 2
+_A_CAMERA = re.compile(r"(?i)[ck]am[eé]ra|\b(?:bullet|turret|ptz)\b")
 _ONE_VALUE_IS_TAKEN = {
     **dict.fromkeys(STATED_LEVELS, "the narrow end's"),
     **dict.fromkeys(("vfov", "min_range"), "the wide end's"),
@@ -171,14 +172,17 @@ def _with_only_a_lens(layer: Layer, names: Objects, fov: Measure, warnings: list
 
 
 def _lens_columns(layer: Layer) -> list[str]:
-    return [name for name in attribute_names(layer.frame) if set(words_of(name)) & set(LENS_WORDS)]
+    names = [name for name in attribute_names(layer.frame) if set(words_of(name)) & set(LENS_WORDS)]
+    return [name for name in names if "angle" not in words_of(name)]
 
 
 def _about_doubtful_cells(layer: Layer, names: Objects, read: Mapping[str, Measure], is_used: Bools) -> list[str]:
     """Warnings for what would let a model win every design: no opening, no price, or its housing for a mast."""
     fov, cost, height = read["fov"], read["cost"], read["height"]
     has_optics = np.any([np.isfinite(read[name].values) for name in ("pixels", "night_range", *STATED_LEVELS)], axis=0)
-    seems_a_camera = bool(_lens_columns(layer)) | has_optics | np.any(fov.values < 360)
+    is_called_one = np.array([bool(_A_CAMERA.search(" ".join(map(str, row)))) for row in layer.frame.to_numpy()])
+    has_a_column = fov.given is not None or bool(_lens_columns(layer))
+    seems_a_camera = has_a_column | has_optics | is_called_one
     warnings = []
     if (rows := fov.empty & seems_a_camera & is_used).any():
         warnings.append(

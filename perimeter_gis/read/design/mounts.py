@@ -19,7 +19,7 @@ from ...model.options import Options
 from ...model.properties import Reading
 from ...model.site import Outline
 from ..feature_names import feature_names, label_columns
-from ..layer import Layer
+from ..layer import Layer, attribute_names
 from ..sensors.measures import Measure, MeasureReader
 from ..sensors.property_columns import has_named_column
 from ..sensors.unused_columns import reading_of, unread_columns
@@ -31,7 +31,7 @@ MOST_CANDIDATES = 50_000
 
 _CLEARANCE_M = 0.5
 _STRAIGHT_M = 0.01
-_TALLEST_USUAL_POLE_M = 12
+_TALLEST_USUAL_POLE_M = 15
 
 
 def given_mounts(
@@ -69,14 +69,21 @@ def _heights(reader: MeasureReader, layer: Layer, warnings: list[str]) -> Measur
     """How high a sensor goes on each mount: as given, or else at the top of its pole."""
     everyone = np.ones(len(layer.frame), bool)
     height = reader.length("height", everyone)
-    if height.given:
-        return height
-    height = reader.length("pole_height", everyone)
-    if height.given:
-        layer.used["height"] = column = layer.used.pop("pole_height")
-        may_be_feet = height.is_bare and np.nanmedian(height.values) > _TALLEST_USUAL_POLE_M
-        unit = f" It was read in metres: if it is in feet, rename it to {column}_ft." * bool(may_be_feet)
-        warnings.append(f"{layer.label}: sensors go at the top of each pole, by column {column!r}.{unit}")
+    if height.given is None:
+        with reader.tolerating("pole_height"):
+            height = reader.length("pole_height", everyone)
+            reader.refuse(height, height.values < 0, "is negative")
+            height = height.without(height.values < 0)
+        if column := layer.used.pop("pole_height", None):
+            layer.used["height"] = column
+            warnings.append(f"{layer.label}: sensors go at the top of each pole, by column {column!r}.")
+    are_poles = any("pole" in name.casefold() for name in attribute_names(layer.frame))
+    if are_poles and height.is_bare and (usual := np.nanmedian(height.values)) > _TALLEST_USUAL_POLE_M:
+        column = layer.used["height"]
+        warnings.append(
+            f"{layer.label}: column {column!r} was read in metres, which makes poles of about {usual:g} m. "
+            f"Put the unit in its name: {column}_ft if it is in feet, or else {column}_m."
+        )
     return height
 
 

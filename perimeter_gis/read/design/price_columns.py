@@ -18,22 +18,28 @@ from ..tables.column_names import describe_columns, stem_of, words_of
 from ..tables.datasheet_cells import amount_of
 
 # The patterns are for a header's words, with a space between each two.
-_MONEY = re.compile(r"cost|pric(?:e|ing)|preis|kosten|prix|co[uû]t|tarif|montant|\b(?:msrp|srp|rrp|uvp|ek|vk|pu|p u)\b")
+_MONEY = re.compile(
+    r"cost|pric(?:e|ing)|preis|kosten|prix|co[uû]t|tarif|montant|\bfees?\b|\b(?:msrp|srp|rrp|uvp|ek|vk|pu|p u)\b"
+)
 _MONEY_IF_ALONE = {
     *spellings("rate unitrate each ea list net netto brutto retail trade dealer"),
     *spellings("total subtotal linetotal amount extended gesamt summe betrag"),
-    *CURRENCIES,
+    *(currency for currency in CURRENCIES if len(currency) != 2),
 }
 _NO_AMOUNT = re.compile(r"cent(?:re|er)|code|gr[ou]+p|kostenstelle|preiseinheit|change|(?:discount|rabatt|remise|%)$")
 _EXTRA = re.compile(
     r"install(?!ed|é)|labou?r|fitting|montage|\bpose\b|shipping|freight|delivery|versand|livraison|licen[cs]|lizenz|"
-    r"maint|wartung|warranty|mount(?:ing)?\b(?<!amount)|bracket|accessor|zubeh|cabl|\bpole\b"
+    r"set ?up|commission|storage|support|per met|"
+    r"maint|wartung|warranty|\bmount|bracket|accessor|zubeh|cabl|\bpole\b"
 )
 _WITH_OR_WITHOUT = re.compile(r"\b(?:in[ck]l?|including|with|mit|avec|ex|excl|excluding|without|ohne|hors|sans)\b")
 _TOTAL = re.compile(r"total|\b(?:ext|extended|line|amount|sum)\b|gesamt|summe|betrag|montant")
 _LAST_RESORTS = (
     _TOTAL,
     re.compile(r"annual|year|month|running|subscription|\b(?:old|previous)\b"),
+    # These may be of something else: power, or frames a second.
+    re.compile(r"\b(?!unit|item|net|[yo]+ur|dealer|trade|purchase|camera|sensor|hardware|equipment)\w+ (?:cost|fee)"),
+    re.compile(r"^rate$"),
     re.compile(r"\b(?:in[ck]l?|including|with|gross|ttc)\b|brutto"),
     re.compile(r"list|retail|public|\b(?:msrp|srp|rrp|uvp)\b"),
 )

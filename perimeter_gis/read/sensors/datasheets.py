@@ -26,6 +26,9 @@ _MEGAPIXELS = re.compile(r"(?<![a-z])(?:mpx?|mpix|mega ?pixels?)\b")
 _FEWEST_PIXELS = 50
 """A bare number below this is a count of megapixels."""
 _PIXELS_CURE = "`pixels` is the width of the picture, such as 1920, or both its sides, such as 2688x1520."
+_MOST_PIXELS = 50_000
+"""A number above this counts the whole picture."""
+_FOV_CURE = "`fov` is the horizontal opening in degrees, not a diagonal or a focal length. Give a row for each lens."
 _NO_LAMP = ("none", "no")
 
 
@@ -36,7 +39,7 @@ def read_openings(reader: MeasureReader, rows: Bools, *, must_make_sense: bool) 
     if across and (halves := in_two(across.cells, openings_of)):
         upright = across.with_cells(halves[1]) if any(halves[1]) else None
         across = across.with_cells(halves[0])
-    fov = reader.span(across, rows)
+    fov = reader.span(across, rows, cure=_FOV_CURE)
 
     vfov = reader.span(None, rows)
     with reader.tolerating("vfov", unless=must_make_sense):
@@ -75,10 +78,12 @@ def _sides(reader: MeasureReader, given: Given, rows: Bools) -> tuple[Measure, M
 
     is_tiny = ~has_height & (width.values > 0) & (width.values < _FEWEST_PIXELS)
     reader.refuse(width, is_tiny, "seems to be in megapixels, which do not fix a width", _PIXELS_CURE)
+    is_whole = width.values > _MOST_PIXELS
+    reader.refuse(width, is_whole, "seems to count the whole picture, which does not fix a width", _PIXELS_CURE)
     height = reader.measure(given.with_cells(heights) if has_height.any() else None, rows)
     is_bad = (width.values <= 0) | (width.values % 1 > 0) | (height.values <= 0)
     reader.refuse(width, is_bad & ~is_tiny, "is not a whole number above zero", _PIXELS_CURE)
-    return width.without(is_tiny | is_bad), height.without(is_bad)
+    return width.without(is_tiny | is_whole | is_bad), height.without(is_bad)
 
 
 def _says_megapixels(cells: pandas.Series) -> Bools:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
@@ -33,7 +34,14 @@ from ..tables.datasheet_cells import amount_of, ends_of, in_two, without_at_most
 from ..tables.faults import Faults
 from .property_columns import Given, find_property, is_datasheet_value, is_direction, sizes_among, unit_column
 
-_UNIT_WANTED = {"wind_sensitivity": "a share", "pixels": "pixels", "detail": "pixels a metre", "redundancy": "sensors"}
+_ABOVE_THE_SEA = re.compile(r"(?:asl|msl|aod|sea(?:level)?|nh?n)$")
+_UNIT_WANTED = {
+    "fov": "horizontal degrees",
+    "wind_sensitivity": "a share",
+    "pixels": "pixels",
+    "detail": "pixels a metre",
+    "redundancy": "sensors",
+}
 _OF_OPENSTREETMAP = frozenset(["osm_id", "@id", "man_made", "highway", "surveillance:type", "camera:type"])
 
 
@@ -122,13 +130,13 @@ class MeasureReader:
         parsed = parse_measures(given.cells, units, self._sizes_of_unit(given), thousands=units in (PIXELS, DENSITIES))
         return self.checked(given, parsed, rows, cure=cure)
 
-    def span(self, given: Given | None, rows: Bools, beside: Measure | None = None) -> Span:
+    def span(self, given: Given | None, rows: Bools, beside: Measure | None = None, cure: str = "") -> Span:
         """What was found, where a cell may have two ends in either order."""
         ends = in_two(given.cells, ends_of) if given else None
         if given is None or ends is None:
-            one = self.measure(given, rows, beside)
+            one = self.measure(given, rows, beside, cure)
             return Span(one, one)
-        first = self.measure(given.with_cells(ends[0]), rows, beside)
+        first = self.measure(given.with_cells(ends[0]), rows, beside, cure)
         second = self.measure(given.with_cells(ends[1]), rows & ~np.isnan(first.values), beside)
         least = np.minimum(first.values, second.values)
         most = np.maximum(first.values, second.values)
@@ -164,7 +172,8 @@ class MeasureReader:
         if not rows.any():
             return self._absent(given)
         parsed = parse_numbers(given.cells, decimal_commas=self._decimal_commas(given))
-        if parsed.faults and READABLE[given.option].in_range_unit:
+        has_words = parsed.faults or (parsed.units is not None and set(parsed.units) - {"", *METRES})
+        if has_words and READABLE[given.option].in_range_unit:
             given = given.with_cells(given.cells.map(without_at_most))
             parsed = parse_numbers(given.cells, decimal_commas=self._decimal_commas(given))
         stated = self._stated_length_unit(given)
@@ -271,6 +280,8 @@ class MeasureReader:
         """The values of some rows, whose bad cells are noted."""
         infinite = dict.fromkeys(np.flatnonzero(np.isinf(parsed.values)).tolist(), "is not finite")
         causes = infinite | parsed.faults
+        if parsed.units is not None:
+            self._note_doubtful_angles(given, set(parsed.units))
         if given.column is None:
             if causes or np.isnan(parsed.values[0]):
                 cause = causes.get(0, "is not a number")
@@ -299,12 +310,15 @@ class MeasureReader:
                 f"{parsed.values[row]:g}. If that is not meant, write it without a thousands mark or a last zero."
             )
 
+    def _note_doubtful_angles(self, given: Given, units: set[str]) -> None:
+        for unit in sorted(units & DOUBTFUL_ANGLES.keys()):
+            self._warnings.append(f"{self._layer.label}: {given.where} was read in {unit}, {DOUBTFUL_ANGLES[unit]}.")
+
     def _sizes_of_unit(self, given: Given) -> Any:
         """The size of the unit in the header, or of each in a column of units."""
         units, beside = READABLE[given.option].units, self._units_beside(given)
         named = {given.unit} if beside is None else set(beside) - {""}
-        for unit in sorted(named & DOUBTFUL_ANGLES.keys()):
-            self._warnings.append(f"{self._layer.label}: {given.where} was read in {unit}, {DOUBTFUL_ANGLES[unit]}.")
+        self._note_doubtful_angles(given, named)
         if beside is not None:
             if unknown := sorted(named - units.keys()):
                 raise InputError(f"{self._layer.label}: the unit of {given.where}, {unknown[0]!r}, is not known.")
@@ -331,6 +345,11 @@ class MeasureReader:
                 spelled = "nautical miles" if given.unit == "nm" else given.unit
                 self._warnings.append(f"{label}: {given.where} was read in {spelled}, as its name says.")
             return METRES[given.unit], f"the {given.unit} of its column's name"
+        if _ABOVE_THE_SEA.search(given.unit):
+            raise InputError(
+                f"{label}: {given.where} is above sea level, and heights are above the ground. Subtract the ground's "
+                "level, and put m or ft in the name."
+            )
         if key_of(given.unit) and not option:
             raise InputError(
                 f"{label}: {given.unit!r} in the name of {given.where} is not a known unit of length. "

@@ -18,7 +18,7 @@ from ...model.properties import PROPERTIES, READABLE, Plausible, Property
 from ...model.units import METRES, PIXELS, SHARES, unit_key
 from ..layer import Layer, attribute_names
 from ..tables.angles import parse_aims
-from ..tables.cells import parse_measures, parse_numbers, some_cells
+from ..tables.cells import ROUNDING_OF_A_CONVERSION, parse_measures, parse_numbers, some_cells
 from ..tables.column_names import (
     columns_meaning,
     columns_named,
@@ -89,6 +89,7 @@ def find_property(
         found = {
             name: unit for name, unit in found.items() if len(found) == 1 or layer.frame[name].notna().any()
         } or found
+        found = _less_conversions(layer, found) if known.units is METRES else found
         found, is_certain = found or _usual_column(layer, known), bool(found)
     elif isinstance(value, str):
         columns = columns_named(names, value, loosely=not is_value(value))
@@ -141,8 +142,9 @@ def _are_sizes(cells: list[str], unit: str, plausible: Plausible) -> bool:
     metres = parsed.values[parsed.values > 0]
     units = {unit} if parsed.units is None else {unit, *parsed.units}
     is_in_a_small_unit = any(METRES.get(one, 1) < METRES["ft"] for one in units)
-    too_low = _LARGEST_HOUSING_M if is_in_a_small_unit else plausible.least
-    return bool(len(metres) and (metres.max() < too_low or np.median(metres) > plausible.most))
+    if not len(metres):
+        return False
+    return bool((is_in_a_small_unit and metres.max() < _LARGEST_HOUSING_M) or np.median(metres) > plausible.most)
 
 
 def has_named_column(layer: Layer, options: Options, option: str) -> bool:
@@ -173,10 +175,19 @@ def _is_option(name: str) -> bool:
 
 def _less_other_axes(option: str, found: dict[str, str]) -> dict[str, str]:
     """In "FOV (H)" and "FOV (V)", what is in brackets is no unit."""
-    if option != "fov":
+    if option not in ("fov", "pixels"):
         return found
     horizontal = {name: "" for name, unit in found.items() if _HORIZONTAL.fullmatch(unit)}
     return horizontal or {name: unit for name, unit in found.items() if not _NOT_THE_WHOLE_FOV.fullmatch(unit)}
+
+
+def _less_conversions(layer: Layer, found: dict[str, str]) -> dict[str, str]:
+    """Of "Range (m)" and "Range (ft)" one will do, if they say the same."""
+    if len(found) != 2 or {METRES.get(unit) for unit in found.values()} != {1, METRES["ft"]}:
+        return found
+    first, second = (parse_measures(layer.frame[name], METRES, METRES[unit]).values for name, unit in found.items())
+    agree = np.allclose(first, second, rtol=ROUNDING_OF_A_CONVERSION, equal_nan=True)
+    return {name: unit for name, unit in found.items() if METRES[unit] == 1} if agree else found
 
 
 def is_direction(text: str) -> bool:

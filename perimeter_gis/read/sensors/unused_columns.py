@@ -7,16 +7,18 @@ from collections.abc import Collection, Mapping, Sequence
 import numpy as np
 
 from ...model.options import Options
-from ...model.properties import HEIGHTS_COUNT_WITH, READABLE, Reading
+from ...model.properties import HEIGHTS_COUNT_WITH, READABLE, Reading, spellings
 from ...model.units import CURRENCIES, DEGREES, METRES, unit_key
 from ...model.unread import UNREAD, Unread
 from ...wind import COMPASS_POINTS
 from ..layer import Layer, attribute_names
 from ..tables.cells import parse_measures, parse_numbers, some_cells
 from ..tables.column_names import columns_meaning, stem_of, words_of
+from ..tables.datasheet_cells import first_value_of
 from .status import looks_like_a_status
 
 _OF_SOMETHING_ELSE = {"wind", "street", "road", "traffic", "tilt", "vertical", "vfov", "up", "down", "elevation"}
+_NOT_A_MAST = set(spellings("image img picture frame video px pixels product housing package body fence target"))
 _WITHOUT_IT = {
     "azimuth": "the sensors have no direction",
     "fov": "they see all round",
@@ -106,6 +108,8 @@ def _looks_like(option: str, name: str, cells: list[str]) -> bool:
     is_another_angle = bool(words & _OF_SOMETHING_ELSE) or stem_of(name) in ("cameraangle", "cameraang")
     if known.units is DEGREES and option != "vfov" and is_another_angle:
         return False
+    if option == "height" and words & _NOT_A_MAST:
+        return False
     if columns_meaning([name], known.usual_columns, known.units):
         return True
     if option == "azimuth":
@@ -116,7 +120,7 @@ def _looks_like(option: str, name: str, cells: list[str]) -> bool:
     is_hinted = bool(words & set(known.hints)) and not is_of_a_price
     if not is_hinted and (option != "cost" or not any(map(str.isdigit, cells[0]))):
         return False
-    parsed = parse_numbers(cells, thousands=False)
+    parsed = parse_numbers(list(map(first_value_of, cells)), thousands=False)
     in_money = bool(words & CURRENCIES.keys()) or (parsed.units is not None and set(parsed.units) & CURRENCIES.keys())
     return bool((is_hinted or in_money) and 2 * np.isfinite(parsed.values).sum() >= len(cells))
 

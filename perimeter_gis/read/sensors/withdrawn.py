@@ -29,7 +29,9 @@ GONE = re.compile(
     r"obsolète|fin de vie|arrêtée?|déposée?|démontée?|supprimée?)\b"
 )
 _OF_A_STATE = {*PROPERTIES["status"].hints, *spellings("lifecycle availability verfügbarkeit disponibilité")}
-_IS_IT_THERE = spellings("active available usable current inservice inuse instock aktiv lieferbar actif disponible")
+_IS_IT_THERE = spellings(
+    "active available usable current inservice inuse instock stock aktiv lieferbar actif disponible"
+)
 _NO = ("no", "n", "false", "0", "nein", "non")
 _YES = ("yes", "y", "true", "1", "x", "ja", "oui")
 
@@ -68,7 +70,7 @@ def withdrawn_by(layer: Layer, column: str) -> tuple[Bools, Bools]:
 
 
 def _tells_a_state(column: str) -> bool:
-    return bool(_OF_A_STATE.intersection(words_of(column))) or stem_of(column).endswith("status")
+    return bool(_OF_A_STATE.intersection(words_of(column))) or stem_of(column).endswith(("status", "lifecycle"))
 
 
 def _says_gone(column: str) -> bool:
@@ -85,7 +87,8 @@ def _is_withdrawn(column: str, cell: str) -> bool | None:
     if says_nothing(cell):
         return False
     if _asked(column) in _IS_IT_THERE:
-        return answer in _NO or bool(GONE.search(cell))
+        is_out_of_stock = answer in _NO and _asked(column).endswith("stock")
+        return None if is_out_of_stock else answer in _NO or bool(GONE.search(cell))
     if _says_gone(column):
         # Anything but yes or no, such as a date, may lie ahead.
         return True if answer in _YES else False if answer in _NO else None

@@ -34,7 +34,7 @@ _FEET_AND_INCHES = re.compile(
     re.IGNORECASE,
 )
 _SAID_TWICE = re.compile(r"(.+?) ?(?:[(\[](.+)[)\]]|/ ?(.+))")
-_ROUNDING_OF_A_CONVERSION = 0.1
+ROUNDING_OF_A_CONVERSION = 0.1
 _SPACED = re.compile(r"\d{1,3}(?:[' ]\d{3})+(?:[.,]\d+)?")
 _EITHER_WAY = re.compile(r"[1-9]\d{0,2}[.,]\d{3}")
 _WITH_DECIMAL = {
@@ -214,8 +214,9 @@ def _length_in_two_units(text: str) -> _Written | None:
     if not (first and second and {first.unit, second.unit} <= METRES.keys()):
         return None
     size, other_size = METRES[first.unit], METRES[second.unit]
-    for value, other in product(first.readings.values(), second.readings.values()):
-        if size != other_size and math.isclose(value * size, other * other_size, rel_tol=_ROUNDING_OF_A_CONVERSION):
+    # Nobody converts to a thousandth, so "1,000 m (3,281 ft)" is the greater of its readings.
+    for value, other in sorted(product(first.readings.values(), second.readings.values()), reverse=True):
+        if size != other_size and math.isclose(value * size, other * other_size, rel_tol=ROUNDING_OF_A_CONVERSION):
             return _Written(dict.fromkeys(".,", value), first.unit)
     return None
 

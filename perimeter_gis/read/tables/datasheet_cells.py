@@ -27,6 +27,7 @@ _ANGLE = rf"{_NUMBER}(?: ?(?:°|deg(?:rees?)?))?"
 _OPENING = re.compile(rf"{_ANGLE}(?:{_TO}{_ANGLE})?")
 _AXIS = re.compile(r"(?<![a-wyz])(?:h(?:or(?:iz(?:ontal)?)?)?|v(?:ert?(?:ical)?)?|d(?:iag(?:onal)?)?)(?![a-wyz])\.?")
 _FILLER = re.compile(r"field of view|angle of view|[fa]ov|angle")
+_LENS = re.compile(rf"[(@]? ?{_NUMBER}(?:{_TO}{_NUMBER})? ?mm(?: lens)?[):,]?")
 _TIMES = "[x\u00d7*]"
 _PUNCTUATION = re.compile(rf"(?:[ ,;:=/|()]|{_TIMES})*")
 
@@ -82,7 +83,8 @@ def ends_of(cell: str) -> tuple[str, str]:
     """
     written = clean_text(cell).casefold()
     text = _AT_MOST.sub("", _END_OF_A_ZOOM.sub("", written))
-    if in_two_units := _IN_TWO_UNITS.fullmatch(text):
+    # Where there are thousands, the reader of numbers needs both lengths to tell their mark.
+    if (in_two_units := _IN_TWO_UNITS.fullmatch(text)) and not re.search(r"[.,]\d{3}", text):
         text = in_two_units[1] or in_two_units[2]
     if span := _SPAN.fullmatch(text):
         first, first_unit, second, second_unit = span.groups()
@@ -100,6 +102,8 @@ def openings_of(cell: str) -> tuple[str, str]:
     text = _FILLER.sub(" ", _END_OF_A_ZOOM.sub("", clean_text(cell).casefold())).removesuffix(".")
     if text.startswith(_FORMULA):
         return cell, ""
+    if len(_LENS.findall(text)) == 1 and "°" in text:
+        cell = text = _LENS.sub("", text).strip()
     openings = _OPENING.findall(text)
     between = _OPENING.split(text)
     labels = [[axis[0] for axis in _AXIS.findall(part)] for part in between]
