@@ -38,9 +38,6 @@ EDITED = Verdict("Edited: check it", _WAS_EDITED, _WAS_EDITED, False)
 class Desktop(Protocol):
     """What the desktop does for the algorithms."""
 
-    def layer_to_suggest(self, kinds: list[Any]) -> str | None:
-        """The id of a layer to start a dialog with, in place of a result."""
-
     def prefill(self, algorithm: Any) -> None:
         """Have an algorithm's dialog start with the site of the current plan."""
 

@@ -39,6 +39,14 @@ class Choice(QgsProcessingParameterEnum):
         place = None if default is None else words.index(default)
         shown = [f"{meaning} ({word})" for word, meaning in zip(words, meanings, strict=True)]
         super().__init__(name, label, shown, False, place, default is None)
+        self._words = words
+
+    def word_for(self, value: Any) -> Any:
+        """The word at a place in the list, or of a line of it. Anything else is for the library to judge."""
+        for place, (word, shown) in enumerate(zip(self._words, self.options(), strict=True)):
+            if str(value) in (str(place), shown):
+                return word
+        return value
 
     def checkValueIsAcceptable(self, value: Any, context: Any = None) -> bool:
         return isinstance(value, str) or bool(super().checkValueIsAcceptable(value, context))

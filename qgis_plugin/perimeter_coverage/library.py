@@ -8,14 +8,16 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     import perimeter_gis as pg
+    from perimeter_gis.basics import progress
     from perimeter_gis.export import styles
-    from perimeter_gis.model import layers, options, presentation, properties
+    from perimeter_gis.model import layers, options, presentation, properties, units
 else:
     from . import perimeter_gis as pg
+    from .perimeter_gis.basics import progress
     from .perimeter_gis.export import styles
-    from .perimeter_gis.model import layers, options, presentation, properties
+    from .perimeter_gis.model import layers, options, presentation, properties, units
 
-__all__ = ["layers", "module", "options", "pg", "presentation", "properties", "styles"]
+__all__ = ["layers", "module", "options", "pg", "presentation", "progress", "properties", "styles", "units"]
 
 
 def module(name: str) -> Any:

@@ -17,9 +17,8 @@ from qgis.core import (
     QgsPropertyDefinition,
 )
 
-from . import hooks
 from .kinds import Choice, Layers, Number, Text
-from .library import options, presentation, properties
+from .library import options, presentation, properties, units
 
 PROPERTIES = tuple(name.upper() for name in properties.PROPERTIES if name != "id")
 """Each is one value for all sensors, an expression, or the field that its twin NAME_FIELD names."""
@@ -31,16 +30,20 @@ TABLES = QgsProcessing.SourceType.TypeVector
 
 _LEAST = {"amount": 0, "share": 0, "count": 1, "number": -1e6}
 
-
 OFFERED = options.OPTIONS | presentation.PRESENTATION
+DETAIL_LEVELS = units.STATED_LEVELS | units.LEVELS_OF_2025
+
+# What a real job needs, in groups that stay together in every dialog.
+REACH = ("RANGE_FIELD", "RANGE")
+SIGHT = ("OBSTACLES", "TERRAIN")
+ERRORS = ("AIM_ERROR", "POSITION_ERROR")
+DEMANDS = ("DETAIL_LEVEL", "REDUNDANCY", "BAND_INSIDE", "BAND_OUTSIDE", "ZONES")
+ONE_WIND = ("WIND_SPEED", "WIND_FROM")
 
 
 def source(name: str, label: str, meaning: str, kinds: list[Any], *, optional: bool = False) -> Any:
     """An input layer."""
-    parameter = QgsProcessingParameterFeatureSource(name, label, kinds, None, optional)
-    if not optional and hooks.desktop and (layer := hooks.desktop.layer_to_suggest(kinds)):
-        parameter.setGuiDefaultValueOverride(layer)
-    return explained(parameter, meaning)
+    return explained(QgsProcessingParameterFeatureSource(name, label, kinds, None, optional), meaning)
 
 
 def perimeter(*, optional: bool = False) -> Any:
@@ -86,6 +89,8 @@ def _parameters(option: options.Option, sensors: str) -> list[Any]:
     name, label = option.name.upper(), option.label + (f" ({option.unit})" if option.unit else "")
     if option.kind == "property":
         return _property(option, sensors)
+    if option.name == "detail":
+        return _detail(option)
     if option.kind == "layer":
         return [source(name, label, option.help, [POINTS, LINES, POLYGONS], optional=True)]
     if option.kind == "table":
@@ -105,12 +110,31 @@ def _parameters(option: options.Option, sensors: str) -> list[Any]:
     return [*(_one_wind() if option.kind == "winds" else []), explained(one, option.meaning)]
 
 
+def _detail(option: options.Option) -> list[Any]:
+    """A list of the levels, and a box for any density. In one list, QGIS would drop a value that is not on it."""
+    meanings = [
+        f"{density:g} pixels a metre" + (", a level of 2025" if name in units.LEVELS_OF_2025 else "")
+        for name, density in DETAIL_LEVELS.items()
+    ]
+    level = Choice("DETAIL_LEVEL", option.label, list(DETAIL_LEVELS), meanings, None)
+    density = Text("DETAIL", f"{option.label}, in any pixels a metre")
+    meaning = "How sharp the picture of a target has to be. It limits the range of cameras whose pixels are known."
+    return [explained(level, meaning), explained(density, option.meaning)]
+
+
 def _one_wind() -> list[Any]:
     origin = "Where the wind blows from, in degrees clockwise from true north, as weather reports give it."
     return [
         explained(Number("WIND_SPEED", "Wind speed (m/s)", None, 0), "Stretches each circle or sector downwind."),
         explained(Number("WIND_FROM", "Wind from (degrees)", None, 0), origin),
     ]
+
+
+def _unit_of(known: properties.Property) -> str:
+    """For a label. Ranges have none there, since their unit is a parameter."""
+    if known.units is units.DEGREES:
+        return " (degrees)"
+    return " (m)" if known.units is units.METRES and not known.in_range_unit else ""
 
 
 def _property(option: options.Option, sensors: str) -> list[Any]:
@@ -123,7 +147,7 @@ def _property(option: options.Option, sensors: str) -> list[Any]:
         return [explained(field, option.help)]
     templates = QgsPropertyDefinition.StandardPropertyTemplate
     if known.units:
-        value, template = Number(name, f"{label} of all sensors", None, known.least), templates.Double
+        value, template = Number(name, f"{label} of all sensors{_unit_of(known)}", None, known.least), templates.Double
     else:
         value, template = Text(name, f"{label} of all sensors"), templates.String
         value.setMetadata({"widget_wrapper": {"value_hints": list(known.words)}})

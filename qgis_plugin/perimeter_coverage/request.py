@@ -21,9 +21,10 @@ from qgis.core import (
 from .features import as_table, plain, read_features, wkt_of
 from .hooks import PART, RESULT
 from .kinds import Choice, Number, is_blank
-from .library import layers, options, pg
-from .parameters import OFFERED, PROPERTIES
+from .library import options, pg
+from .parameters import PROPERTIES
 from .rasters import RasterLayer
+from .suggestions import has_the_fields_of_a_result
 from .table import Table, free_name
 
 
@@ -177,17 +178,15 @@ class Request:
             return self._property(name)
         if name == "WIND":
             return self._winds()
+        if name == "DETAIL" and self._value("DETAIL_LEVEL") is not None:
+            return self._detail_level()
         value, parameter = self._value(name), self.algorithm.parameterDefinition(name)
         if value is None:
             return None
         if name == "CRS" or isinstance(value, QgsCoordinateReferenceSystem):
             return self._crs(name, value)
         if isinstance(parameter, Choice):
-            choices = OFFERED[name.lower()].choices
-            words = {
-                str(key): choices[place] for place, shown in enumerate(parameter.options()) for key in (place, shown)
-            }
-            return words.get(str(value), value)
+            return parameter.word_for(value)
         return _as_number(value) if isinstance(parameter, Number) else value
 
     def _value(self, name: str) -> Any:
@@ -207,6 +206,11 @@ class Request:
         if field is not None and value is not None and field != value:
             raise pg.InputError(f"`{name.lower()}_field` and `{name.lower()}` are both given. Clear one.")
         return value if field is None else field
+
+    def _detail_level(self) -> Any:
+        if self._value("DETAIL") is not None:
+            raise pg.InputError("`detail_level` and `detail` are both given. Clear one.")
+        return self._option("DETAIL_LEVEL")
 
     def _winds(self) -> list[Any]:
         speed, origin = _as_number(self._value("WIND_SPEED")), self._value("WIND_FROM")
@@ -243,8 +247,7 @@ class Request:
 
 def _is_an_excerpt(source: Any, layer: Any) -> bool:
     """Whether a run made an input. A plan's own perimeter, zones and obstacles are there to be used again."""
-    fields = set(source.fields().names())
-    if any(set(layers.LAYERS[name].columns_given(fields)) <= fields for name in ("selected", "spare", "arcs", "gaps")):
+    if has_the_fields_of_a_result(source.fields().names()):
         return True
     return bool(layer and layer.customProperty(RESULT) and not layer.customProperty(PART))
 

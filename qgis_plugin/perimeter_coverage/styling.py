@@ -9,12 +9,14 @@ from functools import partial
 from typing import Any
 
 from qgis.core import (
-    QgsBilinearRasterResampler,
+    Qgis,
+    QgsContrastEnhancement,
     QgsHillshadeRenderer,
     QgsLayerTree,
     QgsProcessingContext,
     QgsProcessingLayerPostProcessorInterface,
     QgsRasterLayer,
+    QgsSingleBandGrayRenderer,
     QgsUnitTypes,
     QgsWkbTypes,
 )
@@ -126,14 +128,41 @@ def style(layer: Any, name: str, temporal: bool = False, by: Mapping[str, Any] |
 
 
 def shade(layer: Any) -> None:
-    """Draw a raster of heights as a quiet hillshade."""
-    renderer, metres = QgsHillshadeRenderer(layer.dataProvider(), 1, 315, 45), QgsUnitTypes.DistanceUnit.DistanceMeters
+    """Draw a raster of heights quietly: as a hillshade, or in tints if they are whole numbers, as SRTM's are.
+
+    QGIS shades the screen's pixels, so any step in the heights that it is given becomes a dark line. It has to be
+    given a smooth surface, and GDAL rounds a surface between whole numbers back into steps.
+    """
+    provider = layer.dataProvider()
+    provider.setZoomedInResamplingMethod(provider.ResamplingMethod.CubicSpline)
+    provider.setZoomedOutResamplingMethod(provider.ResamplingMethod.Bilinear)
+    layer.setResamplingStage(Qgis.RasterResamplingStage.Provider)
+    if provider.dataType(1) in (Qgis.DataType.Float32, Qgis.DataType.Float64):
+        _as_hillshade(layer)
+    else:
+        _as_tints(layer)
+
+
+def _as_hillshade(layer: Any) -> None:
+    renderer = QgsHillshadeRenderer(layer.dataProvider(), 1, 315, 45)
+    metres = QgsUnitTypes.DistanceUnit.DistanceMeters
     renderer.setZFactor(QgsUnitTypes.fromUnitToUnitFactor(metres, layer.crs().mapUnits()))
     renderer.setOpacity(0.45)
     layer.setRenderer(renderer)
     # Level ground comes out white, so that only slopes show.
     layer.brightnessFilter().setBrightness(70)
-    layer.resampleFilter().setZoomedInResampler(QgsBilinearRasterResampler())
+
+
+def _as_tints(layer: Any) -> None:
+    """From white for the lowest ground in view to pale grey for the highest."""
+    renderer = QgsSingleBandGrayRenderer(layer.dataProvider(), 1)
+    renderer.setGradient(renderer.Gradient.WhiteToBlack)
+    renderer.setOpacity(0.15)
+    layer.setRenderer(renderer)
+    layer.setContrastEnhancement(QgsContrastEnhancement.ContrastEnhancementAlgorithm.StretchToMinimumMaximum)
+    stretch = renderer.minMaxOrigin()
+    stretch.setExtent(stretch.Extent.UpdatedCanvas)
+    renderer.setMinMaxOrigin(stretch)
 
 
 def arrange(destinations: Mapping[str, str], empty: set[str], arrival: Arrival, terrain: Any, context: Any) -> None:

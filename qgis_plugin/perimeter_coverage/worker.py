@@ -10,15 +10,24 @@ import queue
 import threading
 from collections.abc import Callable
 from concurrent.futures import Future, ThreadPoolExecutor
-from typing import Any, TypeVar
+from typing import Any, NamedTuple, TypeVar
 
-from .library import pg
+from .cancelling import Cancel
+from .library import pg, progress
 
 Answer = TypeVar("Answer")
-Report = Callable[[float, str], bool]
+Report = progress.ProgressCallback
 
 _POLL_SECONDS = 0.05
 _worker = ThreadPoolExecutor(max_workers=1, thread_name_prefix="Perimeter coverage")
+
+
+class _Step(NamedTuple):
+    """A report of progress. It has a way to `stop` the search if there is a plan by then."""
+
+    share: float
+    message: str
+    stop: Callable[[], object] | None
 
 
 def submit(job: Callable[[], Answer]) -> Future[Answer]:
@@ -26,39 +35,40 @@ def submit(job: Callable[[], Answer]) -> Future[Answer]:
     return _worker.submit(job)
 
 
-def run_on_worker(job: Callable[[Report], Answer], feedback: Any) -> Answer:
+def run_on_worker(job: Callable[[Report], Answer], feedback: Any, cancel: Cancel | None = None) -> Answer:
     """Run `job(progress)`, after any job that is under way, and pass its progress on to QGIS.
 
-    A cancel raises `Cancelled` at once. The job then ends at its next report.
+    A cancel with no plan to keep raises `Cancelled` at once. The job then ends at its next report.
     """
-    reports: queue.SimpleQueue[tuple[float, str] | None] = queue.SimpleQueue()
+    reports: queue.SimpleQueue[_Step | None] = queue.SimpleQueue()
     abandoned = threading.Event()
 
-    def progress(share: float, message: str) -> bool:
-        reports.put((share, message))
+    def report(share: float, message: str) -> bool:
+        reports.put(_Step(share, message, search.stop if search.has_plan else None))
         return not abandoned.is_set()
 
-    future = _worker.submit(job, progress)
+    search: progress.Stoppable = progress.Stoppable(report)
+    future = _worker.submit(job, search)
     future.add_done_callback(lambda _: reports.put(None))
     try:
-        _relay(reports, feedback)
+        _relay(reports, feedback, cancel or Cancel(feedback))
     finally:
         abandoned.set()
         future.cancel()
     return future.result()
 
 
-def _relay(reports: queue.SimpleQueue[tuple[float, str] | None], feedback: Any) -> None:
+def _relay(reports: queue.SimpleQueue[_Step | None], feedback: Any, cancel: Cancel) -> None:
     shown = None
-    while not feedback.isCanceled():
+    while not cancel.ends_the_run():
         try:
-            report = reports.get(timeout=_POLL_SECONDS)
+            step = reports.get(timeout=_POLL_SECONDS)
         except queue.Empty:
             continue
-        if report is None:
+        if step is None:
             return
-        share, message = report
-        feedback.setProgress(100 * share)
-        if message != shown:
-            feedback.setProgressText(shown := message)
+        cancel.stop = step.stop
+        feedback.setProgress(100 * step.share)
+        if step.message != shown:
+            feedback.setProgressText(shown := step.message)
     raise pg.Cancelled("The run was cancelled.")

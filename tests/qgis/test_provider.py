@@ -10,6 +10,7 @@ from tests.qgis.layers import ISLAND, TEMPORARY, fence, solve, three_sensors
 from tests.released.test_surface import SURFACE
 
 ALGORITHMS = ("solve", "design", "check", "tradeoff", "normalise", "shrink", "footprints", "replay", "stress")
+ASKED = "AIM_ERROR POSITION_ERROR DETAIL_LEVEL REDUNDANCY BAND_INSIDE BAND_OUTSIDE ZONES"
 # QGIS has its own ways to pick, filter and decode a layer, and to show progress.
 QGIS_OWN = {
     "layer",
@@ -46,8 +47,17 @@ def test_every_option_of_the_library_is_a_parameter(qgis, algorithm):
 
 def test_only_everyday_parameters_are_in_plain_view(qgis):
     parameters = qgis.catalogue()["solve"]["parameters"]
-    everyday = "INPUT SENSORS RANGE_FIELD RANGE COST_FIELD OBSTACLES TERRAIN REDUNDANCY BUDGET FALLBACK TITLE"
+    everyday = f"INPUT SENSORS RANGE_FIELD RANGE COST_FIELD OBSTACLES TERRAIN {ASKED} BUDGET FALLBACK TITLE"
     assert [name for name, parameter in parameters.items() if not parameter["advanced"]] == everyday.split()
+
+
+@pytest.mark.parametrize("algorithm", ["design", "check", "tradeoff", "replay", "stress"])
+def test_what_a_real_job_needs_is_in_plain_view(qgis, algorithm):
+    parameters = qgis.catalogue()[algorithm]["parameters"]
+    needed = f"OBSTACLES TERRAIN {ASKED}" + " MOUNT_COST BUDGET SETBACK" * (algorithm == "design")
+    in_view = [name for name, parameter in parameters.items() if not parameter["advanced"]]
+    assert set(needed.split()) <= set(in_view)
+    assert len(in_view) <= 20
 
 
 def test_the_library_comes_from_the_zip(qgis, profile):

@@ -120,5 +120,12 @@ log.isCanceled = lambda: bool(found or found.extend(at_work()))
 given = {{"INPUT": {files[0]!r}, "SENSORS": {files[1]!r}, "OUTPUT": "memory:", "REDUNDANCY": 2, "BUDGET": 1500}}
 algorithm = QgsApplication.processingRegistry().createAlgorithmById("perimeter:solve")
 results = algorithm.processAlgorithm(given, QgsProcessingContext(), log)
-results, found[0].wait(60)"""
-    assert qgis.run_script(script) == ({}, -9)
+results["OPTIMAL"], 0 < results["COST"] <= 1500, found[0].wait(60)"""
+    assert qgis.run_script(script) == (False, True, -9)
+
+
+@pytest.mark.parametrize(("name", "file"), [("PLAN", "plan.geojson"), ("REPORT", "plan.html")])
+def test_a_file_alone_will_do(qgis, tmp_path, name, file):
+    results = qgis.run("perimeter:solve", {"INPUT": fence(), "SENSORS": three_sensors(), name: str(tmp_path / file)})
+    assert (results["COST"], results[name], "OUTPUT" in results) == (5, str(tmp_path / file), False)
+    assert "S2" in (tmp_path / file).read_text(encoding="utf-8")

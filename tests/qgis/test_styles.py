@@ -1,10 +1,12 @@
 """Results as they look once QGIS has loaded and painted them."""
 
+import numpy as np
 import pytest
 
 from perimeter_gis.export.styles import palette
 from perimeter_gis.model.layers import LAYERS
 from tests.qgis.layers import DEAD_CORNER, EVERY_SINK, TEMPORARY
+from tests.sight.helpers import write_raster
 
 
 @pytest.fixture(scope="module")
@@ -47,3 +49,14 @@ def test_a_file_is_styled_too(qgis, tmp_path):
     )
     (gaps,) = (layer for name, layer in layers.items() if name != "Shrunk perimeter")
     assert solid(palette.GAP) in gaps["colours"]
+
+
+@pytest.mark.parametrize("kind", ["int16", "float32"])
+def test_coarse_terrain_in_degrees_is_drawn_without_lines(qgis, tmp_path, kind):
+    """An even slope that faces away from the light, in cells of three seconds of arc, as SRTM has them."""
+    row, column = np.indices((30, 30))
+    heights = (1000 - 12 * row - 8 * column).astype(kind)
+    path = write_raster(tmp_path / "srtm.tif", heights, 0, 0, (1 / 1200, 1 / 1200), crs=4326, origin=(9, 48))
+    greys = np.array(qgis.greys_of_terrain(str(path), "EPSG:32632"))[5:-5, 5:-5]
+    assert greys.min() < 245
+    assert max(np.abs(np.diff(greys, axis=axis)).max() for axis in (0, 1)) <= 3

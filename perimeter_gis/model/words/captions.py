@@ -80,6 +80,20 @@ def headline(record: Record) -> str:
     return f"Partial: {short} of {whole} are NOT {watched}."
 
 
+def caveats(record: Record) -> list[str]:
+    """Sentences without which the `headline` would mislead: on gaps that may be none, and on what was not counted."""
+    gaps = record.layers["gaps"]
+    sentences = []
+    if unknown_m := float(gaps["length_m"][gaps["cause"] == "no_data"].sum()):
+        sentences.append(f"For {metres(unknown_m)} of the gaps the terrain is missing.")
+    has_ground = "terrain" in record.options
+    has_buildings = "obstacles" in record.options or "surface" in record.options
+    lacking = ["open"] * (not has_buildings) + ["level"] * (not has_ground)
+    if lacking:
+        sentences.append(f"This assumes {', '.join(lacking)} ground.")
+    return sentences
+
+
 def status_text(record: Record) -> str:
     """The status, where there is no room for the `headline`."""
     return record.status + (f" with {metres(record.exempt_m)} exempt" if record.exempt_m else "")

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+import textwrap
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from functools import partial
@@ -13,6 +14,7 @@ from qgis.core import QgsCoordinateReferenceSystem, QgsProcessingAlgorithm, QgsP
 from qgis.PyQt.QtGui import QIcon
 
 from .. import hooks
+from ..cancelling import Cancel
 from ..destinations import kept_apart
 from ..hooks import Verdict
 from ..kinds import is_blank
@@ -21,10 +23,13 @@ from ..request import Request
 from ..requirements import broken_import, complaint
 from ..sinks import Sink, write_table
 from ..styling import Arrival, arrange
+from ..suggestions import suggest_layers
 from ..table import Table
 from ..worker import Report, run_on_worker
 
 ICON = str(Path(__file__).parent.parent / "icon.svg")
+_WARNINGS_IN_THE_BAR = 3
+_LETTERS_OF_A_WARNING = 130
 
 # What to say for the library's options that an algorithm may not have.
 _ELSEWHERE = {
@@ -41,12 +46,16 @@ _ELSEWHERE = {
 
 @dataclass(frozen=True)
 class Findings:
-    """What a run has to say besides its layers: `values` for the modeler, lines for the log, and its `verdict`."""
+    """What a run has to say besides its layers: `values` for the modeler, and its `verdict`.
+
+    The log has the verdict's lines, as `notes` or as `bad_news`, and then the library's `warnings`.
+    """
 
     values: dict[str, Any] = field(default_factory=dict)
     notes: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
     verdict: Verdict | None = None
+    bad_news: list[str] = field(default_factory=list)
 
     @staticmethod
     def from_verdict(values: dict[str, Any], verdict: Verdict, warnings: list[str]) -> Findings:
@@ -55,11 +64,9 @@ class Findings:
         for warning in warnings:
             text = re.sub(rf"\nNote: +{re.escape(warning)}", "", text)
         lines = [line for line in text.splitlines() if line]
-        return (
-            Findings(values, lines, warnings, verdict)
-            if verdict.is_well
-            else Findings(values, [], lines + warnings, verdict)
-        )
+        if verdict.is_well:
+            return Findings(values, lines, warnings, verdict)
+        return Findings(values, [], warnings, verdict, bad_news=lines)
 
 
 class Algorithm(QgsProcessingAlgorithm):
@@ -75,6 +82,7 @@ class Algorithm(QgsProcessingAlgorithm):
     TEMPORAL: ClassVar[bool] = False
     TAKES_RESULTS: ClassVar[bool] = False
     ALIASES: ClassVar[Mapping[str, str]] = {"NORMALIZE": "NORMALISE", "ID_FIELD": "ID"}
+    _cancel: Cancel | None = None
 
     def inputs(self) -> list[Any]:
         """The parameters, except the sinks."""
@@ -90,7 +98,7 @@ class Algorithm(QgsProcessingAlgorithm):
 
     def sinks(self, request: Request) -> list[Sink]:
         """The layers to write on this run."""
-        wanted = [sink for sink in self.SINKS if sink.name == "OUTPUT" or request.gives(sink.name)]
+        wanted = [sink for sink in self.SINKS if request.gives(sink.name)]
         return [sink for sink in wanted if not sink.needs or any(map(request.gives, sink.needs))]
 
     def keywords(self, request: Request) -> dict[str, Any]:
@@ -129,10 +137,16 @@ class Algorithm(QgsProcessingAlgorithm):
         return type(self)()
 
     def initAlgorithm(self, configuration: Any = None) -> None:
-        for parameter in (*self.inputs(), *self.files(), *(sink.parameter() for sink in self.SINKS)):
+        files = self.files()
+        sinks = [sink.parameter() for sink in self.SINKS]
+        # Where a file can hold the result, OUTPUT need not be given either.
+        for sink in sinks if files else []:
+            sink.setFlags(sink.flags() | sink.Flag.FlagOptional)
+        for parameter in (*self.inputs(), *files, *sinks):
             self.addParameter(parameter)
         for output in self.values():
             self.addOutput(output)
+        suggest_layers(self, self.SENSORS)
         if hooks.desktop:
             hooks.desktop.prefill(self)
 
@@ -142,6 +156,11 @@ class Algorithm(QgsProcessingAlgorithm):
 
     def checkParameterValues(self, parameters: dict[str, Any], context: Any) -> Any:
         return super().checkParameterValues(self._without_aliases(parameters), context)
+
+    def prepareAlgorithm(self, parameters: dict[str, Any], context: Any, feedback: Any) -> bool:
+        self._cancel = Cancel(feedback)
+        self._cancel.take_over_the_button()
+        return True
 
     def processAlgorithm(self, parameters: dict[str, Any], context: Any, feedback: Any) -> dict[str, Any]:
         # Scripts and models run an algorithm without asking `canExecute`.
@@ -165,11 +184,11 @@ class Algorithm(QgsProcessingAlgorithm):
         sinks = self.sinks(request)
         parameters = kept_apart(self, parameters, sinks, context)
         job = partial(self._job, self.keywords(request), request.tables(feedback), request.ground(feedback), sinks)
-        tables, keys, findings = run_on_worker(job, feedback)
+        tables, keys, findings = run_on_worker(job, feedback, self._cancel)
         doubts = request.results_among_inputs([self.SENSORS] * self.TAKES_RESULTS)
         for note in findings.notes:
             feedback.pushInfo(self._in_our_terms(note))
-        for warning in doubts + findings.warnings:
+        for warning in doubts + findings.bad_news + findings.warnings:
             feedback.pushWarning(self._in_our_terms(warning))
         # From here on a cancel is too late: half a layer of gaps would be worse than none.
         results = dict(findings.values)
@@ -179,19 +198,24 @@ class Algorithm(QgsProcessingAlgorithm):
             results[sink.name] = write_table(table, sink, open_sink, request.sensor_fields)
             if not crs.isValid() and (temporary := context.getMapLayer(results[sink.name])):
                 temporary.setCrs(crs)  # QGIS 3.22 takes a temporary layer without a CRS for longitude and latitude.
-        verdict = findings.verdict or Verdict(self.TITLE, self.TITLE, "\n".join(findings.warnings), True)
-        words = {name: self._in_our_terms(" ".join([*doubts, getattr(verdict, name)])) for name in ("headline", "text")}
-        arrival = Arrival(
-            replace(verdict, is_well=verdict.is_well and not doubts, headline=words["headline"], text=words["text"]),
-            self.TEMPORAL,
-            keys,
-        )
+        arrival = Arrival(self._announcement(findings, doubts), self.TEMPORAL, keys)
         terrain = (
             request.raster("TERRAIN") if self.parameterDefinition("TERRAIN") and request.gives("TERRAIN") else None
         )
         empty = {sink.layer for sink, table in zip(sinks, tables, strict=True) if not len(table)}
         arrange({sink.layer: results[sink.name] for sink in sinks}, empty, arrival, terrain, context)
         return results
+
+    def _announcement(self, findings: Findings, doubts: list[str]) -> Verdict:
+        """The verdict for the message bar, which has to say what was left out, since few read the log."""
+        verdict = findings.verdict or Verdict(self.TITLE, self.TITLE, "\n".join(findings.warnings), True)
+        headline = " ".join([*doubts, verdict.headline, *_in_short(findings.warnings)])
+        return replace(
+            verdict,
+            is_well=verdict.is_well and not doubts and not findings.warnings,
+            headline=self._in_our_terms(headline, with_names=False),
+            text=self._in_our_terms(" ".join([*doubts, verdict.text])),
+        )
 
     def _job(
         self,
@@ -222,7 +246,7 @@ class Algorithm(QgsProcessingAlgorithm):
                 renamed[name] = renamed.pop(alias)
         return renamed
 
-    def _in_our_terms(self, message: str) -> str:
+    def _in_our_terms(self, message: str, *, with_names: bool = True) -> str:
         """The library writes options in backticks. Here they have a label in the dialog and a name in scripts."""
 
         def named(match: re.Match[str]) -> str:
@@ -230,9 +254,19 @@ class Algorithm(QgsProcessingAlgorithm):
             parameter = self.parameterDefinition(match[1].upper()) or self.parameterDefinition(name)
             if parameter is None:
                 return _ELSEWHERE.get(match[1], match[0])
+            if not with_names:
+                return f'"{parameter.description()}"'
             both = filter(None, [self.parameterDefinition(f"{name}_FIELD"), parameter])
             is_folded = parameter.flags() & parameter.Flag.FlagAdvanced
             labels = " or ".join(f'"{one.description()}"' for one in both)
             return f"{labels}{' under Advanced' if is_folded else ''} [{parameter.name()}]"
 
         return re.sub(r"`([a-z_]+)`", named, message)
+
+
+def _in_short(warnings: list[str]) -> list[str]:
+    """The first sentence of each of the first warnings, and how many more there are."""
+    sentences = [re.split(r"(?<=\.) (?=[A-Z])", warning)[0] for warning in warnings[:_WARNINGS_IN_THE_BAR]]
+    short = [textwrap.shorten(sentence, _LETTERS_OF_A_WARNING, placeholder="…") for sentence in sentences]
+    more = len(warnings) - len(short)
+    return [f"Note: {text}" for text in short] + [f"The log has {more:,} more."] * (more > 0)

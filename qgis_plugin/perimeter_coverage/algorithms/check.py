@@ -10,12 +10,13 @@ from qgis.core import QgsProcessingParameterFile
 
 from .. import parameters
 from ..library import module, pg
+from ..parameters import DEMANDS, ERRORS, REACH, SIGHT
 from ..rasters import open_with_gdal
 from ..request import Request
 from ..sinks import Sink
 from .design import Design
 from .keeping import Keeping
-from .solve import REACH, SENSOR_HELP, SIGHT, Solve
+from .solve import DEMAND_HELP, SENSOR_HELP, Solve
 
 if TYPE_CHECKING:
     from perimeter_gis import Plan
@@ -36,6 +37,7 @@ class Check(Solve):
         "<b>A saved plan</b> takes the place of the perimeter, and brings its own sensors, obstacles, zones and "
         "settings. What you give here overrides them. Save your edits first, or give the edited layer as the sensors.",
         SENSOR_HELP,
+        DEMAND_HELP,
     )
     PAGE = "guides/checking"
     SINKS: ClassVar[tuple[Sink, ...]] = tuple(replace(sink, needs=()) for sink in Design.SINKS)
@@ -44,7 +46,7 @@ class Check(Solve):
     def inputs(self) -> list[Any]:
         saved = QgsProcessingParameterFile("SAVED_PLAN", "Saved plan", optional=True, fileFilter=_PLANS)
         meaning = "A whole plan that was saved, and perhaps edited since. It takes the place of the perimeter."
-        everyday = (*REACH, *SIGHT, "REDUNDANCY")
+        everyday = (*REACH, *SIGHT, *ERRORS, *DEMANDS)
         offered = module("checking.offered").CHECK_OPTIONS
         rest = parameters.for_options((), everyday, also=offered, with_defaults=False)
         site = [parameters.perimeter(optional=True), parameters.sensors(optional=True)]

@@ -7,9 +7,10 @@ from typing import TYPE_CHECKING, Any, ClassVar
 
 from .. import parameters
 from ..library import options, pg
+from ..parameters import DEMANDS, ERRORS, SIGHT
 from ..sinks import Sink
 from .keeping import Keeping
-from .solve import PLAN_SINKS, Solve
+from .solve import DEMAND_HELP, PLAN_SINKS, Solve
 
 if TYPE_CHECKING:
     from perimeter_gis import Plan
@@ -26,6 +27,8 @@ class Design(Solve):
         "<i>pixels</i>. A camera also has <i>fov</i>, and may have <i>min_range</i>, <i>height</i> and <i>vfov</i>.",
         "<b>Mounts.</b> Points such as lamp posts, or lines and polygons to fill. Left empty, they stand on a line "
         "inside the perimeter. Give the sensors that are there already to fill only their gaps.",
+        DEMAND_HELP,
+        "<b>Time.</b> The search takes up to a minute. Stop it sooner, and you keep the best design so far.",
         "The perimeter is never shrunk. What no mount can see is a gap, which says why.",
     )
     PAGE = "guides/design"
@@ -33,9 +36,13 @@ class Design(Solve):
     TAKES_RESULTS = True
 
     def inputs(self) -> list[Any]:
-        everyday = ("CATALOGUE", "MOUNTS", "SPACING", "MOUNT_COST", "DETAIL", "OBSTACLES", "TERRAIN")
-        rest = parameters.for_options(options.DESIGN_TOPICS, everyday)
-        return [parameters.perimeter(), *rest[:2], parameters.sensors(optional=True), *rest[2:], *Keeping.options()]
+        money = ("MOUNT_COST", "BUDGET")
+        places = ("SETBACK", "SPACING", "MOUNTS", "KEEP_CLEAR")
+        first = ("CATALOGUE", *SIGHT, *money, *ERRORS, *DEMANDS, *places)
+        offered = parameters.for_options(options.DESIGN_TOPICS, first)
+        present = parameters.sensors(optional=True)
+        present.setDescription("Sensors that are there already")
+        return [parameters.perimeter(), *offered[: len(first)], present, *offered[len(first) :], *Keeping.options()]
 
     def plan(self, frames: Mapping[str, Any], keywords: dict[str, Any]) -> Plan:
         return pg.design(frames["INPUT"], sensors=frames.get("SENSORS"), **keywords)

@@ -8,9 +8,10 @@ from typing import Any, ClassVar
 
 from .. import parameters
 from ..library import options, pg
+from ..parameters import ERRORS, ONE_WIND, REACH, SIGHT
 from ..sinks import Sink
 from .base import Algorithm, Findings
-from .solve import ONE_WIND, REACH, SENSOR_HELP
+from .solve import SENSOR_HELP
 
 
 class Footprints(Algorithm):
@@ -31,7 +32,7 @@ class Footprints(Algorithm):
     def inputs(self) -> list[Any]:
         return [
             parameters.sensors("INPUT"),
-            *parameters.for_options(options.SENSOR_TOPICS, (*REACH, *ONE_WIND), "INPUT"),
+            *parameters.for_options(options.SENSOR_TOPICS, (*REACH, *SIGHT, *ERRORS, *ONE_WIND), "INPUT"),
         ]
 
     def call(self, frames: Mapping[str, Any], keywords: dict[str, Any]) -> tuple[object, Findings]:

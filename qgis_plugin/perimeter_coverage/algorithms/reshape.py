@@ -10,10 +10,11 @@ from qgis.core import QgsProcessingOutputNumber
 from .. import parameters
 from ..hooks import Verdict
 from ..library import module, options
+from ..parameters import ERRORS, ONE_WIND, REACH, SIGHT
 from ..request import Request
 from ..sinks import Sink
 from .base import Algorithm, Findings
-from .solve import ONE_WIND, REACH, SENSOR_HELP
+from .solve import SENSOR_HELP
 
 if TYPE_CHECKING:
     from perimeter_gis.studies.reshaping import Reshaped
@@ -77,7 +78,7 @@ class Shrink(Algorithm):
     SINKS = (Sink.of("perimeter", "OUTPUT", "Shrunk perimeter"), Sink.of("lost"), Sink.of("gaps"))
 
     def inputs(self) -> list[Any]:
-        others = parameters.for_options(options.SHAPE_TOPICS, (*REACH, *ONE_WIND, "PROTECT"))
+        others = parameters.for_options(options.SHAPE_TOPICS, (*REACH, *SIGHT, *ERRORS, *ONE_WIND, "PROTECT"))
         return [parameters.perimeter(), parameters.sensors(), *others]
 
     def values(self) -> list[Any]:
@@ -98,4 +99,4 @@ def _findings(result: Reshaped) -> Findings:
     gaps = [f"{short:,.3f} m of the perimeter asked for are NOT watched."] if len(result.gaps) else []
     kept = "Reshaped" + ("" if result.area_kept is None else f", {result.area_kept:.2%} of the area kept")
     verdict = Verdict(kept, " ".join(notes + gaps), "\n".join(notes + gaps + result.warnings), not gaps)
-    return Findings({"AREA_KEPT": result.area_kept}, notes, gaps + result.warnings, verdict)
+    return Findings({"AREA_KEPT": result.area_kept}, notes, result.warnings, verdict, bad_news=gaps)

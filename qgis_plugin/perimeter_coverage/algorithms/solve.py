@@ -11,6 +11,7 @@ from qgis.core import QgsProcessingOutputBoolean, QgsProcessingOutputNumber, Qgs
 from .. import parameters
 from ..hooks import Verdict
 from ..library import layers, module, options, pg
+from ..parameters import DEMANDS, ERRORS, REACH, SIGHT
 from ..request import Request
 from ..sinks import Sink
 from .base import Algorithm, Findings
@@ -22,14 +23,16 @@ if TYPE_CHECKING:
 PLAN_SINKS = tuple(
     Sink.of(name, "OUTPUT" if name == "selected" else None) for name in layers.layers_with(["obstacles", "zones"])
 )
-REACH = ("RANGE_FIELD", "RANGE")
-SIGHT = ("OBSTACLES", "TERRAIN")
-ONE_WIND = ("WIND_SPEED", "WIND_FROM")
 
 SENSOR_HELP = (
     "<b>Sensors.</b> Each property is a field, one value for all, or an expression. Left empty, it comes from the "
     "field of its own name, such as <i>range</i> or <i>cost</i>. Ranges are in metres, whatever the CRS. Heights, "
     "camera sectors, units and wind are under the advanced parameters. A polygon is its own detection area."
+)
+DEMAND_HELP = (
+    "<b>What is asked.</b> With <b>errors</b> of aim and place, such as 1° and 0.5 m, the result holds however the "
+    "sensors are off by that much. A <b>band</b> is ground beside the perimeter that has to be watched with it. "
+    "A <b>zone</b> asks more or less of a stretch, and with a <i>redundancy</i> of 0 exempts it."
 )
 
 _FIGURES = {
@@ -56,13 +59,12 @@ class Solve(Algorithm):
         SENSOR_HELP,
         "<b>Line of sight.</b> Without buildings, walls or terrain the ground is taken as open and level. With them, "
         "give the sensors a height. Each gap then says what hides it, and which sensor to raise by how much.",
-        "<b>Band and zones</b> are under the advanced parameters. A band is ground beside the perimeter that has to "
-        "be watched with it. A zone asks more or less of a stretch, and with a <i>redundancy</i> of 0 exempts it.",
+        DEMAND_HELP,
         "<b>Status.</b> <i>covered</i>: the whole perimeter is watched. <i>shrunk</i>: a smaller one is, and the "
         "ground given up is shown. <i>partial</i>: some of it is not. The gaps layer shows each stretch that falls "
         "short, and which sensor could close it with the least added range.",
-        "<b>Proof.</b> A plan is called optimal only when that is proven. If the time limit comes first, the log "
-        "gives the best plan so far and a lower bound on the cost.",
+        "<b>Proof.</b> A plan is called optimal only when that is proven. At the time limit, or when you press "
+        "Cancel during the search, you get the best plan so far and a lower bound on the cost.",
     )
     SINKS: ClassVar[tuple[Sink, ...]] = PLAN_SINKS
 
@@ -92,7 +94,8 @@ class Solve(Algorithm):
 
 def planning_parameters() -> list[Any]:
     """Every option of `pg.solve`."""
-    return parameters.for_options(options.TOPICS, (*REACH, "COST_FIELD", *SIGHT, "REDUNDANCY", "BUDGET", "FALLBACK"))
+    everyday = (*REACH, "COST_FIELD", *SIGHT, *ERRORS, *DEMANDS, "BUDGET", "FALLBACK")
+    return parameters.for_options(options.TOPICS, everyday)
 
 
 def plan_outputs(prefix: str = "") -> list[Any]:
@@ -108,7 +111,8 @@ def plan_findings(plan: Plan) -> Findings:
     proof = ", as it stands" if is_checked else "" if plan.optimal else ", not proven"
     name = f"{captions.status_text(record).capitalize()}, cost {plan.cost:,.10g}{proof}"
     is_well = plan.status == "covered" and (plan.optimal or is_checked)
-    headline = f"{captions.headline(record)} Cost {captions.cost_and_proof(record)}."
+    cost = f"Cost {captions.cost_and_proof(record)}."
+    headline = " ".join([captions.headline(record), cost, *captions.caveats(record)])
     facts = "\n".join(f"{one}: {value}" for one, value in captions.facts(record))
     verdict = Verdict(name, headline, str(plan), is_well, record.about.title, facts)
     return Findings.from_verdict(values, verdict, plan.warnings)

@@ -11,14 +11,12 @@ from typing import Any
 
 from qgis.core import (
     Qgis,
-    QgsApplication,
     QgsDateTimeRange,
     QgsInterval,
-    QgsProject,
     QgsTemporalNavigationObject,
     QgsUnitTypes,
 )
-from qgis.PyQt.QtCore import QThread, QUrl
+from qgis.PyQt.QtCore import QUrl
 from qgis.PyQt.QtGui import QDesktopServices, QIcon
 from qgis.PyQt.QtWidgets import QDockWidget
 
@@ -30,7 +28,7 @@ from ..algorithms.solve import Solve
 from ..algorithms.stress import Stress
 from ..algorithms.tradeoff import Tradeoff
 from ..fingerprints import was_edited
-from ..hooks import EDITED, RESULT, Verdict
+from ..hooks import EDITED, Verdict
 from ..requirements import complaint
 from ..sinks import qt_time
 from .layouts import layout_of, plan_in_view
@@ -63,24 +61,6 @@ class Menu:
         hooks.desktop = None
         self._iface.vectorMenu().removeAction(self._menu.menuAction())
         self._menu.deleteLater()
-
-    def layer_to_suggest(self, kinds: list[Any]) -> str | None:
-        """Left alone, QGIS starts a dialog with the active layer or the first by name, and either may be a result."""
-        if QThread.currentThread() != QgsApplication.instance().thread():
-            return None
-        layers = [node.layer() for node in QgsProject.instance().layerTreeRoot().findLayers()]
-        own = [
-            one
-            for one in [self._iface.activeLayer(), *layers]
-            if hasattr(one, "geometryType") and not one.customProperty(RESULT)
-        ]
-        # Processing numbers the kinds of geometry as layers do. A site has fewer features than its buildings.
-        for kind in kinds:
-            if fitting := [one for one in own if _number(one.geometryType()) == _number(kind)]:
-                return str(
-                    (fitting[0] if _number(kind) == 0 else min(fitting, key=lambda one: one.featureCount())).id()
-                )
-        return None
 
     def prefill(self, algorithm: Any) -> None:
         """Have an algorithm's dialog start with the site of the current plan."""
@@ -137,7 +117,3 @@ class Menu:
 
     def _show_help(self) -> None:
         QDesktopServices.openUrl(QUrl(page_url("index")))
-
-
-def _number(member: Any) -> int:
-    return int(getattr(member, "value", member))

@@ -13,6 +13,7 @@ from qgis.core import (
     QgsMapSettings,
     QgsProcessingOutputLayerDefinition,
     QgsProject,
+    QgsRasterLayer,
     QgsRectangle,
 )
 from qgis.PyQt.QtCore import QDateTime, QSize
@@ -76,6 +77,21 @@ def drawn_alone(layer, style, crs=None, rotation=0, scale=2000, edits=None):
     inked = [on_paper(x + 0.5, y + 0.5) for x in range(300) for y in range(300) if image.pixel(x, y) & 0xFF < 160]
     layer.rollBack()
     return {"tip": max(inked, key=abs), "labels": {text: on_paper(at.x(), at.y()) for text, at in places.items()}}
+
+
+def greys_of_terrain(path, crs):
+    """The middle of a raster as the plugin draws terrain, on a map in another CRS and ten times closer than whole."""
+    from perimeter_coverage import styling
+
+    layer = QgsRasterLayer(path, "Terrain")
+    styling.shade(layer)
+    settings = QgsMapSettings()
+    settings.setLayers([layer])
+    settings.setDestinationCrs(QgsCoordinateReferenceSystem(crs))
+    settings.setOutputSize(QSize(150, 150))
+    settings.setExtent(settings.layerExtentToOutputExtent(layer, layer.extent()).scaled(0.1))
+    image = _rendered(settings).renderedImage()
+    return [[image.pixel(x, y) & 0xFF for x in range(150)] for y in range(150)]
 
 
 def _rendered(settings):

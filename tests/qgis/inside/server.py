@@ -28,11 +28,12 @@ def start(plugins):
 
 
 def serve(answers):
+    import dialogs
     import loading
     import models
     import running
 
-    functions = vars(loading) | vars(models) | vars(running)
+    functions = vars(dialogs) | vars(loading) | vars(models) | vars(running)
     while sys.stdin.buffer.peek(1):
         name, arguments, keywords = pickle.load(sys.stdin.buffer)
         # A deadlock has to end as a failure, with the stacks, and not hold up the whole run.
