@@ -75,3 +75,8 @@ def in_words(crs: CRS | None) -> str:
         if one.name == f"{word} natural origin"
     ]
     return f"{method} at {', '.join(centre)}" if centre else method
+
+
+def is_in_feet(crs: CRS | None) -> bool:
+    """Whether coordinates are in some kind of foot."""
+    return crs is not None and any(word in crs.axis_info[0].unit_name.casefold() for word in ("ft", "foot", "feet"))

@@ -29,7 +29,7 @@ class Raster(ABC):
 
     `transform` is (a, b, c, d, e, f): the corner of a cell is at x = a column + b row + c, y = d column + e row + f.
     `crs` is anything that pyproj takes, `unit` what the file declares, and `content` one of "heights",
-    "bytes" and "colours". With `is_depth`, values grow downwards.
+    "bytes" and "colours". With `is_depth`, values grow downwards. `notes` say which bands or files were chosen.
     """
 
     name: str
@@ -41,6 +41,7 @@ class Raster(ABC):
     content: str = "heights"
     is_depth: bool = False
     paths: tuple[Path, ...] = ()
+    notes: tuple[str, ...] = ()
 
     @abstractmethod
     def read(self, windows: Sequence[Window], step: int = 1) -> list[Floats]:
@@ -71,7 +72,7 @@ class Piece:
 class Heights:
     """A raster whose place and unit are settled. `fill` is the height of missing cells, or NaN.
 
-    `metres_per_unit` is negative for depths.
+    `metres_per_unit` is negative for depths. `voids` are the undeclared values that mark missing cells.
     """
 
     raster: Raster
@@ -79,6 +80,7 @@ class Heights:
     projection: Projection
     metres_per_unit: float
     fill: float
+    voids: tuple[float, ...] = ()
 
     def read(self, windows: Sequence[Window], step: int = 1) -> list[Floats]:
         """As `Raster.read`, in metres."""
@@ -87,7 +89,8 @@ class Heights:
             metres = values * self.metres_per_unit
             if (odd := (metres < _LOWEST_M) | (metres > _HIGHEST_M)).any():
                 raise InputError(_no_height(self.raster.name, values[odd][0]))
-            blocks[number] = np.where(np.isnan(metres), self.fill, metres)
+            is_missing = np.isnan(values) | np.isin(values, self.voids)
+            blocks[number] = np.where(is_missing, self.fill, metres)
         return blocks
 
     def to_cells(self, points: Points) -> Points:

@@ -45,26 +45,29 @@ class _GdalDataset:
     gdal: Any
     dataset: Any
 
-    def header(self) -> Any:
+    def header(self, band: int = 1) -> Any:
         if not self.dataset.RasterCount:
             return None
-        band = self.dataset.GetRasterBand(1)
+        every_band = [self.dataset.GetRasterBand(number + 1) for number in range(self.dataset.RasterCount)]
+        colours = [one.GetColorInterpretation() for one in every_band]
+        own = every_band[band - 1]
         c, a, b, f, d, e = self.dataset.GetGeoTransform()
-        scale = band.GetScale()
+        scale = own.GetScale()
         return module("read.ground.datasets").Header(
             rows=self.dataset.RasterYSize,
             columns=self.dataset.RasterXSize,
-            bands=self.dataset.RasterCount,
+            band_names=tuple(one.GetDescription() for one in every_band),
+            alpha_band=colours.index(self.gdal.GCI_AlphaBand) + 1 if self.gdal.GCI_AlphaBand in colours else None,
             transform=(a, b, c, d, e, f),
             crs=self.dataset.GetProjection() or None,
-            data_type=self.gdal.GetDataTypeName(band.DataType),
-            unit=band.GetUnitType(),
+            data_type=self.gdal.GetDataTypeName(own.DataType),
+            unit=own.GetUnitType(),
             scale=1.0 if scale is None else scale,
-            offset=band.GetOffset() or 0.0,
-            nodata=band.GetNoDataValue(),
-            has_mask=bool(band.GetMaskFlags() & self.gdal.GMF_PER_DATASET),
-            has_colours=band.GetColorInterpretation() in (self.gdal.GCI_RedBand, self.gdal.GCI_PaletteIndex),
-            positive=band.GetMetadataItem("positive") or "",
+            offset=own.GetOffset() or 0.0,
+            nodata=own.GetNoDataValue(),
+            has_mask=bool(own.GetMaskFlags() & self.gdal.GMF_PER_DATASET),
+            has_colours=self.gdal.GCI_RedBand in colours or self.gdal.GCI_PaletteIndex in colours,
+            positive=own.GetMetadataItem("positive") or "",
         )
 
     def overview_file(self) -> Any:
@@ -73,12 +76,12 @@ class _GdalDataset:
     def files(self) -> list[str]:
         return list(self.dataset.GetFileList() or [])
 
-    def cells(self, window: Sequence[int], shape: tuple[int, int]) -> Any:
+    def cells(self, window: Sequence[int], shape: tuple[int, int], band: int = 1) -> Any:
         import numpy as np
 
-        band = self.dataset.GetRasterBand(1)
-        is_known = self._read(band.GetMaskBand(), window, shape) > 0
-        return np.where(is_known, self._read(band, window, shape), np.nan)
+        own = self.dataset.GetRasterBand(band)
+        is_known = self._read(own.GetMaskBand(), window, shape) > 0
+        return np.where(is_known, self._read(own, window, shape), np.nan)
 
     def _read(self, band: Any, window: Sequence[int], shape: tuple[int, int]) -> Any:
         import numpy as np

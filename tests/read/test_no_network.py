@@ -1,5 +1,6 @@
 """No input reaches the network. Every address here is that of a server which the test starts."""
 
+import gzip
 import json
 import os
 import sqlite3
@@ -54,6 +55,23 @@ def test_the_server_hears_plain_gdal(server, tmp_path, monkeypatch):
 @pytest.mark.parametrize("save", REMOTE.values(), ids=REMOTE)
 def test_a_raster_that_refers_to_a_server_is_refused(save, url, tmp_path):
     assert "only files are read" in refusal(over_the_ridge, save(tmp_path, url))
+
+
+@pytest.mark.parametrize("name", ["a.tif", "a.tif.ovr", "a.tif.msk", "a.xyz"])
+def test_so_is_one_that_is_packed(name, url, tmp_path):
+    good = level(tmp_path / "a.tif")
+    bad = wms(tmp_path / name, url)
+    (folder := tmp_path / "downloads").mkdir()
+    zipped(folder / "a.zip", *({good, bad} if "tif" in name else [bad]))
+    assert "only files" in refusal(over_the_ridge, folder / "a.zip")
+    assert "only files" in refusal(over_the_ridge, folder)
+    bad = wms(tmp_path / name, url)
+    for packed, content in {"b.tif.gz": bad, "c.tif.gz": level(tmp_path / "c.tif"), "c.tif.gz.msk": bad}.items():
+        (tmp_path / packed).write_bytes(gzip.compress(content.read_bytes()))
+    assert "only files" in refusal(over_the_ridge, tmp_path / "b.tif.gz")
+    assert "only files" in refusal(over_the_ridge, tmp_path / "c.tif.gz")
+    (tmp_path / "a.gml.gz").write_bytes(gzip.compress(ogr_vrt(url).encode()))
+    assert "only files" in refusal(outline_of, tmp_path / "a.gml.gz")
 
 
 def test_so_is_one_in_a_folder_a_list_or_as_the_surface(url, tmp_path):

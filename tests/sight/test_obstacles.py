@@ -88,7 +88,7 @@ def test_what_was_assumed_is_said(obstacles, eye, words):
     assert words in " ".join(one_sensor(obstacles, eye).warnings)
 
 
-@pytest.mark.parametrize(("value", "words"), [(-1, "negative"), ("tall", "tall")])
+@pytest.mark.parametrize(("value", "words"), [(-3, "negative"), ("tall", "tall")])
 def test_a_bad_height_is_refused(value, words):
     assert words in refusal(one_sensor, layer(SHED, height=[value]))
 

@@ -66,7 +66,7 @@ def read_candidates(perimeter: Source, sensors: Source, options: Options) -> tup
 
     reader = GroundReader(options, warnings)
     everyone, equipment = with_candidates(given, catalogue, with_kept_mounts(given.mounts, mounts), options)
-    ground = reader.placed(everyone, outline.metres.parts, warnings)
+    ground = reader.placed(everyone, outline.metres.parts, warnings, readings.get("mounts"))
     if ground and places is None:
         mounts = clear_of(ground.obstacles, mounts, options.setback)
         everyone, equipment = with_candidates(given, catalogue, with_kept_mounts(given.mounts, mounts), options)

@@ -1,7 +1,8 @@
-"""Zip archives: zipped layers, KMZ and workbooks."""
+"""Archives: zipped layers, KMZ, workbooks and gzip files."""
 
 from __future__ import annotations
 
+import gzip
 import zipfile
 import zlib
 from collections.abc import Iterator
@@ -15,6 +16,7 @@ _MOST_MEMBERS = 100_000
 _MOST_SWELLING = 200
 _SMALL_MEMBER_BYTES = 50_000_000
 _NOT_DATA = (".png", ".jpg", ".jpeg", ".gif", ".tif", ".tiff", ".pdf", ".dae", ".zip")
+_CHUNK_BYTES = 2**20
 
 
 @contextmanager
@@ -53,3 +55,17 @@ def unpack(path: Path, label: str, folder: Path) -> None:
             hidden = any(part.startswith(("._", "__MACOSX")) for part in name.split("/"))
             if not hidden and not name.lower().endswith(_NOT_DATA):
                 archive.extract(name, folder)
+
+
+def gunzip(path: Path, label: str, folder: Path) -> Path:
+    """Unpack a gzip file. It does not declare its size, so that is checked as it grows."""
+    unpacked = folder / path.stem
+    most = min(max(_SMALL_MEMBER_BYTES, _MOST_SWELLING * path.stat().st_size), limits.MOST_BYTES)
+    try:
+        with gzip.open(path) as packed, unpacked.open("wb") as file:
+            while chunk := packed.read(_CHUNK_BYTES):
+                file.write(chunk)
+                limits.check_count(label, file.tell(), most, "bytes when unpacked", "Unpack it, and cut out the site.")
+    except (gzip.BadGzipFile, zlib.error, EOFError) as error:
+        raise InputError(f"{label} cannot be unpacked ({error}). It is damaged, or is no gzip file.") from error
+    return unpacked

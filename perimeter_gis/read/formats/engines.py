@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import importlib.util
 import logging
+import re
 import warnings
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
@@ -78,7 +79,12 @@ class Pyogrio:
             except (GEOSException, NotImplementedError):
                 meta, fids, shapes, columns = pyogrio.raw.read(opening.path, return_fids=True, **keywords)
         frame = pandas.DataFrame(dict(zip(meta["fields"], columns, strict=True)), index=fids)
-        mappings = [mapping_of_wkb(shape)[0] if shape else None for shape in shapes]
+        try:
+            mappings = [mapping_of_wkb(shape)[0] if shape else None for shape in shapes]
+        except ValueError as error:
+            raise InputError(
+                f"{opening.label}: a geometry is unusable: {error}. Save it as lines or polygons."
+            ) from error
         crs = CRS.from_user_input(meta["crs"]) if meta["crs"] else None
         mended = frame_of_features([{}] * len(frame), mappings, crs, opening.label, notes)
         return with_geometries(frame, mended.geometry.array, crs)
@@ -210,5 +216,10 @@ def _failure(opening: Opening, error: object) -> Exception:
         return FilterError()
     if isinstance(error, UnicodeError):
         return InputError(f"{opening.label}: its text is not in the encoding that it declares. Give its `encoding`.")
+    if re.search(r"Geometry type is not supported: [123]?0?1[567]\b", str(error)):
+        return InputError(
+            f"{opening.label} has a layer of polyhedral surfaces or TINs, as buildings in 3D are, which pyogrio does "
+            "not read. Set `engine` to fiona, or export their footprints."
+        )
     cause = str(error).replace(str(opening.path), opening.path.name).split("; It might help")[0].rstrip(".")
     return InputError(f"{opening.label} cannot be read: {cause}. It may be damaged; export it again.")

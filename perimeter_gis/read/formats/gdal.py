@@ -159,6 +159,8 @@ def _add_geopackage_details(path: Path, layer: str, frame: Any, notes: list[str]
                 if key_of(key) != "fid" and key not in frame.columns:
                     frame.insert(0, key, frame.index.to_numpy())
             kinds = database.execute("SELECT extension_name FROM gpkg_extensions WHERE table_name = ?", [layer])
-            notes += [_CURVES] if any(re.match("gpkg_geom_", kind) for (kind,) in kinds) else []
+            notes += (
+                [_CURVES] if any(re.match("gpkg_geom_(?!TIN|TRIANGLE|POLYHEDRAL)", kind) for (kind,) in kinds) else []
+            )
         except sqlite3.DatabaseError:
             return  # The table of extensions is optional.

@@ -1,4 +1,4 @@
-"""GeoJSON.
+"""GeoJSON, as one document or as a feature on each line.
 
 GDAL is not used for it, because it skips a malformed feature, part or hole without an error, and a
 piece of fence that is never read would be reported as watched.
@@ -8,7 +8,7 @@ from __future__ import annotations
 
 import json
 import re
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
@@ -21,10 +21,13 @@ from ...basics import limits
 from ...basics.wording import quoted
 from ...crs.systems import wgs84
 from ...errors import InputError
+from ..file_kinds import MODEL_IN_3D
 from .candidate import Candidate, Request, Table, already_read
 from .decoding import read_text
 from .gdal import check_complete, gdal_layers
 from .mappings import compact, frame_of_features
+
+_NEXT_VALUE = re.compile(r"[^ \t\r\n\x1e]")
 
 
 class _Feature(NamedTuple):
@@ -74,7 +77,7 @@ def _parsed(text: str, label: str, notes: list[str]) -> Any:
     limits.check_count(label, text.count("["), limits.MOST_VERTICES, "vertices", cure)
     limits.check_count(label, text.count(":"), limits.MOST_CELLS, "values", cure)
     try:
-        return json.loads(text, object_hook=_as_feature, strict=False)
+        return _as_one(list(_documents(text)), label)
     except json.JSONDecodeError as error:
         hint = ", or give its `encoding`" if notes else ""
         raise InputError(
@@ -82,8 +85,29 @@ def _parsed(text: str, label: str, notes: list[str]) -> Any:
             f"{quoted(text[max(error.pos - 20, 0) : error.pos + 20])}: {error.msg.lower()}. "
             f"Correct it or export it again{hint}."
         ) from error
+    except InputError:
+        raise
     except (RecursionError, ValueError) as error:
         raise InputError(f"{label} is not GeoJSON: {error}. Export it again.") from error
+
+
+def _documents(text: str) -> Iterator[Any]:
+    """The JSON values of a text. GeoJSON lines and GeoJSON sequences have one for each feature."""
+    decoder = json.JSONDecoder(object_hook=_as_feature, strict=False)
+    end = 0
+    while start := _NEXT_VALUE.search(text, end):
+        document, end = decoder.raw_decode(text, start.start())
+        yield document
+
+
+def _as_one(documents: list[Any], label: str) -> Any:
+    if len(documents) == 1:
+        return documents[0]
+    systems = {str(one.get("crs")) if isinstance(one, Mapping) else "None" for one in documents}
+    if len(systems) > 1:
+        raise InputError(f'{label}: its lines differ in their "crs". Save it as one layer.')
+    crs = documents[0].get("crs") if documents and isinstance(documents[0], Mapping) else None
+    return {"crs": crs, "features": [feature for one in documents for feature in _features(one, label)]}
 
 
 def _as_feature(item: Any) -> Any:
@@ -106,6 +130,8 @@ def _add_ids(frame: Any, features: list[_Feature]) -> None:
 
 
 def _features(document: Any, label: str) -> list[_Feature]:
+    if isinstance(document, Mapping) and "CityObjects" in document:
+        raise MODEL_IN_3D.refusal(f"{label}, in CityJSON,", as_raster=False)
     if isinstance(document, Mapping) and isinstance(document.get("features"), list | tuple):
         items = document["features"]
     elif isinstance(document, Mapping) and ("coordinates" in document or "geometries" in document):

@@ -60,6 +60,9 @@ def compact(geometry: Any) -> Any:
 CLOSED_A_RING = "a ring that did not end where it began was closed"
 
 _WKB_KINDS = ("point", "linestring", "polygon", "multipoint", "multilinestring", "multipolygon", "geometrycollection")
+_KIND_OF_CODE = dict(enumerate(_WKB_KINDS, 1)) | {15: "multipolygon", 16: "multipolygon", 17: "polygon"}
+"""A polyhedral surface, a TIN and a triangle are laid out as these are. Buildings in 3D are made of them."""
+
 _COLLECTIONS = {
     "multipoint": ("point", shapely.MultiPoint),
     "multilinestring": ("linestring", shapely.MultiLineString),
@@ -86,9 +89,10 @@ def mapping_of_wkb(wkb: bytes, at: int = 0) -> tuple[dict[str, Any], int]:
     (code,) = struct.unpack_from(f"{order}I", wkb, at + 1)
     extras, number = divmod(code & 0xFFFF, 1000)
     width = 2 + extras.bit_count() + (code >> 30).bit_count()
-    if not 1 <= number <= len(_WKB_KINDS):
-        raise ValueError("it is a kind of surface that cannot be read")
-    kind, at = _WKB_KINDS[number - 1], at + 5
+    if number not in _KIND_OF_CODE:
+        raise ValueError("it is a kind of curve or surface that cannot be read")
+    kind = _KIND_OF_CODE[number]
+    at += 5
 
     def count() -> int:
         nonlocal at

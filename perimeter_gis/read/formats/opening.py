@@ -21,10 +21,13 @@ from shapely.errors import GEOSException
 from ...basics import limits
 from ...errors import InputError
 from ...model.options import Options
-from ..layer import PROTECT, has_geometry
+from ..file_kinds import check_kind
+from ..layer import OBSTACLES, PROTECT, has_geometry
+from ..obstacles.citygml import citygml_layers, is_citygml
+from ..offline import HEAD_BYTES
 from ..sensors.property_columns import is_property_name
 from ..tables.coordinates import dimensions_in_table, is_coordinate_name
-from .archive import unpack
+from .archive import gunzip, unpack
 from .candidate import Candidate, Request, Table, already_read
 from .delimited import read_delimited
 from .dxf import dxf_layers
@@ -42,6 +45,7 @@ _ARCHIVES = (".zip", ".kmz", ".shz")
 _SHAPEFILE_COMPANIONS = (".shx", ".dbf", ".prj", ".cpg")
 _LEFT_TO_GDAL = ".gpkg .fgb .gml .sqlite .gdb .tab .mif .geojsonl .geojsons .ndjson .topojson .ods .dbf"
 _OFTEN_NOT_DATA = (".txt", ".json", ".dbf", ".pnezd", ".penzd")
+_READ_IF_ALONE = (".gz", ".jsonl", ".citygml")
 _READ_AS_A_URL = re.compile("[!#?;]")
 
 
@@ -83,8 +87,12 @@ def _layers(path: Path, request: Request, scratch: Callable[[], Path]) -> list[C
     if suffix in _ARCHIVES:
         unpack(path, request.label, folder := scratch())
         return _layers_in_folder(folder, sorted(folder.rglob("*")), request, scratch)
+    if suffix == ".gz" and not path.stem.lower().endswith((".gz", *_ARCHIVES)):
+        return _layers(gunzip(path, request.label, scratch()), request, scratch)
     if suffix in _SHAPEFILE_COMPANIONS and (shapes := companion(path, ".shp")):
         path, suffix = shapes, ".shp"
+    if suffix in (".gml", ".xml", ".citygml") and request.role is OBSTACLES and is_citygml(_head(path)):
+        return citygml_layers(path, request)
     reader = _READERS.get(suffix) or _reader_by_content(path, request.label)
     if reader in _THROUGH_GDAL and _READ_AS_A_URL.search(str(path.absolute())):
         path = _plain_copy(path, scratch())
@@ -94,9 +102,14 @@ def _layers(path: Path, request: Request, scratch: Callable[[], Path]) -> list[C
 def _layers_in_folder(
     folder: Path, paths: list[Path], request: Request, scratch: Callable[[], Path]
 ) -> list[Candidate]:
-    members = [path for path in paths if path.suffix.lower() in _READERS and not path.name.startswith(".")]
+    paths = [path for path in paths if not path.name.startswith(".")]
+    members = [path for path in paths if path.suffix.lower() in _READERS]
     members = [path for path in members if path.suffix.lower() not in _OFTEN_NOT_DATA] or members
+    members = members or [path for path in paths if path.suffix.lower() in _READ_IF_ALONE]
+    members = members or [path for path in paths if path.suffix.lower() == ".xml" and is_citygml(_head(path))]
     if not members:
+        for path in paths:
+            check_kind(path.name, f"{request.label} has no map layer or table in it: {path.name}", as_raster=False)
         raise InputError(f"{request.label} has no map layer or table in it. Give a file: {_KINDS}.")
     layers = []
     for member in members:
@@ -111,12 +124,18 @@ def _layers_in_folder(
 
 
 def _reader_by_content(path: Path, label: str) -> Callable[[Path, Request], list[Candidate]]:
-    with path.open("rb") as file:
-        head = file.read(2000).replace(b"\0", b"").lstrip(b"\xef\xbb\xbf\xff\xfe \t\r\n")
-    if head.startswith(b"{") or b"<kml" in head:
+    head = _head(path)
+    check_kind(path.name, label, as_raster=False, head=head)
+    if head.startswith(b"{") or b"<kml" in head[:2000]:
         return geojson_layers if head.startswith(b"{") else kml_layers
     other = {".numbers": "xlsx", ".dwg": "DXF"}.get(path.suffix.lower())
     raise InputError(f"{label} is not a kind of file that can be read. Save it as {other or _KINDS}.")
+
+
+def _head(path: Path) -> bytes:
+    """The start of a file's text in any encoding, less its marks and blank lines."""
+    with path.open("rb") as file:
+        return file.read(HEAD_BYTES).replace(b"\0", b"").lstrip(b"\xef\xbb\xbf\xff\xfe\x1e \t\r\n")
 
 
 def _plain_copy(path: Path, folder: Path) -> Path:
@@ -139,6 +158,9 @@ def _sheet(name: str, frame: Any, notes: list[str], crs: str | None = None) -> C
 
 
 def _delimited_layers(path: Path, request: Request) -> list[Candidate]:
+    # Microsoft's building footprints are GeoJSON lines, in files named .csv.
+    if re.match(rb'{\s*"', _head(path)):
+        return geojson_layers(path, request)
     notes: list[str] = []
     frame = read_delimited(path, request.label, request.options.encoding, _is_header, notes)
     prj, crs = companion(path, ".prj"), None

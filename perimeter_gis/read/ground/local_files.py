@@ -17,6 +17,7 @@ from dataclasses import dataclass
 from pathlib import Path, PurePosixPath
 
 from ...errors import InputError
+from ..file_kinds import VECTOR_LAYER, check_kind
 from ..formats.gdal import SQLITE_SIGNATURE, check_database
 from ..offline import HEAD_BYTES, is_address, leading_text, not_a_file
 from .datasets import Dataset, GdalError, Header, Opener
@@ -30,10 +31,15 @@ DRIVERS = (*_OF_HEIGHTS.split(), *_OF_PICTURES.split())
 
 _SUBDATASET = re.compile(r'(?i)(NETCDF:"|GPKG:"?|NETCDF:|GTIFF_DIR:\d+:)((?:[a-z]:)?[^":]+)("?(?::[\w/ .-]+)?)')
 _IN_A_ZIP = re.compile(r"(?i)/vsizip/(.+?\.zip)(?:[/\\](.*))?")
-_GZIPPED, _IN_MEMORY = "/vsigzip/", "/vsimem/"
+_GZIPPED = "/vsigzip/"
+_ZIPPED = "/vsizip/"
+_IN_MEMORY = "/vsimem/"
 _NO_PATH = re.compile(r"^/vsi|^[\w+]{2,}:|[?<{]")
 # Binary cells may hold a short tag by chance. Every description of a service has a long one.
 _MARKUP = re.compile(rb'<(?:\w+:)?[A-Za-z][A-Za-z_]{6,}[\s>/]|^\s*{\s*"')
+_ROWS_OF_XYZ = re.compile(rb"(?:[^\n]*\n)?(?:[ \t]*(?:-?[\d.]+[ \t,;]+){2}-?[\d.]+[^\n]*\n){2}")
+_NOT_A_PLAIN_MEMBER = re.compile(r"\\|(?:^|/)\.{0,2}/")
+_Z_UNITS = re.compile(rb"(?im)^\s*Zunits\s+(?!NO\b)(\S+)")
 _VRT_HEAD_BYTES = 1024
 _BESIDE_THE_FILE = ":::BASE:::"
 
@@ -105,12 +111,27 @@ def local_file(name: str, label: str, relative_to: LocalFile | None = None) -> L
     if name.startswith(_GZIPPED) and _exists(packed := Path(name.removeprefix(_GZIPPED))):
         return LocalFile(packed.absolute(), _GZIPPED)
     if (zipped := _IN_A_ZIP.fullmatch(name)) and zipfile.is_zipfile(archive := Path(zipped[1]).absolute()):
-        return LocalFile(archive, "/vsizip/", member=zipped[2] or next(iter(_members(archive)), "?"))
+        return in_a_zip(archive, zipped[2] or next(iter(_members(archive)), "?"))
     is_relative = relative_to is not None and not Path(name).anchor
     file = relative_to.beside(name) if relative_to and is_relative else LocalFile(Path(name).absolute())
     if _NO_PATH.search(name) and not _exists(file.path):
         raise not_a_file(label, name)
     return file
+
+
+def file_at(path: Path) -> LocalFile:
+    """A file on disk, which is unpacked as it is read if its name ends in .gz."""
+    return LocalFile(path.absolute(), _GZIPPED if path.suffix.lower() == ".gz" else "")
+
+
+def in_a_zip(archive: Path, member: str) -> LocalFile:
+    """A member of a zip archive."""
+    return LocalFile(archive.absolute(), _ZIPPED, member=member)
+
+
+def is_grid_of_points(file: LocalFile) -> bool:
+    """Whether a file is text with x, y and a height on each line."""
+    return bool(_ROWS_OF_XYZ.match(file.content(_VRT_HEAD_BYTES)))
 
 
 def unreadable(file: LocalFile, cause: object) -> InputError:
@@ -145,7 +166,8 @@ class LocalRasters:
             with self._opened(file, file.name, DRIVERS) as dataset:
                 self._check_overview_file(file, dataset.overview_file())
                 self._headers[file] = header_of(dataset, file.label)
-                self.paths[file] = tuple(map(Path, dataset.files()))
+                is_packed = file.prefix in (_ZIPPED, _GZIPPED)
+                self.paths[file] = (file.path,) if is_packed else tuple(map(Path, dataset.files()))
         finally:
             self._begun.discard(file)
         return self._headers[file]
@@ -167,12 +189,20 @@ class LocalRasters:
         """The files whose name is this one's and an ending, in any letter case."""
         return self._named(file, file.label + ending)
 
+    def unit_beside(self, file: LocalFile) -> str:
+        """The unit of heights in an ArcInfo .prj file, which GDAL does not pass on; or ""."""
+        name = "prj.adf" if file.label.lower().endswith(".adf") else f"{Path(file.label).stem}.prj"
+        sides = [LocalFile(file.path / "prj.adf"), *self._named(file, name)]
+        found = (_Z_UNITS.search(side.content(HEAD_BYTES)) for side in sides)
+        return next((one[1].decode(errors="replace") for one in found if one), "")
+
     @contextmanager
     def _opened(self, file: LocalFile, name: str, drivers: tuple[str, ...] | list[str]) -> Iterator[Dataset]:
         try:
             with self._opener(name, drivers) as dataset:
                 yield dataset
         except GdalError as error:
+            _check_is_a_raster(file, str(error))
             raise unreadable(file, error) from error
 
     def _check_content(self, file: LocalFile) -> None:
@@ -224,17 +254,31 @@ class LocalRasters:
         return [neighbour.beside(one) for one in names]
 
 
-def header_of(dataset: Dataset, label: str) -> Header:
+def header_of(dataset: Dataset, label: str, band: int = 1) -> Header:
     """The header of a raster that has a band."""
-    header = dataset.header()
+    header = dataset.header(band)
     if header is None:
         raise InputError(f"{label} has no band of its own. Export the heights as a GeoTIFF.")
     return header
 
 
+def _check_is_a_raster(file: LocalFile, complaint: str) -> None:
+    """Where GDAL fails on a file that is whole, say what the file is."""
+    head = file.content(_VRT_HEAD_BYTES)
+    check_kind(file.label, file.name, as_raster=True, head=head)
+    if head.startswith(SQLITE_SIGNATURE) and re.search("not recogni[sz]ed", complaint):
+        raise VECTOR_LAYER.refusal(file.name, as_raster=True)
+    if is_grid_of_points(file):
+        raise InputError(
+            f"{file.name} holds points that do not fill a regular grid row by row, as in a survey or a point cloud. "
+            "Interpolate a raster from them, as with gdal_grid or TIN interpolation in QGIS."
+        )
+
+
 def _check_holds_cells(file: LocalFile, head: bytes) -> None:
     is_tile_index = ".gti." in file.label.lower()
     if is_tile_index or _MARKUP.search(leading_text(head)):
+        check_kind(file.label, file.name, as_raster=True, head=head)
         raise InputError(
             f"{file.name} holds no heights, only text or a description of where to get them, and only files are read. "
             "Give the heights as GeoTIFF files or a VRT of them; if this is a side file, remove it."
@@ -247,7 +291,11 @@ def _exists(path: Path) -> bool:
 
 def _members(archive: Path) -> list[str]:
     with zipfile.ZipFile(archive) as opened:
-        return [name for name in opened.namelist() if not name.endswith("/")]
+        members = [one.orig_filename for one in opened.infolist() if not one.is_dir()]
+    # GDAL would find another file under such a name than the one that was checked.
+    if len(set(members)) < len(members) or any(map(_NOT_A_PLAIN_MEMBER.search, members)):
+        raise InputError(f"{archive} has members whose names repeat or are no plain paths. Unpack it.")
+    return members
 
 
 def _entries(folder: Path) -> list[str]:

@@ -64,6 +64,8 @@ def mosaic(tiles: list[Raster], name: str) -> Raster:
     first = tiles[0]
     if len(tiles) == 1:
         return first
+    # A message about a picture among the tiles has to name that file.
+    odd = next((tile for tile in tiles if tile.content != "heights"), None)
     grids = _side_by_side(tiles)
     grid = grids[0].copy()
     places = []
@@ -84,15 +86,16 @@ def mosaic(tiles: list[Raster], name: str) -> Raster:
     rows, columns = (places + sizes).max(axis=0) - origin
     grid[:, 2] += grid[:, :2] @ origin[::-1]
     return _Mosaic(
-        name=name,
+        name=name if odd is None else f"{name} ({odd.name})",
         crs=first.crs,
         transform=tuple(grid.ravel().tolist()),
         rows=int(rows),
         columns=int(columns),
         unit=first.unit,
-        content=next((tile.content for tile in tiles if tile.content != "heights"), "heights"),
+        content="heights" if odd is None else odd.content,
         is_depth=first.is_depth,
         paths=tuple(path for tile in tiles for path in tile.paths),
+        notes=tuple(note for tile in tiles for note in tile.notes)[:1],
         tiles=tiles,
         places=np.array(places) - origin,
     )

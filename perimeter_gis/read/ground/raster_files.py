@@ -19,15 +19,16 @@ from ...model.ground import Piece, Raster, Window, scaled_heights, shared_window
 from ...model.options import Source
 from ..offline import is_address, not_a_file
 from ..sources import existing_path, is_path
+from .contents import chosen_band, chosen_tiles
 from .datasets import Dataset, Header, Opener
-from .local_files import DRIVERS, LocalFile, LocalRasters, header_of, local_file
+from .local_files import DRIVERS, LocalFile, LocalRasters, file_at, header_of, in_a_zip, is_grid_of_points, local_file
 from .mosaic import mosaic
 from .rasterio_adapter import RasterioDataset, open_with_rasterio
+from .tile_folders import rasters_in
 from .vrt import Vrt
 
 Ranges = Sequence[tuple[float, float]]
 
-_SUFFIXES = (".tif", ".tiff", ".vrt", ".asc", ".hgt", ".img", ".bil", ".flt", ".dem", ".dt0", ".dt1", ".dt2")
 _MOST_CELLS_IN_MEMORY = 50_000_000
 _NOT_GEOREFERENCED = (1, 0, 0, 0, 1, 0)
 _SMALLEST_CELL, _LARGEST_CELL = 1e-12, 1e8
@@ -41,20 +42,22 @@ def raster_of(source: Source, option: str, rasters: LocalRasters | None = None) 
     """The raster that an option names."""
     rasters = rasters or LocalRasters(open_with_rasterio)
     if isinstance(source, Raster):
-        return source
+        return _with_its_band(source, option)
     if isinstance(source, list | tuple):
         if not source:
             raise InputError(f"`{option}` is an empty list. Give some tiles, or leave it out.")
-        return mosaic([raster_of(one, option, rasters) for one in source], f"The {option}'s tiles")
+        tiles = [raster_of(one, option, rasters) for one in source]
+        return _of_tiles(tiles, [tile.name for tile in tiles], option, f"The {option}'s tiles")
     if not is_path(source):
         return _of_dataset(source, option, rasters)
-    path, _ = existing_path(source)
-    if not path.is_dir() or (path / "hdr.adf").exists():
-        return _of_file(LocalFile(path.absolute()), path.name, rasters)
-    files = sorted(one for one in path.rglob("*") if one.suffix.lower() in _SUFFIXES and not one.name.startswith("."))
-    if not files:
-        raise InputError(f"{path} has no raster in it. Give GeoTIFF, VRT, ASCII grid or SRTM files.")
-    return mosaic([raster_of(one, option, rasters) for one in files], path.resolve().name)
+    path, member = existing_path(source)
+    has_tiles = not (path / "hdr.adf").exists() if path.is_dir() else path.suffix.lower() == ".zip" and not member
+    if not has_tiles:
+        file = in_a_zip(path, member) if member else file_at(path)
+        return _with_its_band(_of_file(file, file.label, rasters), option)
+    files = rasters_in(path)
+    tiles = [_with_its_band(_of_file(file, file.label, rasters), option) for file in files.values()]
+    return _of_tiles(tiles, list(files), option, path.resolve().name)
 
 
 def raster_of_layer(source: str, name: str, crs: str | None, missing: Ranges, opener: Opener) -> Raster:
@@ -71,10 +74,12 @@ class _Stored(Raster):
     file: LocalFile
     rasters: LocalRasters
     missing: Ranges = ()
+    band: int | None = None
+    """Counted from 1. Until one is chosen, the first is read."""
 
     def read(self, windows: Sequence[Window], step: int = 1) -> list[Floats]:
         with self.rasters.opened(self.file) as dataset:
-            return [self._heights(_cells(dataset, window, step)) for window in windows]
+            return [self._heights(_cells(dataset, self.header, window, step, self.band or 1)) for window in windows]
 
     def _heights(self, stored: Floats) -> Floats:
         for low, high in self.missing:
@@ -93,7 +98,7 @@ class _Virtual(_Stored):
 
     def read(self, windows: Sequence[Window], step: int = 1) -> list[Floats]:
         with self.rasters.opened_text(self.file, self.vrt.text(self._met(windows))) as dataset:
-            blocks = [_cells(dataset, window, step) for window in windows]
+            blocks = [_cells(dataset, self.header, window, step) for window in windows]
         if not self.header.data_type.startswith("Float"):
             # GDAL rounds what it resamples into a band of whole numbers.
             blocks = [np.trunc(block + np.copysign(0.5, block)) for block in blocks]
@@ -144,7 +149,31 @@ def _of_file(file: LocalFile, name: str, rasters: LocalRasters) -> _Stored:
     if file.is_vrt():
         return _of_vrt(Vrt(file, rasters), name, rasters)
     header = rasters.header(file)
+    header = replace(header, unit=header.unit or rasters.unit_beside(file))
+    if header.data_type == "Byte" and is_grid_of_points(file):
+        # GDAL gives text the smallest type that holds its numbers.
+        header = replace(header, data_type="Int16")
     return _Stored(**_described(header, name), paths=rasters.paths[file], header=header, file=file, rasters=rasters)
+
+
+def _with_its_band(raster: Raster, option: str) -> Raster:
+    """Of a file with several bands, the one that suits an option."""
+    if not isinstance(raster, _Stored) or raster.band is not None:
+        return raster
+    band, notes = chosen_band(raster.header, option, raster.name)
+    header = raster.header
+    if band > 1:
+        with raster.rasters.opened(raster.file) as dataset:
+            header = header_of(dataset, raster.name, band)
+    return replace(raster, band=band, header=header, unit=header.unit, notes=tuple(notes))
+
+
+def _of_tiles(tiles: list[Raster], names: list[str], option: str, name: str) -> Raster:
+    kept, notes = chosen_tiles(tiles, names, option, name)
+    whole = mosaic([tiles[number] for number in kept], name)
+    # No output may overwrite those that were left out, either.
+    paths = tuple(dict.fromkeys(path for tile in tiles for path in tile.paths))
+    return replace(whole, paths=paths, notes=(*notes, *whole.notes))
 
 
 def _of_vrt(vrt: Vrt, name: str, rasters: LocalRasters) -> _Virtual:
@@ -167,15 +196,19 @@ def _of_dataset(dataset: Any, option: str, rasters: LocalRasters) -> Raster:
         file = LocalFile(Path(dataset.name if _is_file(dataset.name) else name).absolute())
         text = dataset.tags(ns="xml:VRT").get("xml:VRT", "")
         virtual = _of_vrt(Vrt(file, rasters, text.encode()), name, rasters)
+        _, notes = chosen_band(virtual.header, option, name)
         (values,) = virtual.read([(0, 0, virtual.rows, virtual.columns)])
-        return _InMemory(values=values, **_described(virtual.header, name))
+        return _InMemory(values=values, notes=tuple(notes), **_described(virtual.header, name))
     # rasterio writes a member of an archive as zip://archive!member.
     stored_as = re.sub(r"^zip(?:\+file)?://(.*)!/?", r"/vsizip/\1/", dataset.name)
     if dataset.mode.startswith("r") and (_is_file(stored_as) or re.match("/vsizip/(?!/?vsi)", stored_as)):
         rasters.header(local_file(stored_as, name))
-    header = header_of(RasterioDataset(dataset), name)
-    stored = _cells(RasterioDataset(dataset), (0, 0, header.rows, header.columns), 1)
-    return _InMemory(values=scaled_heights(stored, header.scale, header.offset, name), **_described(header, name))
+    opened = RasterioDataset(dataset)
+    band, notes = chosen_band(header_of(opened, name), option, name)
+    header = header_of(opened, name, band)
+    stored = _cells(opened, header, (0, 0, header.rows, header.columns), 1, band)
+    values = scaled_heights(stored, header.scale, header.offset, name)
+    return _InMemory(values=values, notes=tuple(notes), **_described(header, name))
 
 
 def _check_dataset(dataset: Any, option: str, name: str) -> None:
@@ -203,9 +236,8 @@ def _is_file(name: str) -> bool:
 
 def _described(header: Header, name: str) -> dict[str, Any]:
     """The fields of a `Raster`."""
-    has_colours = header.has_colours or header.bands >= 3
     is_bytes = header.data_type == "Byte" and (header.scale, header.offset) == (1, 0)
-    if header.transform == _NOT_GEOREFERENCED and not has_colours:
+    if header.transform == _NOT_GEOREFERENCED and not header.is_picture:
         raise InputError(f"{name} has no CRS and no place on the map. Georeference it.")
     _check_grid(header.transform, name)
     if not header.scale or not math.isfinite(header.scale + header.offset):
@@ -220,7 +252,7 @@ def _described(header: Header, name: str) -> dict[str, Any]:
         "rows": header.rows,
         "columns": header.columns,
         "unit": header.unit,
-        "content": "colours" if has_colours else "bytes" if is_bytes else "heights",
+        "content": "colours" if header.is_picture else "bytes" if is_bytes else "heights",
         "is_depth": _points_down(header.crs) or header.positive.lower() == "down",
     }
 
@@ -244,6 +276,11 @@ def _points_down(crs: str | None) -> bool:
     return crs is not None and any(axis.direction == "down" for axis in parse_crs(crs, "terrain").axis_info)
 
 
-def _cells(dataset: Dataset, window: Window, step: int) -> Floats:
+def _cells(dataset: Dataset, header: Header, window: Window, step: int, band: int = 1) -> Floats:
     row, column, rows, columns = map(int, window)
-    return dataset.cells((row, column, rows, columns), (-(-rows // step), -(-columns // step)))
+    window = row, column, rows, columns
+    shape = -(-rows // step), -(-columns // step)
+    cells = dataset.cells(window, shape, band)
+    if header.alpha_band is None or header.alpha_band == band:
+        return cells
+    return np.where(dataset.cells(window, shape, header.alpha_band) > 0, cells, np.nan)

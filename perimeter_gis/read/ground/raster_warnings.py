@@ -1,70 +1,27 @@
-"""What may be amiss with a raster where sight lines run: files that disagree, and a surface that stops short."""
+"""The files of a raster, where sight lines run: whether they disagree, and whether they stop short."""
 
 from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from itertools import islice
 from typing import NamedTuple
 
 import numpy as np
 import shapely
-from scipy.spatial import cKDTree
 
-from ...basics.arrays import Floats, Objects, Points, as_points, as_xy
+from ...basics.arrays import Objects, as_xy
 from ...basics.wording import listed
-from ...crs.projection import OFF_THE_MAP
 from ...crs.systems import parse_crs
 from ...model.ground import Heights, Piece, Window, shared_window
-from ...model.sensors import Sensors
+from .sight_lines import SightLines
 
-_TARGETS = 1000
-_BEARINGS = 16
 _MOST_EYES = 200
-_ENDS_READ = 25
 _AGREEMENT_M = 0.01
 _MOST_OVERLAPS = 100_000
 _MOST_CELLS_COMPARED = 100_000_000
 _CELLS_AT_ONCE = 2_000_000
-
-
-@dataclass(frozen=True)
-class SightLines:
-    """The `eyes` that have some perimeter within their `reach`, and `targets` close together along it."""
-
-    eyes: Points
-    reach: Floats
-    targets: Points
-
-    @staticmethod
-    def between(sensors: Sensors, perimeter: Objects) -> SightLines:
-        """With no perimeter, the targets are at the end of each sensor's range."""
-        looks = shapely.is_missing(sensors.polygons) & (np.abs(sensors.position) < OFF_THE_MAP / 1e3)
-        eyes = sensors.position[looks]
-        reach = sensors.range[looks]
-        if not len(perimeter):
-            compass = np.exp(2j * np.pi * np.arange(_BEARINGS) / _BEARINGS)
-            return SightLines(eyes, reach, (eyes[:, None] + 0.999 * reach[:, None] * compass).ravel())
-        spacing = shapely.length(perimeter).sum() / _TARGETS or 1
-        targets = as_points(shapely.get_coordinates(shapely.segmentize(perimeter, spacing)))
-        distance, _ = cKDTree(as_xy(targets)).query(as_xy(eyes))
-        reaches = distance <= reach + spacing / 2
-        return SightLines(eyes[reaches], reach[reaches], targets)
-
-    @property
-    def ends(self) -> Points:
-        """The eyes and the targets."""
-        return np.concatenate([self.eyes, self.targets])
-
-    def window(self, heights: Heights) -> Window:
-        """The cells that the lines may depend on. Some may lie beyond the raster."""
-        if not len(self.eyes):
-            return 0, 0, 0, 0
-        cells = as_xy(heights.to_cells(self.ends))
-        column, row = np.floor(cells.min(axis=0)) - 1
-        last_column, last_row = np.ceil(cells.max(axis=0)) + 1
-        return int(row), int(column), int(last_row - row) + 1, int(last_column - column) + 1
 
 
 def overlap_warnings(heights: Heights, lines: SightLines) -> list[str]:
@@ -76,16 +33,6 @@ def overlap_warnings(heights: Heights, lines: SightLines) -> list[str]:
         crs = heights.crs if inner.crs is None else parse_crs(inner.crs, "terrain")
         warnings += overlap_warnings(replace(heights, raster=inner, crs=crs), lines)
     return list(dict.fromkeys(warnings))
-
-
-def short_surface_warnings(surface: Heights, lines: SightLines) -> list[str]:
-    """A warning if a sight line runs beyond the surface's files, or ends on one of its missing cells."""
-    if not len(lines.eyes) or not (_leaves_the_files(surface, lines) or _ends_on_missing_cells(surface, lines)):
-        return []
-    return [
-        f"{surface.raster.name}: the `surface` does not cover all the ground between the sensors and the perimeter in "
-        "their range. The rest was taken as bare, so trees and roofs there block nothing."
-    ]
 
 
 def _disagreements(heights: Heights, window: Window) -> list[str]:
@@ -143,7 +90,8 @@ def _largest_differences(pieces: list[Piece], overlaps: list[_Overlap]) -> list[
     ]
 
 
-def _leaves_the_files(surface: Heights, lines: SightLines) -> bool:
+def leaves_the_files(surface: Heights, lines: SightLines) -> bool:
+    """Whether some line runs beyond the files of a raster."""
     window = lines.window(surface)
     covered = _boxes([piece.window for piece in surface.raster.pieces(window)])
     # The buffer lets a line run along the very edge.
@@ -161,21 +109,6 @@ def _leaves_the_files(surface: Heights, lines: SightLines) -> bool:
         if shapely.intersects(beyond, segments).any():
             return True
     return False
-
-
-def _ends_on_missing_cells(surface: Heights, lines: SightLines) -> bool:
-    """A surface that was clipped to a shape has missing cells all round. Some ends of lines are enough to show it."""
-    eyes = _some(lines.eyes)
-    in_range = [target for target in _some(lines.targets) if (np.abs(lines.eyes - target) <= lines.reach).any()]
-    cells = np.round(as_xy(surface.to_cells(np.append(eyes, in_range)))).astype(int)
-    cells = cells[((cells >= 0) & (cells < [surface.raster.columns, surface.raster.rows])).all(axis=1)]
-    windows = [(row, column, 1, 1) for column, row in cells.tolist()]
-    return bool(windows) and bool(np.isnan(surface.read(windows)).any())
-
-
-def _some(points: Points) -> Points:
-    evenly_spaced = np.linspace(0, len(points) - 1, _ENDS_READ).astype(int)
-    return np.asarray(points[np.unique(evenly_spaced)])
 
 
 def _boxes(windows: list[Window]) -> Objects:

@@ -24,27 +24,31 @@ class RasterioDataset:
 
     dataset: Any
 
-    def header(self) -> Header | None:
+    def header(self, band: int = 1) -> Header | None:
         from rasterio.dtypes import dtype_rev, typename_fwd
         from rasterio.enums import MaskFlags
 
         dataset = self.dataset
         if not dataset.count:
             return None
+        index = band - 1
+        colours = [one.name for one in dataset.colorinterp]
+        data_type = dataset.dtypes[index]
         return Header(
             rows=dataset.height,
             columns=dataset.width,
-            bands=dataset.count,
+            band_names=tuple(name or "" for name in dataset.descriptions),
+            alpha_band=colours.index("alpha") + 1 if "alpha" in colours else None,
             transform=tuple(map(float, tuple(dataset.transform)[:6])),
             crs=dataset.crs.to_wkt() if dataset.crs else None,
-            data_type="Int8" if dataset.dtypes[0] == "int8" else typename_fwd[dtype_rev[dataset.dtypes[0]]],
-            unit=dataset.units[0] or "",
-            scale=dataset.scales[0],
-            offset=dataset.offsets[0],
-            nodata=dataset.nodatavals[0],
-            has_mask=MaskFlags.per_dataset in dataset.mask_flag_enums[0],
-            has_colours=any(one.name in ("red", "palette") for one in dataset.colorinterp),
-            positive=dataset.get_tag_item("positive", bidx=1) or "",
+            data_type="Int8" if data_type == "int8" else typename_fwd[dtype_rev[data_type]],
+            unit=dataset.units[index] or "",
+            scale=dataset.scales[index],
+            offset=dataset.offsets[index],
+            nodata=dataset.nodatavals[index],
+            has_mask=MaskFlags.per_dataset in dataset.mask_flag_enums[index],
+            has_colours="red" in colours or "palette" in colours,
+            positive=dataset.get_tag_item("positive", bidx=band) or "",
         )
 
     def overview_file(self) -> str | None:
@@ -53,10 +57,10 @@ class RasterioDataset:
     def files(self) -> list[str]:
         return list(self.dataset.files)
 
-    def cells(self, window: Window, shape: tuple[int, int]) -> Floats:
+    def cells(self, window: Window, shape: tuple[int, int], band: int = 1) -> Floats:
         row, column, rows, columns = window
         ranges = (row, row + rows), (column, column + columns)
-        masked = self.dataset.read(1, window=ranges, out_shape=shape, masked=True, out_dtype="float64")
+        masked = self.dataset.read(band, window=ranges, out_shape=shape, masked=True, out_dtype="float64")
         return np.asarray(masked.filled(np.nan))
 
 

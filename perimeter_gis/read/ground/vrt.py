@@ -292,7 +292,7 @@ def _has_other_marks(header: Header, declared: str) -> bool:
 def _with_nan(name: str, header: Header) -> str:
     """A VRT of one whole raster, with NaN in its missing cells."""
     root = Element("VRTDataset", rasterXSize=str(header.columns), rasterYSize=str(header.rows))
-    for number in map(str, range(1, header.bands + 1)):
+    for number in map(str, range(1, len(header.band_names) + 1)):
         band = SubElement(root, "VRTRasterBand", dataType=_floating(header.data_type), band=number)
         set_text(band, "NoDataValue", "nan")
         source = SubElement(band, "ComplexSource")
