@@ -11,6 +11,8 @@ from tests.qgis.harness import RunFailed
 from tests.qgis.layers import EVERY_SINK, TEMPORARY, fence, memory, points, solve
 from tests.sight.helpers import ridge, write_raster
 from tests.sight.test_mosaics import BAD_GRIDS, DEPTHS, SHORT
+from tests.sight.test_obstacle_meaning import FILES
+from tests.sight.test_raster_meaning import FLAT, bands, with_alpha
 from tests.sight.test_rasters import BAD, WAYS
 from tests.sight.virtual import HOLES, REMOTE, level, source, two_surveys, vrt, zipped
 from tests.sites import SAMPLES
@@ -37,6 +39,20 @@ def test_a_layer_that_does_not_load_is_not_left_out(qgis):
 def test_every_form_gives_the_same_ridge(qgis, way, tmp_path):
     gaps = solve(qgis, fence(100), EYE, TERRAIN=str(WAYS[way](tmp_path / "a.tif")))["GAPS"]["columns"]
     assert (gaps["blocked_by"], gaps["raise_m"]) == (["terrain"], [pytest.approx(3, abs=0.01)])
+
+
+def test_bands_are_chosen_by_name_and_alpha_marks_voids(qgis, tmp_path):
+    both = str(bands(tmp_path / "a.tif", ["DSM", "DTM"], ridge(), FLAT))
+    assert solve(qgis, fence(100), EYE, TERRAIN=both)["STATUS"] == "covered"
+    assert solve(qgis, fence(100), EYE, TERRAIN=both, SURFACE=both)["GAPS"]["columns"]["blocked_by"] == ["surface"]
+    voided = str(with_alpha(tmp_path / "b.tif"))
+    assert set(solve(qgis, fence(100), EYE, TERRAIN=voided)["GAPS"]["columns"]["cause"]) == {"no_data"}
+
+
+def test_a_building_in_3d_is_its_footprint(qgis, tmp_path):
+    shed = str(FILES["multipatch.shp"](tmp_path / "a.shp"))
+    gaps = solve(qgis, fence(100), EYE, OBSTACLES=[shed])["GAPS"]["columns"]
+    assert gaps["length_m"] == [pytest.approx(10 * 21 / 11)]
 
 
 def test_missing_cells_block_unless_filled(qgis, tmp_path):

@@ -58,6 +58,10 @@ def test_nor_are_metres_storeys(column):
     assert two_sheds({"obstacle_height": column}, **{column: [1, 2]}).obstacles["height_m"].tolist() == [1, 2]
 
 
+def test_a_wall_may_have_a_width_as_well():
+    assert two_sheds(width=[0.3, 0.3], length=[9, 9], height=[1, 2]).obstacles["height_m"].tolist() == [1, 2]
+
+
 def test_feet_and_inches_among_metres():
     heights = two_sheds(height=["7'4\"", "6"]).obstacles["height_m"]
     assert heights.tolist() == pytest.approx([88 * 0.0254, 6])

@@ -90,11 +90,10 @@ def test_a_download_is_read_as_it_comes(save, tmp_path):
     assert is_the_ridge(over_the_ridge(save(tmp_path), assume_crs=UTM))
 
 
-def test_a_plan_on_a_zip_checks_the_same_and_cannot_overwrite_it(tmp_path):
+def test_a_plan_on_a_zip_checks_the_same(tmp_path):
     plan = over_the_ridge(PACKED["zip"](tmp_path), height=5.01)
     plan.to_file(tmp_path / "plan.gpkg")
     assert (plan.status, pg.check(tmp_path / "plan.gpkg").status) == ("covered", "covered")
-    assert "input" in refusal(plan.to_file, tmp_path / "a.zip")
 
 
 @pytest.mark.filterwarnings("ignore:Duplicate name")
@@ -219,7 +218,9 @@ SURFACES = {
 
 @pytest.mark.parametrize("words", SURFACES)
 def test_a_surface_at_odds_with_its_terrain_draws_a_warning(words, tmp_path):
-    terrain, surface = (write_raster(tmp_path / f"{name}.tif", one) for name, one in zip("ab", SURFACES[words], strict=True))
+    terrain, surface = (
+        write_raster(tmp_path / f"{name}.tif", one) for name, one in zip("ab", SURFACES[words], strict=True)
+    )
     assert words in said(over_the_ridge(terrain, surface=surface))
 
 

@@ -154,8 +154,8 @@ def _roofs_against_the_ground(inputs: Inputs) -> Iterator[str]:
         if is_doubted:
             yield (
                 f"{placed.source.layer.label}: column {column!r} seems to hold heights above sea level, from "
-                f"{height.min():,.1f} m up. They were read as above the ground, and so hide more. Subtract the ground's "
-                "elevation; or, if they are that tall, rename the column to height_agl."
+                f"{height.min():,.1f} m up. They were read as above the ground, and so hide more. Subtract the "
+                "ground's elevation; or, if they are that tall, rename the column to height_agl."
             )
 
 

@@ -24,8 +24,9 @@ STOREY_M = 3.5
 ROOF_M = 2.5
 """Both are on the high side, since a building that is taken too low is seen over."""
 
-_NOT_MEASURED = (-1, -9, -99, -999, -9999, -99999, -32767, -32768)
+_NOT_MEASURED = (-1, -9, -99)
 _FAR_BELOW_M = -100.0
+"""All that is lower is such a mark too, as -999 and -32768 are."""
 
 _STOREYS = re.compile(
     "levels|floors|store?ys?|stories|geschoss|stockwerk|[eé]tage|niveaux|plantas|pisos|piani|bouwlagen|verdiepingen"
@@ -66,12 +67,12 @@ def obstacle_heights(layer: Layer, options: Options, blocks: Bools, warnings: li
     zero_is_meant = column is None or bool(layer.frame.attrs.get("of_a_plan"))
     is_marked = (height.values == 0) & (not zero_is_meant)
     if column is not None:
-        in_any_unit = np.outer(_NOT_MEASURED, list(set(METRES.values())))
-        is_marked |= np.isin(height.values, in_any_unit) | (height.values < _FAR_BELOW_M)
+        in_either_unit = np.outer(_NOT_MEASURED, [1, METRES["ft"]])
+        is_marked |= np.isin(height.values, in_either_unit) | (height.values < _FAR_BELOW_M)
     reader.refuse(height, (height.values < 0) & ~is_marked, "is negative", "A height is metres above the ground.")
     is_known = (height.values >= 0) & ~is_marked
     # A few odd cells are no reason to stop. A column of nothing else is the wrong one.
-    if not is_known.any():
+    if not (is_known | is_marked | height.empty)[blocks].any():
         faults.raise_any()
     warnings += faults.as_warnings()
 

@@ -9,6 +9,7 @@ import shapely
 
 from ...basics.arrays import Bools, Floats, Ints, Objects, as_points
 from ...basics.geometries import POINT, POLYGON, as_objects, mended, polygons_of, single_parts, united
+from ...basics.validity import are_valid
 from ...crs.projection import OFF_THE_MAP, Projection, check_shared_ground
 from ...model.ground import Obstacles
 from ...model.options import Options
@@ -93,7 +94,9 @@ def placed_layer(source: ObstacleLayer, projection: Projection, reach: Floats, w
     is_enclosure = source.kinds.enclosure[row] & (shapely.get_dimensions(shapes) == POLYGON)
     say("polygons with a `barrier` were read as the walls around them", row[is_enclosure])
     shapes[is_enclosure] = shapely.boundary(shapes[is_enclosure])
-    is_invalid = ~shapely.is_valid(shapes)
+    shapes, part = single_parts(shapes)
+    row = row[part]
+    is_invalid = ~are_valid(shapes)
     say("invalid outlines were repaired", row[is_invalid])
     shapes[is_invalid] = mended(shapes[is_invalid])
     shapes, part = single_parts(shapes)
