@@ -12,7 +12,7 @@ import pandas
 from ...model.layers import LAYERS
 from ...model.record import Record
 from ..atomic import atomic_write
-from ..lonlat import LonLat
+from ..handover.schedule import Schedule
 from ..plain_columns import behind_ours, plain_table, rows_of
 
 _FORMULA = re.compile(r"[\t\r\n]|\s*[=+\-@\uff1d\uff0b\uff0d\uff20]")
@@ -44,13 +44,13 @@ def write_switch_list(record: Record, path: Path) -> None:
 
     A design's rows are by mount, so for one it is the installer's schedule.
     """
-    table, lonlat, at = plain_table(record.layers["selected"]), LonLat(record), record.positions("selected")
+    schedule = Schedule.of(record)
+    table = schedule.table
     if record.is_design and len(table):
         first = _SCHEDULE + _OF_A_PICTURE if "tilt" in table else _SCHEDULE
     else:
         first = list(LAYERS["selected"].columns_given(table.columns))
-    ours = {**{name: table[name] for name in first}, "x": at.real, "y": at.imag}
-    if lonlat.exists:
-        degrees = lonlat.positions("selected")
-        ours |= {"lon": degrees.real, "lat": degrees.imag}
+    ours = {**{name: table[name] for name in first}, "x": schedule.at.real, "y": schedule.at.imag}
+    if schedule.degrees is not None:
+        ours |= {"lon": schedule.degrees.real, "lat": schedule.degrees.imag}
     write_csv(path, behind_ours(ours, table.drop(columns=first)), record.inputs)

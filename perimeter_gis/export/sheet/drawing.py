@@ -76,9 +76,16 @@ class Drawing:
 
     def within(self, box: shapely.Geometry) -> Drawing:
         """What reaches into a box of the working plane, with the same numbers and colours."""
-        part, near = copy.copy(self), {name: shapely.intersects(box, shapes) for name, shapes in self.on_plane.items()}
-        part.on_plane = {name: self.on_plane[name][keep] for name, keep in near.items()}
-        part.rows = {name: self.rows[name][keep] for name, keep in near.items()}
+        return self._with_only({name: shapely.intersects(box, shapes) for name, shapes in self.on_plane.items()})
+
+    def without(self, *layers: str) -> Drawing:
+        """The same plan, less some layers."""
+        return self._with_only({name: np.full(len(rows), name not in layers) for name, rows in self.rows.items()})
+
+    def _with_only(self, kept: dict[str, Bools]) -> Drawing:
+        part = copy.copy(self)
+        part.on_plane = {name: self.on_plane[name][keep] for name, keep in kept.items()}
+        part.rows = {name: self.rows[name][keep] for name, keep in kept.items()}
         return part
 
     def _column(self, layer: str, name: str) -> Any:
@@ -142,6 +149,13 @@ class Drawing:
         if self._crowded or not unnamed:
             return unnamed
         return unnamed - self._label_sensors(labeller, ids, sensors, on_page(axes, sensors), is_named)
+
+    def label_sensors(self, axes: Axes, view: View, labeller: Labeller) -> None:
+        """Name only the sensors or mounts, in the room that other labels have left."""
+        ids, spots = self._sensors_to_label()
+        if len(ids) and not self._crowded:
+            xy = shapely.get_coordinates(view.shapes(spots))
+            self._label_sensors(labeller, ids, xy, on_page(axes, xy), np.zeros(len(ids), bool))
 
     def legend(self) -> list[Artist]:
         """A handle for each kind of thing that is drawn."""

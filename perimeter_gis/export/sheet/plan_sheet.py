@@ -11,9 +11,11 @@ from ...model.words.captions import bill_lines, facts, headline, notes, tight_li
 from ...model.words.gap_wording import longest_gaps
 from ...wind import Wind
 from ..styles import palette
+from .booklet.camera_pages import camera_pages
 from .booklet.profile_pages import profile_pages
 from .booklet.strip_pages import strip_pages
 from .booklet.table_pages import table_pages
+from .booklet.walk_pages import walk_pages
 from .drawing import WIND_DASHES, Drawing
 from .furniture import arrow_marker
 from .lettering import Pen
@@ -33,6 +35,7 @@ def write_plan_sheet(record: Record, path: Path, shown: Presentation) -> None:
         if kind == "pdf":
             further += strip_pages(paper, drawing, shown.strip_scale) if shown.strip_scale else []
             further += [*profile_pages(paper), *table_pages(paper)]
+            further += [*camera_pages(paper), *walk_pages(paper, drawing)]
         save_pages(draft, kind, record.about.title, _overview(paper, drawing).figure, further)
 
 

@@ -4,37 +4,40 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
-from functools import cache, partial
+from functools import partial
 
-import matplotlib
-from matplotlib.artist import Artist
-from matplotlib.backend_bases import RendererBase
-from matplotlib.colors import to_rgba
 from matplotlib.figure import Figure
-from matplotlib.font_manager import FontProperties
-from matplotlib.path import Path
-from matplotlib.transforms import Affine2D
 
-from ...styles.palette import INK, PERIMETER
+from ...handover.sketch_styles import Style
+from ...styles.palette import PERIMETER
 from ..page import MARGIN_MM, Page, Paper
 from ..view import POINTS_PER_MM
+from .canvas import Canvas
 
 _MARGIN_PT = MARGIN_MM * POINTS_PER_MM
 _SIZE, _ROW_PT, _TOP_PT, _BOTTOM_PT = 8.0, 12.0, 42.0, 36.0
-_DIGIT_PT = 0.6 * _SIZE
+_DIGIT_WIDTH = 0.6
+"""Of Courier, as a share of its size."""
+
+_LEAST_NAME_PT = 120.0
 _TITLE_LINES, _FEWEST_ROWS = 2.5, 4
-_STRIPE = "#f0f2f5"
+_STRIPE = Style("#f0f2f5")
 
 
 @dataclass(frozen=True)
 class Table:
-    """A row for each of `names`, under `heading`, and columns of `figures`. A long name `wraps`, or is shortened."""
+    """A row for each of `names`, under `heading`, and columns of `figures`. A long name `wraps`, or is shortened.
+
+    The heading of a column may have several lines. `spacing` is the height of a row, in lines. `notes` follow the table.
+    """
 
     title: str
     heading: str
     names: Sequence[str]
     figures: Mapping[str, list[str]]
     wraps: bool = False
+    spacing: float = 1.0
+    notes: Sequence[str] = ()
 
 
 @dataclass(frozen=True)
@@ -45,10 +48,8 @@ class _Line:
     figures: str = ""
     room: float = 0
     kind: str = "plain"
-
-    @property
-    def height(self) -> float:
-        return _TITLE_LINES if self.kind == "title" else 1
+    height: float = 1.0
+    figures_size: float = _SIZE
 
 
 def flowed(paper: Paper, tables: Sequence[Table], note: str) -> list[Page]:
@@ -61,94 +62,87 @@ def flowed(paper: Paper, tables: Sequence[Table], note: str) -> list[Page]:
         # The first rows stay with their title, and the last ones of the table and of the file with each other.
         keeps = number == 0 or _FEWEST_ROWS in (len(table.names) - number, len(rows) - place)
         ahead = rows[place : place + (_FEWEST_ROWS if keeps else 1)]
-        needed = sum(len(row[1]) + (at == 0) * (_TITLE_LINES + 1) for _, at, row in ahead)
+        needed = sum(_height(row[1]) + (at == 0) * (_TITLE_LINES + _height(row[0])) for _, at, row in ahead)
         if used + needed > room and pages[-1]:
             pages, used = [*pages, []], 0
         if number == 0 or not pages[-1]:
-            lines = [_Line(table.title + ", continued" * (number > 0), kind="title"), *header, *lines]
+            title = _Line(table.title + ", continued" * (number > 0), kind="title", height=_TITLE_LINES)
+            lines = [title, *header, *lines]
         pages[-1] += lines
-        used += sum(line.height for line in lines)
+        used += _height(lines)
     return [partial(_page, paper, lines, note) for lines in pages]
 
 
+def running_head(paper: Paper, canvas: Canvas, subject: str = "") -> None:
+    """The plan's title and date, small, at the top of a page."""
+    about = paper.record.about
+    text = ", ".join(filter(None, [about.title, about.date])) + (f". {subject}" if subject else "")
+    canvas.write(_MARGIN_PT + 32j, paper.pen.shortened(text, 8, paper.room * POINTS_PER_MM), 8, colour=PERIMETER)
+
+
+def _height(lines: Sequence[_Line]) -> float:
+    return sum(line.height for line in lines)
+
+
 def _rows(paper: Paper, table: Table) -> Iterator[tuple[list[_Line], list[_Line]]]:
-    """The header, and the lines of each row."""
-    pen, widths = paper.pen, [max(map(len, [name, *cells])) + 3 for name, cells in table.figures.items()]
-    top, *rows = (
-        "".join(cell.rjust(width) for cell, width in zip(cells, widths, strict=True))
-        for cells in [tuple(table.figures), *zip(*table.figures.values(), strict=True)]
-    )
+    """The header, and the lines of each row. The last row has the notes."""
+    pen = paper.pen
+    page_width = paper.room * POINTS_PER_MM
+    tops, rows = _figures_as_text(table)
     longest = max(len(pen.legible(name)) for name in [table.heading, *table.names])
-    room = min(longest * _SIZE, paper.room * POINTS_PER_MM - sum(widths) * _DIGIT_PT)
-    header = [_Line(table.heading, top, room, "header")] if rows else []
+    digits = len(rows[0]) * _DIGIT_WIDTH if rows else 0
+    # Figures that have all their digits are set smaller, and never cut.
+    size = min(_SIZE, (page_width - min(longest * _SIZE, _LEAST_NAME_PT)) / max(digits, 1))
+    room = min(longest * _SIZE, page_width - digits * size)
+    headings = [""] * (len(tops) - 1) + [table.heading]
+    header = [_Line(heading, top, room, "header", 1, size) for heading, top in zip(headings, tops, strict=False)]
     for number, name in enumerate(table.names):
         fits = len(pen.legible(name)) * 0.6 * _SIZE < room
-        parts = pen.wrapped(name, _SIZE, room) if table.wraps and not fits else [pen.shortened(name, _SIZE, room)]
-        figures, kind = rows[number] if rows else "", "plain" if number % 2 or not rows else "striped"
-        yield header, [_Line(part, " " * len(figures) if at else figures, room, kind) for at, part in enumerate(parts)]
+        first, *rest = (
+            pen.wrapped(name, _SIZE, room) if table.wraps and not fits else [pen.shortened(name, _SIZE, room)]
+        )
+        figures = rows[number] if rows else ""
+        kind = "plain" if number % 2 or not rows else "striped"
+        lines = [_Line(first, figures, room, kind, table.spacing, size)]
+        lines += [_Line(part, " " * len(figures), room, kind, 1, size) for part in rest]
+        if number == len(table.names) - 1:
+            lines += [_Line(part) for note in table.notes for part in pen.wrapped(note, _SIZE, page_width) or [""]]
+        yield header, lines
+
+
+def _figures_as_text(table: Table) -> tuple[list[str], list[str]]:
+    """The lines of the header, and then each row, in columns that are set to the right."""
+    headings = [name.split("\n") for name in table.figures]
+    depth = max(map(len, headings), default=0)
+    columns = [
+        [""] * (depth - len(heading)) + heading + cells
+        for heading, cells in zip(headings, table.figures.values(), strict=True)
+    ]
+    widths = [max(map(len, column)) + 2 for column in columns]
+    lines = [
+        "".join(cell.rjust(width) for cell, width in zip(cells, widths, strict=True))
+        for cells in zip(*columns, strict=True)
+    ]
+    return lines[:depth], lines[depth:]
 
 
 def _page(paper: Paper, lines: Sequence[_Line], note: str) -> Figure:
-    figure, text, baseline = paper.blank(), _Text(paper), _TOP_PT
-    figure.add_artist(text)
-    about, width = paper.record.about, paper.room * POINTS_PER_MM
-    text.write(
-        32, paper.pen.shortened(", ".join(filter(None, [about.title, about.date])), 8, width), 8, colour=PERIMETER
-    )
-    text.write((paper.size[1] - 6.5) * POINTS_PER_MM, paper.pen.legible(note), 6.5, colour=PERIMETER)
+    figure = paper.blank()
+    canvas = Canvas(paper)
+    figure.add_artist(canvas)
+    running_head(paper, canvas)
+    foot = complex(_MARGIN_PT, (paper.size[1] - 6.5) * POINTS_PER_MM)
+    canvas.write(foot, paper.pen.legible(note), 6.5, colour=PERIMETER)
+    at = complex(_MARGIN_PT, _TOP_PT)
     for line in lines:
-        baseline += line.height * _ROW_PT
+        at += 1j * line.height * _ROW_PT
         if line.kind == "title":
-            text.write(baseline - 5, line.name, 12, bold=True)
-        else:
-            text.row(baseline, line)
-    return figure
-
-
-class _Text(Artist):
-    """Draws a page's text itself, since laying out thousands of matplotlib's takes half a minute.
-
-    Heights are points from the top.
-    """
-
-    def __init__(self, paper: Paper) -> None:
-        super().__init__()
-        self._pen, self._height = paper.pen, paper.size[1] * POINTS_PER_MM
-        self._stripes: list[tuple[float, float]] = []
-        self._texts: list[tuple[float, float, str, FontProperties, str]] = []
-
-    def row(self, baseline: float, line: _Line) -> None:
-        is_header = line.kind == "header"
+            canvas.write(at - 5j, line.name, 12, bold=True)
+            continue
         if line.kind == "striped":
-            self._stripes.append((baseline + 3, line.room + len(line.figures) * _DIGIT_PT + 6))
-        self.write(baseline, line.name, _SIZE, bold=is_header)
-        if line.figures.strip():
-            self._texts.append((line.room, baseline, line.figures, _standard_font("Courier", _SIZE, is_header), INK))
-
-    def write(self, baseline: float, text: str, size: float, *, bold: bool = False, colour: str = INK) -> None:
-        font = (
-            _standard_font("Helvetica", size, bold)
-            if text.isascii()
-            else self._pen.style(text, size, bold=bold)["fontproperties"]
-        )
-        self._texts += [(0, baseline, text, font, colour)] * bool(text)
-
-    def draw(self, renderer: RendererBase) -> None:
-        context, place = renderer.new_gc(), Affine2D().translate(_MARGIN_PT - 3, 0)
-        context.set_linewidth(0)
-        for bottom, width in self._stripes:
-            box = Affine2D().scale(width, _ROW_PT).translate(0, self._height - bottom) + place
-            renderer.draw_path(context, Path.unit_rectangle(), box, to_rgba(_STRIPE))
-        # Text in the fonts that every PDF reader has needs no work for each letter.
-        for is_standard in (True, False):
-            with matplotlib.rc_context({"pdf.use14corefonts": is_standard}):
-                for indent, baseline, text, font, colour in self._texts:
-                    if text.isascii() == is_standard:
-                        context.set_foreground(colour)
-                        renderer.draw_text(context, _MARGIN_PT + indent, self._height - baseline, text, font, 0)
-        context.restore()
-
-
-@cache
-def _standard_font(family: str, size: float, bold: bool) -> FontProperties:
-    return FontProperties(family=[family], size=size, weight="bold" if bold else "medium")
+            width = line.room + len(line.figures) * _DIGIT_WIDTH * line.figures_size + 6
+            canvas.box(at - 3 + 3j, complex(width, -line.height * _ROW_PT), _STRIPE)
+        is_header = line.kind == "header"
+        canvas.write(at, line.name, _SIZE, bold=is_header)
+        canvas.write(at + line.room, line.figures, line.figures_size, bold=is_header, family="Courier")
+    return figure
