@@ -8,12 +8,11 @@ from collections.abc import Callable, Sequence
 from functools import partial
 
 import numpy as np
-import scipy
 import shapely
 
-from ..basics.arrays import Floats, Objects, Points, as_xy
+from ..basics.arrays import Floats, Objects, Points
 from ..crs.systems import wgs84
-from ..errors import InputError
+from ..model.coarse_heights import CoarseHeights
 from ..model.record import Record
 
 _PIXELS = 640
@@ -38,17 +37,10 @@ def hillshade(record: Record, box: Sequence[float], to_plane: Callable[[Points],
     terrain, steps = record.terrain, (np.arange(_PIXELS) + 0.5) / _PIXELS
     grid = box[0] + steps * (box[2] - box[0]) + 1j * (box[3] - steps[:, None] * (box[3] - box[1]))
     points = to_plane(grid.ravel())
-    cells = as_xy(terrain.to_cells(points))[:, ::-1]
-    low = np.maximum(np.floor(cells.min(axis=0)), 0).astype(int)
-    size = np.minimum(np.ceil(cells.max(axis=0)) + 1, [terrain.raster.rows, terrain.raster.columns]).astype(int) - low
-    if size.min() < 1:
+    coarse = CoarseHeights.around(terrain, points, 2 * _PIXELS)
+    if coarse is None:
         return None
-    try:
-        (block,) = terrain.read([(*low.tolist(), *size.tolist())], max(1, int(size.max()) // (2 * _PIXELS)))
-    except InputError:
-        return None  # A flaw beyond the sight lines is no reason to lose the map.
-    places = (cells - low + 0.5) * block.shape / size - 0.5
-    heights = scipy.ndimage.map_coordinates(block, places.T, order=1, cval=np.nan).reshape(grid.shape)
+    heights = coarse.at(points).reshape(grid.shape)
     down, across = np.gradient(heights, abs(points[_PIXELS] - points[0]), abs(points[1] - points[0]))
     away = np.nan_to_num(-(down + across) / 2 + np.hypot(down, across) / 3)
     # Stretched, so that a low bank shows on flat land and mountains stay quiet.

@@ -74,12 +74,13 @@ class CameraView:
 
 @dataclass(frozen=True)
 class Crossing:
-    """A place of the walk test, in the plan's CRS, and why it is weak.
+    """A place of the walk test, in the plan's CRS, its metres `along` its ring, and why it is weak.
 
     `sensors` are rows of `selected`. Each should see it, unless it depends `on_the_wind` which of them does.
     """
 
     at: complex
+    along: float
     reasons: Sequence[str]
     sensors: Sequence[int]
     on_the_wind: bool

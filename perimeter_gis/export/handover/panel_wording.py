@@ -103,4 +103,4 @@ def _remarks(record: Record, view: CameraView, sensor: Any) -> Iterator[str]:
         yield "No height was read, so this is the default."
     if view.ends and math.isnan(view.ends[0].density):
         yield "Its pixels are not known."
-    yield f"Nothing beyond {view.depth:,.0f} m is drawn."
+    yield f"Beyond {view.depth:,.0f} m, only the ground is drawn."

@@ -47,9 +47,11 @@ class Schedule:
         return Schedule(table, at, in_full)
 
 
-def in_full(figure: float) -> str:
-    """With every digit that it has and no more, so that it reads back as the same number."""
-    return "" if math.isnan(figure) else np.format_float_positional(figure + 0.0, trim="-")
+def in_full(figure: float, least_decimals: int = 0) -> str:
+    """With every digit that it has, so that it reads back as the same number."""
+    if math.isnan(figure):
+        return ""
+    return np.format_float_positional(figure + 0.0, min_digits=least_decimals).removesuffix(".")
 
 
 def slack_text(slack: float) -> str:

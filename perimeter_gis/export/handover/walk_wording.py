@@ -15,7 +15,9 @@ def how_to_walk(record: Record) -> list[str]:
     return [
         f"At each number, cross square to the perimeter{through}. At a fence, walk up to it from each side.",
         "A crossing passes if every sensor that is named for it sees the walker all the way.",
-        "Walk it by day and by night. Gaps and exempt stretches have no crossings.",
+        "At a hand-over, also walk along the perimeter: one sensor has to have the walker before the other loses them.",
+        "Walk it by day and by night." + ("" if record.options.get("night") else " The plan was made for the day."),
+        "Gaps and exempt stretches have no crossings.",
     ]
 
 

@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 import shapely
 
-from ...basics.arrays import Objects, as_points
+from ...basics.arrays import Objects, as_points, as_xy
 from ...basics.geometries import as_objects, drawable, only, segment_lines
 from ...errors import InputError
 from ...model.layers import LAYERS, PLAN_LAYERS
@@ -26,6 +26,7 @@ from ..plain_columns import behind_ours, for_reading, plain_table, rows_of
 from ..styles import palette
 from ..zone_wording import EXEMPT_MEANING, ZONE_MEANING, notable_first, zone_labels
 from .basemaps import Basemap
+from .handover_data import panels_data, walk_test_table
 
 _FARTHEST_MERCATOR_LATITUDE = 84.0
 _COLOURS = (
@@ -64,6 +65,9 @@ def web_data(record: Record, basemap: Basemap | None) -> dict[str, Any]:
         )
         ahead = segment_lines(at, at + np.nan_to_num(reach) * record.bearings)
         data["selected"]["bearings"] = placed(only(ahead, record.bearings != 0))
+    crossings = np.array([crossing.at for crossing in record.handover.crossings], complex)
+    on_plane = record.projection.points_to_metres(crossings, record.projection.user_crs)
+    data["walk_test"] = {"shapes": placed(shapely.points(as_xy(on_plane))), **walk_test_table(record)}
     data["band"] |= {
         "watched": record.layer("band")["watched"].tolist(),
         "opacity": palette.BAND_OPACITY,
@@ -86,6 +90,7 @@ def web_data(record: Record, basemap: Basemap | None) -> dict[str, Any]:
         "palette": {name: getattr(palette, name.upper()) for name in _COLOURS},
         "footprintOpacity": footprint_opacity(record),
         "layers": data,
+        "handover": panels_data(record),
         "advice": _advice(record, shapes, placed),
     }
 

@@ -47,7 +47,7 @@ def web_map(record: Record, tiles: str | None) -> WebMap:
     # With no "<" in it, users' text cannot end the element that holds it.
     data = json.dumps(web_data(record, basemap), separators=(",", ":"), allow_nan=False).replace("<", "\\u003c")
     leaflet = _asset("leaflet/leaflet.js").replace("//# sourceMappingURL=leaflet.js.map", "")
-    scripts = [f"/* Leaflet\n{_asset('leaflet/LICENSE')}*/\n{leaflet}", _asset("map.js")]
+    scripts = [f"/* Leaflet\n{_asset('leaflet/LICENSE')}*/\n{leaflet}", _asset("panels.js"), _asset("map.js")]
     head = tag(
         "head",
         Markup('<meta charset="utf-8"><meta name="viewport" content="width=device-width, initial-scale=1">'),

@@ -11,6 +11,7 @@ from ...basics.arrays import Floats, Points
 from ...coverage.footprints.ellipses import towards
 from ...coverage.optics.cameras import Cameras
 from ...coverage.what_if.layout import Layout
+from ...model.ground import Heights
 from ...model.handover import PERSON_M, CameraView, StretchEnd
 from ...model.optics import detail_distance, vfov_from_aspect
 from ...model.sensors import Sensors
@@ -30,7 +31,7 @@ _WIDEST_DEG = 179.0
 _DENSITIES = np.geomspace(1e-2, 1e6, 801)
 
 
-def camera_views(layout: Layout) -> list[CameraView]:
+def camera_views(layout: Layout, terrain: Heights | None) -> list[CameraView]:
     """A sensor that sees all round and has no optics is no camera, and nor is a drawn footprint."""
     sensors = layout.sensors
     has_optics = np.isfinite(sensors.vfov) | np.isfinite(sensors.pixels)
@@ -38,7 +39,7 @@ def camera_views(layout: Layout) -> list[CameraView]:
     is_camera = ((sensors.fov < 360) | has_optics) & shapely.is_missing(sensors.polygons) & np.isfinite(viewers.eye_z)
     if not is_camera.any():
         return []
-    scenery = Scenery.of(layout)
+    scenery = Scenery.of(layout, terrain)
     # Shape (sensors, 2): the near end and the far one.
     ends = np.column_stack(near_and_far(layout, scenery.stretches, _WITHIN_THE_STRETCH_M))
     # Shape (sensors, densities).

@@ -65,7 +65,8 @@ class WorkedOut(Handover):
 
     @cached_property
     def views(self) -> Sequence[CameraView]:
-        return () if self.missing else camera_views(self._layout)
+        ground = self._outcome.state.site.ground
+        return () if self.missing else camera_views(self._layout, ground.terrain if ground else None)
 
     @cached_property
     def crossings(self) -> Sequence[Crossing]:

@@ -33,7 +33,7 @@ _BESIDE_A_CORNER_DEG = 1e-4
 _AT_THE_EYE_M = 1e-3
 _ON_THE_WALL_M = 0.05
 _STEEPEST_DEG = 89.99
-_LAYERS_OF_GROUND = (1, 0.6, 0.36, 0.2, 0.1, 0.05)
+_LAYERS_OF_GROUND = (0.99, 0.55, 0.3, 0.16, 0.08)
 """Shares of the depth. Each has its own outline, which shows the lie of the land."""
 
 
@@ -68,13 +68,13 @@ class GroundHorizon:
         between = (1 - share) * self._hides[left, step] + share * self._hides[left + 1, step]
         return np.where(step < 0, -90, between)
 
-    def ground(self) -> Objects:
-        """All the ground, and then ever nearer parts of it."""
+    def ground(self, beyond: Floats) -> Objects:
+        """All the ground, with the elevations of what lies `beyond` the depth, and then ever nearer parts of it."""
         skyline = np.maximum.accumulate(self._ground, axis=1)
         steps = np.searchsorted(self._distance, self._distance[-1] * np.array(_LAYERS_OF_GROUND))
-        layer = np.repeat(np.arange(len(steps)), _COLUMNS)
-        high = skyline[:, steps].T.ravel()
-        return strips(layer, np.tile(self.azimuth, len(steps)), np.full(len(high), -91), high)[0]
+        high = np.append(np.maximum(skyline[:, -1], beyond), skyline[:, steps].T)
+        layer, column = np.divmod(np.arange(len(high)), _COLUMNS)
+        return strips(layer, self.azimuth[column], np.full(len(high), -91), high)[0]
 
     def canopy(self) -> Objects:
         """What shows of the surface where it stands above the terrain."""

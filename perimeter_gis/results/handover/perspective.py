@@ -49,9 +49,10 @@ class Perspective:
     ) -> Sketch:
         """`people` are a label and a point of the working plane each. `bearing` is from true north."""
         ground = self._horizon.ground
+        far_ground = scenery.skyline.beyond(self._viewpoint, ground.azimuth, self._depth)
         frame = shapely.box(0, 0, 1, self._lens.height)
         shapes = [areas("sky", np.array([frame]))]
-        shapes += [self._areas("ground", np.array([layer])) for layer in ground.ground()]
+        shapes += [self._areas("ground", np.array([layer])) for layer in ground.ground(far_ground)]
         shapes += [self._band("band", scenery.band), self._band("own band", scenery.band_of(sensor))]
         shapes += [self._areas("canopy", ground.canopy()), *self._obstacles(), self._posts(scenery.posts)]
         shapes += [self._along("fence", scenery.fence, height) for height in (0, FENCE_M)]

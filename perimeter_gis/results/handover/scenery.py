@@ -9,8 +9,10 @@ import shapely
 
 from ...basics.arrays import Objects, Points, expand_ranges
 from ...coverage.what_if.layout import Layout
+from ...model.ground import Heights
 from ...solver.stretches import Stretches
 from .own_stretches import own_stretches
+from .skylines import Skyline
 
 _POST_SPACING_M = 3.0
 _MOST_POSTS = 200_000
@@ -28,9 +30,10 @@ class Scenery:
     stretches: Stretches
     own_lines: Objects
     own_bands: Objects
+    skyline: Skyline
 
     @staticmethod
-    def of(layout: Layout) -> Scenery:
+    def of(layout: Layout, terrain: Heights | None) -> Scenery:
         boundary = layout.watch.boundary
         axis = boundary.axis
         band = layout.watch.specification.band
@@ -49,6 +52,7 @@ class Scenery:
             stretches=own,
             own_lines=boundary.lines(own.start, own.end),
             own_bands=band.strips(own) if band and len(own) else np.full(len(own), shapely.Polygon()),
+            skyline=Skyline(terrain, layout.sight, boundary.start),
         )
 
     def stretch_of(self, sensor: int) -> Objects:

@@ -94,23 +94,24 @@ def walk_test(layout: Layout, crs: CRS | None) -> list[Crossing]:
         hosts = (other for other in near if place.sensors <= _seen_in_any(by_wind, places[other].chainage))
         shared.setdefault(next(hosts, number) if place.sensors else number, []).append(place)
     in_order = sorted(shared, key=lambda number: places[number].chainage)
-    return [_crossing(complex(in_crs[number]), shared[number], by_wind) for number in in_order]
+    return [_crossing(complex(in_crs[number]), shared[number], by_wind, demand.axis) for number in in_order]
 
 
 def _seen_in_any(by_wind: list[_Spans], chainage: float) -> set[int]:
     return set().union(*(spans.holding(chainage) for spans in by_wind))
 
 
-def _crossing(at: complex, places: list[_WeakPlace], by_wind: list[_Spans]) -> Crossing:
+def _crossing(at: complex, places: list[_WeakPlace], by_wind: list[_Spans], axis: Axis) -> Crossing:
     chainage = places[0].chainage
+    along = float(chainage - axis.start[axis.ring_at(np.array([chainage]))[0]])
     reasons = list(dict.fromkeys(place.reason for place in places))
     always = set.intersection(*(spans.holding(chainage) for spans in by_wind))
     if not always:
-        return Crossing(at, reasons, sorted(_seen_in_any(by_wind, chainage)), on_the_wind=True)
+        return Crossing(at, along, reasons, sorted(_seen_in_any(by_wind, chainage)), on_the_wind=True)
     tested = always & frozenset().union(*(place.sensors for place in places))
     # A sensor whose stretch ends within a step may miss the walker, and be none the worse.
     surely = set.intersection(*(spans.holding(chainage, _PACE_M / 2) for spans in by_wind))
-    return Crossing(at, reasons, sorted(tested | surely or always), on_the_wind=False)
+    return Crossing(at, along, reasons, sorted(tested | surely or always), on_the_wind=False)
 
 
 def _hand_overs(spans: _Spans, demand: Demand, layout: Layout) -> Iterator[_WeakPlace]:

@@ -23,7 +23,7 @@ def place_columns(
 
     def written(values: Floats, are_angles: bool) -> list[str]:
         if length_decimals is None:
-            return on_the_point(map(in_full, values))
+            return on_the_point(in_full(value, _DEGREE_DECIMALS if are_angles else 1) for value in values)
         return [f"{value:.{_DEGREE_DECIMALS if are_angles else length_decimals}f}" for value in values]
 
     columns: dict[str, list[str]] = {}

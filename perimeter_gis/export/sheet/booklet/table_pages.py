@@ -21,18 +21,23 @@ _SETTINGS = {
     "height": "Height\n(m)",
     "azimuth": "Bearing\n(°)",
     "tilt": "Tilt down\n(°)",
-    "fov": "View\n(°)",
+    "fov": "View\nwide (°)",
+    "vfov": "View\nhigh (°)",
     "range": "Range\n(m)",
     "min_range": "Blind\n(m)",
 }
-_SLACK = {"slack_deg": "Slack:\nturn (°)", "slack_up": "up (°)", "slack_down": "down (°)", "slack_m": "range (m)"}
+_SLACK = {
+    "slack_deg": "Slack\nturn (°)",
+    "slack_up": "Slack\nup (°)",
+    "slack_down": "Slack\ndown (°)",
+    "slack_m": "Slack\nrange (m)",
+}
 _HOW_TO_READ = (
-    "Bearings are clockwise from true north. View is the picture's width, to which a zoom is set. "
+    "Bearings are clockwise from true north. A zoom is set to the width of its view. Nothing is seen nearer than Blind. "
+    ""
     "Slack is how far one sensor alone may be out, on top of its allowed errors, before a gap opens or grows."
 )
-_AS_CHECKED = (
-    "Checked with these very figures, the plan has the same gaps, or none. Where one needs more digits, it has them."
-)
+_AS_CHECKED = "Each figure is rounded only as far as a check of all of them together opens no gap and lengthens none."
 
 
 def table_pages(paper: Paper) -> list[Page]:

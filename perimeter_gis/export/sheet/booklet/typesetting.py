@@ -28,7 +28,7 @@ _STRIPE = Style("#f0f2f5")
 class Table:
     """A row for each of `names`, under `heading`, and columns of `figures`. A long name `wraps`, or is shortened.
 
-    The heading of a column may have several lines. `spacing` is the height of a row, in lines. `notes` follow the table.
+    A column's heading may have several lines. `spacing` is the height of a row, in lines. `notes` follow the table.
     """
 
     title: str

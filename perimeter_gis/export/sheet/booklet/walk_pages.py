@@ -30,6 +30,7 @@ _CROSSING_STYLE: dict[str, Any] = {
     "mec": palette.PAPER,
     "mew": 0.5,
 }
+_ALONG = "Along is the distance from the start of the ring or line, in the order of the numbers."
 _SIGNATURES = "Walked by ______________________   Watched by ______________________   Date ____________"
 
 
@@ -44,13 +45,16 @@ def walk_pages(paper: Paper, drawing: Drawing) -> list[Page]:
     places = place_columns(record, at, lonlat.from_user(at) if lonlat.exists else None, length_decimals=1)
     places.pop("MGRS", None)
     blanks = {"By day": "______", "By night": "______", "Remarks": "_" * 18}
-    figures = places | {name: [blank] * len(crossings) for name, blank in blanks.items()}
+    along = {"Along (m)": [f"{crossing.along:,.0f}" for crossing in crossings]}
+    figures = along | places | {name: [blank] * len(crossings) for name, blank in blanks.items()}
     names = [
         f"{number}. {who_should_see(record, crossing)}: {why_weak(crossing)}"
         for number, crossing in enumerate(crossings, 1)
     ]
     heading = "Crossing, the sensors that should see it, and why it is weak"
-    form = Table("Walk test: pass or fail", heading, names, figures, wraps=True, spacing=1.4, notes=["", _SIGNATURES])
+    form = Table(
+        "Walk test: pass or fail", heading, names, figures, wraps=True, spacing=1.4, notes=[_ALONG, "", _SIGNATURES]
+    )
     return [partial(_map, paper, drawing, at), *flowed(paper, [form], places_note(record, places))]
 
 

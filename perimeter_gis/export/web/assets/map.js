@@ -113,12 +113,24 @@ const gapDots = drawn("gaps", () => ({ radius: 4, stroke: false, fillColor: pale
 const gapRings = drawn("gaps", () => ({ radius: RING_RADIUS, color: palette.gap, weight: 2.5, fill: false }), layers.gaps.middles, "gap-ring");
 const gaps = L.featureGroup([gapLines, gapDots, gapRings]);
 const sensors = drawn("selected", (row) => ({ color: palette.selected, fillColor: layers.selected.colours[row] }));
+// The sensors of one pole stand at one place, where only the last could be clicked.
+const poles = new Map();
+const placeOf = (marker) => marker.getLatLng().toString(8);
+sensors.eachLayer((marker) => poles.set(placeOf(marker), [...(poles.get(placeOf(marker)) ?? []), marker.row]));
+const POLE_POPUP = { maxWidth: 600, autoPanPaddingTopLeft: [55, 10] };
+sensors.unbindPopup().bindPopup((marker) => polePanel(poles.get(placeOf(marker))), POLE_POPUP);
+const crossings = drawn("walk_test", () => ({ radius: 4, color: palette.paper, weight: 1, fillColor: palette.zone_name }));
 const arcs = drawn("arcs", (row) => ({ color: layers.arcs.colours[row], weight: 4 }));
 const perimeter = drawn("perimeter", () => ({ color: palette.perimeter, weight: 1, fill: false }));
 const hatch = hatching();
 const lost = drawn("lost", () => ({ color: palette.lost, weight: 1, fillColor: hatch.fill }));
 const obstacles = drawn("obstacles", () => ({ color: palette.obstacle, weight: 1.5, fillOpacity: 0.45 }));
 const mounts = drawn("mounts", () => ({ radius: 8, color: palette.selected, weight: 1.5, fillColor: palette.paper }));
+mounts.unbindPopup().bindPopup((marker) => {
+  const mount = cell(layers.mounts, marker.row, "mount_id");
+  const rows = [...layers.selected.rows.keys()].filter((row) => cell(layers.selected, row, "mount_id") === mount);
+  return rows.length ? polePanel(rows) : attributes(layers.mounts, marker.row);
+}, POLE_POPUP);
 const bearings = drawn("selected", () => ({ color: palette.selected, weight: 1, dashArray: "6 4" }), layers.selected.bearings ?? [], "bearing");
 const zones = drawn("zones", (row) => !layers.zones.exempts[row] && { color: palette.zone, weight: ZONE_WIDTH });
 const exemptLine = (style, className) => drawn("zones", (row) => layers.zones.exempts[row] && { weight: ZONE_WIDTH, ...style }, layers.zones.shapes, className);
@@ -144,6 +156,7 @@ const switches = [
   { title: layers.perimeter.title, group: perimeter, swatch: ["line", { background: palette.perimeter, height: "1px" }] },
   ...(layers.spare.rows.length > MOST_SPARES_ON_TOP ? [...spareSwitches(), arcSwitch] : [arcSwitch, ...spareSwitches()]),
   { title: "Bearings", group: bearings, swatch: ["line", { background: palette.selected, height: "1px" }] },
+  { title: layers.walk_test.title, group: crossings, isOff: true, swatch: ["round", { background: palette.zone_name, scale: 0.7 }] },
   { title: layers.mounts.title, group: mounts, swatch: ["round", { border: `1px solid ${palette.selected}` }] },
   { title: layers.selected.title, group: sensors, swatch: ["round", { background: palette.footprint, border: `2px solid ${palette.selected}` }] },
   { title: layers.gaps.title, group: gaps, swatch: ["line", { background: palette.gap, height: "8px" }] },
@@ -197,6 +210,23 @@ function nameZones(taken) {
   }
 }
 
+function nameCrossings(taken) {
+  for (const marker of map.hasLayer(crossings) ? inView(crossings).slice(0, MOST_NAMES) : []) {
+    ADVICE_DISTANCES.some((distance) => placeName(marker, `${marker.row + 1}`, "name crossing", palette.zone_name, distance, taken));
+  }
+}
+
+// One label names every sensor of a pole that the advice has not. Where that is too long, it says how many there are.
+function namePole(marker, advised, taken) {
+  const rows = poles.get(placeOf(marker)).filter((row) => !advised.has(row));
+  if (rows[0] !== marker.row) return;
+  const ids = rows.map((row) => layers.selected.rows[row][0]);
+  const mount = cell(layers.selected, marker.row, "mount_id");
+  const lead = mount && layers.mounts.rows.length ? `${mount}: ` : "";
+  const texts = [lead + ids.join(", "), ids.length > 1 ? `${ids[0]} +${ids.length - 1}` : ids[0]];
+  texts.some((text) => placeName(marker, text, "name", palette.selected, 5, taken));
+}
+
 // Close neighbours share a ring. Returns the rings that show, the longest gap's first.
 function thinRings() {
   const length = (ring) => Number(cell(layers.gaps, ring.row, "length_m"));
@@ -221,7 +251,8 @@ function fitToView() {
   for (const { ring } of rings) placeName(ring, layers.gaps.names[ring.row], "name gap", palette.gap, RING_RADIUS, taken);
   nameZones(taken);
   const advised = nameAdvice(taken);
-  for (const marker of named.filter(({ row }) => !advised.has(row))) placeName(marker, layers.selected.rows[marker.row][0], "name", palette.selected, 5, taken);
+  nameCrossings(taken);
+  for (const marker of named) namePole(marker, advised, taken);
 }
 
 // A refusal can arrive as a picture, which is no error to a browser. So a request that would be refused is not made.
@@ -241,9 +272,9 @@ function addBasemap(control) {
 
 function addSwitches() {
   const control = L.control.layers(null, null, { collapsed: false });
-  for (const { title, swatch, group } of [...switches].reverse()) {
+  for (const { title, swatch, group, isOff } of [...switches].reverse()) {
     const label = element("span", `swatch ${swatch[0]}`, "", swatch[1]).outerHTML + element("span", "", title).outerHTML;
-    control.addOverlay(group.addTo(map), label);
+    control.addOverlay(isOff ? group : group.addTo(map), label);
   }
   control.addOverlay(names.addTo(map), "Labels");
   if (plan.basemap) addBasemap(control);
@@ -268,6 +299,7 @@ function addArrows() {
     box.appendChild(element("div")).append(element("span", "arrow", "", style), name);
   }
   key.append(box);
+  if (Object.keys(plan.handover.panels).length) key.before(element("p", "", "Click a camera for what it should see."));
 }
 
 function linkGapList() {
