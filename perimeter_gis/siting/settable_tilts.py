@@ -32,14 +32,11 @@ _ROOM_KEPT = 0.75
 
 
 def with_settable_tilts(outcome: Outcome, progress: Progress) -> Outcome:
-    """The same design, with the same gaps. A tilt that the catalogue or a given sensor fixes stays as it is."""
+    """The same design, with the same gaps. The sensors that were there already keep their tilts."""
     if outcome.installation is None:
         return outcome
-    equipment = outcome.installation.equipment
     chosen = np.flatnonzero(outcome.chosen)
-    model = equipment.model[chosen]
-    is_ours = (model >= 0) & np.isnan(equipment.catalogue.values["tilt"][model])
-    is_ours &= np.isfinite(outcome.sensors.tilt[chosen])
+    is_ours = (outcome.installation.equipment.model[chosen] >= 0) & np.isfinite(outcome.sensors.tilt[chosen])
     if not is_ours.any():
         return outcome
     layout = chosen_layout(outcome)

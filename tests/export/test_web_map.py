@@ -15,6 +15,7 @@ from perimeter_gis.export.styles import palette
 from tests.export import plans, specified
 from tests.export.advised import NAMED, hidden_design, read_back
 from tests.export.checks import program, unavailable
+from tests.sites import sensors_at, square
 
 CHROMIUM_FLAGS = [
     "--headless",
@@ -262,3 +263,20 @@ def test_zones_are_named_as_text_and_the_stricter_lie_over_the_exempt(show):
     drawn = [one.get_attribute("class").split()[0] for one in find(page, "path.zones, path.exempt, path.exempt-ground")]
     assert drawn == ["exempt-ground", "exempt", "zones", "zones", "zones"]
     assert {specified.GATE, "Yard", "Cliff (exempt)"} <= set(texts(page, ".name.zone"))
+
+
+def test_a_pole_names_all_its_sensors_and_a_click_shows_what_each_should_see(show):
+    ids = ["N1", "N2", "N3", "N4", "N5", "<b>x</b>"]
+    cameras = {"range": 60, "fov": 70, "azimuth": np.arange(6) * 60, "tilt": 9, "vfov": 40, "height": 5, "pixels": 1920}
+    page = show(pg.check(square(80), sensors_at([(40, 40)] * 6, id=ids, **cameras)))
+    assert texts(page, ".name") == [", ".join(ids)]
+    find(page, "path.selected")[-1].click()
+    assert texts(page, ".pole button") == ids
+    for number, button in enumerate(find(page, ".pole button")):
+        page.execute_script("arguments[0].click()", button)
+        assert texts(page, ".pole h4") == [ids[number]]
+        assert f"{60 * number}° from true north" in texts(page, ".facts td")
+        assert len(find(page, ".picture path[data-kind=person]")) == 2
+    assert not find(page, "path.walk_test")
+    switch(page, "Walk test")
+    assert len(find(page, "path.walk_test")) >= 6

@@ -158,7 +158,7 @@ class Horizon:
         nearer = np.where(self._hits[:-1].real == column, self._highest[:-1], -90)
         low = np.maximum.reduce([low, nearer, self.ground.at(azimuth, distance)])
 
-        shown = np.flatnonzero(high > low + 1e-3)
+        shown = np.flatnonzero(high > low + 1e-9)
         shown = shown[np.lexsort([column[shown], edge[shown]])]
         starts_a_face = (np.diff(edge[shown], prepend=-1) != 0) | (np.diff(column[shown], prepend=-2) != 1)
         shapes, first = strips(np.cumsum(starts_a_face), azimuth[shown], low[shown], high[shown])

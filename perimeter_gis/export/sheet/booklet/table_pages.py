@@ -33,9 +33,8 @@ _SLACK = {
     "slack_m": "Slack\nrange (m)",
 }
 _HOW_TO_READ = (
-    "Bearings are clockwise from true north. A zoom is set to the width of its view. Nothing is seen nearer than Blind. "
-    ""
-    "Slack is how far one sensor alone may be out, on top of its allowed errors, before a gap opens or grows."
+    "Bearings are clockwise from true north. A zoom is set to the width of its view. Nothing is seen nearer than "
+    "Blind. Slack is how far one sensor alone may be out, on top of its allowed errors, before a gap opens or grows."
 )
 _AS_CHECKED = "Each figure is rounded only as far as a check of all of them together opens no gap and lengthens none."
 
