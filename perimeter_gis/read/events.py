@@ -45,6 +45,8 @@ _METRES_A_SECOND = {
 _YEAR_FIRST = re.compile(r"\d{4}[-/]\d\d?[-/]\d\d?([T ]\d.*)?", re.IGNORECASE)
 _TIME_OF_DAY = re.compile(r"\d\d?:\d\d(:\d\d(\.\d+)?)?( ?[ap]m)?", re.IGNORECASE)
 _LAST_SECOND = 9e9
+_DAYS_OF_A_SHEET = (36_526, 73_051)
+"""The years 2000 and 2100, as a spreadsheet counts."""
 _TIME_CURE = "Write times as 2026-03-01 14:30:00, all with a zone or all without, or as seconds."
 
 
@@ -140,7 +142,9 @@ def _times(cells: pandas.Series, label: str, faults: Faults, warnings: list[str]
     """Times with a zone are turned to UTC. A day and month that could be in either order are refused, not guessed."""
     seconds = parse_numbers(cells, thousands=False)
     if seconds.units is None and np.all(np.abs(seconds.values) < _LAST_SECOND):
-        warnings.append(f"{label}: the times are plain numbers, and were read as seconds from 1970-01-01.")
+        may_be_days = np.all((seconds.values > _DAYS_OF_A_SHEET[0]) & (seconds.values < _DAYS_OF_A_SHEET[1]))
+        cure = " If they are a spreadsheet's days, format them as dates." if may_be_days else ""
+        warnings.append(f"{label}: the times are plain numbers, and were read as seconds from 1970-01-01.{cure}")
         return list(pandas.to_datetime(seconds.values, unit="s"))
     texts = cells.tolist()
     if all(_TIME_OF_DAY.fullmatch(text) for text in texts):

@@ -42,6 +42,12 @@ def test_a_date_that_cannot_be_misread(cell):
     assert times(cell) == ["2026-03-13 14:05:00"]
 
 
+def test_a_spreadsheets_count_of_days_is_named():
+    said = []
+    read_events(pandas.DataFrame({"time": [46082.5], "event": "fail", "sensor_id": "A"}), ["A"], Options(), said)
+    assert "format them as dates" in said[0]
+
+
 def test_one_date_settles_its_column():
     assert times("01.03.2026", "13.03.2026")[0] == "2026-03-01 00:00:00"
     assert times("01/03/2026", "01/13/2026")[0] == "2026-01-03 00:00:00"

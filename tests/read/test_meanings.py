@@ -78,7 +78,7 @@ def test_what_is_no_horizontal_opening_is_refused(cell):
 
 
 def test_an_empty_opening_beside_a_direction_gets_a_warning():
-    assert "no field of view for S2," in with_columns({"range": [9, 9], "azimuth": [0, 90], "fov": [60, None]})[1]
+    assert "S2 has a direction" in with_columns({"range": [9, 9], "azimuth": [0, 90], "fov": [60, None]})[1]
 
 
 def test_above_the_ground_or_above_the_sea():
@@ -170,3 +170,22 @@ def test_a_level_above_the_sea_is_not_offered_as_a_height():
     _, said = heights({"Height ASL": [412]})
     assert "subtract the ground's" in said
     assert "name it with" not in said
+
+
+def zones_of(**columns):
+    site = site_of(fence(100), sensors_at([(5, 9)], range=50), zones=layer(shapely.box(0, -1, 9, 1), **columns))
+    return site.zones, "\n".join(site.warnings)
+
+
+def test_a_zone_is_read_like_any_other_table():
+    zones, said = zones_of(band_inside=["6'6\""], band_outside=[3], detail=["40 ppf"])
+    assert [zones.band_inside[0], zones.detail[0]] == pytest.approx([78 * INCH, 40 / (12 * INCH)])
+    assert "column 'band_outside' has no unit" in said
+
+
+@pytest.mark.parametrize(
+    ("columns", "cure"), [({"status": ["inactive"]}, "`zones_where`"), ({"enabled": [0]}, "`zones_where`")]
+)
+def test_a_zone_that_is_switched_off_gets_a_warning(columns, cure):
+    assert cure in zones_of(redundancy=[0], **columns)[1]
+    assert zones_of(redundancy=[0], status=["closed"])[1] == ""

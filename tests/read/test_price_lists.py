@@ -149,14 +149,13 @@ def test_lists_in_german_and_french(prices, text):
     ("header", "gone", "there"),
     [
         ("Status", "Discontinued", "Current"),
-        ("Status", "Inactive", ""),
         ("Lifecycle", "EOL 2024", "Active"),
         ("Product status", "End of Life (use b)", "New"),
         ("Availability", "No longer available", "In stock"),
         ("Verfügbarkeit", "abgekündigt", "lieferbar"),
         ("Discontinued", "x", ""),
         ("EOL", "TRUE", "FALSE"),
-        ("Active", "0", "1"),
+        ("Available", "0", "1"),
     ],
 )
 def test_a_discontinued_model_is_left_out(prices, header, gone, there):
@@ -227,7 +226,9 @@ def on_poles(**columns):
         ({"status": ["Removed", "In service"]}, 7, "left out: P1"),
         ({"LIFECYCLESTATUS": ["Abandoned", None]}, 7, "left out: P1"),
         ({"state": ["demolished", "Ohio"]}, 7, "left out: P1"),
-        ({"is_active": [False, True]}, 7, "left out: P1"),
+        ({"usable": [False, True]}, 7, "left out: P1"),
+        ({"is_active": [False, True]}, 6, "like the others: P1"),
+        ({"status": ["Out of service", "OK"]}, 6, "like the others: P1"),
         ({"lamp_status": ["off", "on"]}, 6, "like the others: P1"),
         ({"date_removed": ["2019-05-01", None]}, 6, "like the others: P1"),
         ({"max_cameras": [1, 1]}, 6, "`max_per_mount`"),

@@ -93,10 +93,10 @@ def _warn_of_no_opening(layer: Layer, given: Given, rows: Bools, others_have: bo
     # One direction for all says nothing of a sensor that was meant to see all round.
     if not rows.any() or (others_have and not (given.column and "fov" in layer.used)):
         return
-    who = layer.named(rows) if others_have else "the sensors"
+    who = f"{layer.named(rows)} {'has' if rows.sum() == 1 else 'have'}" if others_have else "the sensors have"
     warnings.append(
-        f"{layer.label}: there is a direction ({given.where}) but no field of view for {who}, so they see all round. "
-        "Give one with `fov`, or 360 if they do."
+        f"{layer.label}: {who} a direction ({given.where}) but no field of view, so they see all round. "
+        "Give one with `fov`."
     )
 
 

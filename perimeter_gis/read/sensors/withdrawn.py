@@ -8,11 +8,12 @@ from __future__ import annotations
 import re
 from collections.abc import Callable
 from dataclasses import replace
+from enum import IntEnum
 
 import numpy as np
 import pandas
 
-from ...basics.arrays import Bools, Objects
+from ...basics.arrays import Bools, Ints, Objects
 from ...basics.wording import listed, quoted
 from ...errors import InputError
 from ...model.properties import PROPERTIES, spellings
@@ -29,27 +30,36 @@ GONE = re.compile(
     r"obsolète|fin de vie|arrêtée?|déposée?|démontée?|supprimée?)\b"
 )
 _OF_A_STATE = {*PROPERTIES["status"].hints, *spellings("lifecycle availability verfügbarkeit disponibilité")}
-_IS_IT_THERE = spellings(
-    "active available usable current inservice inuse instock stock aktiv lieferbar actif disponible"
-)
+_CAN_IT_BE_HAD = spellings("available usable lieferbar disponible")
+_IS_IT_ON = spellings("active enabled current inservice inuse instock stock aktiv actif")
+_A_WORD = re.compile(r"[^\W\d]{3}")
 _NO = ("no", "n", "false", "0", "nein", "non")
 _YES = ("yes", "y", "true", "1", "x", "ja", "oui")
 
 
+class Verdict(IntEnum):
+    """What a cell says of its row. A pole whose lamp is `OFF` still stands, and a model may come back into stock."""
+
+    IN_USE = 0
+    UNCLEAR = 1
+    OFF = 2
+    GONE = 3
+
+
 def in_use(layer: Layer, noun: str, names: Callable[[], Objects], warnings: list[str]) -> Layer:
     """The rows that no column calls withdrawn. `names` gives what to call each row."""
-    verdicts = {column: withdrawn_by(layer, column) for column in attribute_names(layer.frame)}
+    verdicts = {column: verdicts_of(layer, column) for column in attribute_names(layer.frame)}
     is_out = np.zeros(len(layer.frame), bool)
-    for column, (is_withdrawn, _) in verdicts.items():
-        if is_withdrawn.any():
+    for column, verdict in verdicts.items():
+        if (is_withdrawn := verdict == Verdict.GONE).any():
             said = f"{layer.label}: column {column!r} says {_words(layer, column, is_withdrawn)}"
             warnings.append(f"{said}, so these {noun}s were left out: {listed(names()[is_withdrawn])}.")
             layer.used.setdefault("status", column)
             is_out |= is_withdrawn
             if is_out.all():
                 raise InputError(f"{said}, which leaves no {noun}. Empty the cells of those that may be used.")
-    for column, (_, is_in_doubt) in verdicts.items():
-        if (rows := is_in_doubt & ~is_out).any():
+    for column, verdict in verdicts.items():
+        if (rows := (verdict != Verdict.IN_USE) & ~is_out).any():
             warnings.append(
                 f"{layer.label}: column {column!r} says {_words(layer, column, rows)}, but these {noun}s may be "
                 f"chosen like the others: {listed(names()[rows])}. If they may not, remove their rows."
@@ -57,16 +67,22 @@ def in_use(layer: Layer, noun: str, names: Callable[[], Objects], warnings: list
     return replace(layer, frame=layer.frame[~is_out]) if is_out.any() else layer
 
 
-def withdrawn_by(layer: Layer, column: str) -> tuple[Bools, Bools]:
-    """The rows that a column calls withdrawn, and those that it leaves in doubt."""
+def verdicts_of(layer: Layer, column: str) -> Ints:
+    """The `Verdict` of a column on each row."""
     cells = layer.frame[column]
-    is_named_so = _tells_a_state(column) or _says_gone(column) or _asked(column) in _IS_IT_THERE
-    if not is_named_so and (cells.dtype.kind not in "OU" or not GONE.search("\n".join(set(map(str, cells))))):
-        nobody = np.zeros(len(cells), bool)
-        return nobody, nobody
+    is_named_so = _tells_a_state(column) or _says_gone(column) or _asked(column) in _CAN_IT_BE_HAD + _IS_IT_ON
+    if not is_named_so and not _mentions_gone(cells):
+        return np.full(len(cells), Verdict.IN_USE)
     codes, distinct = pandas.factorize(np.array(labels_in(cells), object))
-    verdicts = np.array([_is_withdrawn(column, cell) for cell in distinct], float)[codes]
-    return verdicts == 1, np.isnan(verdicts)
+    return np.asarray(np.array([_verdict(column, cell) for cell in distinct])[codes])
+
+
+def _mentions_gone(cells: pandas.Series) -> bool:
+    if cells.dtype.kind not in "OU":
+        return False
+    texts = {cell for cell in cells.tolist() if isinstance(cell, str)}
+    # Most distinct cells are ids or dates, which are quicker to rule out than to search.
+    return bool(GONE.search("\n".join(filter(_A_WORD.search, texts))))
 
 
 def _tells_a_state(column: str) -> bool:
@@ -81,25 +97,21 @@ def _asked(column: str) -> str:
     return stem_of(column).removeprefix("is")
 
 
-def _is_withdrawn(column: str, cell: str) -> bool | None:
-    """None if the cell leaves it in doubt."""
+def _verdict(column: str, cell: str) -> Verdict:
     answer = key_of(cell)
     if says_nothing(cell):
-        return False
-    if _asked(column) in _IS_IT_THERE:
-        is_out_of_stock = answer in _NO and _asked(column).endswith("stock")
-        return None if is_out_of_stock else answer in _NO or bool(GONE.search(cell))
+        return Verdict.IN_USE
     if _says_gone(column):
         # Anything but yes or no, such as a date, may lie ahead.
-        return True if answer in _YES else False if answer in _NO else None
-    if not _tells_a_state(column):
+        return Verdict.GONE if answer in _YES else Verdict.IN_USE if answer in _NO else Verdict.UNCLEAR
+    if answer in _NO and _asked(column) in _CAN_IT_BE_HAD + _IS_IT_ON:
+        return Verdict.GONE if _asked(column) in _CAN_IT_BE_HAD else Verdict.OFF
+    if GONE.search(cell):
         # A note may be about something else.
-        return (True if stem_of(column) == "state" else None) if GONE.search(cell) else False
-    state = state_of(cell)
-    # A pole with a "lamp status" of "off" still stands.
-    if GONE.search(cell) or (state == "offline" and stem_of(column) in ("status", "statut", "availability")):
-        return True
-    return False if state in ("available", "required") else None
+        return Verdict.GONE if _tells_a_state(column) or stem_of(column) == "state" else Verdict.UNCLEAR
+    if not _tells_a_state(column) or answer in _YES:
+        return Verdict.IN_USE
+    return {"offline": Verdict.OFF, "": Verdict.UNCLEAR}.get(state_of(cell), Verdict.IN_USE)
 
 
 def _words(layer: Layer, column: str, rows: Bools) -> str:

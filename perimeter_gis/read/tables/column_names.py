@@ -71,10 +71,15 @@ def unit_within(name: str, units: Mapping[str, float]) -> str:
 
 def columns_meaning(names: Iterable[str], meanings: Sequence[str], units: Mapping[str, float]) -> dict[str, str]:
     """The names that mean one of `meanings`, each with its unit."""
-    # Comparing the first letters turns most pairs away cheaply.
-    starts = ((name, key_of(name)[:1]) for name in names)
-    found = ((name, unit_after(name, one, units)) for name, first in starts for one in meanings if one[0] == first)
+    found = ((name, unit_after(name, one, units)) for name in names for one in _alike(name, tuple(meanings)))
     return {name: unit for name, unit in found if unit is not None}
+
+
+@lru_cache(maxsize=4096)
+def _alike(name: str, meanings: tuple[str, ...]) -> tuple[str, ...]:
+    """The meanings that a name begins with, or may have been cut from. That turns most away cheaply."""
+    key = key_of(name)
+    return tuple(one for one in meanings if key.startswith(one) or one.startswith(key))
 
 
 def columns_named(names: Sequence[str], wanted: str, *, loosely: bool) -> list[str]:

@@ -22,7 +22,7 @@ from ..layer import ZONES, Layer, attribute_names
 from ..sensors.measures import MeasureReader
 from ..sensors.property_columns import Given, find_property, is_number
 from ..sensors.unused_columns import unread_columns
-from ..sensors.withdrawn import withdrawn_by
+from ..sensors.withdrawn import Verdict, verdicts_of
 from ..sources import read_layer
 from ..tables.cells import clean_text, some_cells
 from ..tables.column_names import key_of, stem_of, words_of
@@ -157,10 +157,10 @@ def _reading(layer: Layer, options: Options, warnings: list[str]) -> Reading:
     lacking = [name for name in DEMANDS if name not in layer.used]
     warnings += filter(None, unread_columns(layer, "zones", options).values())
     for column in unused:
-        if (is_withdrawn := withdrawn_by(layer, column)[0]).any():
+        if (is_withdrawn := verdicts_of(layer, column) >= Verdict.OFF).any():
             warnings.append(
-                f"{layer.label}: column {column!r} was not read, so {layer.named(is_withdrawn)} counts like the other "
-                "zones. Pick those that are in force with `zones_where`."
+                f"{layer.label}: column {column!r} was not read, so these zones count like the others: "
+                f"{layer.named(is_withdrawn)}. Pick those that are in force with `zones_where`."
             )
         meant = [name for name in lacking if _looks_like(name, column)]
         if meant and some_cells(layer.frame[column], 1):
