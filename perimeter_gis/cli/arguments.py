@@ -16,6 +16,7 @@ from ..version import __version__
 from ..wind import Wind
 
 _EXIT_CODES = "Exit codes: 0 covered; 3 not covered as asked; 2 bad input or usage; 1 anything else."
+_CTRL_C = "Ctrl-C stops the search and keeps the best design so far. A second one cancels."
 
 _EXAMPLES = {
     "solve": "fence.gpkg sensors.csv --range 80 --wind 8@270 -o plan.gpkg -o plan.pdf",
@@ -65,6 +66,7 @@ def build_parser() -> argparse.ArgumentParser:
     site = ("perimeter", "sensors")
     _add_command(commands, "solve", site, "find the cheapest plan", formats)
     design = _add_command(commands, "design", ("perimeter", "catalogue"), "say where to put which sensor", formats)
+    design.epilog = f"{design.epilog}\n{_CTRL_C}"
     design.add_argument("--sensors", metavar="FILE", help="the sensors that are there already")
     check = _add_command(commands, "check", (), "judge sensors as they stand, or a plan that was edited", formats)
     check.usage = "%(prog)s PERIMETER SENSORS [options]\n       %(prog)s PLAN [SENSORS] [options]"

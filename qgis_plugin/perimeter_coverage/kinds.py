@@ -25,6 +25,9 @@ class Number(QgsProcessingParameterNumber):
     def __init__(self, name: str, label: str, default: float | None, least: float, *, whole: bool = False) -> None:
         kind = QgsProcessingParameterNumber.Type.Integer if whole else QgsProcessingParameterNumber.Type.Double
         super().__init__(name, label, kind, default, default is None, least)
+        if default is not None:
+            # A box that starts at 0.000000 looks as if it wanted micrometres.
+            self.setMetadata({"widget_wrapper": {"decimals": 3}})
 
     def checkValueIsAcceptable(self, value: Any, context: Any = None) -> bool:
         return not is_blank(value) or bool(super().checkValueIsAcceptable(None, context))

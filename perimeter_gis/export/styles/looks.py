@@ -210,7 +210,7 @@ _LABELS = {
         palette.SELECTED,
         1.4,
         priority=5,
-        pinned=(f"if({_IS_ON_A_MOUNT} AND {FACES_ONE_WAY}, {SIDE_OF_THE_TIP}, NULL)", ARROW_MM),
+        pinned=(f"if({_IS_ON_A_MOUNT} AND {FACES_ONE_WAY}, {SIDE_OF_THE_TIP}, NULL)", ARROW_MM + 0.6),
     ),
     "mounts": labelling(f'if({_MOUNT_HAS_ROOM}, "mount_id", NULL)', "$geometry", palette.SELECTED, 2.8, priority=4),
     "zones": labelling(
