@@ -15,6 +15,9 @@ from qgis.PyQt.QtCore import QThread, QTimer
 _KEEP = "Stop and keep the best"
 _MILLISECONDS_BETWEEN_LOOKS = 100
 
+# Qt does not keep a slot's Python objects from the garbage collector.
+_buttons_in_use: set[_Button] = set()
+
 
 class Cancel:
     """One run's Cancel. `stop` is set once the user has been told of a plan, and ends its search."""
@@ -25,13 +28,26 @@ class Cancel:
         self._has_stopped = False
         self._has_a_button = False
 
+    @property
+    def would_keep(self) -> bool:
+        """Whether the next press stops the search, and does not cancel the run."""
+        return self.stop is not None and not self._has_stopped
+
     def take_over_the_button(self) -> None:
         """Answer the Cancel button of the dialog that started the run, if one did."""
         if QThread.currentThread() != QgsApplication.instance().thread():
             return
         for dialog in QgsApplication.topLevelWidgets():
             if getattr(dialog, "feedback", None) is self._feedback and hasattr(dialog, "cancelButton"):
-                self._answer(dialog.cancelButton())
+                _buttons_in_use.add(_Button(dialog.cancelButton(), self))
+                self._has_a_button = True
+
+    def press(self) -> None:
+        """Stop if there is a plan to keep. Otherwise, and at a second press, cancel."""
+        if self.would_keep:
+            self._stop()
+        else:
+            self._feedback.cancel()
 
     def ends_the_run(self) -> bool:
         """Whether the run has been cancelled, with nothing to keep."""
@@ -40,32 +56,34 @@ class Cancel:
         # Past the button, this is a second press or the task manager.
         if self._has_a_button:
             return True
-        return not (self._has_stopped or self._stopped_now())
+        if self.would_keep:
+            self._stop()
+        return not self._has_stopped
 
-    def _answer(self, button: Any) -> None:
-        self._has_a_button = True
-        usual_text = button.text()
-        timer = QTimer(button)
-
-        def press() -> None:
-            if self._has_stopped or not self._stopped_now():
-                self._feedback.cancel()
-
-        def relabel() -> None:
-            is_running = button.isEnabled()
-            would_keep = is_running and self.stop is not None and not self._has_stopped
-            button.setText(_KEEP if would_keep else usual_text)
-            if not is_running:
-                timer.deleteLater()
-
-        button.clicked.disconnect()
-        button.clicked.connect(press)
-        timer.timeout.connect(relabel)
-        timer.start(_MILLISECONDS_BETWEEN_LOOKS)
-
-    def _stopped_now(self) -> bool:
-        if self.stop is not None:
+    def _stop(self) -> None:
+        if self.stop:
             self.stop()
-            self._has_stopped = True
-            self._feedback.pushInfo("Stopping, to keep the best plan so far.")
-        return self._has_stopped
+        self._has_stopped = True
+        self._feedback.pushInfo("Stopping, to keep the best plan so far.")
+
+
+class _Button:
+    """A dialog's Cancel button during one run. Its text says what a press would do."""
+
+    def __init__(self, button: Any, cancel: Cancel) -> None:
+        self._button = button
+        self._cancel = cancel
+        self._usual_text = button.text()
+        button.clicked.disconnect()
+        button.clicked.connect(cancel.press)
+        # The run learns of its plan on another thread, which may not touch a widget.
+        self._timer = QTimer(button)
+        self._timer.timeout.connect(self._relabel)
+        self._timer.start(_MILLISECONDS_BETWEEN_LOOKS)
+
+    def _relabel(self) -> None:
+        is_running = self._button.isEnabled()
+        self._button.setText(_KEEP if is_running and self._cancel.would_keep else self._usual_text)
+        if not is_running:
+            self._timer.stop()
+            _buttons_in_use.discard(self)

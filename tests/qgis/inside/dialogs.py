@@ -1,5 +1,6 @@
 """An algorithm's own dialog, filled in and pressed as a user would."""
 
+import gc
 import time
 from contextlib import contextmanager
 
@@ -57,13 +58,13 @@ def cancel_in_dialog(algorithm, parameters, presses):
     with _dialog_of(algorithm) as dialog:
         dialog.setParameters(made(parameters))
         before = set(QgsProject.instance().mapLayers())
-        button = dialog.cancelButton()
         dialog.runButton().click()
+        gc.collect()
         if presses:
-            _wait_for(lambda: "keep" in button.text() or dialog.runButton().isEnabled())
+            _wait_for(lambda: "keep" in dialog.cancelButton().text() or dialog.runButton().isEnabled())
         for _ in range(presses or 1):
-            button.click()
-        _wait_for(lambda: dialog.runButton().isEnabled() and "keep" not in button.text())
+            dialog.cancelButton().click()
+        _wait_for(lambda: dialog.runButton().isEnabled() and "keep" not in dialog.cancelButton().text())
         return {
             "log": dialog.findChild(QTextEdit, "txtLog").toPlainText(),
             "results": {name: described(value) for name, value in dialog.results().items()},
