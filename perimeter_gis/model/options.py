@@ -75,6 +75,7 @@ class Options:
     """One run's options. `properties` has the column or the value that was given for each sensor property.
 
     `zone_details` are the densities that the `zones` ask for, once those have been read.
+    `has_own_time_limit` tells a limit that was given from the default, even if the two are equal.
     """
 
     # fmt: off
@@ -179,12 +180,14 @@ class Options:
     target: float | None = _option("share", "planning", "Target share of the length",
         "Watch this share of the length at least cost, as 0.8 or 80%.", unit="0 to 1")
     time_limit: float = _option("amount", "planning", "Time limit",
-        "After this much search, return the best plan so far with its bound.", 60.0, unit="s")
+        "After this much search, return the best plan so far with its bound. Unless it is given, a design stops "
+        "sooner when little is left to gain.", 60.0, unit="s")
     progress: ProgressCallback | None = _option("function", "files", "",
         "Called with the share done and a message. Returning False cancels.")
     # fmt: on
     properties: Mapping[str, Any] = field(default_factory=dict)
     zone_details: tuple[float, ...] = ()
+    has_own_time_limit: bool = False
 
     def __post_init__(self) -> None:
         if self.value("target_top") is None:
@@ -281,7 +284,7 @@ def checked_options(given: Mapping[str, Any]) -> Options:
         if value is not None:
             values[option.name] = checked_value(option, value)
     properties = {name: values.pop(name) for name in PROPERTIES if name in values}
-    options = Options(properties=properties, **values)
+    options = Options(properties=properties, has_own_time_limit="time_limit" in values, **values)
     _refuse_clashes(options)
     return options
 

@@ -24,7 +24,7 @@ from ..coverage.watch.bearing_choice import Arcs
 from ..solver.problem import Problem
 from .candidates import Candidates, Design
 
-_ROOM = 8.0
+ROOM = 8.0
 """All candidates' bearings are swept at once, on one axis. Each has this much of it, which is more than a turn."""
 
 
@@ -40,14 +40,14 @@ def useful_bearings(candidates: Candidates, witnesses: Floats, need: Ints, allow
     stretch, witness = expand_ranges(np.searchsorted(witnesses, view.start), np.searchsorted(witnesses, view.end))
     candidate = view.owner[stretch]
     arcs = candidates.aiming.bearings_that_see(candidate, candidates.in_first_lap(witnesses), witness)
-    pair, low, high = _cut_at_zero(arcs)
+    pair, low, high = cut_at_zero(arcs)
     candidate, witness = candidate[pair], witness[pair]
 
     distinct, number = np.unique(candidate, return_inverse=True)
-    low += _ROOM * number
-    high += _ROOM * number
-    clique_low, clique_high = _maximal_cliques(low, high)
-    clique_number, angle = np.divmod((clique_low + clique_high) / 2, _ROOM)
+    low += ROOM * number
+    high += ROOM * number
+    clique_low, clique_high = maximal_cliques(low, high)
+    clique_number, angle = np.divmod((clique_low + clique_high) / 2, ROOM)
     every = Design(distinct[clique_number.astype(int)], angle)
 
     # Each clique is a column. An interval is in the columns `since` to `until`, the last excluded.
@@ -57,7 +57,7 @@ def useful_bearings(candidates: Candidates, witnesses: Floats, need: Ints, allow
     return Problem.of(need, candidates.cost[every.candidate], column, first, stop), every
 
 
-def _cut_at_zero(arcs: Arcs) -> tuple[Ints, Floats, Floats]:
+def cut_at_zero(arcs: Arcs) -> tuple[Ints, Floats, Floats]:
     """Arcs as intervals from 0 to a full turn, and the pair of each. An arc across the zero bearing makes two."""
     is_whole = arcs.width >= math.tau
     low = np.where(is_whole, 0, arcs.start % math.tau)
@@ -70,7 +70,7 @@ def _cut_at_zero(arcs: Arcs) -> tuple[Ints, Floats, Floats]:
     )
 
 
-def _maximal_cliques(low: Floats, high: Floats) -> tuple[Floats, Floats]:
+def maximal_cliques(low: Floats, high: Floats) -> tuple[Floats, Floats]:
     """The ranges, in order, in which more of some intervals overlap than just before or just after."""
     starts = np.sort(low)
     ends = np.sort(high)

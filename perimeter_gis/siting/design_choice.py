@@ -59,6 +59,7 @@ def choose_design(candidates: Candidates, possible: SiteState, progress: Progres
         found = PartialDesign(search.best, reachable, cost_bound, reachable, search.is_proven, not search.is_proven)
     else:
         start = search.latest if search.best is None else search.best
+        progress.found_plan()
         found = best_within(candidates, start, budget, np.inf if wants_all else wanted, deadline)
 
     notes = []
@@ -70,7 +71,7 @@ def choose_design(candidates: Candidates, possible: SiteState, progress: Progres
     if options.target is not None and found.metres < wanted - SMALLEST_GAP:
         notes.append(_missed_target(possible, found.metres, is_certain=length_bound < wanted - SMALLEST_GAP))
     if not found.proven:
-        notes.append(_why_unproven(found, options.time_limit))
+        notes.append(_why_unproven(found, deadline))
     elif is_too_dear_to_prove(candidates.price(found.design), np.append(candidates.cost, candidates.mount_cost)):
         found = replace(found, cost_bound=found.cost_bound * (1 - PRECISION), proven=False)
         notes.append(PRICES_TOO_FAR_APART)
@@ -89,7 +90,7 @@ def _missed_target(possible: SiteState, metres: float, is_certain: bool) -> str:
     return note
 
 
-def _why_unproven(found: PartialDesign, time_limit: float) -> str:
+def _why_unproven(found: PartialDesign, deadline: Deadline) -> str:
     if found.was_stopped:
-        return f"The search stopped at the `time_limit` of {time_limit:g} s, before the design was proven the best."
+        return f"{deadline.ending()}, before the design was proven the best."
     return "A design of turned sensors that does not watch everything has no proof."

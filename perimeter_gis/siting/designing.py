@@ -27,6 +27,7 @@ from .candidates import Candidates
 from .design_choice import DesignChoice, choose_design
 from .offering import offered
 from .pieces import watched
+from .settable_tilts import with_settable_tilts
 from .turning import turned
 
 _SWEEPS_TO_CENTRE = 4
@@ -46,7 +47,7 @@ def designed(perimeter: Source, sensors: Source, options: Options) -> Outcome:
     found = choose_design(candidates, possible, progress)
     found = replace(found, design=turned(candidates, found.design, _SWEEPS_TO_CENTRE))
     progress.stage(0.9, "Checking the design")
-    outcome = _checked(found, candidates, possible, equipment, progress)
+    outcome = with_settable_tilts(_checked(found, candidates, possible, equipment, progress), progress)
     if options.fallback == "error" and options.target is None and outcome.status != "covered":
         cure = "Raise the `budget` or `max_per_mount`, or set `fallback` to partial."
         raise Shortfall(

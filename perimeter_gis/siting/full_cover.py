@@ -211,6 +211,7 @@ class DesignSearch:
         if (cost := self._candidates.price(design)) < self.cost:
             self.best = design
             self.cost = cost
+            self._progress.found_plan()
             self._progress.stage(0.7, f"Designing: {cost:,.10g} so far")
 
     def _raise_bound(self, bound: float) -> None:

@@ -21,10 +21,13 @@ MOST_COLUMNS_UNSPLIT = 200
 # Full cover: which relaxation
 
 LP_MOST_ENTRIES = 3_500_000
-"""Above this, Lagrangian decomposition gives the duals. The LP's are better, but may not come in time."""
+"""Above this, sifting gives the duals. The simplex method's are exact, but may not come in time."""
+DENSE_ROWS_A_COLUMN = 50
+DENSE_MOST_ENTRIES = 1_000_000
+"""The same above both of these, since long columns slow the simplex method and not sifting."""
 TANGLED_SPANS_A_COLUMN = 5
 TANGLED_LEAST_SPANS = 10_000
-"""A component above both is tangled. Lower puts a good cover in hand on more sites, and delays their LP."""
+"""A component above both is tangled. Lower sifts more of them, and so proves small ones later."""
 FLOW_FORM_ROWS_A_COLUMN = 100
 FLOW_FORM_ENTRIES = 2_000_000
 """Above both, HiGHS gets the flow form of the rows. It needs far less memory, and HiGHS finds fewer cuts in it."""
@@ -32,6 +35,32 @@ STAGE_ROWS = 30_000
 """Rows in a stage of the rolling horizon. Smaller stages solve faster, and leave more joins for windows to mend."""
 LOOKAHEAD_ROWS = 600
 """Rows that a stage sees beyond its own. More give better duals at a join, and are solved twice."""
+
+# Full cover: sifting, and what is made of its answer. A set of columns is sized in multiples of a cover.
+
+SIFTING_ROUNDS = 14
+SIFTING_STEPS = 250
+"""The most working sets, and PDHG's steps on each. More come nearer the LP, and leave less time for the cover."""
+SIFTING_GAP = 3e-4
+"""Sifting ends with its cost and its bound within this share. Less makes smaller windows, later."""
+WORKING_SET_SIZE = 14
+SIFTING_KEPT_SHARE = 0.03
+"""A column also stays while its reduced cost is under this share of its cost. Larger sets take fewer, slower rounds."""
+COVER_PRIMAL_WEIGHT = 2
+"""PDHG's primal weight, over the one that balances x and the duals. More settles the duals later, and x sooner."""
+DIVING_SHARE = 0.15
+DIVING_STEPS = 60
+"""The share of what is fractional that a dive takes at once, and PDHG's steps in between. Slower dives gain little."""
+CORE_SIZES = (5, 12, 30)
+"""The cores that are searched in turn. Larger ones hold cheaper covers, and take longer."""
+CORE_HOPS = 1
+"""How far around a disagreement with the LP the cover is chosen anew. Farther joins small searches into large ones."""
+CORE_GAP = 1e-4
+"""No larger core is searched within this share of the bound. More leaves more for the windows to mend."""
+BLOCKS_GAP = 2e-3
+"""Blocks are tried beyond this share over the bound. Less tightens more bounds, and delays the proofs."""
+BLOCK_COLUMNS = 25
+"""The columns of a cover in each block. More lose less at the cuts, and make far more labels."""
 
 # Full cover: Lagrangian decomposition, and its core problem. A *unit* is the median cost of a column.
 
@@ -107,6 +136,9 @@ TIME_FOR_A_COMPONENT = 0.5
 TIME_FOR_THE_HEURISTIC = 0.4
 TIME_FOR_AN_ASCENT = 0.4
 TIME_FOR_DECOMPOSITION = 0.3
+TIME_FOR_SIFTING = 0.5
+TIME_FOR_CORES = 0.6
+TIME_FOR_BLOCKS = 0.8
 TIME_FOR_A_WARM_START = 0.25
 TIME_FOR_WINDOWS = 0.7
 TIME_FOR_A_LATE_LP = 0.5

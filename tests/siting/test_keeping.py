@@ -1,5 +1,6 @@
 """An edited design, given back to `design`, is kept, and the rest is filled."""
 
+import pandas
 import pytest
 
 import perimeter_gis as pg
@@ -26,7 +27,11 @@ def test_a_whole_design_comes_back_as_it_is(first, tmp_path, ending):
         first.to_file(given := tmp_path / f"design{ending}")
     again = pg.design(fence(200), CAMERA, sensors=given, **OPTIONS)
     columns = ["sensor_id", "model", "mount_id", "azimuth", "height"]
-    assert again.selected[columns].equals(first.selected[columns])
+    expected = first.selected[columns]
+    if ending:
+        # A schedule has its azimuths rounded.
+        expected = expected.assign(azimuth=pandas.read_csv(given)["azimuth"])
+    assert again.selected[columns].equals(expected)
     assert (again.cost, again.optimal, again.selected["new"].any()) == (240, True, False)
     assert again.bill.equals(first.bill)
 
