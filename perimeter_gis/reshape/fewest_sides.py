@@ -27,6 +27,7 @@ _MOST_CORNERS_A_SIDE = 20
 _MOST_SAMPLES = 20_000
 _MOST_REPAIRS = 25
 _END_CLEARANCE = 1e-6
+_SHARES_PROBED = (0.5, 0.25, 0.75)
 
 
 @dataclass(frozen=True)
@@ -63,8 +64,7 @@ def _shortest_ring(ring: Points, free: shapely.Geometry, room: Room) -> shapely.
     forward = (place[head] - place[tail] < (len(ring) - 1) / 2) & (np.abs(at[head] - at[tail]) > 10 * _END_CLEARANCE)
     tail, head = tail[forward], head[forward]
     given = (place[tail] % 1 == 0) & (place[head] == place[tail] + 1)
-    inset = _END_CLEARANCE * (at[head] - at[tail]) / np.abs(at[head] - at[tail])
-    open_ = given | shapely.contains_properly(free, segment_lines(at[tail] + inset, at[head] - inset))
+    open_ = given | _lie_within(free, at[tail], at[head])
     tail, head, given = tail[open_], head[open_], given[open_]
 
     # Each side counts one, and the area that it sweeps, a small fraction, settles ties.
@@ -80,6 +80,20 @@ def _shortest_ring(ring: Points, free: shapely.Geometry, room: Room) -> shapely.
             banned = ~given & ~room.seen_ground.sees(at[tail], at[head])
         banned[chords[faulty & ~given[chords]]] = True
     return None
+
+
+def _lie_within(free: shapely.Geometry, start: Points, end: Points) -> Bools:
+    """Whether each chord, less its very ends, lies properly within the free ground."""
+    chord = end - start
+    tried = np.arange(len(chord))
+    # Most chords fail at one of a few points, and a point is tested much sooner than a line is made.
+    for share in _SHARES_PROBED:
+        probe = start[tried] + share * chord[tried]
+        tried = tried[shapely.contains_xy(free, probe.real, probe.imag)]
+    inset = _END_CLEARANCE * chord[tried] / np.abs(chord[tried])
+    within = np.zeros(len(chord), bool)
+    within[tried] = shapely.contains_properly(free, segment_lines(start[tried] + inset, end[tried] - inset))
+    return within
 
 
 def _corners(ring: Points, free: shapely.Geometry, room: Room) -> tuple[Points, Floats]:
