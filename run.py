@@ -55,7 +55,9 @@ def main(arguments: list[str]) -> int:
         return 2
     if arguments[0] == "test":
         install("[test]")
-        return subprocess.call([PYTHON, "-m", "pytest", "-q", "-n", "auto", *arguments[1:]], cwd=ROOT)
+        # Each core has a test process already. With worksteal they share few files, and so few set-ups.
+        pytest = [str(PYTHON), "-m", "pytest", "-q", "-n", "auto", "--dist", "worksteal"]
+        return subprocess.call([*pytest, *arguments[1:]], cwd=ROOT, env={"OPENBLAS_NUM_THREADS": "1", **os.environ})
     install("")
     if arguments[0] == "sample":
         arguments = [*SAMPLE_DESIGN, "-o", "plan.gpkg", "-o", "plan.png", "-o", "plan.pdf", *arguments[1:]]

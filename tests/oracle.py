@@ -13,27 +13,42 @@ def given(row, name, default):
     return default if value is None or value != value else value
 
 
+def off_axis(row, bearing):
+    return np.radians((bearing - given(row, "azimuth", 0.0) + 180) % 360 - 180)
+
+
+def reach(row, bearing, wind=None):
+    """How far a point sensor's rim lies at these compass bearings."""
+    if (minor := given(row, "range_minor", None)) is not None:
+        angle = off_axis(row, bearing)
+        return row.range * minor / np.hypot(minor * np.cos(angle), row.range * np.sin(angle))
+    gain = np.clip(given(row, "wind_sensitivity", 0.02) * (wind.speed if wind else 0), -0.9, 0.9)
+    downwind = np.radians(bearing - (wind.from_deg + 180 if wind else 0))
+    return row.range * (1 - gain**2) / (1 - gain * np.cos(downwind))
+
+
+def out_of_reach(row):
+    """A distance at which a point sensor sees nothing, in any wind."""
+    return 2 * max(row.range, given(row, "range_minor", 0))
+
+
 def sees_offsets(row, distance, bearing, wind=None, spare=0.0):
     """Whether a point sensor sees what lies at these distances and compass bearings, with `spare` metres over."""
-    azimuth, minor = given(row, "azimuth", 0.0), given(row, "range_minor", None)
-    off_axis = np.radians((bearing - azimuth + 180) % 360 - 180)
-    if minor is not None:
-        reach = row.range * minor / np.hypot(minor * np.cos(off_axis), row.range * np.sin(off_axis))
-    else:
-        gain = np.clip(given(row, "wind_sensitivity", 0.02) * (wind.speed if wind else 0), -0.9, 0.9)
-        downwind = np.radians(bearing - (wind.from_deg + 180 if wind else 0))
-        reach = row.range * (1 - gain**2) / (1 - gain * np.cos(downwind))
     fov = given(row, "fov", 360)
-    in_sector = (fov == 360) | ((np.abs(off_axis) - np.radians(fov) / 2) * distance <= -spare)
-    return (distance <= reach - spare) & (distance >= given(row, "min_range", 0) + min(spare, 0)) & in_sector
+    in_sector = fov == 360 or (np.abs(off_axis(row, bearing)) - np.radians(fov) / 2) * distance <= -spare
+    in_range = distance <= reach(row, bearing, wind) - spare
+    return in_range & (distance >= given(row, "min_range", 0) + min(spare, 0)) & in_sector
 
 
 def sees(row, xy, wind=None, spare=0.0):
     """Whether the sensor in `row` sees each point."""
     if row.geometry.geom_type != "Point":
         return shapely.intersects_xy(row.geometry.buffer(-spare) if spare else row.geometry, *xy.T)
-    east, north = (xy - [row.geometry.x, row.geometry.y]).T
-    return sees_offsets(row, np.hypot(east, north), np.degrees(np.arctan2(east, north)), wind, spare)
+    east, north = (xy - shapely.get_coordinates(row.geometry)).T
+    seen = east**2 + north**2 <= (out_of_reach(row) - spare) ** 2
+    east, north = east[seen], north[seen]
+    seen[seen] = sees_offsets(row, np.hypot(east, north), np.degrees(np.arctan2(east, north)), wind, spare)
+    return seen
 
 
 def depth(sensors, xy, winds=(None,), spare=0.0):
@@ -129,19 +144,13 @@ def _changes(row, wind, samples, at):
 
 
 def outline(row, wind=None, sides=720):
-    """A footprint as a fine polygon, by bisection along rays. Not for sectors."""
+    """A footprint as a fine polygon. Not for sectors or dead zones."""
     if row.geometry.geom_type != "Point":
         return row.geometry
     bearing = np.linspace(0, 360, sides, endpoint=False)
-    low, high = np.zeros(sides), np.full(sides, 2.0 * row.range)
-    for _ in range(24):
-        middle = (low + high) / 2
-        inside = sees_offsets(row, middle, bearing, wind)
-        low, high = np.where(inside, middle, low), np.where(inside, high, middle)
     angle = np.radians(bearing)
-    return shapely.Polygon(
-        np.column_stack([row.geometry.x + low * np.sin(angle), row.geometry.y + low * np.cos(angle)])
-    )
+    rim = reach(row, bearing, wind)[:, None] * np.column_stack([np.sin(angle), np.cos(angle)])
+    return shapely.polygons(shapely.get_coordinates(row.geometry) + rim)
 
 
 def seen_ground(sensors, winds=(None,), redundancy=1):

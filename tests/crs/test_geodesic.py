@@ -26,9 +26,12 @@ def seen_on_earth(sensors, lonlat, wind, error):
     """Whether a sensor sees each point when its range is off by the share `error`."""
     seen = np.zeros(len(lonlat), bool)
     for row in sensors.to_crs(4326).itertuples():
-        origin = np.broadcast_to([row.geometry.x, row.geometry.y], lonlat.shape)
-        bearing, _, distance = EARTH.inv(*origin.T, *lonlat.T)
-        seen |= oracle.sees_offsets(row, distance, bearing, wind, spare=-error * row.range)
+        # Geodesics are slow, and a degree of latitude is nowhere under 110 km.
+        tried = ~seen & (np.abs(lonlat[:, 1] - row.geometry.y) * 110_000 <= oracle.out_of_reach(row))
+        if tried.any():
+            origin = np.broadcast_to([row.geometry.x, row.geometry.y], lonlat[tried].shape)
+            bearing, _, distance = map(np.array, EARTH.inv(*origin.T.tolist(), *lonlat[tried].T.tolist()))
+            seen[tried] = oracle.sees_offsets(row, distance, bearing, wind, spare=-error * row.range)
     return seen
 
 

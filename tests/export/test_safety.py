@@ -1,5 +1,6 @@
 """No write harms an input or an earlier file."""
 
+import itertools
 import os
 import stat
 import subprocess
@@ -41,14 +42,13 @@ def plan_from_files(perimeter, sensors):
 
 
 @posix_only
-@pytest.mark.parametrize("share", [0.3, 0.99])
 @pytest.mark.parametrize("name", EVERY_OUTPUT)
-def test_a_full_disk_leaves_what_was_there(name, share, tmp_path):
+def test_a_full_disk_leaves_what_was_there(name, tmp_path):
     plans.covered().to_file(tmp_path / name)
     before = contents(tmp_path)
-    size = int(share * max(len(content) for content in before.values() if content))
-    for target in (name, name.replace("plan", "new")):
-        with pytest.raises(pg.OutputError, match="could not be written"), disk_full_after(size):
+    largest = max(len(content) for content in before.values() if content)
+    for share, target in itertools.product((0.3, 0.99), (name, name.replace("plan", "new"))):
+        with pytest.raises(pg.OutputError, match="could not be written"), disk_full_after(int(share * largest)):
             plans.covered().to_file(tmp_path / target)
         assert contents(tmp_path) == before
 

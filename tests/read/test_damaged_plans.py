@@ -2,6 +2,7 @@
 
 import json
 import math
+import shutil
 from functools import cache
 
 import pandas
@@ -24,9 +25,20 @@ def design():
     return pg.design(fence(100), catalogue, mounts=mounts, obstacles=shed)
 
 
-def saved(plan, path):
-    plan.to_file(path)
-    return path
+@pytest.fixture(scope="module")
+def saved(tmp_path_factory):
+    """Saves a plan. Each is written once in each format, and then copied."""
+
+    @cache
+    def written(plan, name):
+        plan.to_file((folder := tmp_path_factory.mktemp("saved")) / name)
+        return folder
+
+    def copied(plan, path):
+        shutil.copytree(written(plan, path.name), path.parent, dirs_exist_ok=True)
+        return path
+
+    return copied
 
 
 def refusal(path):
@@ -56,7 +68,7 @@ CONTRADICTIONS = [
 
 
 @pytest.mark.parametrize("name", FORMATS)
-def test_a_summary_that_contradicts_itself_or_its_layers(name, tmp_path):
+def test_a_summary_that_contradicts_itself_or_its_layers(name, saved, tmp_path):
     for number, (solved, change, words) in enumerate(CONTRADICTIONS):
         (folder := tmp_path / str(number)).mkdir()
         as_an_earlier_release(path := saved(solved(), folder / name))
@@ -64,7 +76,7 @@ def test_a_summary_that_contradicts_itself_or_its_layers(name, tmp_path):
         assert words in refusal(path)
 
 
-def test_gaps_that_were_deleted_with_every_trace_in_the_summary(tmp_path):
+def test_gaps_that_were_deleted_with_every_trace_in_the_summary(saved, tmp_path):
     as_an_earlier_release(path := saved(plans.twice(), tmp_path / "plan.gpkg"))
     change_layer(path, "gaps", lambda gaps: gaps.iloc[:0])
     change_summary(path, lambda stored: stored.update(status="covered", uncovered_m=0))
@@ -72,7 +84,7 @@ def test_gaps_that_were_deleted_with_every_trace_in_the_summary(tmp_path):
 
 
 @pytest.mark.parametrize("name", FORMATS)
-def test_an_option_that_was_changed(name, tmp_path):
+def test_an_option_that_was_changed(name, saved, tmp_path):
     path = saved(plans.one_metre_gap(), tmp_path / name)
     change_summary(path, lambda stored: stored["options"].update(wind=["9@90"]))
     assert "option wind" in refusal(path)
@@ -89,7 +101,7 @@ def places_in(value, way=()):
         yield from places_in(member, (*way, key))
 
 
-def test_a_value_of_the_wrong_type_anywhere_is_refused_or_does_no_harm(tmp_path):
+def test_a_value_of_the_wrong_type_anywhere_is_refused_or_does_no_harm(saved, tmp_path):
     path = saved(design(), tmp_path / "plan.geojson")
     text = path.read_text(encoding="utf-8")
     whole = json.loads(text)
@@ -115,7 +127,7 @@ def test_a_value_of_the_wrong_type_anywhere_is_refused_or_does_no_harm(tmp_path)
 
 @pytest.mark.parametrize("name", FORMATS)
 @pytest.mark.parametrize("layer_name", ["selected", "perimeter", "gaps", "arcs", "obstacles", "mounts"])
-def test_a_null_geometry(name, layer_name, tmp_path):
+def test_a_null_geometry(name, layer_name, saved, tmp_path):
     as_an_earlier_release(path := saved(design(), tmp_path / name))
     change_layer(path, layer_name, with_cell("geometry", None))
     assert "no geometry" in refusal(path)
@@ -133,7 +145,7 @@ def test_a_null_geometry(name, layer_name, tmp_path):
         ("mounts", lambda layer: layer.assign(geometry=layer.buffer(1)), "is a Polygon"),
     ],
 )
-def test_a_layer_with_a_wrong_value(name, change, words, tmp_path):
+def test_a_layer_with_a_wrong_value(name, change, words, saved, tmp_path):
     as_an_earlier_release(path := saved(design(), tmp_path / "plan.gpkg"))
     change_layer(path, name, change)
     assert words in refusal(path)
@@ -152,14 +164,15 @@ EDITS = [
 
 
 @pytest.mark.parametrize("name", FORMATS)
-def test_an_edit_is_named(name, tmp_path):
+def test_an_edit_is_named(name, saved, tmp_path):
     for number, (layer_name, change, words) in enumerate(EDITS):
         (folder := tmp_path / str(number)).mkdir()
         change_layer(path := saved(design(), folder / name), layer_name, change)
-        assert all(part in refusal(path) for part in (words, "was edited", "`check`"))
+        message = refusal(path)
+        assert all(part in message for part in (words, "was edited", "`check`"))
 
 
-def test_the_command_line_exports_no_edited_plan(tmp_path):
+def test_the_command_line_exports_no_edited_plan(saved, tmp_path):
     change_layer(path := saved(design(), tmp_path / "plan.gpkg"), "selected", moved(3, 0))
     run = run_cli("export", path, "-o", tmp_path / "plan.kmz")
     assert (run.returncode, run.stdout, "was edited" in run.stderr) == (2, "", True)
@@ -167,7 +180,7 @@ def test_the_command_line_exports_no_edited_plan(tmp_path):
 
 
 @pytest.mark.parametrize("name", FORMATS)
-def test_a_harmless_save_is_no_edit(name, tmp_path):
+def test_a_harmless_save_is_no_edit(name, saved, tmp_path):
     path = saved(design(), tmp_path / name)
     rounded = {"RFC7946": "YES"} if name == "plan" else {}
     for layer_name in ("selected", "perimeter", "obstacles", "mounts", "gaps"):
@@ -179,7 +192,7 @@ def test_a_harmless_save_is_no_edit(name, tmp_path):
 
 
 @pytest.mark.parametrize("name", FORMATS)
-def test_columns_that_a_format_renames_are_no_edit(name, tmp_path):
+def test_columns_that_a_format_renames_are_no_edit(name, saved, tmp_path):
     sensors = sensors_at([(50, 0)], Range=[5], range=[80], layer=[3], in_service_now=[True])
     plan = pg.solve(fence(100), sensors, range="range", min_range="layer", status="available")
     pg.read_plan(saved(plan, tmp_path / name)).to_file(tmp_path / "again.gpkg")
@@ -187,7 +200,7 @@ def test_columns_that_a_format_renames_are_no_edit(name, tmp_path):
 
 
 @pytest.mark.parametrize("name", FORMATS)
-def test_a_design_with_no_sensors(name, tmp_path):
+def test_a_design_with_no_sensors(name, saved, tmp_path):
     catalogue = pandas.DataFrame({"model": ["wide"], "cost": [100], "range": [60], "fov": [120]})
     plan = pg.read_plan(saved(pg.design(fence(100), catalogue, budget=1), tmp_path / name))
     assert (plan.cost, len(plan.bill), plan.uncovered_m) == (0, 0, pytest.approx(100))
@@ -198,7 +211,7 @@ def test_a_design_with_no_sensors(name, tmp_path):
 
 @pytest.mark.parametrize("name", FORMATS)
 @pytest.mark.parametrize("limit", ["MOST_FEATURES", "MOST_VERTICES", "MOST_BYTES"])
-def test_the_limits_of_size(name, limit, tmp_path, monkeypatch):
+def test_the_limits_of_size(name, limit, saved, tmp_path, monkeypatch):
     path = saved(plans.one_metre_gap(), tmp_path / name)
     monkeypatch.setattr(limits, limit, 5)
     assert "limit of 5" in refusal(path)
@@ -206,7 +219,7 @@ def test_the_limits_of_size(name, limit, tmp_path, monkeypatch):
 
 @pytest.mark.parametrize("name", FORMATS)
 @pytest.mark.parametrize("depth", [50, 100_000])
-def test_the_limit_of_depth(name, depth, tmp_path):
+def test_the_limit_of_depth(name, depth, saved, tmp_path):
     path = saved(plans.twice(), tmp_path / name)
     nest = "[" * depth + "]" * depth
     change_summary(path, lambda stored: stored.update(more=nest))
