@@ -1,4 +1,4 @@
-"""Whatever release 0.1 made public still is. `surface.json` was listed from that release, and never changes."""
+"""Whatever a release made public still is. Each `surface_*.json` was listed from its release, and never changes."""
 
 import importlib
 import inspect
@@ -12,12 +12,16 @@ import perimeter_gis as pg
 from perimeter_gis.cli import main
 from tests.export import plans
 
-SURFACE = json.loads(Path(__file__).with_name("surface.json").read_text(encoding="utf-8"))
+SURFACES = {file.stem: json.loads(file.read_bytes()) for file in sorted(Path(__file__).parent.glob("surface_*.json"))}
 
 
-@pytest.mark.parametrize("name", SURFACE["python"])
-def test_each_name_takes_its_arguments(name):
-    thing, released = reduce(getattr, name.split("."), pg), (SURFACE["python"][name] or "").split()
+def each(part):
+    return [(release, name) for release, surface in SURFACES.items() for name in surface[part]]
+
+
+@pytest.mark.parametrize(("release", "name"), each("python"))
+def test_each_name_takes_its_arguments(release, name):
+    thing, released = reduce(getattr, name.split("."), pg), (SURFACES[release]["python"][name] or "").split()
     if released:
         now = {key: one for key, one in inspect.signature(thing).parameters.items() if key != "self"}
         by_place = [key for key, one in now.items() if one.kind == one.POSITIONAL_OR_KEYWORD]
@@ -37,15 +41,16 @@ def test_the_modules_that_people_import_from(name):
     assert callable(getattr(importlib.import_module(f"perimeter_gis.{module}"), member))
 
 
-@pytest.mark.parametrize("command", SURFACE["flags"])
-def test_each_flag(command, capsys):
+@pytest.mark.parametrize(("release", "command"), each("flags"))
+def test_each_flag(release, command, capsys):
     with pytest.raises(SystemExit):
         main([command, "--help"])
-    assert set(SURFACE["flags"][command].split()) <= set(capsys.readouterr().out.replace(",", " ").split())
+    assert set(SURFACES[release]["flags"][command].split()) <= set(capsys.readouterr().out.replace(",", " ").split())
 
 
-def test_each_key_and_column_in_its_place():
+@pytest.mark.parametrize("release", SURFACES)
+def test_each_key_and_column_in_its_place(release):
     plan = plans.shrunk()
-    assert set(SURFACE["summary"].split()) <= set(plan.summary())
-    for name, columns in SURFACE["columns"].items():
+    assert set(SURFACES[release]["summary"].split()) <= set(plan.summary())
+    for name, columns in SURFACES[release]["columns"].items():
         assert list(getattr(plan, name).columns)[: len(columns.split())] == columns.split()
