@@ -14,7 +14,7 @@ from importlib import import_module
 def main() -> None:
     """Print the seconds taken, and each viewshed as hexadecimal WKB."""
     gdal, ogr, job = import_module("osgeo.gdal"), import_module("osgeo.ogr"), json.load(sys.stdin)
-    began, shapes = time.perf_counter(), []
+    began, shapes = time.process_time(), []
     terrain = gdal.Open(job["terrain"])
     for x, y, reach, height in job["sensors"]:
         seen = gdal.ViewshedGenerate(
@@ -26,7 +26,7 @@ def main() -> None:
         for feature in layer:
             whole.AddGeometry(feature.GetGeometryRef())
         shapes.append(whole.ExportToWkb().hex())
-    json.dump({"seconds": time.perf_counter() - began, "shapes": shapes}, sys.stdout)
+    json.dump({"seconds": time.process_time() - began, "shapes": shapes}, sys.stdout)
 
 
 if __name__ == "__main__":

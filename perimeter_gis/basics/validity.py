@@ -1,4 +1,4 @@
-"""Tells which geometries are valid, as GEOS does, in a third of its time on the outlines of buildings."""
+"""Tells which geometries are valid, as GEOS does, in half its time on the outlines of buildings."""
 
 from __future__ import annotations
 

@@ -11,6 +11,7 @@ from ...basics.limits import check_count
 from ...solver.stretches import Stretches
 from ..boundary import Boundary
 from .terrain.ground_mesh import GroundMesh
+from .terrain.target_strips import PIECES_PER_STRIP
 
 MOST_PIECES = 1_000_000_000
 """Pieces of perimeter, each within one triangle of the terrain, counted once for every sensor in range."""
@@ -26,8 +27,13 @@ _PIECES_PER_EYE = 60
 _CURE = "Check the range and its unit, use a coarser raster, or solve the site in parts."
 
 
-def batches_of(boundary: Boundary, wanted: Stretches, eyes: Points, meshes: Sequence[GroundMesh]) -> list[slice]:
-    """Runs of the wanted stretches, each of about the same work. Stretch i is seen from `eyes[i]`."""
+def batches_of(
+    boundary: Boundary, wanted: Stretches, eyes: Points, meshes: Sequence[GroundMesh], *, by_strips: bool
+) -> list[slice]:
+    """Runs of the wanted stretches, each of about the same work. Stretch i is seen from `eyes[i]`.
+
+    The terrain is tested `by_strips` of targets. Obstacles need all the pieces, which take more room.
+    """
     corners = np.searchsorted(boundary.at, wanted.end) - np.searchsorted(boundary.at, wanted.start)
     pieces = corners + 1.0
     for mesh in meshes:
@@ -36,6 +42,8 @@ def batches_of(boundary: Boundary, wanted: Stretches, eyes: Points, meshes: Sequ
         check_count("The ground between a sensor and the perimeter", int(cells), MOST_CELLS, "cells", _CURE)
         subject = "The perimeter, once for each sensor in range,"
         check_count(subject, int(pieces.sum()), MOST_PIECES, "pieces on the raster", _CURE)
+    if by_strips:
+        pieces = corners + (pieces - corners) / PIECES_PER_STRIP
     return slices_of(pieces + _PIECES_PER_EYE, _PIECES_AT_ONCE)
 
 

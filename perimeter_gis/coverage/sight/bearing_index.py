@@ -10,6 +10,7 @@ from typing import Literal
 import numpy as np
 
 from ...basics.arrays import Floats, Ints, expand_ranges, slices_of
+from .pseudo_angles import MOST_STRETCH
 from .spans import Spans
 
 _PAIRS_AT_ONCE = 60_000
@@ -28,17 +29,19 @@ class _Ranges:
     high: Floats
 
     @staticmethod
-    def of(spans: Spans, margin: Floats | float) -> _Ranges:
+    def of(spans: Spans, margin: Floats | float, sort: Literal["stable", "quicksort"]) -> _Ranges:
         least, most = spans.bearings
-        low = (least - margin) % math.tau
-        high = low + (most - least) + 2 * margin
+        # Bearings are counted from due west here, so that they start at zero.
+        low = least + (math.pi - MOST_STRETCH * margin)
+        low[low < 0] += math.tau
+        high = low + (most - least) + 2 * MOST_STRETCH * margin
         # A range that passes a full turn gets a second entry, from zero.
         wraps = np.flatnonzero(high >= math.tau)
         span = np.append(np.arange(len(spans)), wraps)
         offset = _RADIANS_PER_EYE * spans.eye[span]
         low = offset + np.append(low, np.zeros(len(wraps)))
         high = offset + np.append(high, high[wraps] - math.tau)
-        return _Ranges(span, low, high)[np.argsort(low)]
+        return _Ranges(span, low, high)[np.argsort(low, kind=sort)]
 
     def __getitem__(self, which: Ints | slice) -> _Ranges:
         return _Ranges(self.span[which], self.low[which], self.high[which])
@@ -48,7 +51,8 @@ class BearingIndex:
     """Targets, sorted by eye and bearing."""
 
     def __init__(self, targets: Spans) -> None:
-        self._targets = _Ranges.of(targets, _ROUNDING_RADIANS)
+        # Targets come in long runs of rising or falling bearing, on which a stable sort is quick.
+        self._targets = _Ranges.of(targets, _ROUNDING_RADIANS, "stable")
 
     def pairs(self, occluders: Spans, margin: Floats | float = 0.0) -> Iterator[tuple[Ints, Ints]]:
         """Occluders and targets, some pairs at a time. Each occluder is taken as `margin` radians wider a side."""
@@ -57,7 +61,7 @@ class BearingIndex:
         eye_range = np.array([occluders.eye.min(), occluders.eye.max() + 1])
         first, stop = np.searchsorted(self._targets.low, _RADIANS_PER_EYE * eye_range)
         targets = self._targets[first:stop]
-        ranges = _Ranges.of(occluders, margin)
+        ranges = _Ranges.of(occluders, margin, "quicksort")
         # Two ranges overlap if either starts within the other. Those that start together count in the first pass.
         yield from _starting_within(ranges, targets, "left")
         for target, occluder in _starting_within(targets, ranges, "right"):

@@ -20,6 +20,7 @@ from .obstacles.eye_discs import EyeDiscs
 from .obstacles.obstacle_index import ObstacleIndex
 from .obstacles.obstacle_occluders import obstacle_occluders
 from .obstacles.penumbras import Penumbras
+from .pseudo_angles import MOST_ERROR_RADIANS
 from .spans import Spans
 from .tolerances import TALL, TOUCH
 
@@ -166,8 +167,8 @@ def _on_terrain(
 def _raise_to_occluders(slope_to_top: Floats, penumbras: Penumbras, distance: Floats) -> None:
     """Puts the slope to each occluder on the first sample behind it, on every ray that meets or flanks it."""
     least, most = penumbras.outermost_rays.bearings
-    first_ray = np.floor(least * _RAYS / math.tau).astype(int)
-    last_ray = np.ceil(most * _RAYS / math.tau).astype(int)
+    first_ray = np.floor((least - MOST_ERROR_RADIANS) * _RAYS / math.tau).astype(int)
+    last_ray = np.ceil((most + MOST_ERROR_RADIANS) * _RAYS / math.tau).astype(int)
     occluder, ray = expand_ranges(first_ray, last_ray + 1)
     ray %= _RAYS
     edges = penumbras.occluders[occluder]

@@ -17,35 +17,34 @@ import math
 import numpy as np
 
 from ...basics.arrays import Bools, Floats, Ints, Points, expand_ranges
-from ...basics.geometries import distance_to_segments
+from .pseudo_angles import MOST_STRETCH, pseudo_angle
 from .spans import Spans
-from .tolerances import TALL
+from .tolerances import NEAREST_M, TALL
 
 _BINS = 128
 """A power of two, so that `& _LAST_BIN` wraps a bin's number around the circle."""
 
 _LAST_BIN = _BINS - 1
 _FLOOR_LOG2 = np.log2(np.maximum(np.arange(_BINS + 1), 1)).astype(int)
-_NEAREST_M = 1e-9
-_ROUNDING_RADIANS = 1e-6
-_ROUGH_ERROR_RADIANS = 1e-3
+
+_ROUNDING = 1e-5
+"""In radians, or as a share. It allows for single precision, which halves the work."""
 
 
 class Horizon:
     """For each eye and bin of bearings, how far and how low its sight lines go."""
 
     def __init__(self, targets: Spans, eye_count: int) -> None:
-        far = np.maximum(np.abs(targets.start), np.abs(targets.end))
-        near = np.maximum(distance_to_segments(np.array(0j), targets.start, targets.end), _NEAREST_M)
-        lowest = np.minimum(targets.start_z, targets.end_z)
+        extent = targets.extent
+        far = (1 + _ROUNDING) * extent.far
         # The dip is the slope downward. Like the distance, it is bounded from above.
-        dip = -lowest / np.where(lowest < 0, near, far)
+        dip = _ROUNDING * np.abs(extent.least_slope) - extent.least_slope
 
         least, most = targets.bearings
-        target, bin_number = expand_ranges(_bin(least - _ROUNDING_RADIANS), _bin(most + _ROUNDING_RADIANS) + 1)
-        place = targets.eye[target] * _BINS + bin_number % _BINS
-        self._far = _sparse_table(place, far[target], eye_count)
-        self._dip = _sparse_table(place, dip[target], eye_count)
+        target, bin_number = expand_ranges(_bin(least), _bin(most) + 1)
+        place = targets.eye[target] * _BINS + (bin_number & _LAST_BIN)
+        self._far = _sparse_table(place, far.astype(np.float32)[target], eye_count)
+        self._dip = _sparse_table(place, dip.astype(np.float32)[target], eye_count)
 
     def may_be_hidden_by(
         self, eye: Ints, centre: Points, radius: Floats, top: Floats | float = TALL, fall: float = 0.0
@@ -55,23 +54,23 @@ class Horizon:
         `centre` and `top` are relative to the eye. `top` is not yet lowered by `fall` times the distance squared.
         """
         distance = np.abs(centre)
-        near = np.maximum(distance - radius, _NEAREST_M)
+        near = np.maximum(distance - radius, NEAREST_M)
         far = distance + radius
         # The tangent of the half angle that the disc fills is more than that angle, and quicker to find.
-        half_angle = np.minimum(radius / np.sqrt(near * far), math.pi) + _ROUGH_ERROR_RADIANS
-        bearing = _rough_angle(centre)
+        half_angle = np.minimum(MOST_STRETCH * radius / np.sqrt(near * far), math.pi) + _ROUNDING
+        bearing = pseudo_angle(centre)
         head, tail = self._table_entries(eye, _bin(bearing - half_angle), _bin(bearing + half_angle) + 1)
         farthest_target = np.maximum(self._far.take(head), self._far.take(tail))
         deepest_dip = np.maximum(self._dip.take(head), self._dip.take(tail))
 
         lowered_top = top - fall * near**2
-        slope_to_top = lowered_top / np.where(lowered_top > 0, near, far)
+        slope_to_top = np.maximum(lowered_top / near, lowered_top / far)
         return np.asarray((near <= farthest_target) & (-slope_to_top < deepest_dip))
 
     def _table_entries(self, eye: Ints, first: Ints, stop: Ints) -> tuple[Ints, Ints]:
         """The two entries of a sparse table, as flat indices, that together span the bins `first:stop`."""
         count = np.minimum(stop - first, _BINS)
-        level = _FLOOR_LOG2[count]
+        level = _FLOOR_LOG2.take(count)
         row = level * self._far.shape[1] + eye * _BINS
         second = first + count - (1 << level)
         return row + (first & _LAST_BIN), row + (second & _LAST_BIN)
@@ -82,7 +81,7 @@ def _sparse_table(place: Ints, values: Floats, eye_count: int) -> Floats:
 
     An entry of level k is the greatest value in the 2**k bins from there on, around the circle.
     """
-    table = np.full((_BINS.bit_length(), eye_count * _BINS), -np.inf)
+    table = np.full((_BINS.bit_length(), eye_count * _BINS), -np.inf, np.float32)
     np.maximum.at(table[0], place, values)
     by_eye = table.reshape(len(table), eye_count, _BINS)
     for level in range(1, len(table)):
@@ -90,18 +89,6 @@ def _sparse_table(place: Ints, values: Floats, eye_count: int) -> Floats:
         second_half = np.roll(first_half, -(2 ** (level - 1)), axis=1)
         np.maximum(first_half, second_half, out=by_eye[level])
     return table
-
-
-def _rough_angle(points: Points) -> Floats:
-    """Within `_ROUGH_ERROR_RADIANS` of `np.angle`, and several times quicker."""
-    x = np.abs(points.real)
-    y = np.abs(points.imag)
-    # In the first quadrant, this is the tangent of the angle from the diagonal. A polynomial gives its arctangent.
-    tangent = (y - x) / (y + x + 1e-300)
-    square = tangent * tangent
-    from_diagonal = tangent * (0.995354 + square * (0.079331 * square - 0.288679))
-    from_y_axis = np.copysign(math.pi / 4 - from_diagonal, points.real)
-    return np.asarray(np.copysign(math.pi / 2 - from_y_axis, points.imag))
 
 
 def _bin(angle: Floats) -> Ints:

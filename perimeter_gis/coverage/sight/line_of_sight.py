@@ -29,6 +29,7 @@ from .obstacles.slivers import THINNEST_M, without_slivers
 from .targets import TargetPieces, draped, target_pieces
 from .terrain.ground_mesh import GroundMesh
 from .terrain.ground_shadows import ground_shadows
+from .terrain.target_strips import TargetStrips
 
 __all__ = ["NO_DATA", "SURFACE", "TERRAIN", "HiddenStretches", "LineOfSight"]
 
@@ -115,7 +116,8 @@ class LineOfSight:
         # In order of chainage, the stretches of a batch share their targets and their tiles of the raster.
         order = np.flatnonzero(applies & sees)
         order = order[np.argsort(wanted.start[order])]
-        batches = batches_of(boundary, wanted.where(order), position[order], list(self._meshes.values()))
+        meshes = list(self._meshes.values())
+        batches = batches_of(boundary, wanted.where(order), position[order], meshes, by_strips=not self.blockers)
         for done, some in enumerate(batches):
             progress.advance(done / len(batches))
             batch = order[some]
@@ -129,7 +131,7 @@ class LineOfSight:
 
     def buried(self, boundary: Boundary, wanted: Stretches) -> HiddenStretches:
         """Where no sensor could see a target: within a solid, under the surface, or on unknown ground."""
-        pieces, flanks = self._targets(boundary, wanted)
+        _, pieces, flanks = self._targets(boundary, wanted)
         return buried_stretches(pieces, self.surface, flanks)
 
     @property
@@ -138,21 +140,22 @@ class LineOfSight:
         both = {TERRAIN: self.terrain, SURFACE: self.surface}
         return {blocker: mesh for blocker, mesh in both.items() if mesh is not None}
 
-    def _targets(self, boundary: Boundary, wanted: Stretches) -> tuple[TargetPieces, dict[int, Flank]]:
-        """The targets along some stretches, and the solids beside them."""
+    def _targets(self, boundary: Boundary, wanted: Stretches) -> tuple[TargetPieces, TargetPieces, dict[int, Flank]]:
+        """The targets along some stretches, over level ground and then over the terrain, and the solids beside them."""
         level = target_pieces(boundary, wanted, None, self.target_height)
         pieces = draped(level, self.terrain)
-        return pieces, flanks_of(level, pieces.where(pieces.on_known_ground), self.blockers)
+        return level, pieces, flanks_of(level, pieces.where(pieces.on_known_ground), self.blockers)
 
     def _hidden_from(self, eyes: Viewpoints, boundary: Boundary, wanted: Stretches) -> Iterator[HiddenStretches]:
         """The hidden parts of stretch i as eye i sees it, one cause after another."""
-        pieces, flanks = self._targets(boundary, wanted)
+        level, pieces, flanks = self._targets(boundary, wanted)
         yield buried_stretches(pieces, self.surface, flanks).shared_out(wanted)
-        view = View(eyes, wanted, pieces.where(pieces.on_known_ground))
-        if not len(view.targets):
+        known = pieces.where(pieces.on_known_ground)
+        if not len(known):
             return
-        yield from ground_shadows(self._meshes, view)
-        if self.blockers:
+        if self._meshes:
+            yield from ground_shadows(self._meshes, eyes, wanted, TargetStrips.of(level, known, self.fall))
+        if self.blockers and len((view := View(eyes, wanted, known)).targets):
             yield from obstacle_shadows(self.blockers, flanks, view)
 
     def _place(self, sensors: Sensors) -> None:

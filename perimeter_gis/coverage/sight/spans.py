@@ -10,6 +10,10 @@ from functools import cached_property
 import numpy as np
 
 from ...basics.arrays import Bools, Floats, Ints, Points, cross
+from .pseudo_angles import pseudo_angle
+from .tolerances import NEAREST_M
+
+_ROUNDING = 1e-12
 
 
 @dataclass(frozen=True)
@@ -50,12 +54,53 @@ class Spans:
 
     @cached_property
     def bearings(self) -> tuple[Floats, Floats]:
-        """The least and the greatest bearing of each, in radians anticlockwise from the x axis.
+        """The least and the greatest bearing of each, as pseudo-angles anticlockwise from the x axis.
 
-        The least lies within the first turn. The greatest may pass it.
+        The least lies between -pi and pi. The greatest may pass pi.
         """
+        at_start = pseudo_angle(self.start)
+        at_end = pseudo_angle(self.end)
         # A point at the eye has no bearing, so the span takes that of its other end.
-        start = np.where(self.start == 0, self.end, self.start)
-        sweep = np.angle(self.end * start.conj())
-        least = (np.angle(start) + np.minimum(sweep, 0)) % math.tau
-        return least, least + np.abs(sweep)
+        np.copyto(at_start, at_end, where=self.start == 0)
+        np.copyto(at_end, at_start, where=self.end == 0)
+        least = np.minimum(at_start, at_end)
+        most = np.maximum(at_start, at_end)
+
+        # A span fills at most half a turn, so one that seems wider goes the other way round. Near half a turn the
+        # angles cannot tell, and the side on which it passes the eye does.
+        wide = np.flatnonzero(most - least > math.pi / 2)
+        is_anticlockwise = cross(self.start[wide], self.end[wide]) > 0
+        is_plainly_round = (most - least)[wide] > 1.5 * math.pi
+        wraps = wide[is_plainly_round | (is_anticlockwise == (at_start[wide] > at_end[wide]))]
+        least[wraps], most[wraps] = most[wraps], least[wraps] + math.tau
+        return least, most
+
+    @cached_property
+    def extent(self) -> Extent:
+        """Bounds that hold all along each span."""
+        to_start = np.maximum(np.abs(self.start), NEAREST_M)
+        to_end = np.maximum(np.abs(self.end), NEAREST_M)
+        # A span's distance sags below the straight interpolation between its ends, by a factor of no less than the
+        # cosine of half the angle that it fills.
+        cosine = (self.start * self.end.conj()).real / (to_start * to_end)
+        sag = np.sqrt(np.maximum((1 - _ROUNDING + cosine) / 2, _ROUNDING**2))
+        start_slope = self.start_z / to_start
+        end_slope = self.end_z / to_end
+        least_slope = np.minimum(start_slope, end_slope)
+        most_slope = np.maximum(start_slope, end_slope)
+        return Extent(
+            near=np.minimum(to_start, to_end) * sag,
+            far=np.maximum(to_start, to_end),
+            least_slope=np.minimum(least_slope, least_slope / sag),
+            most_slope=np.maximum(most_slope, most_slope / sag),
+        )
+
+
+@dataclass(frozen=True)
+class Extent:
+    """How near to its eye each span comes in plan and how far it goes, and the slopes of the sight lines to it."""
+
+    near: Floats
+    far: Floats
+    least_slope: Floats
+    most_slope: Floats

@@ -59,10 +59,17 @@ class TargetPieces:
         """
         stretch, piece, start, end = overlaps(stretches.unowned(), self.chainage)
         real = np.flatnonzero(end - start > _SHORTEST_M)
-        whole = self.chainage.where(piece[real])
-        low = (start[real] - whole.start) / whole.lengths
-        high = (end[real] - whole.start) / whole.lengths
-        return stretch[real], self.parts(piece[real], low, high)
+        piece = piece[real]
+        parts = self.where(piece)
+        # Only the pieces at the ends of a stretch are cut.
+        chainage = Stretches(parts.chainage.owner, start[real], end[real])
+        cut = np.flatnonzero((chainage.start > parts.chainage.start) | (chainage.end < parts.chainage.end))
+        whole = parts.chainage.where(cut)
+        low = (chainage.start[cut] - whole.start) / whole.lengths
+        high = (chainage.end[cut] - whole.start) / whole.lengths
+        parts.start[cut], parts.end[cut] = _interpolated(parts.start[cut], parts.end[cut], low, high)
+        parts.start_z[cut], parts.end_z[cut] = _interpolated(parts.start_z[cut], parts.end_z[cut], low, high)
+        return stretch[real], replace(parts, chainage=chainage)
 
 
 def target_pieces(

@@ -1,4 +1,4 @@
-"""Finds the squares of a mesh that may hide a target, from coarse to fine: tiles, then blocks, then single squares.
+"""Finds the parts of a mesh that may hide a target, from coarse to fine: tiles, then large blocks, then small ones.
 
 At each size, a block that lies under or beyond its eye's horizon is culled with all that it holds.
 """
@@ -11,11 +11,11 @@ import numpy as np
 
 from ....basics.arrays import Ints, Points, as_xy, expand_ranges
 from ..eye_view import View
-from ..tolerances import TOUCH
 from .ground_mesh import GroundMesh
-from .tiles import BLOCK_SIDES, CORNERS, SIDE, Tiles, first_corner
+from .pyramid import CHILDREN, SIDE, Pyramid
 
-_BLOCKS_AT_ONCE = 40_000
+_PARENTS_AT_ONCE = 1500
+_BLOCKS_AT_ONCE = 3000
 
 _BEND = 0.01
 """A straight line bends among the cells of another CRS, by less than this share of its length."""
@@ -24,10 +24,10 @@ _CORNERS_BEYOND = 3
 """So many corners past the raster's own, all the rest are alike. See `GridAxis`."""
 
 
-def squares_in_view(mesh: GroundMesh, view: View) -> Iterator[tuple[Ints, Ints]]:
-    """Pairs of an eye and a square, some at a time. A square is named by the address of its first corner.
+def blocks_in_view(mesh: GroundMesh, view: View) -> Iterator[tuple[Ints, Ints]]:
+    """Pairs of an eye and one of the pyramid's smallest blocks, some at a time.
 
-    The addresses hold only until the next pairs are asked for.
+    The blocks' numbers hold only until the next pairs are asked for.
     """
     eye, tile = _tiles_in_the_boxes(mesh, view)
     distinct, which = np.unique(tile, return_inverse=True)
@@ -35,7 +35,7 @@ def squares_in_view(mesh: GroundMesh, view: View) -> Iterator[tuple[Ints, Ints]]
     may_hide = view.horizon.may_be_hidden_by(eye, centre[which] - view.eyes.position[eye], radius[which])
     eye = eye[may_hide]
     for pairs, slot in mesh.tiles.loaded(tile[may_hide]):
-        yield from _descend(mesh.tiles, view, eye[pairs], first_corner(slot), (SIDE, *BLOCK_SIDES))
+        yield from _descend(mesh.tiles.pyramid, view, eye[pairs], slot, 0)
 
 
 def _tiles_in_the_boxes(mesh: GroundMesh, view: View) -> tuple[Ints, Points]:
@@ -62,24 +62,16 @@ def _tiles_in_the_boxes(mesh: GroundMesh, view: View) -> tuple[Ints, Points]:
     return eye, (first[eye, 0] + column) + 1j * (first[eye, 1] + row)
 
 
-def _descend(tiles: Tiles, view: View, eye: Ints, corner: Ints, sides: tuple[int, ...]) -> Iterator[tuple[Ints, Ints]]:
-    """From blocks of side `sides[0]`, each named by its first corner, down to the squares that are not culled."""
-    if len(sides) == 1:
-        yield eye, corner
+def _descend(pyramid: Pyramid, view: View, eye: Ints, parent: Ints, depth: int) -> Iterator[tuple[Ints, Ints]]:
+    """From blocks at one depth, where 0 is whole tiles, down to the smallest blocks that are not culled."""
+    if depth == len(pyramid.levels):
+        for begin in range(0, len(eye), _BLOCKS_AT_ONCE):
+            yield eye[begin : begin + _BLOCKS_AT_ONCE], parent[begin : begin + _BLOCKS_AT_ONCE]
         return
-    side = sides[1]
-    per_side = sides[0] // side
-    # The place of each child within its parent.
-    row, column = np.divmod(np.arange(per_side**2), per_side)
-    parents_at_once = _BLOCKS_AT_ONCE // per_side**2
-    for begin in range(0, len(eye), parents_at_once):
-        # Parents run down the first axis, and their children along the second.
-        its_eye = eye[begin : begin + parents_at_once, None]
-        parent_corner = corner[begin : begin + parents_at_once, None]
-        child_corner = parent_corner + side * (row * CORNERS + column)
-        opposite_corner = child_corner + side * (CORNERS + 1)
-        centre = (tiles.at.take(child_corner) + tiles.at.take(opposite_corner)) / 2 - view.eyes.position[its_eye]
-        radius = side / 2 * tiles.diagonal[parent_corner // CORNERS**2]
-        top = tiles.block_tops(side, parent_corner, row, column) - view.eyes.z[its_eye] - TOUCH
-        parent, child = np.nonzero(view.horizon.may_be_hidden_by(its_eye, centre, radius, top, view.eyes.fall))
-        yield from _descend(tiles, view, its_eye[parent, 0], child_corner[parent, child], sides[1:])
+    for begin in range(0, len(eye), _PARENTS_AT_ONCE):
+        its_eye = eye[begin : begin + _PARENTS_AT_ONCE]
+        parents = parent[begin : begin + _PARENTS_AT_ONCE]
+        cylinders = pyramid.children(depth, parents, view.eyes.position[its_eye], view.eyes.z[its_eye])
+        may_hide = view.horizon.may_be_hidden_by(its_eye[:, None], *cylinders, view.eyes.fall)
+        pair, child = np.divmod(np.flatnonzero(may_hide), CHILDREN)
+        yield from _descend(pyramid, view, its_eye[pair], parents[pair] * CHILDREN + child, depth + 1)

@@ -16,7 +16,8 @@ import numpy as np
 
 from ....basics.arrays import Floats, Ints, Points, as_points, as_xy, expand_ranges
 from ....model.ground import Heights
-from .tiles import CORNERS, SIDE, GridAxis, Tiles, first_corner
+from .pyramid import CORNERS, SIDE
+from .tiles import GridAxis, Tiles, first_corner
 
 _LONGEST_STRAIGHT_M = 64.0
 """Over this length, neither a change of CRS nor the curve of the earth bends a line by more than `TOUCH`."""

@@ -1,98 +1,81 @@
 """The edges of a mesh that can hide a target: its silhouette, and the rim of unknown ground.
 
-An edge is on the silhouette if neither of its two triangles rises above the plane through it and the eye. Behind such
-an edge the ground drops out of sight. What any other edge hides, a silhouette edge hides too.
+An edge is on the silhouette if the triangle on the eye's side of it faces the eye, and the other faces away. Behind such
+an edge the ground drops out of sight. What any other edge hides, a silhouette edge hides too, so an edge that is in
+doubt is kept: it costs a little time, and changes nothing.
 
-Each square tests three edges: ab, ac and its diagonal. Its other two sides are the ab and ac of its neighbours.
-
-          e?      e?          e is the third corner of the triangle above ab, and f that of the
-                              triangle left of ac. Which corner that is depends on the diagonal
-    f?    a-------b           of the neighbour.
-          |       |
-    f?    c-------d
+    a---b     Each square tests the edges ab and ac, and its diagonal.
+    |   |     Its other two sides are the ab and ac of its neighbours.
+    c---d
 """
 
 from __future__ import annotations
 
 import numpy as np
 
-from ....basics.arrays import Bools, Floats, Ints, Points, cross
-from ..eye_view import Viewpoints
+from ....basics.arrays import Bools, Ints, cross
+from ..eye_view import View
 from ..spans import Spans
 from ..tolerances import TALL, TOUCH
-from .tiles import CORNERS, Tiles
+from .facing import Facing, facing_of
+from .pyramid import BLOCK, CORNERS
+from .tiles import Tiles
 
-_ROUNDING_M = 1e-9
+_SQUARES = (CORNERS * np.arange(BLOCK)[:, None] + np.arange(BLOCK)).ravel()
+# From a block's first corner to the ends of its edges: first every ab, then every ac, ad and bc.
+_ENDS = np.add.outer([[0, 0, 0, 1], [1, CORNERS, CORNERS + 1, CORNERS]], _SQUARES).reshape(2, -1)
+
+# A block's own squares, and for each of them the one above and the one to the left.
+_OWN = np.s_[1:, 1:]
+_ABOVE = np.s_[:-1, 1:]
+_LEFT = np.s_[1:, :-1]
 
 
-def ground_occluders(tiles: Tiles, eyes: Viewpoints, eye: Ints, square: Ints) -> tuple[Spans, Spans]:
-    """The silhouette edges of some squares, and those on the rim of a void, made TALL. All run anticlockwise.
-
-    A square is named by the address of its corner a.
-    """
-    above = square - CORNERS
-    left = square - 1
-    joins_ad = tiles.joins_ad.take(square)
-    origin = eyes.position[eye]
-    origin_z = eyes.z[eye] + TOUCH
-
-    def in_the_eyes_frame(corner: Ints) -> tuple[Points, Floats]:
-        # As `Viewpoints.relative`, but with the eyes looked up once for all six corners.
-        at = tiles.at.take(corner) - origin
-        return at, tiles.z.take(corner) - origin_z - eyes.fall * (at.real**2 + at.imag**2)
-
-    a, a_z = in_the_eyes_frame(square)
-    b, b_z = in_the_eyes_frame(square + 1)
-    c, c_z = in_the_eyes_frame(square + CORNERS)
-    d, d_z = in_the_eyes_frame(square + CORNERS + 1)
-    e, e_z = in_the_eyes_frame(np.where(tiles.joins_ad.take(above), above, above + 1))
-    f, f_z = in_the_eyes_frame(np.where(tiles.joins_ad.take(left), left, left + CORNERS))
-
-    # pq is the cross product of p and q in plan, and pqr the triple product in 3D. Then pqr / pq is the height of r
-    # above the plane through the eye, p and q. Swapping two letters changes the sign.
-    ab = cross(a, b)
-    ac = cross(a, c)
-    ad = cross(a, d)
-    bc = cross(b, c)
-    bd = cross(b, d)
-    cd = cross(c, d)
-    abc = a_z * bc - b_z * ac + c_z * ab
-    abd = a_z * bd - b_z * ad + d_z * ab
-    acd = a_z * cd - c_z * ad + d_z * ac
-    bcd = b_z * cd - c_z * bd + d_z * bc
-    abe = a_z * cross(b, e) - b_z * cross(a, e) + e_z * ab
-    acf = a_z * cross(c, f) - c_z * cross(a, f) + f_z * ac
-
-    is_known = ~tiles.unknown.take(square)
-    ab_is_rim = is_known == tiles.unknown.take(above)
-    ac_is_rim = is_known == tiles.unknown.take(left)
-    ab_is_crest = is_known & _neither_rises(ab, np.where(joins_ad, abd, abc), abe)
-    ac_is_crest = is_known & _neither_rises(ac, np.where(joins_ad, acd, -abc), acf)
-    ad_is_crest = is_known & joins_ad & _neither_rises(ad, -abd, -acd)
-    bc_is_crest = is_known & ~joins_ad & _neither_rises(bc, abc, bcd)
-
-    edge_ab = Spans(eye, a, b, a_z, b_z)
-    edge_ac = Spans(eye, a, c, a_z, c_z)
+def ground_occluders(tiles: Tiles, view: View, eye: Ints, block: Ints) -> tuple[Spans, Spans]:
+    """The silhouette edges of some small blocks, and those on the rim of a void, made TALL. All run anticlockwise."""
+    facing = facing_of(tiles, view.eyes, eye, block)
+    is_known = facing.is_known
+    is_rim = np.stack([is_known[_OWN] != is_known[_ABOVE], is_known[_OWN] != is_known[_LEFT]])
+    is_crest = _may_be_crests(facing) & is_known[_OWN]
     # The known ground ends at a rim, so a rim is on its silhouette too.
-    silhouette = Spans.of(
-        [
-            edge_ab[np.flatnonzero(ab_is_crest | ab_is_rim)],
-            edge_ac[np.flatnonzero(ac_is_crest | ac_is_rim)],
-            Spans(eye, a, d, a_z, d_z)[np.flatnonzero(ad_is_crest)],
-            Spans(eye, b, c, b_z, c_z)[np.flatnonzero(bc_is_crest)],
-        ]
-    )
-    is_edge_on = cross(silhouette.start, silhouette.end) == 0
-    has_no_height = np.isnan(silhouette.start_z + silhouette.end_z)
-    silhouette = silhouette[np.flatnonzero(~is_edge_on & ~has_no_height)]
+    is_crest[:2] |= is_rim
+    crests = _edges(tiles, view, eye, facing.corner, is_crest)
+    silhouette = crests[np.flatnonzero(cross(crests.start, crests.end))]
 
-    rim = Spans.of([edge_ab[np.flatnonzero(ab_is_rim)], edge_ac[np.flatnonzero(ac_is_rim)]])
-    tall = np.full(len(rim), TALL)
-    return silhouette.anticlockwise(), Spans(rim.eye, rim.start, rim.end, tall, tall).anticlockwise()
+    rim = _edges(tiles, view, eye, facing.corner, is_rim, TALL) if is_rim.any() else silhouette[:0]
+    return silhouette.anticlockwise(), rim.anticlockwise()
 
 
-def _neither_rises(pq: Floats, pqr: Floats, pqs: Floats) -> Bools:
-    """Whether neither r nor s is above the plane through the eye, p and q. An unknown corner is not."""
-    # Both heights are multiplied by pq squared, which may be zero.
-    higher = np.fmax(pqr * pq, pqs * pq)
-    return np.asarray(~(higher > _ROUNDING_M * pq * pq))
+def _edges(tiles: Tiles, view: View, eye: Ints, corner: Ints, is_wanted: Bools, height: float | None = None) -> Spans:
+    """Those of the wanted edges that may rise over the horizon, at their own height or at a given one."""
+    edge, block = np.divmod(np.flatnonzero(is_wanted), len(eye))
+    eye = eye[block]
+    # The shape is (2, edges): their starts, and their ends.
+    address = corner[block] + _ENDS.take(edge, axis=1)
+    at = tiles.at.take(address)
+    z = tiles.z.take(address) - TOUCH if height is None else np.full(address.shape, height)
+
+    middle = ((at[0] + at[1]) / 2 - view.eyes.position[eye]).astype(np.complex64)
+    radius = 0.501 * np.abs((at[1] - at[0]).astype(np.complex64))
+    top = (np.maximum(z[0], z[1]) - view.eyes.z[eye] + TOUCH).astype(np.float32)
+    kept = np.flatnonzero(view.horizon.may_be_hidden_by(eye, middle, radius, top, view.eyes.fall))
+    return view.eyes.spans(eye[kept], *at.take(kept, axis=1), *z.take(kept, axis=1))
+
+
+def _may_be_crests(facing: Facing) -> Bools:
+    """For the edges ab, ac, ad and bc of each square. The shape is (4, rows, columns, blocks)."""
+    # The side ac belongs to the lower triangle if the diagonal is ad, and otherwise to the upper one.
+    swap = facing.joins_ad * (facing.lower - facing.upper)
+    left = facing.upper + swap
+    right = facing.lower - swap
+    ab = _drops_away(facing.past_row[1:-1, None], facing.upper[_OWN], facing.lower[_ABOVE])
+    ac = _drops_away(facing.past_column[1:-1], left[_OWN], right[_LEFT])
+    # The higher diagonal is never a valley, so it is enough that its triangles differ.
+    diagonal = (facing.upper * facing.lower)[_OWN] <= 0
+    joins_ad = facing.joins_ad[_OWN]
+    return np.stack([ab, ac, diagonal & joins_ad, diagonal & ~joins_ad])
+
+
+def _drops_away(eye_side: Ints, own: Ints, other: Ints) -> Bools:
+    """Whether the nearer triangle may face the eye, and the farther may not. `eye_side` is 1 if its own is nearer."""
+    return np.asarray((eye_side * own >= 0) & (eye_side * other <= 0))

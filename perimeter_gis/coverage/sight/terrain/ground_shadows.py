@@ -1,36 +1,91 @@
-"""The stretches that the terrain and the surface hide."""
+"""The stretches that the terrain and the surface hide.
+
+Each occluder is first tried on the strips that hold the targets. A shadow that covers a strip's whole height is sure.
+Only where one covers a part of that height, and no other is sure, are the pieces within the strip tried.
+"""
 
 from __future__ import annotations
 
 from collections.abc import Iterator
 
-from ....solver.stretches import merged
+import numpy as np
+
+from ....basics.arrays import Ints
+from ....solver.stretches import Stretches, merged, overlaps, stacked
 from ..bearing_index import BearingIndex
-from ..eye_view import View
+from ..eye_view import View, Viewpoints
 from ..hidden_stretches import NO_DATA, HiddenStretches
-from ..shadow_volumes import in_shadow
+from ..shadow_volumes import in_shadow, strips_in_shadow
 from ..spans import Spans
-from .ground_culling import squares_in_view
+from .ground_culling import blocks_in_view
 from .ground_mesh import GroundMesh
 from .ground_occluders import ground_occluders
+from .target_strips import TargetStrips
 
 
-def ground_shadows(meshes: dict[int, GroundMesh], view: View) -> Iterator[HiddenStretches]:
-    """What some meshes, given by their numbers as blockers, hide of the view's targets. The eyes own it."""
-    if not meshes:
+def ground_shadows(
+    meshes: dict[int, GroundMesh], eyes: Viewpoints, wanted: Stretches, strips: TargetStrips
+) -> Iterator[HiddenStretches]:
+    """What some meshes, given by their numbers as blockers, hide of stretch i from eye i. The eyes own it."""
+    view = View(eyes, wanted, strips.floors)
+    if not len(view.targets):
         return
-    index = BearingIndex(view.targets)
+    shadows = _Shadows(view, strips)
     for blocker, mesh in meshes.items():
-        for eye, square in squares_in_view(mesh, view):
-            silhouette, rim_of_voids = ground_occluders(mesh.tiles, view.eyes, eye, square)
-            yield from _behind(silhouette, blocker, index, view)
-            if mesh.voids_block:
-                yield from _behind(rim_of_voids, NO_DATA, index, view)
+        for eye, block in blocks_in_view(mesh, view):
+            silhouette, rim_of_voids = ground_occluders(mesh.tiles, view, eye, block)
+            yield HiddenStretches.behind(blocker, shadows.behind(silhouette))
+            if mesh.voids_block and len(rim_of_voids):
+                yield HiddenStretches.behind(NO_DATA, shadows.behind(rim_of_voids))
 
 
-def _behind(occluders: Spans, blocker: int, index: BearingIndex, view: View) -> Iterator[HiddenStretches]:
-    for occluder, target in index.pairs(occluders):
-        pair, low, high = in_shadow(occluders[occluder], view.targets[target])
-        hidden = view.chainage_of(target[pair], low, high)
-        # One hill has many edges. Merging their shadows at once saves memory.
-        yield HiddenStretches.behind(blocker, merged(hidden.owner, hidden.start, hidden.end))
+class _Shadows:
+    """The targets of the `view` are the floors of the `strips`."""
+
+    def __init__(self, view: View, strips: TargetStrips) -> None:
+        self._view = view
+        self._pieces = strips.pieces
+        self._height = strips.height_over(view.chainage)
+        self._index = BearingIndex(view.targets)
+
+    def behind(self, occluders: Spans) -> Stretches:
+        """What some occluders hide. One hill has many edges, so their shadows are merged at once."""
+        view = self._view
+        hidden = Stretches(*stacked([]))
+        for occluder, floor in self._index.pairs(occluders):
+            at_the_floor, at_the_ceiling = strips_in_shadow(
+                occluders[occluder], view.targets[floor], self._height[floor]
+            )
+            pair, low, high = at_the_ceiling
+            hidden = merged(*stacked([hidden, view.chainage_of(floor[pair], low, high)]))
+
+            pair, low, high = at_the_floor
+            possible = view.chainage_of(floor[pair], low, high)
+            in_doubt = _not_within(possible, hidden)
+            exact = self._piece_by_piece(occluders[occluder[pair[in_doubt]]], possible.where(in_doubt))
+            hidden = merged(*stacked([hidden, exact]))
+        return hidden
+
+    def _piece_by_piece(self, occluders: Spans, possible: Stretches) -> Stretches:
+        """What occluder i hides of the interval i."""
+        occluder, piece, _, _ = overlaps(possible.unowned(), self._pieces.chainage)
+        pieces = self._pieces.where(piece)
+        eye = possible.owner[occluder]
+        targets = self._view.eyes.spans(eye, pieces.start, pieces.end, pieces.start_z, pieces.end_z)
+        pair, low, high = in_shadow(occluders[occluder], targets)
+        # A piece may run on past the stretch that is wanted.
+        shadow = pieces.chainage_of(pair, low, high)
+        interval = possible.where(occluder[pair])
+        start = np.maximum(shadow.start, interval.start)
+        end = np.minimum(shadow.end, interval.end)
+        return Stretches(interval.owner, start, end).where(start < end)
+
+
+def _not_within(intervals: Stretches, stretches: Stretches) -> Ints:
+    """The numbers of the intervals that lie in no one stretch of their owner."""
+    # As in `merged`, owner + 1j * chainage sorts by both.
+    last_begun = np.searchsorted(
+        stretches.owner + 1j * stretches.start, intervals.owner + 1j * intervals.start, "right"
+    )
+    reach = np.append(-1, stretches.owner + 1j * stretches.end)[last_begun]
+    return np.flatnonzero((reach.real != intervals.owner) | (reach.imag < intervals.end))

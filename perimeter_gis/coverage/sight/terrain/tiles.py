@@ -25,15 +25,8 @@ import numpy as np
 
 from ....basics.arrays import Bools, Floats, Ints, Points, as_points, as_xy, run_edges
 from ....model.ground import Heights, Window
-
-SIDE = 64
-"""The squares along a tile's side."""
-
-CORNERS = SIDE + 2
-"""The corners along a stored tile's side, with its border."""
-
-BLOCK_SIDES = (16, 4, 1)
-"""The sides of the blocks of squares whose highest point is kept, from coarse to fine: a pyramid of maxima."""
+from .pyramid import CORNERS, SIDE, Pyramid
+from .tile_frames import TileFrames
 
 MOST_TILES = 1024
 
@@ -113,13 +106,8 @@ class Tiles:
         """Each corner's place on the working plane."""
         self.z = np.empty(by_address)
         """Each corner's height, or NaN."""
-        self.unknown = np.empty(by_address, bool)
-        """Whether each square has a corner with no height."""
-        self.joins_ad = np.empty(by_address, bool)
-        """Whether each square's diagonal joins a to d, and not b to c."""
-        self.diagonal = np.empty(MOST_TILES)
-        """For each slot, a little more than the longest diagonal of a square, in metres."""
-        self._tops = {side: np.empty((MOST_TILES, SIDE // side, SIDE // side)) for side in BLOCK_SIDES}
+        self.pyramid = Pyramid(MOST_TILES)
+        self.frames = TileFrames(MOST_TILES)
 
     def __reduce__(self) -> tuple[type, tuple[Any, ...]]:
         """A copy starts empty, because the arrays are large."""
@@ -151,90 +139,48 @@ class Tiles:
         # A little more, because a tile's sides may be bent.
         return centre, 1.02 * np.abs(corners - centre[:, None]).max(axis=1)
 
-    def block_tops(self, side: int, corner: Ints, rows_on: Ints, columns_on: Ints) -> Floats:
-        """The highest point of blocks of that `side`, which lie some rows and columns of blocks on from a corner.
-
-        A block that holds some of the rim of unknown ground is infinitely high, so that it is never culled as low.
-        """
-        slot, within_tile = np.divmod(corner - first_corner(np.array(0)), CORNERS**2)
-        row, column = np.divmod(within_tile, CORNERS)
-        per_side = SIDE // side
-        first_block = (slot * per_side + row // side) * per_side + column // side
-        return np.asarray(self._tops[side].take(first_block + (rows_on * per_side + columns_on)))
-
     def _load(self, tiles: Points) -> None:
         # The indices of each tile's corners, of shape (tiles, CORNERS).
         columns = (SIDE * tiles.real[:, None]).astype(int) + np.arange(-1, SIDE + 1)
         rows = (SIDE * tiles.imag[:, None]).astype(int) + np.arange(-1, SIDE + 1)
+        slots = slice(len(self._slots), len(self._slots) + len(tiles))
+        self._place(slots, self.across.place(columns), self.down.place(rows))
         # These have the shape (tiles, CORNERS, CORNERS).
-        at = self._places(columns, rows)
-        z = self._read(tiles, columns, rows)
+        at = self.at[slots]
+        z = self.z[slots]
+        self._read(tiles, columns, rows, z)
         on_the_raster = self.down.holds(rows)[:, :, None] & self.across.holds(columns)[:, None, :]
         z[~on_the_raster] = self.heights.fill
         if self._underlay is not None and (missing := on_the_raster & np.isnan(z)).any():
             z[missing] = self._underlay(at[missing])
 
-        slots = slice(len(self._slots), len(self._slots) + len(tiles))
-        self.at[slots] = at
-        self.z[slots] = z
-        a, b, c, d = _corners_of_squares(z)
-        top = np.maximum(np.maximum(a, b), np.maximum(c, d))
-        self.unknown[slots, :-1, :-1] = np.isnan(top)
-        self.joins_ad[slots, :-1, :-1] = a + d > b + c
-        for side, tops in _pyramid(top).items():
-            self._tops[side][slots] = tops
-        self.diagonal[slots] = _longest_diagonal(at)
+        self.pyramid.store(slots, at, z)
         self._slots.update(zip(tiles.tolist(), range(slots.start, slots.stop), strict=True))
 
-    def _places(self, columns: Ints, rows: Ints) -> Points:
+    def _place(self, slots: slice, columns: Floats, rows: Floats) -> None:
         """Five by five points of each tile go through PROJ. A polynomial gives the others to within a micrometre."""
-        column_nodes, column_weights = _interpolation(self.across.place(columns))
-        row_nodes, row_weights = _interpolation(self.down.place(rows))
+        column_nodes, column_weights = _interpolation(columns)
+        row_nodes, row_weights = _interpolation(rows)
         cells = column_nodes[:, None, :] + 1j * row_nodes[:, :, None]  # (tiles, 5, 5)
         lattice = self.heights.to_plane(cells.ravel()).reshape(cells.shape)
+        self.frames.store(slots, columns, rows, lattice)
         # Offsets from the middle are small, and lose less to rounding.
         middle = lattice[:, 2:3, 2:3]
-        return np.asarray(middle + row_weights @ (lattice - middle) @ column_weights.transpose(0, 2, 1))
+        along_node_rows = (lattice - middle) @ column_weights.transpose(0, 2, 1)
+        # The weights are real, so x and y are interpolated side by side.
+        np.matmul(row_weights, along_node_rows.view(float), out=self.at[slots].view(float))
+        self.at[slots] += middle
 
-    def _read(self, tiles: Points, columns: Ints, rows: Ints) -> Floats:
-        """The nearest cell's height at each corner. Neighbouring tiles are read as one window."""
+    def _read(self, tiles: Points, columns: Ints, rows: Ints, z: Floats) -> None:
+        """Fills `z` with the nearest cell's height at each corner. Neighbouring tiles are read as one window."""
         columns = np.clip(columns, 0, self.across.count - 1)
         rows = np.clip(rows, 0, self.down.count - 1)
         neighbourhood = as_points(as_xy(tiles) // _TILES_READ_TOGETHER)
         groups = [np.flatnonzero(neighbourhood == one) for one in np.unique(neighbourhood)]
         windows = [_window_around(rows[group], columns[group]) for group in groups]
-        z = np.empty((len(tiles), CORNERS, CORNERS))
         for group, (top, left, _, _), values in zip(groups, windows, self.heights.read(windows), strict=True):
-            z[group] = values[rows[group, :, None] - top, columns[group, None, :] - left]
-        return z
-
-
-def _corners_of_squares(values: Floats) -> tuple[Floats, Floats, Floats, Floats]:
-    """From a value for each corner of some tiles, those at a, b, c and d of each square."""
-    return values[:, :-1, :-1], values[:, :-1, 1:], values[:, 1:, :-1], values[:, 1:, 1:]
-
-
-def _pyramid(top: Floats) -> dict[int, Floats]:
-    """From the top of each square and of the border, NaN if unknown, the tops of the tiles' own blocks by side."""
-    unknown = np.isnan(top)
-    own = unknown[:, 1:, 1:]
-    above = unknown[:, :-1, 1:]
-    left = unknown[:, 1:, :-1]
-    # An edge between known and unknown ground is tested with the square below it or to its right, so that one is kept.
-    has_rim = (own != above) | (own != left)
-    top = np.where(own, -np.inf, top[:, 1:, 1:])
-    tops = {1: np.where(has_rim, np.inf, top)}
-    while (side := max(tops)) < max(BLOCK_SIDES):
-        rows_paired = np.maximum(tops[side][:, ::2], tops[side][:, 1::2])
-        tops[2 * side] = np.maximum(rows_paired[:, :, ::2], rows_paired[:, :, 1::2])
-    return {side: tops[side] for side in BLOCK_SIDES}
-
-
-def _longest_diagonal(at: Points) -> Floats:
-    """For each tile. Squares change size slowly, so every eighth is measured, and a hundredth added."""
-    a, b, c, d = (corner[:, ::8, ::8] for corner in _corners_of_squares(at))
-    longer = np.maximum(np.abs(d - a), np.abs(c - b))
-    return np.asarray(1.01 * longer.max(axis=(1, 2)))
+            for tile in group:
+                z[tile] = values[rows[tile] - top].take(columns[tile] - left, axis=1)
 
 
 def _interpolation(places: Floats) -> tuple[Floats, Floats]:
