@@ -32,7 +32,11 @@ class Viewpoints:
     def relative(self, eye: Ints, at: Points, z: Floats) -> tuple[Points, Floats]:
         """Points of the site in the frames of their eyes, as `Spans` holds them."""
         offset = at - self.position[eye]
-        return offset, z - self.z[eye] - self.fall * (offset.real**2 + offset.imag**2)
+        return offset, self.lowered(offset, z - self.z[eye])
+
+    def lowered(self, offset: Points, z: Floats) -> Floats:
+        """Heights at some offsets from an eye, less the fall of the earth."""
+        return np.asarray(z - self.fall * (offset.real**2 + offset.imag**2))
 
     def spans(self, eye: Ints, start: Points, end: Points, start_z: Floats, end_z: Floats) -> Spans:
         """Segments of the site in the frames of their eyes."""

@@ -21,7 +21,7 @@ from .pseudo_angles import MOST_STRETCH, pseudo_angle
 from .spans import Spans
 from .tolerances import NEAREST_M, TALL
 
-_BINS = 128
+_BINS = 256
 """A power of two, so that `& _LAST_BIN` wraps a bin's number around the circle."""
 
 _LAST_BIN = _BINS - 1

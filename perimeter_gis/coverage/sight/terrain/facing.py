@@ -25,7 +25,9 @@ from .tiles import Tiles, first_corner
 
 _LINES = np.arange(BLOCK + 2)[:, None]
 _STEPS_TO_CORNERS = (_LINES[:, None] - 1) * CORNERS + _LINES - 1
-_ROUNDING_M = 1e-6
+
+_ROUNDING = 1e-6
+"""More than single precision loses, as a share."""
 
 
 @dataclass(frozen=True)
@@ -38,7 +40,7 @@ class Facing:
     """Whether each square has all four heights."""
     joins_ad: Bools
     upper: Ints
-    """1 where the upper triangle faces the eye."""
+    """1 where the upper triangle faces away from the eye."""
     lower: Ints
     past_column: Ints
     """1 where the eye is to the right of a column of corners, of shape (columns, blocks)."""
@@ -53,36 +55,42 @@ def facing_of(tiles: Tiles, eyes: Viewpoints, eye: Ints, block: Ints) -> Facing:
     z = tiles.z.take(corner + _STEPS_TO_CORNERS)
     joins_ad = z[:-1, :-1] + z[1:, 1:] > z[:-1, 1:] + z[1:, :-1]
 
-    # From each line of corners to the eye, in cells. The shape is (lines, blocks).
+    # From each line of corners to the eye, and to the next line, in cells. The shape is (lines, blocks).
     to_the_eye = eyes.position[eye] - tiles.at.take(corner)
     eye_u, eye_v = tiles.frames.in_cells(slot, to_the_eye)
     u = tiles.frames.u.take(slot * CORNERS + column + _LINES)
     v = tiles.frames.v.take(slot * CORNERS + row + _LINES)
     to_eye_u = _single(eye_u + u[1] - u)
     to_eye_v = _single(eye_v + v[1] - v)
-    slope_u = _single(z[:, 1:] - z[:, :-1]) / _single(np.diff(u, axis=0))
-    slope_v = _single(z[1:] - z[:-1]) / _single(np.diff(v, axis=0))[:, None]
+    width = _single(np.diff(u, axis=0))
+    depth = _single(np.diff(v, axis=0))
 
     # The curve of the earth lowers the corners, and so raises their plane at the eye by about fall * distance**2.
-    eye_z = eyes.z[eye] + TOUCH - eyes.fall * np.abs(to_the_eye) ** 2
+    z -= eyes.z[eye] + TOUCH - eyes.fall * np.abs(to_the_eye) ** 2
+    z = _single(z)
     # Each plane's height above the eye: first along its side in a row, and then down its side in a column.
-    along_the_row = _single(z[:, :-1] - eye_z) + slope_u * to_eye_u[:-1]
-    twist = joins_ad * (slope_v[:, 1:] - slope_v[:, :-1])
-    upper = along_the_row[:-1] + (slope_v[:, :-1] + twist) * to_eye_v[:-1, None]
-    lower = along_the_row[1:] + (slope_v[:, 1:] - twist) * to_eye_v[1:, None]
+    along_the_row = z[:, :-1] + np.diff(z, axis=1) * (to_eye_u[:-1] / width)
+    rise = np.diff(z, axis=0)
+    twist = joins_ad * np.diff(rise, axis=1)
+    upper = along_the_row[:-1] + (rise[:, :-1] + twist) * (to_eye_v[:-1] / depth)[:, None]
+    lower = along_the_row[1:] + (rise[:, 1:] - twist) * (to_eye_v[1:] / depth)[:, None]
 
-    # No corner is more than half of the margin from the first, so this covers both the way there and on to the eye.
+    # The longest way from the first corner to the eye by way of another one, along rows and columns.
     cells_away = np.abs(eye_u) + np.abs(eye_v) + 4 * (BLOCK + 1)
-    doubt_in_cells = 2 * tiles.frames.bend[slot] * cells_away
-    steepest = np.fmax(_largest(slope_u), _largest(slope_v)) + _ROUNDING_M
-    doubt_of_the_curve = eyes.fall * cells_away * (BLOCK * tiles.pyramid.diagonal[slot]) ** 2
-    doubt = _single(doubt_in_cells * steepest + np.abs(doubt_of_the_curve) + _ROUNDING_M)
+    doubt_in_cells = _single(2 * tiles.frames.bend[slot] * cells_away)
+    highest = z.max(axis=(0, 1))
+    lowest = z.min(axis=(0, 1))
+    rounding = _ROUNDING * (np.maximum(highest, -lowest) + 1)
+    narrowest = np.minimum(width, depth).min(axis=0)
+    doubt_of_the_slopes = (doubt_in_cells * (highest - lowest + rounding) + cells_away * rounding) / narrowest
+    doubt_of_the_curve = abs(eyes.fall) * cells_away * (BLOCK * tiles.pyramid.diagonal[slot]) ** 2
+    doubt = _single(doubt_of_the_slopes + doubt_of_the_curve)
     return Facing(
         corner=corner,
         is_known=~np.isnan(twist),
         joins_ad=joins_ad,
-        upper=-_sign(upper, doubt),
-        lower=-_sign(lower, doubt),
+        upper=_sign(upper, doubt),
+        lower=_sign(lower, doubt),
         past_column=_sign(to_eye_u, doubt_in_cells),
         past_row=_sign(to_eye_v, doubt_in_cells),
     )
@@ -90,11 +98,6 @@ def facing_of(tiles: Tiles, eyes: Viewpoints, eye: Ints, block: Ints) -> Facing:
 
 def _single(values: Floats) -> Floats:
     return values.astype(np.float32)
-
-
-def _largest(slopes: Floats) -> Floats:
-    """The steepest known slope in each block."""
-    return np.asarray(np.fmax.reduce(np.abs(slopes), axis=(0, 1)))
 
 
 def _sign(values: Floats, doubt: Floats) -> Ints:

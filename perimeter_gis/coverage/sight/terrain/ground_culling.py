@@ -15,7 +15,7 @@ from .ground_mesh import GroundMesh
 from .pyramid import CHILDREN, SIDE, Pyramid
 
 _PARENTS_AT_ONCE = 1500
-_BLOCKS_AT_ONCE = 3000
+_BLOCKS_AT_ONCE = 6000
 
 _BEND = 0.01
 """A straight line bends among the cells of another CRS, by less than this share of its length."""

@@ -39,11 +39,8 @@ def ground_occluders(tiles: Tiles, view: View, eye: Ints, block: Ints) -> tuple[
     is_crest = _may_be_crests(facing) & is_known[_OWN]
     # The known ground ends at a rim, so a rim is on its silhouette too.
     is_crest[:2] |= is_rim
-    crests = _edges(tiles, view, eye, facing.corner, is_crest)
-    silhouette = crests[np.flatnonzero(cross(crests.start, crests.end))]
-
-    rim = _edges(tiles, view, eye, facing.corner, is_rim, TALL) if is_rim.any() else silhouette[:0]
-    return silhouette.anticlockwise(), rim.anticlockwise()
+    silhouette = _edges(tiles, view, eye, facing.corner, is_crest)
+    return silhouette, _edges(tiles, view, eye, facing.corner, is_rim, TALL) if is_rim.any() else silhouette[:0]
 
 
 def _edges(tiles: Tiles, view: View, eye: Ints, corner: Ints, is_wanted: Bools, height: float | None = None) -> Spans:
@@ -52,14 +49,21 @@ def _edges(tiles: Tiles, view: View, eye: Ints, corner: Ints, is_wanted: Bools, 
     eye = eye[block]
     # The shape is (2, edges): their starts, and their ends.
     address = corner[block] + _ENDS.take(edge, axis=1)
-    at = tiles.at.take(address)
-    z = tiles.z.take(address) - TOUCH if height is None else np.full(address.shape, height)
+    at = tiles.at.take(address) - view.eyes.position[eye]
+    z = (tiles.z.take(address) - TOUCH if height is None else np.full(address.shape, height)) - view.eyes.z[eye]
 
-    middle = ((at[0] + at[1]) / 2 - view.eyes.position[eye]).astype(np.complex64)
+    middle = (at[0] + at[1]).astype(np.complex64) * 0.5
     radius = 0.501 * np.abs((at[1] - at[0]).astype(np.complex64))
-    top = (np.maximum(z[0], z[1]) - view.eyes.z[eye] + TOUCH).astype(np.float32)
-    kept = np.flatnonzero(view.horizon.may_be_hidden_by(eye, middle, radius, top, view.eyes.fall))
-    return view.eyes.spans(eye[kept], *at.take(kept, axis=1), *z.take(kept, axis=1))
+    top = (np.maximum(z[0], z[1]) + TOUCH).astype(np.float32)
+    may_hide = view.horizon.may_be_hidden_by(eye, middle, radius, top, view.eyes.fall)
+    area = cross(at[0], at[1])
+    kept = np.flatnonzero(may_hide & (area != 0))
+
+    # As places in the flattened arrays, with the right-hand end first.
+    is_clockwise = area[kept] < 0
+    ends = kept + len(eye) * np.stack([is_clockwise, ~is_clockwise])
+    at = at.take(ends)
+    return Spans(eye[kept], *at, *view.eyes.lowered(at, z.take(ends)))
 
 
 def _may_be_crests(facing: Facing) -> Bools:
@@ -78,4 +82,4 @@ def _may_be_crests(facing: Facing) -> Bools:
 
 def _drops_away(eye_side: Ints, own: Ints, other: Ints) -> Bools:
     """Whether the nearer triangle may face the eye, and the farther may not. `eye_side` is 1 if its own is nearer."""
-    return np.asarray((eye_side * own >= 0) & (eye_side * other <= 0))
+    return np.asarray((eye_side * own <= 0) & (eye_side * other >= 0))

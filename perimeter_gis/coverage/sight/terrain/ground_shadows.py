@@ -10,8 +10,9 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ....basics.arrays import Ints
+from ....basics.arrays import Bools, Floats, Ints, run_edges
 from ....solver.stretches import Stretches, merged, overlaps, stacked
+from ...footprints.kind import Shares
 from ..bearing_index import BearingIndex
 from ..eye_view import View, Viewpoints
 from ..hidden_stretches import NO_DATA, HiddenStretches
@@ -51,20 +52,21 @@ class _Shadows:
     def behind(self, occluders: Spans) -> Stretches:
         """What some occluders hide. One hill has many edges, so their shadows are merged at once."""
         view = self._view
-        hidden = Stretches(*stacked([]))
+        hidden = []
         for occluder, floor in self._index.pairs(occluders):
             at_the_floor, at_the_ceiling = strips_in_shadow(
                 occluders[occluder], view.targets[floor], self._height[floor]
             )
             pair, low, high = at_the_ceiling
-            hidden = merged(*stacked([hidden, view.chainage_of(floor[pair], low, high)]))
+            sure = _Union(floor[pair], low, high)
+            hidden.append(view.chainage_of(*sure.shares))
 
             pair, low, high = at_the_floor
-            possible = view.chainage_of(floor[pair], low, high)
-            in_doubt = _not_within(possible, hidden)
-            exact = self._piece_by_piece(occluders[occluder[pair[in_doubt]]], possible.where(in_doubt))
-            hidden = merged(*stacked([hidden, exact]))
-        return hidden
+            in_doubt = np.flatnonzero(~sure.holds(floor[pair], low, high))
+            pair = pair[in_doubt]
+            possible = view.chainage_of(floor[pair], low[in_doubt], high[in_doubt])
+            hidden.append(self._piece_by_piece(occluders[occluder[pair]], possible))
+        return merged(*stacked(hidden))
 
     def _piece_by_piece(self, occluders: Spans, possible: Stretches) -> Stretches:
         """What occluder i hides of the interval i."""
@@ -81,11 +83,23 @@ class _Shadows:
         return Stretches(interval.owner, start, end).where(start < end)
 
 
-def _not_within(intervals: Stretches, stretches: Stretches) -> Ints:
-    """The numbers of the intervals that lie in no one stretch of their owner."""
-    # As in `merged`, owner + 1j * chainage sorts by both.
-    last_begun = np.searchsorted(
-        stretches.owner + 1j * stretches.start, intervals.owner + 1j * intervals.start, "right"
-    )
-    reach = np.append(-1, stretches.owner + 1j * stretches.end)[last_begun]
-    return np.flatnonzero((reach.real != intervals.owner) | (reach.imag < intervals.end))
+class _Union:
+    """Shares of some strips, with those that meet made one. Strip i lies from 2 i to 2 i + 1 on one axis."""
+
+    def __init__(self, strip: Ints, low: Floats, high: Floats) -> None:
+        # Which start goes with which end does not matter to a union, and plain sorts are quick.
+        starts = np.sort(2 * strip + low)
+        ends = np.sort(2 * strip + high)
+        first, last = run_edges(starts <= np.append(-1, ends[:-1]))
+        self._starts = starts[first]
+        self._ends = ends[last]
+
+    @property
+    def shares(self) -> Shares:
+        strip = (self._starts / 2).astype(int)
+        return strip, self._starts - 2 * strip, self._ends - 2 * strip
+
+    def holds(self, strip: Ints, low: Floats, high: Floats) -> Bools:
+        """Whether each of some shares lies wholly within these."""
+        begun = np.searchsorted(self._starts, 2 * strip + low, side="right")
+        return np.asarray(np.append(-1, self._ends)[begun] >= 2 * strip + high)
