@@ -5,6 +5,7 @@ At each size, a block that lies under or beyond its eye's horizon is culled with
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterator
 
 import numpy as np
@@ -14,8 +15,10 @@ from ..eye_view import View
 from .ground_mesh import GroundMesh
 from .pyramid import CHILDREN, SIDE, Pyramid
 
-_PARENTS_AT_ONCE = 1500
-_BLOCKS_AT_ONCE = 6000
+Blocks = tuple[Ints, Ints]
+"""Pairs of an eye and a block of the pyramid."""
+
+_PARENTS_AT_ONCE = 2500
 
 _BEND = 0.01
 """A straight line bends among the cells of another CRS, by less than this share of its length."""
@@ -24,18 +27,27 @@ _CORNERS_BEYOND = 3
 """So many corners past the raster's own, all the rest are alike. See `GridAxis`."""
 
 
-def blocks_in_view(mesh: GroundMesh, view: View) -> Iterator[tuple[Ints, Ints]]:
-    """Pairs of an eye and one of the pyramid's smallest blocks, some at a time.
-
-    The blocks' numbers hold only until the next pairs are asked for.
-    """
+def large_blocks_in_view(mesh: GroundMesh, view: View) -> Iterator[Blocks]:
+    """As many at a time as the mesh can keep loaded. Their numbers hold only until the next are asked for."""
     eye, tile = _tiles_in_the_boxes(mesh, view)
     distinct, which = np.unique(tile, return_inverse=True)
     centre, radius = mesh.tiles.discs(distinct)
     may_hide = view.horizon.may_be_hidden_by(eye, centre[which] - view.eyes.position[eye], radius[which])
     eye = eye[may_hide]
     for pairs, slot in mesh.tiles.loaded(tile[may_hide]):
-        yield from _descend(mesh.tiles.pyramid, view, eye[pairs], slot, 0)
+        yield _children_in_view(mesh.tiles.pyramid, view, (eye[pairs], slot), 0)
+
+
+def small_blocks_in_view(mesh: GroundMesh, view: View, large: Blocks) -> Blocks:
+    """Those within some large blocks."""
+    return _children_in_view(mesh.tiles.pyramid, view, large, 1)
+
+
+def in_even_parts(blocks: Blocks, most: int) -> list[Blocks]:
+    """The fewest parts of about equal size that have at most so many blocks."""
+    eye, block = blocks
+    count = math.ceil(len(eye) / most)
+    return list(zip(np.array_split(eye, count), np.array_split(block, count), strict=True)) if count else []
 
 
 def _tiles_in_the_boxes(mesh: GroundMesh, view: View) -> tuple[Ints, Points]:
@@ -62,16 +74,14 @@ def _tiles_in_the_boxes(mesh: GroundMesh, view: View) -> tuple[Ints, Points]:
     return eye, (first[eye, 0] + column) + 1j * (first[eye, 1] + row)
 
 
-def _descend(pyramid: Pyramid, view: View, eye: Ints, parent: Ints, depth: int) -> Iterator[tuple[Ints, Ints]]:
-    """From blocks at one depth, where 0 is whole tiles, down to the smallest blocks that are not culled."""
-    if depth == len(pyramid.levels):
-        for begin in range(0, len(eye), _BLOCKS_AT_ONCE):
-            yield eye[begin : begin + _BLOCKS_AT_ONCE], parent[begin : begin + _BLOCKS_AT_ONCE]
-        return
-    for begin in range(0, len(eye), _PARENTS_AT_ONCE):
-        its_eye = eye[begin : begin + _PARENTS_AT_ONCE]
-        parents = parent[begin : begin + _PARENTS_AT_ONCE]
-        cylinders = pyramid.children(depth, parents, view.eyes.position[its_eye], view.eyes.z[its_eye])
-        may_hide = view.horizon.may_be_hidden_by(its_eye[:, None], *cylinders, view.eyes.fall)
+def _children_in_view(pyramid: Pyramid, view: View, parents: Blocks, depth: int) -> Blocks:
+    """The children that are not culled. Parents at depth 0 are whole tiles."""
+    eyes = [np.empty(0, int)]
+    children = [np.empty(0, int)]
+    for eye, parent in in_even_parts(parents, _PARENTS_AT_ONCE):
+        cylinders = pyramid.children(depth, parent, view.eyes.position[eye], view.eyes.z[eye])
+        may_hide = view.horizon.may_be_hidden_by(eye[:, None], *cylinders, view.eyes.fall)
         pair, child = np.divmod(np.flatnonzero(may_hide), CHILDREN)
-        yield from _descend(pyramid, view, its_eye[pair], parents[pair] * CHILDREN + child, depth + 1)
+        eyes.append(eye[pair])
+        children.append(parent[pair] * CHILDREN + child)
+    return np.concatenate(eyes), np.concatenate(children)

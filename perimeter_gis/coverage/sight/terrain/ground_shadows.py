@@ -7,6 +7,7 @@ Only where one covers a part of that height, and no other is sure, are the piece
 from __future__ import annotations
 
 from collections.abc import Iterator
+from functools import partial
 
 import numpy as np
 
@@ -18,10 +19,14 @@ from ..eye_view import View, Viewpoints
 from ..hidden_stretches import NO_DATA, HiddenStretches
 from ..shadow_volumes import in_shadow, strips_in_shadow
 from ..spans import Spans
-from .ground_culling import blocks_in_view
+from ..threads import in_threads
+from .ground_culling import Blocks, in_even_parts, large_blocks_in_view, small_blocks_in_view
 from .ground_mesh import GroundMesh
 from .ground_occluders import ground_occluders
 from .target_strips import TargetStrips
+
+_LARGE_BLOCKS_A_JOB = 1500
+_SMALL_BLOCKS_AT_ONCE = 12_000
 
 
 def ground_shadows(
@@ -33,11 +38,8 @@ def ground_shadows(
         return
     shadows = _Shadows(view, strips)
     for blocker, mesh in meshes.items():
-        for eye, block in blocks_in_view(mesh, view):
-            silhouette, rim_of_voids = ground_occluders(mesh.tiles, view, eye, block)
-            yield HiddenStretches.behind(blocker, shadows.behind(silhouette))
-            if mesh.voids_block and len(rim_of_voids):
-                yield HiddenStretches.behind(NO_DATA, shadows.behind(rim_of_voids))
+        for large in large_blocks_in_view(mesh, view):
+            yield from in_threads(partial(shadows.of_blocks, mesh, blocker), in_even_parts(large, _LARGE_BLOCKS_A_JOB))
 
 
 class _Shadows:
@@ -49,7 +51,18 @@ class _Shadows:
         self._height = strips.height_over(view.chainage)
         self._index = BearingIndex(view.targets)
 
-    def behind(self, occluders: Spans) -> Stretches:
+    def of_blocks(self, mesh: GroundMesh, blocker: int, large: Blocks) -> HiddenStretches:
+        """What the ground in some large blocks hides. Several threads may be in here at once."""
+        found = []
+        small = small_blocks_in_view(mesh, self._view, large)
+        for eye, block in in_even_parts(small, _SMALL_BLOCKS_AT_ONCE):
+            silhouette, rim_of_voids = ground_occluders(mesh.tiles, self._view, eye, block)
+            found.append(HiddenStretches.behind(blocker, self._behind(silhouette)))
+            if mesh.voids_block and len(rim_of_voids):
+                found.append(HiddenStretches.behind(NO_DATA, self._behind(rim_of_voids)))
+        return HiddenStretches.of(found)
+
+    def _behind(self, occluders: Spans) -> Stretches:
         """What some occluders hide. One hill has many edges, so their shadows are merged at once."""
         view = self._view
         hidden = []
