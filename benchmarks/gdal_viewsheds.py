@@ -12,7 +12,7 @@ from importlib import import_module
 
 
 def main() -> None:
-    """Print the seconds taken, and each viewshed as hexadecimal WKB."""
+    """Print the processor seconds taken, and each viewshed as hexadecimal WKB."""
     gdal, ogr, job = import_module("osgeo.gdal"), import_module("osgeo.ogr"), json.load(sys.stdin)
     began, shapes = time.process_time(), []
     terrain = gdal.Open(job["terrain"])

@@ -21,8 +21,11 @@ MOST_CELLS = 4_000_000_000
 
 _PIECES_AT_ONCE = 40_000
 _PIECES_PER_CELL = 3
-_PIECES_PER_EYE = 60
-"""An eye's horizon and occluders take about as much room as this many pieces."""
+
+# An eye's horizon and the occluders in its view take room too. It is counted in pieces.
+_PIECES_PER_M2_IN_VIEW = 0.01
+_FEWEST_PER_EYE = 15
+_MOST_PER_EYE = 60
 
 _CURE = "Check the range and its unit, use a coarser raster, or solve the site in parts."
 
@@ -36,15 +39,17 @@ def batches_of(
     """
     corners = np.searchsorted(boundary.at, wanted.end) - np.searchsorted(boundary.at, wanted.start)
     pieces = corners + 1.0
+    area = _area_in_view(boundary, wanted, eyes)
     for mesh in meshes:
         pieces += _PIECES_PER_CELL * wanted.lengths / mesh.cell
-        cells = _area_in_view(boundary, wanted, eyes).max(initial=0) / mesh.cell**2
+        cells = area.max(initial=0) / mesh.cell**2
         check_count("The ground between a sensor and the perimeter", int(cells), MOST_CELLS, "cells", _CURE)
         subject = "The perimeter, once for each sensor in range,"
         check_count(subject, int(pieces.sum()), MOST_PIECES, "pieces on the raster", _CURE)
     if by_strips:
         pieces = corners + (pieces - corners) / PIECES_PER_STRIP
-    return slices_of(pieces + _PIECES_PER_EYE, _PIECES_AT_ONCE)
+    of_the_eye = np.clip(_PIECES_PER_M2_IN_VIEW * area, _FEWEST_PER_EYE, _MOST_PER_EYE)
+    return slices_of(pieces + of_the_eye, _PIECES_AT_ONCE)
 
 
 def _area_in_view(boundary: Boundary, wanted: Stretches, eyes: Points) -> Floats:

@@ -66,7 +66,7 @@ def _draw(sight: LineOfSight, sensor: int, reach: float) -> shapely.Geometry:
             parts.append(_penumbras_on_level_ground(occluders[is_blurred], radius[is_blurred], target_z, reach, eye))
         if not is_exact.all():
             low_occluders = Penumbras.of(occluders[~is_exact], radius[~is_exact])
-        _, solid = index.solids_at(shapely.points(as_xy(position)), reach)
+        _, solid = index.solids_around(position, reach)
         buries_targets = index.obstacles.height[solid] > sight.target_height
         parts.append(index.obstacles.shapes[solid[buries_targets]])
     if sight.terrain:

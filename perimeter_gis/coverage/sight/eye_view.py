@@ -9,6 +9,7 @@ import numpy as np
 
 from ...basics.arrays import Floats, Ints, Points, as_xy, expand_ranges, run_edges
 from ...solver.stretches import Stretches
+from .boxes import bounds_of_runs
 from .horizon import Horizon
 from .spans import Spans
 from .targets import TargetPieces
@@ -70,13 +71,12 @@ class View:
     @cached_property
     def boxes(self) -> Floats:
         """The bounds of each eye and its targets on the working plane, of shape (eyes, 4): west, south, east, north."""
-        start = as_xy(self.targets.start)
-        end = as_xy(self.targets.end)
         first, _ = run_edges(np.diff(self.targets.eye, prepend=-1) == 0)
         has_targets = self.targets.eye[first]
         relative = np.zeros((len(self.eyes), 4))
-        relative[has_targets, :2] = np.minimum(np.minimum.reduceat(np.minimum(start, end), first), 0)
-        relative[has_targets, 2:] = np.maximum(np.maximum.reduceat(np.maximum(start, end), first), 0)
+        of_targets = bounds_of_runs(self.targets.start, self.targets.end, first)
+        relative[has_targets, :2] = np.minimum(of_targets[:, :2], 0)
+        relative[has_targets, 2:] = np.maximum(of_targets[:, 2:], 0)
         return np.asarray(relative + np.tile(as_xy(self.eyes.position), 2))
 
 

@@ -9,6 +9,7 @@ import numpy as np
 import shapely
 
 from ...basics.arrays import Bools, Floats, Ints, Objects, Points, as_points, as_xy
+from ...basics.geometries import as_objects
 from ...crs.projection import OFF_THE_MAP
 from ...model.sensors import Sensors
 from .hidden_stretches import NO_DATA, SURFACE
@@ -122,17 +123,24 @@ def _highest_solid_over(obstacles: ObstacleIndex, position: Points, z: Floats) -
 def _nearest_outer_wall(obstacles: ObstacleIndex, position: Points, z: Floats, solid: Ints) -> Points:
     """The nearest way out of its solid for each eye. Solids that touch, and are higher than the eye, count as one."""
     shapes = obstacles.obstacles.shapes
-    blocks = shapes[solid]
-    eye, neighbour = _higher_solids(obstacles, position, z, 2 * DEEPEST_M)
-    for among_several in np.flatnonzero(np.bincount(eye) > 1):
-        blocks[among_several] = _welded(shapes[neighbour[eye == among_several]])
-    wall_to_eye = shapely.shortest_line(shapely.boundary(blocks), shapely.points(as_xy(position)))
-    return as_points(shapely.get_coordinates(wall_to_eye))[::2]
+    wall = _nearest_outline(shapes[solid], position)
+    # An eye that is deep in its own solid sees nothing, whatever that touches.
+    shallow = np.flatnonzero(np.abs(wall - position) <= DEEPEST_M + TOUCH)
+    eye, neighbour = _higher_solids(obstacles, position[shallow], z[shallow], 2 * DEEPEST_M)
+    among_several = np.flatnonzero(np.bincount(eye) > 1)
+    blocks = as_objects(_welded(shapes[neighbour[eye == one]]) for one in among_several)
+    wall[shallow[among_several]] = _nearest_outline(blocks, position[shallow[among_several]])
+    return wall
+
+
+def _nearest_outline(solids: Objects, position: Points) -> Points:
+    wall_to_eye = shapely.shortest_line(shapely.boundary(solids), shapely.points(as_xy(position)))
+    return as_points(shapely.get_coordinates(wall_to_eye)[::2])
 
 
 def _higher_solids(obstacles: ObstacleIndex, position: Points, z: Floats, distance: float) -> tuple[Ints, Ints]:
     """Pairs of an eye and a solid that is within a distance of it, and whose roof is above it."""
-    eye, solid = obstacles.solids_at(shapely.points(as_xy(position)), distance)
+    eye, solid = obstacles.solids_around(position, distance)
     is_higher = obstacles.roofs(solid) - TOUCH > z[eye]
     return eye[is_higher], solid[is_higher]
 

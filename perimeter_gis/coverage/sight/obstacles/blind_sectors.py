@@ -17,7 +17,7 @@ import math
 
 import numpy as np
 
-from ....basics.arrays import Bools, Ints, Points, expand_ranges
+from ....basics.arrays import Bools, Ints, Points, cross, expand_ranges
 from ....basics.geometries import distance_to_segments
 from ..spans import Spans
 from ..tolerances import ON_A_LINE, TALL
@@ -30,8 +30,14 @@ _CHORDS = 3
 
 def passes_through(edges: ObstacleEdges, edge: Ints, position: Points) -> Bools:
     """Whether each edge passes through a position in plan."""
-    distance = distance_to_segments(position, edges.start[edge], edges.end[edge])
-    return np.asarray(distance <= ON_A_LINE)
+    start = edges.start[edge]
+    end = edges.end[edge]
+    # Few edges are even in line with their position, and that is quicker to test.
+    step = end - start
+    passes = np.abs(cross(position - start, step)) <= 2 * ON_A_LINE * np.abs(step)
+    in_line = np.flatnonzero(passes)
+    passes[in_line] = distance_to_segments(position[in_line], start[in_line], end[in_line]) <= ON_A_LINE
+    return np.asarray(passes)
 
 
 def blind_sectors(edges: ObstacleEdges, edge: Ints, eye: Ints, position: Points) -> tuple[Spans, Ints]:

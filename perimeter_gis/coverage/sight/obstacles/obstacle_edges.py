@@ -38,13 +38,12 @@ class ObstacleEdges:
         last = np.repeat(last, edge_count)
 
         # The solid is on the left if its outer ring runs anticlockwise, and its courtyards clockwise.
-        twice_area = np.bincount(outline, cross(start - start[first], end - start[first]), len(outlines))
+        twice_area = np.bincount(outline, cross(start - start[first], end - start), len(outlines))
         is_backward = is_solid[obstacle] & ((twice_area > 0) == is_courtyard)
-        flips = is_backward[outline]
-        mirrored = first + last - np.arange(len(outline))
-        turned_start = np.where(flips, end[mirrored], start)
-        turned_end = np.where(flips, start[mirrored], end)
-        return ObstacleEdges(turned_start, turned_end, obstacle[outline], outline, first, last)
+        flipped = np.flatnonzero(is_backward[outline])
+        mirrored = first[flipped] + last[flipped] - flipped
+        start[flipped], end[flipped] = end[mirrored], start[mirrored]
+        return ObstacleEdges(start, end, obstacle[outline], outline, first, last)
 
     def __len__(self) -> int:
         return len(self.start)

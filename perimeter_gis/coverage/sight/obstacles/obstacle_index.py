@@ -8,6 +8,7 @@ import shapely
 from ....basics.arrays import Bools, Floats, Ints, Objects, Points, as_points, as_xy, expand_ranges
 from ....basics.geometries import POLYGON, diagonals
 from ....model.ground import Obstacles
+from ..boxes import bounds_of_runs
 from ..terrain.ground_mesh import GroundMesh
 from ..tolerances import ON_A_LINE, TALL
 from .obstacle_edges import ObstacleEdges
@@ -28,14 +29,13 @@ class ObstacleIndex:
         place_on_outline = np.arange(len(self.edges)) - self.edges.first
         self._run_first = np.flatnonzero(place_on_outline % _EDGES_PER_RUN == 0)
         self._run_stop = np.append(self._run_first[1:], len(self.edges))
-        start = as_xy(self.edges.start)
-        end = as_xy(self.edges.end)
-        south_west = np.minimum.reduceat(np.minimum(start, end), self._run_first)
-        north_east = np.maximum.reduceat(np.maximum(start, end), self._run_first)
+        bounds = bounds_of_runs(self.edges.start, self.edges.end, self._run_first)
+        south_west = bounds[:, :2]
+        north_east = bounds[:, 2:]
         self.run_centre: Points = as_points(south_west + north_east) / 2
         self.run_radius: Floats = np.abs(as_points(north_east - south_west)) / 2 + ON_A_LINE
         """With `run_centre`, a disc that holds each run."""
-        self._tree, self._solid_of_entry = self._build_tree(np.hstack([south_west, north_east]))
+        self._tree, self._solid_of_entry = self._build_tree(bounds)
 
         solids_after_the_runs = self._solid_of_entry[len(self._run_first) :]
         self._obstacle_of_entry = np.append(self.edges.obstacle[self._run_first], solids_after_the_runs)
@@ -72,12 +72,16 @@ class ObstacleIndex:
 
     def solids_at(self, geometries: Objects, distance: float) -> tuple[Ints, Ints]:
         """Pairs of a geometry and a solid that comes within a distance of it."""
-        geometry, entry = self._tree.query(diagonals(shapely.bounds(geometries), distance))
-        is_solid = self._solid_of_entry[entry] != _NO_SOLID
-        geometry = geometry[is_solid]
-        solid = self._solid_of_entry[entry[is_solid]]
+        geometry, solid = self._solids_in(shapely.bounds(geometries), distance)
         is_near = shapely.distance(geometries[geometry], self.obstacles.shapes[solid]) <= distance
         return geometry[is_near], solid[is_near]
+
+    def solids_around(self, points: Points, distance: float) -> tuple[Ints, Ints]:
+        """As `solids_at`. Making geometries is slow, so it is done only for the points that are near some solid."""
+        xy = as_xy(points)
+        point, solid = self._solids_in(np.hstack([xy, xy]), distance)
+        is_near = shapely.distance(shapely.points(xy[point]), self.obstacles.shapes[solid]) <= distance
+        return point[is_near], solid[is_near]
 
     def obstacles_at(self, points: Points, distance: Floats) -> tuple[Ints, Ints]:
         """Pairs of a point and a solid or wall that comes within that point's distance of it. Some may repeat."""
@@ -86,6 +90,13 @@ class ObstacleIndex:
         obstacle = self._obstacle_of_entry[entry]
         is_near = shapely.distance(shapely.points(xy[point]), self.obstacles.shapes[obstacle]) <= distance[point]
         return point[is_near], obstacle[is_near]
+
+    def _solids_in(self, boxes: Floats, margin: float) -> tuple[Ints, Ints]:
+        """Pairs of a box and a solid whose bounds come within a margin of it."""
+        box, entry = self._tree.query(diagonals(boxes, margin))
+        solid = self._solid_of_entry[entry]
+        is_solid = solid != _NO_SOLID
+        return box[is_solid], solid[is_solid]
 
     def _build_tree(self, run_bounds: Floats) -> tuple[shapely.STRtree, Ints]:
         """One tree of every run and then the solids, and the solid that each entry stands for.
