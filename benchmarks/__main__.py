@@ -34,6 +34,7 @@ TABLES = {
     "replanning": changes.replanning,
     "terrain": sight.on_terrain,
     "buildings": sight.among_buildings,
+    "long-range": sight.long_range_design,
     "design": designs.designs,
     "zooms": cameras.zooms,
     "bands": bands.bands,

@@ -6,12 +6,12 @@ silhouette edge of the terrain. The targets lie on straight pieces, so each occl
 Start reading at `line_of_sight`, which runs these steps. Some of the modules are in `obstacles` and `terrain`.
 
     where the eyes are          eyes
-    where the targets are       targets, buried, slivers
-    what each eye looks at      batches, eye_view, spans
+    where the targets are       targets, target_strips, buried, slivers
+    what each eye looks at      batches, threads, eye_view, spans
     what may be in the way      obstacle_index, obstacle_occluders, blind_sectors
-                                tiles, ground_mesh, ground_occluders
-    what can be passed over     horizon, bearing_index
-    what the rest hides         shadow_volumes, obstacle_shadows, radial_shadows
+                                tiles, tile_frames, ground_mesh, ground_occluders
+    what can be passed over     horizon, pyramid, ground_culling, facing, bearing_index
+    what the rest hides         shadow_volumes, ground_shadows, obstacle_shadows, radial_shadows
     and from a place in doubt   eye_discs, penumbras
     the answer                  hidden_stretches, shadow_cache, drawn_shadows
 

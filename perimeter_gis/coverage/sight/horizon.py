@@ -19,13 +19,14 @@ import numpy as np
 from ...basics.arrays import Bools, Floats, Ints, Points, expand_ranges
 from .pseudo_angles import MOST_STRETCH, pseudo_angle
 from .spans import Spans
-from .tolerances import NEAREST_M, TALL
+from .tolerances import TALL
 
 _BINS = 256
 """A power of two, so that `& _LAST_BIN` wraps a bin's number around the circle."""
 
 _LAST_BIN = _BINS - 1
 _FLOOR_LOG2 = np.log2(np.maximum(np.arange(_BINS + 1), 1)).astype(int)
+_NEAREST_M = 1e-9
 
 _ROUNDING = 1e-5
 """In radians, or as a share. It allows for single precision, which halves the work."""
@@ -35,10 +36,9 @@ class Horizon:
     """For each eye and bin of bearings, how far and how low its sight lines go."""
 
     def __init__(self, targets: Spans, eye_count: int) -> None:
-        extent = targets.extent
-        far = (1 + _ROUNDING) * extent.far
-        # The dip is the slope downward. Like the distance, it is bounded from above.
-        dip = _ROUNDING * np.abs(extent.least_slope) - extent.least_slope
+        far, dip = _farthest_and_deepest(targets)
+        far += _ROUNDING * far
+        dip += _ROUNDING * np.abs(dip)
 
         least, most = targets.bearings
         target, bin_number = expand_ranges(_bin(least), _bin(most) + 1)
@@ -54,7 +54,7 @@ class Horizon:
         `centre` and `top` are relative to the eye. `top` is not yet lowered by `fall` times the distance squared.
         """
         distance = np.abs(centre)
-        near = np.maximum(distance - radius, NEAREST_M)
+        near = np.maximum(distance - radius, _NEAREST_M)
         far = distance + radius
         # The tangent of the half angle that the disc fills is more than that angle, and quicker to find.
         half_angle = np.minimum(MOST_STRETCH * radius / np.sqrt(near * far), math.pi) + _ROUNDING
@@ -74,6 +74,17 @@ class Horizon:
         row = level * self._far.shape[1] + eye * _BINS
         second = first + count - (1 << level)
         return row + (first & _LAST_BIN), row + (second & _LAST_BIN)
+
+
+def _farthest_and_deepest(spans: Spans) -> tuple[Floats, Floats]:
+    """Upper bounds, all along each span, on its distance and on its dip: the slope of a sight line downward."""
+    to_start = np.maximum(np.abs(spans.start), _NEAREST_M)
+    to_end = np.maximum(np.abs(spans.end), _NEAREST_M)
+    dip = np.maximum(-spans.start_z / to_start, -spans.end_z / to_end)
+    # Between its ends a span comes nearer, by a factor of no less than the cosine of half the angle that it fills.
+    cosine = (spans.start * spans.end.conj()).real / (to_start * to_end)
+    half_cosine = np.sqrt(np.maximum((1 + cosine) / 2 - 1e-12, 1e-24))
+    return np.maximum(to_start, to_end), np.maximum(dip, dip / half_cosine)
 
 
 def _sparse_table(place: Ints, values: Floats, eye_count: int) -> Floats:

@@ -11,9 +11,6 @@ import numpy as np
 
 from ...basics.arrays import Bools, Floats, Ints, Points, cross
 from .pseudo_angles import pseudo_angle
-from .tolerances import NEAREST_M
-
-_ROUNDING = 1e-12
 
 
 @dataclass(frozen=True)
@@ -38,7 +35,7 @@ class Spans:
     def __len__(self) -> int:
         return len(self.eye)
 
-    def __getitem__(self, which: Ints | Bools) -> Spans:
+    def __getitem__(self, which: Ints | Bools | slice) -> Spans:
         return Spans(self.eye[which], self.start[which], self.end[which], self.start_z[which], self.end_z[which])
 
     def anticlockwise(self) -> Spans:
@@ -74,33 +71,3 @@ class Spans:
         wraps = wide[is_plainly_round | (is_anticlockwise == (at_start[wide] > at_end[wide]))]
         least[wraps], most[wraps] = most[wraps], least[wraps] + math.tau
         return least, most
-
-    @cached_property
-    def extent(self) -> Extent:
-        """Bounds that hold all along each span."""
-        to_start = np.maximum(np.abs(self.start), NEAREST_M)
-        to_end = np.maximum(np.abs(self.end), NEAREST_M)
-        # A span's distance sags below the straight interpolation between its ends, by a factor of no less than the
-        # cosine of half the angle that it fills.
-        cosine = (self.start * self.end.conj()).real / (to_start * to_end)
-        sag = np.sqrt(np.maximum((1 - _ROUNDING + cosine) / 2, _ROUNDING**2))
-        start_slope = self.start_z / to_start
-        end_slope = self.end_z / to_end
-        least_slope = np.minimum(start_slope, end_slope)
-        most_slope = np.maximum(start_slope, end_slope)
-        return Extent(
-            near=np.minimum(to_start, to_end) * sag,
-            far=np.maximum(to_start, to_end),
-            least_slope=np.minimum(least_slope, least_slope / sag),
-            most_slope=np.maximum(most_slope, most_slope / sag),
-        )
-
-
-@dataclass(frozen=True)
-class Extent:
-    """How near to its eye each span comes in plan and how far it goes, and the slopes of the sight lines to it."""
-
-    near: Floats
-    far: Floats
-    least_slope: Floats
-    most_slope: Floats

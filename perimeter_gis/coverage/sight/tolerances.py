@@ -6,9 +6,6 @@ TOUCH = 1e-4
 ON_A_LINE = 3e-4
 """What is this near a line in plan lies on it. This allows for the error of reprojecting both."""
 
-NEAREST_M = 1e-9
-"""Nothing counts as nearer to an eye than this, so that a distance can be divided by."""
-
 EDGE_ON_M2 = 1e-12
 """Twice the area between an eye and an edge, below which the edge fills no angle."""
 

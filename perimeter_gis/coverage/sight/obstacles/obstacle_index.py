@@ -33,8 +33,8 @@ class ObstacleIndex:
         south_west = bounds[:, :2]
         north_east = bounds[:, 2:]
         self.run_centre: Points = as_points(south_west + north_east) / 2
-        self.run_radius: Floats = np.abs(as_points(north_east - south_west)) / 2 + ON_A_LINE
-        """With `run_centre`, a disc that holds each run."""
+        self.run_radius: Floats = np.abs(as_points(north_east - south_west)) / 2 + 3 * ON_A_LINE
+        """With `run_centre`, a disc that holds each run, and every sight line that counts as grazing it."""
         self._tree, self._solid_of_entry = self._build_tree(bounds)
 
         solids_after_the_runs = self._solid_of_entry[len(self._run_first) :]

@@ -83,7 +83,7 @@ def facing_of(tiles: Tiles, eyes: Viewpoints, eye: Ints, block: Ints) -> Facing:
     rounding = _ROUNDING * (np.maximum(highest, -lowest) + 1)
     narrowest = np.minimum(width, depth).min(axis=0)
     doubt_of_the_slopes = (doubt_in_cells * (highest - lowest + rounding) + cells_away * rounding) / narrowest
-    doubt_of_the_curve = abs(eyes.fall) * cells_away * (BLOCK * tiles.pyramid.diagonal[slot]) ** 2
+    doubt_of_the_curve = eyes.fall * cells_away * (BLOCK * tiles.pyramid.diagonal[slot]) ** 2
     doubt = _single(doubt_of_the_slopes + doubt_of_the_curve)
     return Facing(
         corner=corner,

@@ -1,8 +1,8 @@
 """The edges of a mesh that can hide a target: its silhouette, and the rim of unknown ground.
 
-An edge is on the silhouette if the triangle on the eye's side of it faces the eye, and the other faces away. Behind such
-an edge the ground drops out of sight. What any other edge hides, a silhouette edge hides too, so an edge that is in
-doubt is kept: it costs a little time, and changes nothing.
+An edge is on the silhouette if the triangle on the eye's side of it faces the eye, and the other faces away. Behind
+such an edge the ground drops out of sight. What any other edge hides, a silhouette edge hides too, so an edge that is
+in doubt is kept: it costs a little time, and changes nothing.
 
     a---b     Each square tests the edges ab and ac, and its diagonal.
     |   |     Its other two sides are the ab and ac of its neighbours.

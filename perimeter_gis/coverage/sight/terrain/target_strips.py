@@ -34,7 +34,7 @@ class TargetStrips:
     def of(level: TargetPieces, pieces: TargetPieces, fall: float) -> TargetStrips:
         """`pieces` are those on known ground, and `level` the same targets before the terrain cut them up."""
         chainage = pieces.chainage
-        side = np.searchsorted(level.chainage.start, (chainage.start + chainage.end) / 2)
+        side = np.searchsorted(level.chainage.start, (chainage.start + chainage.end) / 2, side="right")
         follows_on = (np.diff(side) == 0) & (chainage.start[1:] - chainage.end[:-1] < _ROUNDING_M)
         side_first, side_last = run_edges(np.append(False, follows_on))
         place_on_side = np.arange(len(pieces)) - np.repeat(side_first, side_last + 1 - side_first)
@@ -50,7 +50,7 @@ class TargetStrips:
         chord_z = start_z[strip] + share * (end_z - start_z)[strip]
         over_the_chord = np.stack([pieces.start_z, pieces.end_z]) - chord_z
         # The curve of the earth bends a chord by the same amount for every eye.
-        margin = abs(fall) * length**2 / 4 + _ROUNDING_M
+        margin = fall * length**2 / 4 + _ROUNDING_M
         lowest = np.minimum.reduceat(over_the_chord.min(axis=0), first) - margin
         highest = np.maximum.reduceat(over_the_chord.max(axis=0), first) + margin
 
@@ -60,5 +60,5 @@ class TargetStrips:
 
     def height_over(self, parts: Stretches) -> Floats:
         """The `height` of the strip that holds each of some intervals."""
-        strip = np.searchsorted(self.floors.chainage.start, (parts.start + parts.end) / 2) - 1
+        strip = np.searchsorted(self.floors.chainage.start, (parts.start + parts.end) / 2, side="right") - 1
         return np.asarray(self.height[strip])

@@ -8,7 +8,7 @@ from ....basics.arrays import Floats, Ints, Points, cross
 from .pyramid import CORNERS
 
 _ROUNDING = 1e-6
-"""More than single precision loses, as a share."""
+"""More than the rounding of coordinates moves a corner, in cells."""
 
 
 class TileFrames:
