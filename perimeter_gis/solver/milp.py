@@ -32,13 +32,15 @@ def solve_milp(
     *,
     ceiling: float = math.inf,
     presolve: bool = True,
+    most_nodes: int | None = None,
 ) -> Answer:
     """Minimise `cost @ x` within the `rows`, with 0 <= x <= `most`, and x an integer where `whole` is flagged.
 
     `ceiling` is the cost of a solution that is known. The answer's bound is in the units of `cost`.
+    A search that stops at `most_nodes` gives the same answer each time, which one that stops at the deadline does not.
     """
     # The default relative gap of 1e-4 is no proof.
-    options = {"mip_rel_gap": 0, "presolve": presolve}
+    options = {"mip_rel_gap": 0, "presolve": presolve, "node_limit": most_nodes}
     has_gains = bool(np.any(cost < 0))
     coarse = Answer(Status.STOPPED)
     while True:

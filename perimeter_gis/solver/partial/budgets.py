@@ -53,10 +53,14 @@ class Longest:
 
 
 class PartialSearch:
-    """The questions that can be asked of one covering. A later one starts from what the earlier ones learnt."""
+    """The questions that can be asked of one covering. A later one starts from what the earlier ones learnt.
 
-    def __init__(self, covering: MaximalCovering) -> None:
+    Branch and cut stops after `most_nodes`, if that is given.
+    """
+
+    def __init__(self, covering: MaximalCovering, most_nodes: int | None = None) -> None:
         self._covering = covering
+        self._most_nodes = most_nodes
         self._cost = covering.problem.cost
         # What holds for every goal. The first relaxation is the one that each excess is measured from.
         self._relaxations: list[LagrangianBound] = []
@@ -166,7 +170,7 @@ class PartialSearch:
         if not core.problem.columns:
             self._raise_bound(self._objective)
             return
-        found, bound = branch_and_cut(core, goal, self._objective, deadline)
+        found, bound = branch_and_cut(core, goal, self._objective, deadline, self._most_nodes)
         if found is not None:
             self._offer(self._covering.problem.flags(core.problem.sensor[found]))
         self._raise_bound(min(bound, self._objective))

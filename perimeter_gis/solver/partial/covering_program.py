@@ -16,7 +16,7 @@ from .maximal_covering import Goal, MaximalCovering
 
 
 def branch_and_cut(
-    covering: MaximalCovering, goal: Goal, known: float, deadline: Deadline
+    covering: MaximalCovering, goal: Goal, known: float, deadline: Deadline, most_nodes: int | None = None
 ) -> tuple[Bools | None, float]:
     """The best plan found, if any, and a lower bound on the goal's objective. Some plan has the `known` objective."""
     problem = covering.problem
@@ -44,7 +44,9 @@ def branch_and_cut(
     bound = -np.inf
     while True:
         # On long runs of rows HiGHS's presolve takes many times longer than its search.
-        answer = solve_milp(objective, rows, most, is_integer, deadline, ceiling=ceiling, presolve=False)
+        answer = solve_milp(
+            objective, rows, most, is_integer, deadline, ceiling=ceiling, presolve=False, most_nodes=most_nodes
+        )
         if answer.x is None:
             return None, bound
         bound = max(bound, answer.bound + constant)
