@@ -22,7 +22,7 @@ from perimeter_gis.solver.methods.presolve import Presolved
 from perimeter_gis.solver.problem import Problem, Selection
 
 from .measure import cpu_seconds, print_table, seconds_text, with_worst
-from .workloads import ORIGIN, Workload, around, comb, shoreline, smooth_ring, wavy_ring
+from .workloads import ORIGIN, Workload, around, comb, harbour, shoreline, smooth_ring, wavy_ring
 
 
 def _gives_up(*_: object) -> None:
@@ -42,8 +42,10 @@ SWITCHES: dict[str, dict[str, object]] = {
     "presolve": {"exact.presolve": _no_presolve, "methods.direct.presolve": _no_presolve},
     "shortest path": {"methods.direct.is_network": lambda _: False},
     "labels on bit sets": {"tuning.BITSET_MOST_ENTRIES": 0},
-    "Lagrangian heuristic": {"tuning.TANGLED_LEAST_SPANS": math.inf},
-    "Lagrangian decomposition": {"tuning.LP_MOST_ENTRIES": math.inf},
+    "sifting": {"exact._suits_sifting": lambda _: False},
+    "diving": {"exact.dived": lambda problem, relaxed, known, deadline: known},
+    "beam search in cores": {"tuning.CORE_SIZES": ()},
+    "blocks": {"tuning.BLOCKS_GAP": math.inf},
     "rolling horizon": {"tuning.STAGE_ROWS": math.inf},
     "windows": {"methods.windows.Windows.prove": _gives_up},
     "label setting": {"tuning.LABELS_MOST_ENTRIES": 0},
@@ -98,8 +100,14 @@ CASES = [
     Case(
         "Governors Island, 20,000, 10 s",
         lambda seed: around(shoreline("governors_island"), 20_000, 100, seed),
-        ("Lagrangian decomposition",),
+        ("sifting",),
         {"time_limit": 10},
+    ),
+    Case(
+        "harbour, 30,000, 6 s",
+        lambda seed: around(harbour(20_000, seed), 30_000, 100, seed),
+        ("beam search in cores", "blocks"),
+        {"time_limit": 6},
     ),
     Case(
         "wavy ring, 400,000",
@@ -110,7 +118,7 @@ CASES = [
     Case(
         "comb of 40 teeth, 1,500, 5 s",
         lambda seed: around(comb(40, 600, 10), 1_500, 70, seed),
-        ("Lagrangian heuristic",),
+        ("sifting", "diving"),
         {"time_limit": 5},
     ),
 ]

@@ -8,9 +8,15 @@
 
 Any other component needs duals. It is *tangled* if its columns have many spans each, as along the teeth of a comb:
 
-| it is tangled                  | Lagrangian heuristic     | a good cover in hand, should the LP after it be late |
-| it has millions of entries     | Lagrangian decomposition | nearly the LP's bound, and a core of good columns   |
+| it is large, or tangled        | sifting, with PDHG       | nearly the LP's duals, long before simplex has them |
 | otherwise                      | LP, by rolling horizon   | the best duals, in time linear in the length        |
+
+A sifted component then gets a good cover and a close bound, in case the time ends before a proof. Any other does so
+once its windows have failed:
+
+| always                         | diving                   | a cover within a percent or so, in a moment         |
+| every row needs one column     | beam search in cores     | mostly the cheapest cover                           |
+| and the gap is still wide      | blocks                   | a bound above the LP's, as along dense piers        |
 
 The duals are then turned into a proof, by the first of these that succeeds. A *window* is a few rows around a place
 where the cover costs more than the duals account for. In a *creek*, sensors see both banks of a narrow inlet:
@@ -30,13 +36,15 @@ from ..basics.arrays import Bools, Floats
 from ..basics.progress import Deadline
 from . import tuning
 from .methods.bitset_labels import small_cover
-from .methods.core import solve_by_core
-from .methods.direct import close_gap, quick_cover, rounded
+from .methods.blocks import bound_by_blocks
+from .methods.core import dived, improved_in_cores
+from .methods.direct import close_gap, quick_cover
 from .methods.integer_program import branch_and_cut
+from .methods.lagrangian_decomposition import LagrangianDecomposition
 from .methods.presolve import components, presolve, without_exorbitant
 from .methods.rolling_horizon import rolling_relaxation
 from .methods.shortest_path import path_bound, path_cover
-from .methods.subgradient import lagrangian_heuristic
+from .methods.sifting import sifted_relaxation
 from .methods.windows import Certificate, Windows
 from .problem import Incumbent, Problem, Relaxation, Selection
 
@@ -95,50 +103,63 @@ def exact_cover(problem: Problem, liked: Bools | None, deadline: Deadline) -> tu
 
 def _cover_with_duals(part: Problem, liked: Bools | None, warm_start: WarmStart, deadline: Deadline) -> Selection:
     """Duals, then windows, then if need be a search of all the columns that could still matter."""
+    is_sifted = _suits_sifting(part)
     relaxed: Relaxation | None
     incumbent = None
-    is_decomposed = _suits_decomposition(part)
-    if is_decomposed:
-        relaxed, incumbent = solve_by_core(part, deadline)
-    else:
-        if _is_tangled(part):
-            incumbent = lagrangian_heuristic(part, deadline.portion(tuning.TIME_FOR_THE_HEURISTIC))
-        relaxed = rolling_relaxation(part, deadline)
-    if relaxed is None:
-        known, bound = incumbent or (path_cover(part), path_bound(part))
-        return branch_and_cut(part, known, bound, deadline)
+    if is_sifted:
+        relaxed, incumbent = _by_sifting(part, deadline)
+    elif (relaxed := rolling_relaxation(part, deadline)) is None:
+        return branch_and_cut(part, path_cover(part), path_bound(part), deadline)
     duals = relaxed.duals
     warm_start.duals[part.row] = duals
 
     certificate = None if liked is None else _repaired(part, duals, liked, deadline)
     if certificate is None:
-        # A decomposed component is too large for the later steps to finish, so its windows get all the time.
-        time = deadline if is_decomposed else deadline.portion(tuning.TIME_FOR_WINDOWS)
+        # A sifted component is too large for the later steps to finish, so its windows get all the time.
+        time = deadline if is_sifted else deadline.portion(tuning.TIME_FOR_WINDOWS)
         certificate = Windows(part, duals, relaxed.x).prove(time)
     if certificate and certificate.is_closed:
         warm_start.window[part.row] = certificate.window
         return part.optimum(certificate.chosen)
 
-    # No bound is needed yet, since `close_gap` gets one from the duals.
-    known, bound = incumbent or (path_cover(part), 0.0)
+    known, bound = incumbent or _near(part, relaxed, path_cover(part), part.dual_bound(duals), deadline)
     if certificate:
         known = part.cheaper(certificate.chosen, known)
         bound = max(bound, part.cost_of(certificate.chosen) - certificate.gap)
-    else:
-        known = part.cheaper(rounded(part, relaxed.x), known)
-        # The decomposition's duals were too poor for windows, so the LP is tried after all, for this search alone.
-        if is_decomposed and (better := rolling_relaxation(part, deadline.portion(tuning.TIME_FOR_A_LATE_LP))):
-            duals = better.duals
     return close_gap(part, duals, Incumbent(known, bound), deadline)
 
 
-def _is_tangled(part: Problem) -> bool:
-    """Whether columns have many spans each, as on a comb. Shortest paths then give poor covers."""
-    return len(part.first) > max(tuning.TANGLED_SPANS_A_COLUMN * part.columns, tuning.TANGLED_LEAST_SPANS)
+def _suits_sifting(part: Problem) -> bool:
+    """Whether the simplex method would be slow: the matrix is large, or its columns have many spans each."""
+    is_tangled = len(part.first) > max(tuning.TANGLED_SPANS_A_COLUMN * part.columns, tuning.TANGLED_LEAST_SPANS)
+    is_dense = part.entries > max(tuning.DENSE_ROWS_A_COLUMN * part.columns, tuning.DENSE_MOST_ENTRIES)
+    is_large = is_dense or part.entries > tuning.LP_MOST_ENTRIES
+    return is_tangled or (is_large and part.needs_one_each)
 
 
-def _suits_decomposition(part: Problem) -> bool:
-    return part.entries > tuning.LP_MOST_ENTRIES and part.needs_one_each and not _is_tangled(part)
+def _by_sifting(part: Problem, deadline: Deadline) -> tuple[Relaxation, Incumbent]:
+    """What windows can start from in place of the LP's exact solution, and a good cover with a bound."""
+    known = path_cover(part)
+    sifted = sifted_relaxation(part, known, deadline.portion(tuning.TIME_FOR_SIFTING))
+    if not part.needs_one_each:
+        bound = max(part.dual_bound(sifted.duals), path_bound(part))
+        return sifted, _near(part, sifted, known, bound, deadline)
+    # Windows need duals that are exact where the LP is whole. A shortest path makes them so.
+    paths = LagrangianDecomposition(part, sifted.duals).paths()
+    incumbent = _near(part, sifted, known, paths.bound, deadline)
+    return Relaxation(incumbent.chosen.astype(float), paths.duals), incumbent
+
+
+def _near(part: Problem, relaxed: Relaxation, known: Bools, bound: float, deadline: Deadline) -> Incumbent:
+    """A cover and a `bound` that are at least as good as the `known` ones, from a solution of the LP."""
+    known = dived(part, relaxed, known, deadline)
+    if not part.needs_one_each:
+        return Incumbent(known, bound)
+    enough = bound * (1 + tuning.CORE_GAP)
+    known = improved_in_cores(part, relaxed, known, enough, deadline.portion(tuning.TIME_FOR_CORES))
+    if part.cost_of(known) > bound * (1 + tuning.BLOCKS_GAP):
+        bound = max(bound, bound_by_blocks(part, relaxed.duals, known, deadline.portion(tuning.TIME_FOR_BLOCKS)))
+    return Incumbent(known, bound)
 
 
 def _repaired(part: Problem, duals: Floats, liked: Bools, deadline: Deadline) -> Certificate | None:

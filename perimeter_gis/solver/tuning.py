@@ -62,25 +62,14 @@ BLOCKS_GAP = 2e-3
 BLOCK_COLUMNS = 25
 """The columns of a cover in each block. More lose less at the cuts, and make far more labels."""
 
-# Full cover: Lagrangian decomposition, and its core problem. A *unit* is the median cost of a column.
+# Lagrangian decomposition
 
-DECOMPOSITION_STEPS = 60
-"""Each costs two shortest paths, and brings the bound nearer the LP's."""
-DECOMPOSITION_FIRST_STEP = 0.06
-DECOMPOSITION_LAST_STEP = 0.002
-"""Step sizes, in units. Long steps gain quickly at first, and short ones settle nearer the best bound."""
 DECOMPOSITION_MOMENTUM = 0.5
 """The share of the last direction that is kept. More damps zigzags, and overshoots."""
 DECOMPOSITION_LEVELLING = 0.05
 """How fast a column's spans are pulled to equal slack. More helps spans far from the path, and unsettles the rest."""
-CORE_REDUCED_COST = 0.06
-CORE_LARGEST_SHARE = 0.15
-"""The core has the columns within so many units, up to this share of all. A larger one is better, and slower."""
-CORE_SECONDS = 6.0
-CORE_TIME_SHARES = (0.4, 0.85)
-"""The core gets these seconds, held within these shares of the time left. More favours the cover over the bound."""
 
-# Full cover: subgradient ascent
+# Subgradient ascent
 
 SUBGRADIENT_STEPS = 400
 """Steps in one ascent. More raise the bound, ever more slowly."""
@@ -89,14 +78,8 @@ SUBGRADIENT_PATIENCE = 12
 """The step size is halved after this many steps without a gain. Less ends sooner, at a lower bound."""
 SUBGRADIENT_MOMENTUM = 0.7
 """The share of the last direction that is kept. More damps zigzags, and overshoots."""
-GREEDY_ROUNDS = 3
-"""Ascents, each followed by a greedy cover. More give more chances of a good cover, and less time for each."""
-GREEDY_BATCH_SHARE = 0.02
-"""The share of the columns that a greedy pass may take at once. More is quicker, and less greedy."""
-GREEDY_BASE_WORTH = 0.05
-"""What any row is worth beyond its dual, over the mean dual. More favours long columns over the duals' advice."""
 
-# Full cover: label setting
+# Full cover: label setting. A *unit* is the median cost of a column.
 
 BITSET_MOST_ENTRIES = 8_000
 BITSET_MOST_LABELS = 150
@@ -133,15 +116,11 @@ HOPS_TO_REOPTIMISE = 5
 # Full cover: shares of the time that is left. More for a step leaves less for those after it, should it fail.
 
 TIME_FOR_A_COMPONENT = 0.5
-TIME_FOR_THE_HEURISTIC = 0.4
-TIME_FOR_AN_ASCENT = 0.4
-TIME_FOR_DECOMPOSITION = 0.3
 TIME_FOR_SIFTING = 0.5
 TIME_FOR_CORES = 0.6
 TIME_FOR_BLOCKS = 0.8
 TIME_FOR_A_WARM_START = 0.25
 TIME_FOR_WINDOWS = 0.7
-TIME_FOR_A_LATE_LP = 0.5
 TIME_FOR_LABELS = 0.7
 
 # Full cover: where HiGHS runs

@@ -70,7 +70,9 @@ def test_no_cover_with_a_column_costs_less_than_its_slack_says(seed):
     """A column may be needed for one bank while its run of the other lies within another's."""
     problem, matrix, _ = creek(seed, 30, 50)
     shared = LagrangianDecomposition(problem)
-    paths = shared.settled(30, Deadline())
+    for stride in np.geomspace(0.06, 0.002, 30):
+        shared.step(shared.paths(), stride)
+    paths = shared.paths()
     assert (problem.column_sums(paths.duals) <= problem.cost + 1e-9).all()
     for column, slack in enumerate(shared.reduced_costs(paths)):
         assert paths.bound + slack <= least_cost(matrix, problem.cost, np.arange(problem.columns) == column) + 1e-6

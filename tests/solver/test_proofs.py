@@ -12,10 +12,9 @@ import scipy.optimize
 import perimeter_gis as pg
 from perimeter_gis.basics.progress import Deadline
 from perimeter_gis.solver import tuning
-from perimeter_gis.solver.exact import WarmStart, _cover_with_duals, exact_cover
+from perimeter_gis.solver.exact import WarmStart, _by_sifting, _cover_with_duals, exact_cover
 from perimeter_gis.solver.methods.integer_program import branch_and_cut
 from perimeter_gis.solver.methods.shortest_path import network_cover, path_cover
-from perimeter_gis.solver.methods.subgradient import lagrangian_heuristic
 from perimeter_gis.solver.methods.ties import leaves_no_room
 from perimeter_gis.solver.partial.budgets import PartialSearch
 from perimeter_gis.solver.problem import Problem, Selection
@@ -226,7 +225,7 @@ def test_quick_estimates_and_hurried_rings_keep_true_bounds(seed):
     rng = np.random.default_rng(seed)
     ring, tangle = random_problem(rng, 60, 200, 0, longest=30), random_problem(rng, 60, 80, 0.7)
     assert network_cover(ring[0], Deadline(-9)).bound <= least(*ring) * (1 + 1e-9)
-    assert lagrangian_heuristic(tangle[0], Deadline())[1] <= least(*tangle) * (1 + 1e-9)
+    assert _by_sifting(tangle[0], Deadline())[1].bound <= least(*tangle) * (1 + 1e-9)
 
 
 def test_a_cheap_sensor_that_comes_online_is_not_hidden_by_an_old_proof():

@@ -27,7 +27,7 @@ from ...basics.progress import Deadline
 from .. import tuning
 from ..problem import Incumbent, Problem
 from .label_pool import LabelPool, Options
-from .presolve import implied_rows
+from .presolve import without_implied_rows
 
 _ROUNDING = 1e-11
 _SMOOTHING_PASSES = 4
@@ -82,10 +82,8 @@ def cover_by_labels(problem: Problem, duals: Floats, known: Bools, deadline: Dea
         affordable = reduced_cost <= excess
         if not problem.is_covered_by(affordable):
             return Labels(dropped=np.inf)
-        core = problem.restricted(affordable)
-        # A row with a dual has to stay, or the excess would be miscounted.
-        core = core.restricted(rows=~implied_rows(core) | (duals > 0))
-        labels = label_setting(core, duals[core.row], excess, room, deadline)
+        core, core_duals = without_implied_rows(problem.restricted(affordable), duals)
+        labels = label_setting(core, core_duals, excess, room, deadline)
         if len(labels.spent) and labels.spent[0] < problem.cost_of(known):
             known = problem.flags(core.sensor[labels.columns(0)])
         return labels
@@ -110,6 +108,17 @@ def cover_by_labels(problem: Problem, duals: Floats, known: Bools, deadline: Dea
         growth = tuning.EXCESS_GROWTH_WHEN_CROWDED if is_crowded else tuning.EXCESS_GROWTH
         allowed = max(allowed * growth, 100 * noise)
     return Incumbent(known, min(bound, problem.cost_of(known)))
+
+
+def beam_cover(problem: Problem, duals: Floats, known: Bools, deadline: Deadline) -> Bools:
+    """A cover no dearer than the `known` one, from one pass with little room: a beam search."""
+    problem, duals = without_implied_rows(problem.renamed(), duals)
+    duals = _made_feasible(problem, duals)
+    known_excess = problem.cost_of(known[problem.sensor]) - float(duals.sum())
+    labels = label_setting(problem, duals, known_excess, tuning.SCOUT_LABELS, deadline)
+    if not len(labels.spent):
+        return known
+    return np.isin(np.arange(len(known)), problem.sensor[labels.columns(0)])
 
 
 def label_setting(

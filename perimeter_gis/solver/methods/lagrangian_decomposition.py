@@ -13,7 +13,6 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...basics.arrays import Floats, Ints
-from ...basics.progress import Deadline
 from .. import tuning
 from ..problem import Problem
 from .shortest_path import Network, split_costs
@@ -38,12 +37,15 @@ class Paths:
 
 
 class LagrangianDecomposition:
-    """The shares of the costs, and the steps that improve them. `unit` is the cost of a usual column."""
+    """The shares of the costs, and the steps that improve them. `unit` is the cost of a usual column.
 
-    def __init__(self, problem: Problem) -> None:
+    The first shares are in proportion to the spans' rows, or to any `duals`. Those of the LP give its bound at once.
+    """
+
+    def __init__(self, problem: Problem, duals: Floats | None = None) -> None:
         self.problem = problem
         self.unit = float(np.median(problem.cost[problem.cost > 0])) if problem.cost.any() else 1.0
-        self._shares = split_costs(problem)
+        self._shares = split_costs(problem, duals)
         self._spans_of_column = np.bincount(problem.column)
         # Only a span whose column has others can trade cost with them.
         self._trading = np.flatnonzero(self._spans_of_column[problem.column] > 1)
@@ -95,14 +97,6 @@ class LagrangianDecomposition:
         shares = np.maximum(self._shares[self._trading] + step_size * self._direction - levelling, _LEAST_SHARE)
         # The bound is true only while a column's shares add up to its cost.
         self._shares[self._trading] = shares / np.bincount(column, shares)[column] * self.problem.cost[column]
-
-    def settled(self, steps: int, deadline: Deadline) -> Paths:
-        """The paths after some ever shorter steps."""
-        for stride in np.geomspace(tuning.DECOMPOSITION_FIRST_STEP, tuning.DECOMPOSITION_LAST_STEP, steps):
-            if not self.has_choices or deadline.passed():
-                break
-            self.step(self.paths(), stride)
-        return self.paths()
 
     def taken(self, paths: Paths) -> Floats:
         """For each column, the fraction of its spans that are on the path."""

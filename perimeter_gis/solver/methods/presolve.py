@@ -85,6 +85,24 @@ def _sole_columns(problem: Problem) -> tuple[Ints, Ints]:
 
 def implied_rows(problem: Problem) -> Bools:
     """Rows that lie in every column of a neighbour that needs as much, and so are covered with it."""
+    by_next, by_previous = _implied_by_neighbours(problem)
+    return by_next | by_previous
+
+
+def without_implied_rows(problem: Problem, duals: Floats) -> tuple[Problem, Floats]:
+    """The rows that no neighbour implies, and their duals, with those of the rows that they imply added.
+
+    A dual that moves so is in no more columns than before. So feasible duals stay feasible, and keep their sum.
+    """
+    by_next, by_previous = _implied_by_neighbours(problem)
+    is_kept = ~(by_next | by_previous)
+    # For each row, the number among the kept rows of the last one at or before it, or else of the next.
+    heir = np.cumsum(is_kept) - 1 + by_next
+    return problem.restricted(rows=is_kept), np.bincount(heir, duals, is_kept.sum())
+
+
+def _implied_by_neighbours(problem: Problem) -> tuple[Bools, Bools]:
+    """For each row, whether the next row implies it, and whether the previous one does."""
     # Each array has one item for each boundary between two rows.
     a_span_starts = np.bincount(problem.first, minlength=problem.rows + 1)[1:-1] > 0
     a_span_stops = np.bincount(problem.stop, minlength=problem.rows + 1)[1:-1] > 0
@@ -92,8 +110,7 @@ def implied_rows(problem: Problem) -> Bools:
     implied_by_next = ~a_span_starts & (rise_in_need >= 0)
     # Two equal rows imply each other, and one of them has to stay.
     implied_by_previous = ~a_span_stops & (rise_in_need <= 0) & ~implied_by_next
-    implied: Bools = np.append(implied_by_next, False) | np.append(False, implied_by_previous)
-    return implied[: problem.rows]
+    return np.append(implied_by_next, False)[: problem.rows], np.append(False, implied_by_previous)[: problem.rows]
 
 
 def dominators(problem: Problem) -> Ints:

@@ -109,11 +109,15 @@ def path_duals(problem: Problem) -> Floats:
     return np.diff(distance)
 
 
-def split_costs(problem: Problem) -> Floats:
-    """For each span, a share of its column's cost in proportion to its rows."""
-    rows_of_span = problem.stop - problem.first
-    rows_of_column = np.bincount(problem.column, rows_of_span)
-    return np.asarray(problem.cost[problem.column] * (rows_of_span / rows_of_column[problem.column]))
+def split_costs(problem: Problem, duals: Floats | None = None) -> Floats:
+    """For each span, a share of its column's cost in proportion to its rows, or to their `duals`."""
+    size = (problem.stop - problem.first).astype(float)
+    if duals is not None and duals.any():
+        running = np.append(0, np.cumsum(duals))
+        # The rows still decide among spans that have no duals.
+        size = running[problem.stop] - running[problem.first] + 1e-9 * duals.mean() * size
+    size_of_column = np.bincount(problem.column, size)
+    return np.asarray(problem.cost[problem.column] * (size / size_of_column[problem.column]))
 
 
 def _ring_cover(problem: Problem, deadline: Deadline) -> Selection:
