@@ -100,7 +100,9 @@ def _parameters(option: options.Option, sensors: str) -> list[Any]:
     if option.kind == "raster":
         return [explained(QgsProcessingParameterRasterLayer(name, label, None, True), option.help)]
     if option.kind in _LEAST:
-        number = Number(name, label, option.default, _LEAST[option.kind], whole=option.kind == "count")
+        # A dialog passes what it shows, and a design uses up a limit that it is given.
+        shown = None if option.name == "time_limit" else option.default
+        number = Number(name, label, shown, _LEAST[option.kind], whole=option.kind == "count")
         return [explained(number, option.meaning)]
     if option.kind == "flag":
         return [explained(QgsProcessingParameterBoolean(name, label, False), option.help)]

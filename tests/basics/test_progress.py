@@ -1,9 +1,12 @@
 """A stop makes every deadline pass, once there is a plan to keep."""
 
 import numpy as np
+import pandas
 
+import perimeter_gis as pg
 from perimeter_gis.basics.progress import Deadline, Progress, Stoppable
 from perimeter_gis.solver.methods.integer_program import branch_and_cut
+from tests import sites
 from tests.solver.test_stopping import endless
 
 
@@ -48,3 +51,14 @@ def test_a_stop_ends_highs_and_keeps_the_known_cover():
     progress.found_plan()
     found = branch_and_cut(endless(), np.ones(81, bool), 0.0, Deadline(progress=progress))
     assert found.bound < 61 <= found.cost <= 81
+
+
+def test_a_design_stopped_at_its_first_plan_is_sound():
+    """Each post sees 2 x 25 m of the fence, so 200 m take four of them, at 5 + 100 each."""
+    run = Stoppable(lambda *_: run.stop() or None)
+    catalogue = pandas.DataFrame({"model": ["dome"], "cost": [5.0], "range": [25.0], "height": [1.0]})
+    plan = pg.design(sites.fence(200), catalogue, setback=0, spacing=5, mount_cost=100, progress=run)
+    assert run.stopped_at < np.inf
+    assert plan.status == "covered"
+    assert plan.lower_bound <= 420 <= plan.cost
+    assert plan.cost == 420 if plan.optimal else "stopped on request" in plan.warnings[-1]

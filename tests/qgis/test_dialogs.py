@@ -80,6 +80,12 @@ def test_detail_is_a_level_of_the_list_or_any_density(qgis, tmp_path, given, den
     assert pg.read_plan(tmp_path / "plan.gpkg")._record.options["detail"] == density
 
 
+def test_a_dialog_gives_no_time_limit_of_its_own(qgis):
+    limit = qgis.catalogue()["design"]["parameters"]["TIME_LIMIT"]
+    assert (limit["default"], limit["optional"]) == (None, True)
+    assert "Default: 60." in limit["help"]
+
+
 def test_two_details_are_refused(qgis):
     with pytest.raises(RunFailed, match=r"\[DETAIL_LEVEL\] and .*\[DETAIL\] are both given"):
         solve(qgis, fence(), three_sensors(), DETAIL=100, DETAIL_LEVEL=0)
