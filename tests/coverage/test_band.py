@@ -145,3 +145,11 @@ def test_a_corner_of_several_close_vertices_keeps_its_whole_fan(radius):
     gaps = pg.solve(layer(site), sensors_at([(50, 50)], range=75), band_outside=5).gaps
     corners = shapely.points(ORIGIN + np.array([(0, 0), (100, 0), (100, 100), (0, 100)]))
     assert (shapely.distance(corners, gaps.geometry.to_numpy()[:, None]).min(axis=0) < 0.3).all()
+
+
+@pytest.mark.parametrize("radius", [0.0002, 0.0005, 0.002])
+@pytest.mark.parametrize(("reach", "status"), [(75.69, "partial"), (75.75, "covered")])
+def test_a_corner_of_hundreds_of_slight_turns_keeps_its_whole_fan(radius, reach, status):
+    """The fans reach 75.71 m from the sensor. A range of 75.69 m misses over 80 cm of each arc, and nothing else."""
+    site = shapely.box(radius, radius, 100 - radius, 100 - radius).buffer(radius, quad_segs=200)
+    assert pg.solve(layer(site), sensors_at([(50, 50)], range=reach), band_outside=5).status == status

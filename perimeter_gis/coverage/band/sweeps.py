@@ -15,7 +15,7 @@ from .band_widths import Widths
 
 SHORTEST_M = 1e-6
 SLIGHTEST_ARC_M = 0.05
-"""A corner whose fan would be narrower has none."""
+"""A corner whose fan would be narrower has none, unless the next corner is within a millimetre."""
 
 _CHAINAGE_PER_ARC = SMALLEST_GAP / SLIGHTEST_ARC_M
 """So that an unseen part of a fan is a gap, unless it is too slight to matter."""
@@ -183,7 +183,10 @@ def _fans(sides: Sides, widths: Widths) -> _Fans:
         sides.width_at(widths, before, segments.until[before] - SHORTEST_M, inside),
         sides.width_at(widths, after, segments.at + SHORTEST_M, inside),
     )
-    corner = np.flatnonzero(np.abs(turn) * width > SLIGHTEST_ARC_M)
+    # Slight turns add up. Each may go without a fan only if the sides beside it have the chainage to stand for one.
+    length = segments.until - segments.at
+    slightest = np.minimum(np.minimum(length, length[before]) / _CHAINAGE_PER_ARC, SLIGHTEST_ARC_M)
+    corner = np.flatnonzero(np.abs(turn) * width > slightest)
     seam = np.intersect1d(corner, first, assume_unique=True)
     turn[seam] /= 2
     midway = direction.copy()
