@@ -31,7 +31,9 @@ def test_what_the_bar_says(profile, archive, tmp_path):
         "idle option": {"TERRAIN_FILL": 0},
         "trees": {"OBSTACLES": [SHED, points([(60, 9), (70, 9)])]},
     }
-    asked = {"inside": str(INSIDE), "runs": {name: site | given for name, given in runs.items()}}
+    plans = {name: ("perimeter:solve", site | given) for name, given in runs.items()}
+    studies = {name: (f"perimeter:{name}", site) for name in ("stress", "tradeoff")}
+    asked = {"inside": str(INSIDE), "runs": plans | studies}
     (tmp_path / "asked.json").write_text(json.dumps(asked))
     said = Profile(tmp_path / "home", archive).visit(tmp_path, "message_bar.py")
     assert "broke" not in said, said["broke"]
@@ -40,6 +42,7 @@ def test_what_the_bar_says(profile, archive, tmp_path):
     assert said["neither"]["text"] == f"{COVERED} This assumes open, level ground."
     assert said["obstacles"]["text"] == f"{COVERED} This assumes level ground."
     assert said["terrain"]["text"] == f"{COVERED} This assumes open ground."
+    assert all(said[name]["text"].endswith("This assumes open, level ground.") for name in studies)
     assert said["both"]["text"] == COVERED
     assert "For 40.0 m of the gaps the terrain is missing." in said["short terrain"]["text"]
     assert '"Height of missing ground (m)" has no effect without "Terrain"' in said["idle option"]["text"]

@@ -28,7 +28,7 @@ from ..table import Table
 from ..worker import Report, run_on_worker
 
 ICON = str(Path(__file__).parent.parent / "icon.svg")
-_WARNINGS_IN_THE_BAR = 3
+_WARNINGS_IN_THE_BAR = 6
 _LETTERS_OF_A_WARNING = 130
 
 # What to say for the library's options that an algorithm may not have.
@@ -269,4 +269,5 @@ def _in_short(warnings: list[str]) -> list[str]:
     sentences = [re.split(r"(?<=\.) (?=[A-Z])", warning)[0] for warning in warnings[:_WARNINGS_IN_THE_BAR]]
     short = [textwrap.shorten(sentence, _LETTERS_OF_A_WARNING, placeholder="…") for sentence in sentences]
     more = len(warnings) - len(short)
-    return [f"Note: {text}" for text in short] + [f"The log has {more:,} more."] * (more > 0)
+    notes = [f"Note: {text}" for text in short]
+    return [*notes, f"The log has {more:,} more."] if more else notes

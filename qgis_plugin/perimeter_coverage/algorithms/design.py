@@ -28,7 +28,7 @@ class Design(Solve):
         "<b>Mounts.</b> Points such as lamp posts, or lines and polygons to fill. Left empty, they stand on a line "
         "inside the perimeter. Give the sensors that are there already to fill only their gaps.",
         DEMAND_HELP,
-        "<b>Time.</b> The search takes up to a minute. Stop it sooner, and you keep the best design so far.",
+        "<b>Time.</b> The search may take a minute. Stop it sooner, and you keep the best design so far.",
         "The perimeter is never shrunk. What no mount can see is a gap, which says why.",
     )
     PAGE = "guides/design"

@@ -13,7 +13,7 @@ from ..hooks import Verdict
 from ..library import layers, module, pg
 from ..sinks import Sink
 from .base import Algorithm, Findings
-from .solve import PLAN_SINKS, SENSOR_HELP, plan_findings, plan_outputs, planning_parameters
+from .solve import PLAN_SINKS, SENSOR_HELP, plan_findings, plan_outputs, planning_parameters, with_caveats
 
 
 class Replay(Algorithm):
@@ -53,7 +53,7 @@ class Replay(Algorithm):
         said = f"{(log['status'] != 'covered').sum():,} of {len(log):,} steps are not covered"
         if replay.plan.exempt_m:
             said += f", and {module('basics.wording').metres(replay.plan.exempt_m)} are exempt"
-        headline = f"{said}. Step through them in the Temporal Controller."
+        headline = with_caveats(f"{said}. Step through them in the Temporal Controller.", replay.plan._record)
         verdict = Verdict(
             f"Replay: {said}", headline, str(replay), all_is_well, times=list(replay._edges.to_pydatetime())
         )

@@ -103,6 +103,11 @@ def plan_outputs(prefix: str = "") -> list[Any]:
     return [kind(name, prefix + label) for name, (kind, label) in _FIGURES.items()]
 
 
+def with_caveats(headline: str, record: Any) -> str:
+    """A result in a line, and then what it would mislead without."""
+    return " ".join([headline, *module("model.words.captions").caveats(record)])
+
+
 def plan_findings(plan: Plan) -> Findings:
     """A plan's figures, and the library's words for it."""
     values = {name: getattr(plan, name.lower()) for name in _FIGURES}
@@ -111,8 +116,7 @@ def plan_findings(plan: Plan) -> Findings:
     proof = ", as it stands" if is_checked else "" if plan.optimal else ", not proven"
     name = f"{captions.status_text(record).capitalize()}, cost {plan.cost:,.10g}{proof}"
     is_well = plan.status == "covered" and (plan.optimal or is_checked)
-    cost = f"Cost {captions.cost_and_proof(record)}."
-    headline = " ".join([captions.headline(record), cost, *captions.caveats(record)])
+    headline = with_caveats(f"{captions.headline(record)} Cost {captions.cost_and_proof(record)}.", record)
     facts = "\n".join(f"{one}: {value}" for one, value in captions.facts(record))
     verdict = Verdict(name, headline, str(plan), is_well, record.about.title, facts)
     return Findings.from_verdict(values, verdict, plan.warnings)

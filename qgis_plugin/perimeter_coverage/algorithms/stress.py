@@ -15,7 +15,7 @@ from ..request import Request
 from ..requirements import PICTURE_FLOORS, complaint
 from ..sinks import Sink
 from .base import Algorithm, Findings
-from .solve import SENSOR_HELP, plan_findings, plan_outputs, planning_parameters
+from .solve import SENSOR_HELP, plan_findings, plan_outputs, planning_parameters, with_caveats
 
 _PICTURE_FORMATS = "PNG files (*.png);;SVG files (*.svg);;PDF files (*.pdf)"
 
@@ -62,7 +62,8 @@ class Stress(Algorithm):
         opening = int(test._opens.sum())
         said = f"{opening:,} of {len(test.table):,} scenarios open a gap"
         status = module("model.words.captions").status_text(plan._record)
-        verdict = Verdict(f"Stress test: {said}", f"{said}. The plan itself is {status}.", str(test), all_is_well)
+        headline = with_caveats(f"{said}. The plan itself is {status}.", plan._record)
+        verdict = Verdict(f"Stress test: {said}", headline, str(test), all_is_well)
         return test, Findings.from_verdict(values, verdict, plan.warnings)
 
 

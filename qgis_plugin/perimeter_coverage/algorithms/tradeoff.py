@@ -12,7 +12,7 @@ from ..library import pg
 from ..request import Request
 from ..sinks import Sink
 from .base import Algorithm, Findings
-from .solve import SENSOR_HELP, planning_parameters
+from .solve import SENSOR_HELP, planning_parameters, with_caveats
 from .stress import picture_of, picture_parameter
 
 
@@ -48,5 +48,6 @@ class Tradeoff(Algorithm):
             curve.to_file(picture)
         table = curve.table.assign(selected=curve.table["selected"].map("; ".join))
         values = {"PICTURE": picture} if picture else {}
-        verdict = Verdict(self.TITLE, str(curve).partition("\n\n")[0].replace("\n", " "), str(curve), True)
+        opening = str(curve).partition("\n\n")[0].replace("\n", " ")
+        verdict = Verdict(self.TITLE, with_caveats(opening, curve._record), str(curve), True)
         return SimpleNamespace(table=table), Findings.from_verdict(values, verdict, curve.warnings)

@@ -15,11 +15,11 @@ from qgis.PyQt.QtCore import QTimer
 FOLDER = Path(os.environ["SEEN"])
 
 
-def said_of(parameters):
+def said_of(algorithm, parameters):
     from values import Log, made
 
     bar = qgis.utils.iface.messageBar()
-    processing.runAndLoadResults("perimeter:solve", made(parameters), feedback=Log())
+    processing.runAndLoadResults(algorithm, made(parameters), feedback=Log())
     QgsApplication.processEvents()
     (item,) = (one for one in bar.items() if one.title() == "Perimeter Coverage")
     said = {"text": item.text(), "is_good_news": item.level() == Qgis.MessageLevel.Success}
@@ -34,7 +34,7 @@ def main():
     try:
         asked = json.loads((FOLDER / "asked.json").read_text())
         sys.path.append(asked["inside"])
-        seen = {name: said_of(parameters) for name, parameters in asked["runs"].items()}
+        seen = {name: said_of(*run) for name, run in asked["runs"].items()}
     except Exception:
         seen = {"broke": traceback.format_exc()}
     (FOLDER / "seen.json").write_text(json.dumps(seen))
