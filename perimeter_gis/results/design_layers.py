@@ -12,6 +12,7 @@ import shapely
 from ..basics.arrays import Bools, Floats, Ints, Objects, as_xy
 from ..model.equipment import Equipment
 from ..model.layers import CANDIDATE
+from ..model.options import Options
 from ..model.properties import NUMBERS
 from ..model.sensors import Sensors
 from ..pipeline.outcome import Installation
@@ -30,6 +31,12 @@ def design_columns(sensors: Sensors, which: Bools, equipment: Equipment) -> dict
         "new": equipment.model[which] >= 0,
         **property_columns(sensors, which),
     }
+
+
+def as_listed(sensors: Sensors, options: Options) -> Sensors:
+    """With the `range` that a table gives them. Whoever checks it applies the wind and the night afresh."""
+    by_day = np.minimum(sensors.rated_range, sensors.detail_range)
+    return sensors.having(range=sensors.rated_range if options.wind else by_day)
 
 
 def property_columns(sensors: Sensors, which: Bools | Ints) -> dict[str, Floats]:

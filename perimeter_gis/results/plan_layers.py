@@ -16,7 +16,7 @@ from ..model.record import Record, empty_layer
 from ..pipeline.outcome import Outcome
 from ..solver.stretches import Stretches, pieces_under, rounded_over_seams
 from .band_layer import band_layer
-from .design_layers import design_columns, mounts_layer, spare_layer
+from .design_layers import as_listed, design_columns, mounts_layer, spare_layer
 from .frames import footprint_shapes, for_each_wind, frame_of, sensor_rows, stretch_rows
 from .gaps import gaps_layer
 from .handover.handing_over import HandingOver
@@ -101,12 +101,9 @@ class _Layers(Mapping[str, geopandas.GeoDataFrame]):
         sole = np.max([np.bincount(view.owner, self._sole_lengths(view), count) for view in views], axis=0)
         columns = {"cost": self._sensors.cost[chosen], "covers_m": covers[chosen] * 1.0, "sole_m": sole[chosen] * 1.0}
         columns |= {"slack_deg": self._outcome.slack.turn, "slack_m": self._outcome.slack.range}
-        installation = self._outcome.installation
-        return sensor_rows(
-            self._sensors,
-            chosen,
-            columns | (design_columns(self._sensors, chosen, installation.equipment) if installation else {}),
-        )
+        if installation := self._outcome.installation:
+            columns |= design_columns(as_listed(self._sensors, self._scene.options), chosen, installation.equipment)
+        return sensor_rows(self._sensors, chosen, columns)
 
     def spare(self) -> geopandas.GeoDataFrame:
         """A design's has the candidates that the advice for its gaps names, too."""

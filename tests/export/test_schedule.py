@@ -141,3 +141,11 @@ def test_the_sensors_of_one_pole_keep_one_place(tmp_path):
     sensors["range"] = [round(np.hypot(*place) + 0.003, 3), 50]
     table = csv_of(pg.check(fence(60), sensors), tmp_path)
     assert (table[["x", "y"]].to_numpy() - ORIGIN).ravel() == pytest.approx([30.07, 0.33] * 2, abs=1e-8)
+
+
+def test_a_design_that_was_checked_by_night_keeps_its_range_by_day(tmp_path):
+    sensors = on_mounts([(0, 0)], range=50, night_range=30)
+    by_night = pg.check(fence(40, None), sensors, assume_crs="local", night=True)
+    assert by_night.uncovered_m == pytest.approx(10, abs=1e-3)
+    assert csv_of(by_night, tmp_path)["range"].tolist() == by_night.selected["range"].tolist() == [50]
+    assert pg.check(fence(40, None), by_night.selected, assume_crs="local").status == "covered"

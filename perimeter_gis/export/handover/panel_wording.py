@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any
 
-from ...basics.wording import listed, metres
+from ...basics.wording import listed
 from ...model.handover import FENCE_M, PERSON_M, CameraView
 from ...model.record import Record
 from ...model.words.captions import ground_text
@@ -19,10 +19,11 @@ _DECIMALS_OF_A_SURVEY = 3
 
 @dataclass(frozen=True)
 class CameraPanel:
-    """A `view` with its text. `facts` are a name and a value each. `remarks` say what the picture takes for granted."""
+    """A `view` with its text. Its `settings` and other `facts` are names with values. `remarks` say what is assumed."""
 
     view: CameraView
     title: str
+    settings: list[tuple[str, str]]
     facts: list[tuple[str, str]]
     remarks: str
 
@@ -39,8 +40,9 @@ def camera_panels(record: Record) -> list[CameraPanel]:
     panels = []
     for view in handover.views:
         sensor = sensors[view.row]
-        facts = [*_to_set(sensor), *_slack(sensor), *_to_see(record, view)]
-        panels.append(CameraPanel(view, names[view.row], facts, " ".join(_remarks(record, view, sensor))))
+        facts = [*_room_for_error(sensor), *_to_see(record, view)]
+        remarks = " ".join(_remarks(record, view, sensor))
+        panels.append(CameraPanel(view, names[view.row], list(_to_set(sensor)), facts, remarks))
     return panels
 
 
@@ -70,12 +72,12 @@ def _to_set(sensor: Any) -> Iterator[tuple[str, str]]:
     tilt = f"{in_full(abs(sensor.tilt))}° {'up' if sensor.tilt < 0 else 'down'}"
     yield "Tilt", "not planned" if math.isnan(sensor.tilt) else tilt
     high = "" if math.isnan(sensor.vfov) else f", {in_full(sensor.vfov)}° high"
-    yield "Zoom", f"{in_full(sensor.fov)}° wide{high}"
+    yield "Zoom" if sensor.fov < 360 else "View", f"{in_full(sensor.fov)}° wide{high}"
+
+
+def _room_for_error(sensor: Any) -> Iterator[tuple[str, str]]:
     if sensor.aim_error or sensor.position_error:
         yield "Allowed error", f"{sensor.aim_error:g}° of aim, {sensor.position_error:g} m of place"
-
-
-def _slack(sensor: Any) -> Iterator[tuple[str, str]]:
     if math.isnan(sensor.slack_m):
         yield "Slack", "the plan can do without it"
         return
@@ -88,7 +90,7 @@ def _slack(sensor: Any) -> Iterator[tuple[str, str]]:
 
 def _to_see(record: Record, view: CameraView) -> Iterator[tuple[str, str]]:
     for name, end in zip(("Near end", "Far end"), view.ends, strict=False):
-        yield name, metres(end.distance) + ("" if math.isnan(end.density) else f", {end.density_text}")
+        yield name, f"{end.distance:,.1f} m" + ("" if math.isnan(end.density) else f", {end.density_text}")
     crossings = enumerate(record.handover.crossings, 1)
     if numbers := [number for number, crossing in crossings if view.row in crossing.sensors]:
         yield "Walk test", listed(numbers, _MOST_CROSSINGS_LISTED)

@@ -23,6 +23,7 @@ def panels_data(record: Record) -> dict[str, Any]:
     panels = {
         panel.view.row: {
             "title": panel.title,
+            "settings": panel.settings,
             "facts": panel.facts,
             "remarks": panel.remarks,
             "picture": _sketch(panel.view.picture),

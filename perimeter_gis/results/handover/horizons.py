@@ -13,6 +13,7 @@ What it watches is decided elsewhere, and exactly.
 from __future__ import annotations
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 import shapely
@@ -74,7 +75,7 @@ class GroundHorizon:
         steps = np.searchsorted(self._distance, self._distance[-1] * np.array(_LAYERS_OF_GROUND))
         high = np.append(np.maximum(skyline[:, -1], beyond), skyline[:, steps].T)
         layer, column = np.divmod(np.arange(len(high)), _COLUMNS)
-        return strips(layer, self.azimuth[column], np.full(len(high), -91), high)[0]
+        return _strips(layer, self.azimuth[column], np.full(len(high), -180), high)[0]
 
     def canopy(self) -> Objects:
         """What shows of the surface where it stands above the terrain."""
@@ -85,7 +86,8 @@ class GroundHorizon:
         boxes = shapely.box(self.azimuth[column] - half, low, self.azimuth[column] + half, self._canopy[column, step])
         return np.asarray(shapely.get_parts(shapely.union_all(boxes)))
 
-    def hidden_ground(self) -> Objects:
+    @cached_property
+    def hidden_ground(self) -> shapely.STRtree:
         """Where the ground itself is out of sight, as polygons of offsets."""
         is_hidden = np.zeros(self._ground.shape, bool)
         is_hidden[:, 1:] = self._ground[:, 1:] < self._hides[:, :-1]
@@ -96,7 +98,7 @@ class GroundHorizon:
         far = step[last]
         offsets = self._offsets
         corners = [offsets[column, near], offsets[column, far], offsets[column + 1, far], offsets[column + 1, near]]
-        return np.asarray(shapely.polygons(as_xy(np.column_stack(corners))))
+        return shapely.STRtree(shapely.polygons(as_xy(np.column_stack(corners))))
 
 
 @dataclass(frozen=True)
@@ -161,7 +163,7 @@ class Horizon:
         shown = np.flatnonzero(high > low + 1e-9)
         shown = shown[np.lexsort([column[shown], edge[shown]])]
         starts_a_face = (np.diff(edge[shown], prepend=-1) != 0) | (np.diff(column[shown], prepend=-2) != 1)
-        shapes, first = strips(np.cumsum(starts_a_face), azimuth[shown], low[shown], high[shown])
+        shapes, first = _strips(np.cumsum(starts_a_face), azimuth[shown], low[shown], high[shown])
         hit = shown[first]
         along = (end - start)[edge[hit]]
         faces_left = along.real * along.imag > 0
@@ -192,7 +194,7 @@ class Horizon:
         return edge[hit], column[hit], distance[hit]
 
 
-def strips(strip: Ints, azimuth: Floats, low: Floats, high: Floats) -> tuple[Objects, Ints]:
+def _strips(strip: Ints, azimuth: Floats, low: Floats, high: Floats) -> tuple[Objects, Ints]:
     """A polygon for each run of one `strip` that has two columns or more, and the first item of that run."""
     first, last = run_edges(np.diff(strip, prepend=-1) == 0)
     is_wide = last > first

@@ -78,14 +78,10 @@ class Perspective:
     def _band(self, kind: str, polygons: Objects) -> Shape:
         """The obstacles are drawn over it, so only the ground can hide it."""
         parts = self._in_sector(mended(self._viewpoint.around(polygons, self._depth)), POLYGON)
-        if len(parts):
-            hidden = self._horizon.ground.hidden_ground()
-            in_the_way = np.unique(shapely.STRtree(hidden).query(parts, "intersects")[1])
-            parts = (
-                parts_of(shapely.difference(parts, shapely.union_all(hidden[in_the_way], grid_size=1e-3)), POLYGON)
-                if len(in_the_way)
-                else parts
-            )
+        hidden = self._horizon.ground.hidden_ground
+        if len(in_the_way := np.unique(hidden.query(parts, "intersects")[1])):
+            out_of_sight = shapely.union_all(hidden.geometries[in_the_way], grid_size=1e-3)
+            parts = parts_of(shapely.difference(parts, out_of_sight), POLYGON)
 
         def on_the_ground(xy: Floats) -> Floats:
             offsets = as_points(xy)
@@ -93,8 +89,8 @@ class Perspective:
             directions = self._viewpoint.directions(offsets, np.nan_to_num(z))
             # Beside unknown ground, a vertex takes the elevation of those around it.
             known = np.flatnonzero(~np.isnan(z))
-            elevation = np.interp(np.arange(len(z)), known, directions.imag[known]) if len(known) else z * 0 - 90
-            return np.column_stack([directions.real, np.nan_to_num(elevation, nan=-90)])
+            elevation = np.interp(np.arange(len(z)), known, directions.imag[known]) if len(known) else -90
+            return as_xy(directions.real + 1j * elevation)
 
         return self._areas(kind, shapely.transform(self._sampled(parts), on_the_ground))
 
@@ -132,7 +128,8 @@ class Perspective:
         # At the edge of a shadow, the nearest ray may be one that is blocked.
         if hidden_below <= viewpoint.elevations(distance, ground + target_height)[0]:
             outline &= shapely.box(-360, hidden_below, 360, 90)
-        return self._areas("person", np.array([outline]))
+        # However small, the figure is kept.
+        return areas("person", self._projected(np.array([outline])), finest=0)
 
     def _beside(self, vertices: Points, is_above: bool) -> complex:
         above = vertices.imag.min() - _LABEL_ROOM

@@ -25,6 +25,7 @@ from ...errors import InputError
 from ...model.optics import WIDEST_PINHOLE, with_ranges
 from ...model.sensors import Sensors
 from ...model.units import STATED_LEVELS
+from ..design_layers import as_listed
 
 _EXACT = 6
 """After this many more decimals have failed, a figure keeps all of its own."""
@@ -67,7 +68,8 @@ def rounded(exact: Figures, crs: CRS | None) -> Figures:
     """What is hardest to set comes first, and so has the most slack to spend."""
     layout = exact.layout
     # A check knows only the range in the table, and works out the limits of detail and light afresh.
-    layout = layout.altered(_as_read(layout, range=layout.sensors.range), np.ones(len(layout.sensors), bool))
+    listed = as_listed(layout.sensors, layout.options)
+    layout = layout.altered(_as_read(layout, range=listed.range), np.ones(len(layout.sensors), bool))
     layout = _with_round_bearings(layout)
     layout = _with_round_zooms(layout)
     for name, (decimals, direction) in (_ON_THE_MOUNT | _REACH).items():

@@ -15,9 +15,9 @@ _FINEST = 4e-4
 _DECIMALS = 4
 
 
-def areas(kind: str, shapes: Objects) -> Shape:
+def areas(kind: str, shapes: Objects, finest: float = _FINEST) -> Shape:
     """The polygons among some shapes, which are in the sketch's coordinates."""
-    polygons = parts_of(shapely.simplify(shapes, _FINEST, preserve_topology=False), POLYGON)
+    polygons = parts_of(shapely.simplify(shapes, finest, preserve_topology=False), POLYGON)
     return _shape(kind, shapely.get_rings(shapely.normalize(polygons)))
 
 

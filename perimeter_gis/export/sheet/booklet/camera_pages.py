@@ -76,10 +76,10 @@ def _draw_panel(paper: Paper, canvas: Canvas, panel: CameraPanel, corner: comple
     canvas.write(corner + 1j * (width * picture.height + 10), panel.remarks, _SMALL, colour=palette.PERIMETER)
 
     at = corner + room + _GUTTER + 1j * _SIZE
-    for name, value in panel.facts:
+    for name, value in [*panel.settings, *panel.facts]:
         canvas.write(at, name, _SIZE, colour=palette.PERIMETER)
         for line in textwrap.wrap(value, int((_FACTS_WIDTH - _NAME_WIDTH) / (_SIZE * _LETTER_WIDTH))):
-            canvas.write(at + _NAME_WIDTH, line, _SIZE, bold=name in ("Height", "Bearing", "Tilt", "Zoom"))
+            canvas.write(at + _NAME_WIDTH, line, _SIZE, bold=(name, value) in panel.settings)
             at += 1j * _LEADING
     _draw_sketch(canvas, panel.view.key_map, corner + size.real - _KEY_MAP_SIDE, _KEY_MAP_SIDE)
 

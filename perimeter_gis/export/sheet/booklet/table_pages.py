@@ -114,7 +114,7 @@ def _schedule(record: Record) -> Table:
     cells |= {heading: list(map(slack_text, slack[name])) for name, heading in _SLACK.items() if name in slack}
     figures = {heading: on_the_point(column) for heading, column in cells.items() if any(column)}
     figures |= place_columns(record, schedule.at, schedule.degrees, length_decimals=None)
-    notes = [_HOW_TO_READ, *([] if settings is None else [_AS_CHECKED])]
+    notes = ["", _HOW_TO_READ, *([] if settings is None else [_AS_CHECKED])]
     return Table("Schedule", "Mount: sensor, model", sensor_names(record), figures, wraps=True, notes=notes)
 
 

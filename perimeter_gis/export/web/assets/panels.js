@@ -2,7 +2,6 @@
 "use strict";
 
 const PIXELS_A_POINT = 1.5;
-const BOLD_FACTS = ["Height", "Bearing", "Tilt", "Zoom"];
 
 function svgElement(name, attributes) {
   const made = document.createElementNS("http://www.w3.org/2000/svg", name);
@@ -22,6 +21,15 @@ function paint({ fill, opacity, line, width, is_dashed }) {
   };
 }
 
+function withinUnit(share) {
+  return Math.min(Math.max(share, 0), 1);
+}
+
+// The percentage of a label that lies before its place: 0 at one edge, 50 beyond the margins, and 100 at the other.
+function before(share, margin) {
+  return 50 * withinUnit(share / margin) + 50 * withinUnit((share - 1) / margin + 1);
+}
+
 function sketched({ size: [width, height], shapes, labels }, className) {
   const drawing = svgElement("svg", { viewBox: `0 0 ${width} ${height}` });
   for (const [kind, d] of shapes) drawing.append(svgElement("path", { d, "data-kind": kind, ...paint(plan.handover.styles[kind]) }));
@@ -30,9 +38,8 @@ function sketched({ size: [width, height], shapes, labels }, className) {
   frame.append(drawing);
   for (const [kind, text, x, y] of labels) {
     // A label is centred on its place, and slides inward as that nears an edge.
-    const inward = (share, edge) => Math.min(Math.max(share / edge, 0), 1) * 50 + Math.min(Math.max((share - 1) / edge + 1, 0), 1) * 50;
-    const [left, top] = [x / width, y / height].map((share) => Math.min(Math.max(share, 0), 1));
-    const transform = `translate(${-inward(left, 0.15)}%, ${-inward(top, 0.04)}%)`;
+    const [left, top] = [x / width, y / height].map(withinUnit);
+    const transform = `translate(${-before(left, 0.15)}%, ${-before(top, 0.04)}%)`;
     frame.append(element("span", kind, text, { left: `${left * 100}%`, top: `${top * 100}%`, transform }));
   }
   return frame;
@@ -58,8 +65,8 @@ function sensorPanel(row) {
     return body;
   }
   const facts = element("table", "facts");
-  for (const [name, value] of panel.facts) {
-    facts.insertRow().append(element("th", "", name), element("td", BOLD_FACTS.includes(name) ? "to-set" : "", value));
+  for (const [rows, className] of [[panel.settings, "to-set"], [panel.facts, ""]]) {
+    for (const [name, value] of rows) facts.insertRow().append(element("th", "", name), element("td", className, value));
   }
   const beside = element("div", "beside");
   beside.append(facts, sketched(panel.keyMap, "key-map"));
