@@ -276,7 +276,7 @@ def test_a_pole_names_all_its_sensors_and_a_click_shows_what_each_should_see(sho
         page.execute_script("arguments[0].click()", button)
         assert texts(page, ".pole h4") == [ids[number]]
         assert f"{60 * number}° from true north" in texts(page, ".facts td")
-        assert len(find(page, ".picture path[data-kind=person]")) == 2
+        assert len(find(page, ".picture path[data-kind$=person]")) == 2
     assert not find(page, "path.walk_test")
     switch(page, "Walk test")
     assert len(find(page, "path.walk_test")) >= 6

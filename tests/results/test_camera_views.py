@@ -220,7 +220,7 @@ def test_only_cameras_have_views():
     sensors = layer(*shapes, crs=None, range=[50, 50, 5, None], fov=[360, 80, 80, None], azimuth=[None, 180, 0, None])
     views = handover(fence(40, None), sensors).views
     assert [(view.row, len(view.ends)) for view in views] == [(1, 2), (2, 0)]
-    assert [shape.kind for shape in views[0].picture.shapes].count("person") == 2
+    assert {"person", "near person"} <= {shape.kind for shape in views[0].picture.shapes}
 
 
 def test_sensors_that_are_only_switched_on_have_views_if_they_are_tilted():

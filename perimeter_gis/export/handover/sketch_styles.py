@@ -35,6 +35,8 @@ SHAPE_STYLES = {
     "ground": Style("#d9cfbd", 0.3, "#cfc5b2", 0.3),
     "sky": Style("#edf4fa", meaning="Sky, or beyond the data"),
     "person": Style(palette.INK, line=palette.INK, width=0.3),
+    # The far figure shows through it.
+    "near person": Style(palette.INK, 0.55, palette.INK, 0.4),
     "thirds": Style(line=palette.SPARE, width=0.3, is_dashed=True),
     "centre": Style(line=palette.INK, width=0.6),
     "opening": Style(palette.FOOTPRINT, 0.12, palette.FOOTPRINT, 0.3),

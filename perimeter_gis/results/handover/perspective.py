@@ -60,11 +60,11 @@ class Perspective:
         shapes += self._guides()
         labels = list(self._compass(bearing))
         # The far one is drawn first, and labelled above. The near one is labelled below.
-        for (text, point), is_above in zip(people[::-1], (True, False), strict=False):
-            person = self._person(point, target_height)
+        for (text, point), is_far in zip(people[::-1], (True, False), strict=False):
+            person = self._person("person" if is_far else "near person", point, target_height)
             shapes.append(person)
             if person.paths:
-                labels.append(Label("person", text, self._beside(np.concatenate(person.paths), is_above)))
+                labels.append(Label("person", text, self._beside(np.concatenate(person.paths), is_above=is_far)))
         return Sketch(self._lens.height, [shape for shape in shapes if shape.paths], labels)
 
     def _obstacles(self) -> Iterator[Shape]:
@@ -116,7 +116,7 @@ class Perspective:
         shows = top.imag > low
         return self._lines("post", segment_lines((top.real + 1j * low)[shows], top[shows]))
 
-    def _person(self, point: complex, target_height: float) -> Shape:
+    def _person(self, kind: str, point: complex, target_height: float) -> Shape:
         """Someone who faces the camera. A wall that the plan sees over hides their legs."""
         viewpoint = self._viewpoint
         offset = viewpoint.offsets(np.array([point]))
@@ -129,7 +129,7 @@ class Perspective:
         if hidden_below <= viewpoint.elevations(distance, ground + target_height)[0]:
             outline &= shapely.box(-360, hidden_below, 360, 90)
         # However small, the figure is kept.
-        return areas("person", self._projected(np.array([outline])), finest=0)
+        return areas(kind, self._projected(np.array([outline])), finest=0)
 
     def _beside(self, vertices: Points, is_above: bool) -> complex:
         above = vertices.imag.min() - _LABEL_ROOM
