@@ -41,7 +41,8 @@ def _row(count: int, is_built_up: bool, seed: int) -> list[object]:
     with tempfile.TemporaryDirectory() as folder:
         pdf = Path(folder, "plan.pdf")
         steps: list[Callable[[], object]] = [lambda: parts.settings, lambda: parts.crossings, lambda: parts.views]
-        for step in (*steps, lambda: plan.to_file(pdf), plan.explore):
+        steps += [lambda: plan.to_file(pdf), plan.explore]
+        for step in steps:
             began = time.process_time()
             step()
             seconds.append(time.process_time() - began)

@@ -63,7 +63,7 @@ def _proposals(tilt: Floats, up: Floats, down: Floats) -> Floats:
     roundest = np.where(least_whole <= most_whole, np.clip(best.round(), least_whole, most_whole), best.round(1))
     # Two neighbours that move into one overlap can each have half of it.
     part_way = [(tilt + share * (best - tilt)).round(1) for share in (0.5, 0.25)]
-    return np.stack([roundest, best.round(1), *part_way, tilt]) + 0.0
+    return np.asarray(np.stack([roundest, best.round(1), *part_way, tilt]) + 0.0)
 
 
 def _with_sensors(outcome: Outcome, sensors: Sensors, progress: Progress) -> Outcome:

@@ -134,6 +134,11 @@ def test_a_narrower_zoom_has_a_lower_picture_and_a_longer_dead_zone(tmp_path):
     assert (row.fov, row.vfov, row.min_range) == (100, 59.4, 5.1)
 
 
+def test_a_long_lens_is_not_narrowed_to_a_whole_degree(tmp_path):
+    sensors = on_mounts([(-50, 0)], range=100, fov=8 / 3, azimuth=90)
+    assert csv_of(pg.check(fence(40, None), sensors, assume_crs="local"), tmp_path)["fov"].tolist() == [2.6]
+
+
 def test_the_sensors_of_one_pole_keep_one_place(tmp_path):
     """S1 reaches the fence's end by 3 mm, and S2 has room to spare."""
     place = (30 + 1 / 15, 1 / 3)

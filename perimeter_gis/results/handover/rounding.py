@@ -36,6 +36,9 @@ _MOST_TYPED = 3
 _SLACK_SPENT = 0.5
 """Rounding may take this share of the slack of a bearing. The rest is the installer's."""
 
+_MOST_NARROWING = 0.05
+"""Less than lies between two settings of a zoom, so that none is taken past the narrow end of its lens."""
+
 _DEGREE_DECIMALS = 7
 """A centimetre, so that `lon` and `lat` agree with `x` and `y`."""
 
@@ -106,16 +109,21 @@ class _Ladder:
         whole = np.where(self._is_typed, np.round(scaled), self._direction(scaled))
         return np.where(np.less(more, _EXACT), whole / scale + 0.0, self._values)
 
-    @property
-    def start(self) -> Ints:
-        """A figure that rounding would not change needs no trial."""
-        return np.where(np.isnan(self._values) | (self(0) == self._values), _EXACT, 0)
+    def start(self, allowed: Floats | float = np.inf) -> Ints:
+        """The fewest more decimals that change each figure by no more than is `allowed`.
+
+        A figure that rounding would not change needs no trial.
+        """
+        start = np.where(np.isnan(self._values) | (self(0) == self._values), _EXACT, 0)
+        for more in range(_EXACT):
+            start[(start == more) & (np.abs(self(more) - self._values) > allowed)] += 1
+        return start
 
 
 def _with_round(layout: Layout, name: str, decimals: int, direction: Direction) -> Layout:
     sensors = layout.sensors
     ladder = _Ladder(sensors.rated_range if name == "range" else sensors.values[name], decimals, direction)
-    return with_the_same_gaps(layout, lambda more: _as_read(layout, **{name: ladder(more)}), ladder.start, _EXACT)[0]
+    return with_the_same_gaps(layout, lambda more: _as_read(layout, **{name: ladder(more)}), ladder.start(), _EXACT)[0]
 
 
 def _with_round_bearings(layout: Layout) -> Layout:
@@ -124,15 +132,12 @@ def _with_round_bearings(layout: Layout) -> Layout:
     ladder = _Ladder(sensors.azimuth, 0)
     # With no slack at all, the check decides.
     allowed = np.where(slack.turn > 0, _SLACK_SPENT * slack.turn, np.inf)
-    start = ladder.start
-    for more in range(_EXACT):
-        start[(start == more) & (np.abs(ladder(more) - sensors.azimuth) > allowed)] += 1
 
     def proposed(more: Ints) -> Sensors:
         azimuth = ladder(more)
         return sensors.having(azimuth=np.where(azimuth == 360, 0, azimuth))
 
-    return with_the_same_gaps(layout, proposed, start, _EXACT)[0]
+    return with_the_same_gaps(layout, proposed, ladder.start(allowed), _EXACT)[0]
 
 
 def _with_round_zooms(layout: Layout) -> Layout:
@@ -144,8 +149,7 @@ def _with_round_zooms(layout: Layout) -> Layout:
         return np.where(sensors.fov < WIDEST_PINHOLE, np.tan(np.radians(fov) / 2), fov)
 
     def proposed(more: Ints) -> Sensors:
-        # An opening of under a degree has no whole number below it.
-        fov = np.where(ladder(more) > 0, ladder(more), sensors.fov)
+        fov = ladder(more)
         is_narrowed = ~np.isclose(fov, sensors.fov, rtol=1e-9)
         share = np.divide(half_width(fov), half_width(sensors.fov), out=np.ones(len(fov)), where=is_narrowed)
         of_a_pinhole = 2 * np.degrees(np.arctan(share * np.tan(np.radians(sensors.vfov) / 2)))
@@ -154,7 +158,7 @@ def _with_round_zooms(layout: Layout) -> Layout:
             layout, fov=fov, vfov=np.where(is_narrowed, vfov, sensors.vfov), min_range=sensors.min_range / share
         )
 
-    return with_the_same_gaps(layout, proposed, ladder.start, _EXACT)[0]
+    return with_the_same_gaps(layout, proposed, ladder.start(_MOST_NARROWING * sensors.fov), _EXACT)[0]
 
 
 def _with_round_places(layout: Layout, at: Points, crs: CRS | None, decimals: int) -> tuple[Layout, Points, Ints]:

@@ -90,7 +90,8 @@ def walk_test(layout: Layout, crs: CRS | None) -> list[Crossing]:
     # The places that have a crossing, each with those that share it.
     shared: dict[int, list[_WeakPlace]] = {}
     for number, place in enumerate(places):
-        near = [other for other in np.flatnonzero(np.abs(points - points[number]) <= _SAME_PLACE_M) if other in shared]
+        close = np.flatnonzero(np.abs(points - points[number]) <= _SAME_PLACE_M).tolist()
+        near = [other for other in close if other in shared]
         hosts = (other for other in near if place.sensors <= _seen_in_any(by_wind, places[other].chainage))
         shared.setdefault(next(hosts, number) if place.sensors else number, []).append(place)
     in_order = sorted(shared, key=lambda number: places[number].chainage)
@@ -117,7 +118,7 @@ def _crossing(at: complex, places: list[_WeakPlace], by_wind: list[_Spans], axis
 def _hand_overs(spans: _Spans, demand: Demand, layout: Layout) -> Iterator[_WeakPlace]:
     """Where a stretch ends, the one that runs farthest on takes over."""
     ids = layout.sensors.ids
-    for span in np.flatnonzero(~spans.is_endless):
+    for span in np.flatnonzero(~spans.is_endless).tolist():
         length = spans.length[span]
         end = spans.chainage(span, length)
         back, ahead = spans.around(end)
@@ -163,7 +164,7 @@ def _corners(layout: Layout) -> Iterator[_WeakPlace]:
     most = max(_FEWEST_CORNERS, _CORNERS_A_SENSOR * len(layout.sensors))
     sharpest = np.argsort(-turn.round(3), kind="stable")[:most]
     for corner in side[sharpest[turn[sharpest] >= _LEAST_TURN_DEG]]:
-        yield _WeakPlace(boundary.at[corner], "corner")
+        yield _WeakPlace(float(boundary.at[corner]), "corner")
 
 
 def _turns(boundary: Boundary, ring: int) -> tuple[Ints, Floats]:
