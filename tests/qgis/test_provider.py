@@ -7,7 +7,7 @@ import pytest
 from perimeter_gis.model.options import DESIGN_TOPICS, OPTIONS, SHAPE_TOPICS, TOPICS
 from tests.qgis.harness import Qgis, RunFailed
 from tests.qgis.layers import ISLAND, TEMPORARY, fence, solve, three_sensors
-from tests.released.test_surface import SURFACE
+from tests.released.test_surface import SURFACES
 
 ALGORITHMS = ("solve", "design", "check", "tradeoff", "normalise", "shrink", "footprints", "replay", "stress")
 ASKED = "AIM_ERROR POSITION_ERROR DETAIL_LEVEL REDUNDANCY BAND_INSIDE BAND_OUTSIDE ZONES"
@@ -126,8 +126,9 @@ def test_on_an_older_python_the_plugin_says_what_it_needs(profile):
         assert "perimeter_coverage.perimeter_gis" not in qgis.loaded_modules()
 
 
-def test_every_released_parameter_and_output_is_still_there(qgis):
+@pytest.mark.parametrize("release", SURFACES)
+def test_every_released_parameter_and_output_is_still_there(release, qgis):
     toolbox = qgis.catalogue()
-    for name, released in SURFACE["algorithms"].items():
+    for name, released in SURFACES[release]["algorithms"].items():
         assert set(released["parameters"].split()) <= set(toolbox[name]["parameters"]), name
         assert set(released["outputs"].split()) <= set(toolbox[name]["outputs"]), name
