@@ -10,7 +10,7 @@ from typing import Any
 
 from ..markup import Markup, tag
 from . import palette
-from .bearings import ARROW_MM
+from .arrows import ARROW_MM
 from .looks import Rule, labels_for, rules_for
 
 __all__ = ["ARROW_MM", "palette", "qml_for"]

@@ -8,7 +8,7 @@ from typing import Any
 
 from ..markup import Markup
 from . import palette
-from .bearings import ARROW_MM, FACES_ONE_WAY, SIDE_OF_THE_TIP, arrow
+from .arrows import ARROW_MM, FACES_ONE_WAY, SIDE_OF_THE_TIP, arrow
 from .symbols import Part, Symbol, hatch, labelling, marker, on_line, rgba, rungs, stroke, wash, within
 
 
