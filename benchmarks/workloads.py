@@ -80,7 +80,7 @@ def as_polygons(workload: Workload) -> Workload:
 
 
 def shoreline(name: str) -> shapely.Polygon:
-    """One of "governors_island", "staten_island" and "queens"."""
+    """One of "governors_island", "staten_island", "queens" and "brooklyn"."""
     return geopandas.read_file(SHORELINES / f"{name}.geojson").geometry.iloc[0]
 
 

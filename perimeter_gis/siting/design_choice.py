@@ -60,7 +60,9 @@ def choose_design(candidates: Candidates, possible: SiteState, progress: Progres
     else:
         start = search.latest if search.best is None else search.best
         progress.found_plan()
-        found = best_within(candidates, start, budget, np.inf if wants_all else wanted, deadline)
+        found = best_within(
+            candidates, start, budget, np.inf if wants_all else wanted, deadline, is_thorough=options.has_own_time_limit
+        )
 
     notes = []
     if options.fallback == "shrink":

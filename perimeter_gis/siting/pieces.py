@@ -66,7 +66,7 @@ def pool_of_design(candidates: Candidates, design: Design) -> Pool:
     """The sensors of one design, at the bearings that they have. It is exact."""
     sensors = design[~candidates.required[design.candidate]]
     seen = candidates.stretches(sensors)
-    at, need, length = _pieces(candidates, np.append(seen.start, seen.end))
+    at, need, length = pieces_between(candidates, np.append(seen.start, seen.end))
     padded = widened(seen, candidates.axis)
     first = np.searchsorted(at, padded.start)
     stop = np.searchsorted(at, padded.end)
@@ -88,7 +88,7 @@ def pool_of_bearings(candidates: Candidates, allowed: Bools) -> Pool:
         )
         even = witnesses.even(step)
         cuts = np.append(cuts, even[even < candidates.lap])
-    at, need, length = _pieces(candidates, cuts)
+    at, need, length = pieces_between(candidates, cuts)
     choice, every = witnesses.choice(candidates.given, allowed, at)
     most = np.minimum(choice.most, np.append(candidates.room, np.inf)[choice.mount]).astype(int)
     copies = replace(choice, most=most).with_copies()
@@ -107,7 +107,7 @@ def _pool(candidates: Candidates, sensors: Design, problem: Problem, length: Flo
     return Pool(covering.presolved(favourites), sensors, candidates.given)
 
 
-def _pieces(candidates: Candidates, cuts: Floats) -> tuple[Floats, Ints, Floats]:
+def pieces_between(candidates: Candidates, cuts: Floats) -> tuple[Floats, Ints, Floats]:
     """The pieces that can be watched, between some cuts and those of the given sensors.
 
     Returns the chainage of each row and the sensors that it still needs, wind after wind, and each piece's length.

@@ -269,5 +269,43 @@ MOST_PIECES = 1500
 MOST_PIECES_A_VIEW = 500
 """Even pieces that one candidate could see. Its part of the program grows as their square."""
 
-TARGET_TRIES = 4
-"""Searches for a length that the pieces overrate, each asking for more. More: cheaper designs, later."""
+# Budgets and designs: the bound at every bearing, by branch and price
+
+GLIMPSES = 400_000
+LEAST_PIECES_A_VIEW = 80
+"""Pairs of a candidate and a piece, and the least pieces in a usual view. More overrate less, and price more slowly."""
+CELLS_A_VIEW = 25
+"""Cells in a usual candidate's view. More lose less overlap, and make a larger program."""
+MASTER_STEPS = 200
+MASTER_PRIMAL_WEIGHT = 0.5
+"""PDHG's steps between two pricings, and its primal weight times a cell's length. More steps: fewer, slower rounds."""
+DENSE_ROW_WEIGHT = 10
+"""The scale of a row that has every column. More moves its dual faster, and the columns more slowly."""
+PROMISING_SHARE = 0.05
+IDLE_SHARE = 0.15
+"""The reduced costs, over its price, at which a column enters and leaves. More give fewer, slower rounds."""
+ROOT_ROUNDS = 16
+LEAF_ROUNDS = 6
+LEAF_GAP = 0.003
+"""Pricings for the root and for a leaf, unless its bound comes within this share. More: tighter, and fewer leaves."""
+
+# Budgets and designs: ruin and recreate, in rounds with branch and price
+
+MOST_RUINED = 3
+PRICE_NOISE = 0.2
+RECORD_SLACK = 0.2
+"""Neighbours dropped, the prices' spread, and the loss accepted in sensors' worth. More roam, and refine less."""
+RUINS_A_START = 200
+STARTS_A_ROUND = 3
+MOST_LEAVES_A_ROUND = 6
+GLIMPSES_A_ROUND = 2_000_000
+"""A round's work. It has fewer leaves where each has many glimpses. More gains more in a round, and so stops later."""
+FAN_DEGREES = (0.03, 0.15, 0.6, 2.5)
+"""The turns that are offered to each side of the best design's sensors. More polish it better, in a larger pool."""
+LEAST_GAIN_A_ROUND = 0.004
+IDLE_ROUNDS = 3
+"""The tree rests after a round in which its bound gains less than this share, and the search ends after so many in
+which the design does. Stricter ones give closer bounds, later."""
+CLOSE_GAP = 0.01
+MOST_NODES = 300
+"""With no time limit given, it also ends this near its bound, or after so many of HiGHS's nodes."""

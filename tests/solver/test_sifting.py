@@ -14,22 +14,8 @@ from perimeter_gis.solver.methods.shortest_path import path_cover
 from perimeter_gis.solver.methods.sifting import sifted_relaxation
 from perimeter_gis.solver.problem import Problem
 from tests.random_sites import seeds
+from tests.solver.counted_deadline import CountedDeadline
 from tests.solver.test_search import assert_is_the_cheapest, least, random_problem
-
-
-class CountedDeadline(Deadline):
-    """Passes after it has been looked at so many times."""
-
-    def __init__(self, looks):
-        super().__init__()
-        self.looks = looks
-
-    def left(self):
-        self.looks -= 1
-        return np.inf if self.looks >= 0 else 0.0
-
-    def portion(self, share):
-        return self
 
 
 @pytest.mark.parametrize("seed", seeds(6))

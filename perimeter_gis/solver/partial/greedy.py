@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from typing import NamedTuple
 
 import numpy as np
 
@@ -11,6 +12,16 @@ from .. import tuning
 from .maximal_covering import Goal, MaximalCovering
 
 _ROUNDING_M = 1e-7
+
+
+class Distortion(NamedTuple):
+    """How prices are seen when columns are ranked: each times its `factor`, with a share of a new mount's charge."""
+
+    factor: Floats | float = 1.0
+    charge_share: float = 1.0
+
+
+_TRUE_PRICES = Distortion()
 
 
 def fitted(covering: MaximalCovering, chosen: Bools, goal: Goal) -> Bools:
@@ -28,7 +39,9 @@ def without_useless(covering: MaximalCovering, chosen: Bools) -> Bools:
     return _dropped(covering, chosen, lambda plan: covering.length(plan) >= wanted, until_false=False)
 
 
-def added(covering: MaximalCovering, chosen: Bools, goal: Goal, *, by_length: bool = False) -> Bools:
+def added(
+    covering: MaximalCovering, chosen: Bools, goal: Goal, seen: Distortion = _TRUE_PRICES, *, by_length: bool = False
+) -> Bools:
     """Add the columns that gain most for their price, until the budget is spent or the metres are watched.
 
     With `by_length` they are ranked by gain alone, which does better where room on the mounts runs out first.
@@ -48,7 +61,8 @@ def added(covering: MaximalCovering, chosen: Bools, goal: Goal, *, by_length: bo
         if by_length:
             ranked = useful[np.lexsort((price[useful], -gain[useful]))]
         else:
-            ranked = useful[np.argsort(price[useful] / gain[useful], kind="stable")]
+            seen_price = seen.factor * (problem.cost + seen.charge_share * (price - problem.cost))
+            ranked = useful[np.argsort(seen_price[useful] / gain[useful], kind="stable")]
         if not covering.is_plain:
             # One column changes the gain or the price of others, even where they share no row with it.
             chosen[ranked[0]] = True

@@ -111,6 +111,11 @@ class MaximalCovering:
         return self.mounts.of_sensor[self.problem.sensor] if self.mounts.matter else np.full(self.problem.columns, -1)
 
     @cached_property
+    def price_class(self) -> Ints:
+        """For each column, the place of its cost among the distinct costs."""
+        return np.unique(self.problem.cost, return_inverse=True)[1]
+
+    @cached_property
     def on_mounts(self) -> FixedChargeCover:
         """The columns with their mounts, each to be taken at most once."""
         once = np.ones(self.problem.columns, int)
