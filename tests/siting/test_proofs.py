@@ -94,10 +94,13 @@ def test_one_mount_with_room_for_one_camera_turns_it_to_see_the_most(options):
     assert plan.length_bound_m is None or plan.length_bound_m >= most
 
 
-def test_a_finished_search_among_sampled_bearings_is_no_proof():
+def test_turned_cameras_are_proven_by_a_bound_and_not_by_a_finished_search():
     """A slim camera watches up to 24 m, towards either end, so two reach 40 m for less than a broad one."""
     models = catalogue(("slim", 2, 80, 10), ("broad", 5, 80, 40))
     plan = pg.design(fence(LENGTH), models, mounts=posts([(50, 10)]), target=0.4)
+    assert (plan.cost, plan.optimal) == (4, True)
+    # A slightly better bearing might watch a hair more.
+    plan = pg.design(fence(LENGTH), models, mounts=posts([(50, 10)]), budget=4)
     assert (plan.cost, plan.optimal) == (4, False)
     assert any("has no proof" in note for note in plan.warnings)
 
