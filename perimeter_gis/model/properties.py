@@ -213,7 +213,7 @@ _OTHERS = [
     Property("obstacle_height", "", "", METRES, ("height",), default=math.inf, in_range_unit=False,
         usual_columns=(*spellings("building bldg bld wall measured roof est", "height"), "heightagl", "heightroof",
             "buildinghgt"),
-        hints=spellings("height hgt levels floors storeys stories höhe hauteur")),
+        hints=spellings("height hgt höhe hauteur")),
     Property("pole_height", "", "", METRES, (), needs=("catalogue",), in_range_unit=False,
         usual_columns=(*spellings("pole mast post column col tower", HEIGHT_WORDS),
             *spellings(HEIGHT_WORDS, "pole ofpole"), *spellings("masthöhe lichtpunkthöhe"),

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 import re
+from functools import lru_cache
 
 METRES_PER_UNIT = {"m": 1.0, "km": 1000.0, "ft": 0.3048, "mi": 1609.344, "nmi": 1852.0}
 """The units that an option can name."""
@@ -68,6 +69,7 @@ LEVELS_OF_2025 = {
 """The densities of IEC 62676-4:2025, second-hand."""
 
 
+@lru_cache(maxsize=4096)
 def unit_key(text: str) -> str:
     """A unit without its case, spaces, dots, brackets, a leading "in" or a last "AGL". By itself, "in" is an inch."""
     key = re.sub(r"^\W*in\s+|[\s.()\[\]]", "", text.casefold())

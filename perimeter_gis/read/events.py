@@ -113,7 +113,7 @@ def events_in(table: pandas.DataFrame, label: str, ids: Collection[str], warning
     faults = Faults(label, "event", lambda: np.arange(1, len(table) + 1))
     kinds = np.array([_KINDS.get(word.casefold(), "") for word in table["event"]])
     faults.add("event", table["event"], kinds == "", "is none of fail, restore and wind")
-    unknown = np.array([name not in ids for name in table["sensor_id"]]) & np.isin(kinds, ["fail", "restore"])
+    unknown = np.array([name not in ids for name in table["sensor_id"].tolist()]) & np.isin(kinds, ["fail", "restore"])
     faults.add("sensor_id", table["sensor_id"], unknown, "is the id of no sensor")
     speed, direction = _winds(table, kinds == "wind", units.get("wind_speed", "m/s"), faults)
     times = _times(table["time"], label, faults, warnings)

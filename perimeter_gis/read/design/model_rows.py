@@ -104,7 +104,8 @@ def _labels(layer: Layer) -> Objects:
 def _cells(layer: Layer, column: str) -> Objects:
     """A column as text, with "" where it says nothing, or only repeats the header as each page of a list does."""
     cells = labels_in(layer.frame[column])
-    return np.array(["" if says_nothing(cell) or key_of(cell) == key_of(column) else cell for cell in cells], object)
+    empty = {cell for cell in set(cells) if says_nothing(cell) or key_of(cell) == key_of(column)}
+    return np.array(["" if cell in empty else cell for cell in cells], object)
 
 
 def _named_column(layer: Layer, options: Options, option: str) -> str | None:

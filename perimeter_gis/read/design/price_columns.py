@@ -13,7 +13,7 @@ from ...errors import InputError
 from ...model.properties import spellings
 from ...model.units import CURRENCIES
 from ..layer import Layer, attribute_names
-from ..tables.cells import as_cells, clean_text, parse_numbers, some_cells
+from ..tables.cells import as_cells, clean_text, parse_numbers, plain_numbers, some_cells
 from ..tables.column_names import describe_columns, stem_of, words_of
 from ..tables.datasheet_cells import amount_of
 
@@ -111,6 +111,8 @@ def _rank(name: str) -> tuple[bool, ...]:
 
 
 def _amounts(layer: Layer, name: str) -> Floats:
+    if (plain := plain_numbers(layer.frame[name], decimal_commas=True)) is not None:
+        return plain
     cells = [amount_of(clean_text(cell))[0] for cell in as_cells(layer.frame[name])]
     # Any currency makes 1,200 a number. Which number is settled when the price is read.
     return parse_numbers(cells, currency="eur").values

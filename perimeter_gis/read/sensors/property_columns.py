@@ -25,6 +25,7 @@ from ..tables.column_names import (
     describe_columns,
     key_of,
     stem_of,
+    unit_after,
     unit_within,
     words_of,
 )
@@ -90,7 +91,7 @@ def find_property(
             name: unit for name, unit in found.items() if len(found) == 1 or layer.frame[name].notna().any()
         } or found
         found = _less_conversions(layer, found) if known.units is METRES else found
-        found, is_certain = found or _usual_column(layer, known), bool(found)
+        found, is_certain = found or _usual_column(layer, names, known), bool(found)
     elif isinstance(value, str):
         columns = columns_named(names, value, loosely=not is_value(value))
         if not columns and not is_value(value):
@@ -195,20 +196,15 @@ def is_direction(text: str) -> bool:
     return is_number(text) or not np.isnan(parse_aims([text])[0].values[0])
 
 
-def _usual_column(layer: Layer, known: Property) -> dict[str, str]:
+def _usual_column(layer: Layer, names: list[str], known: Property) -> dict[str, str]:
     """The first column of a usual name whose values make sense. Others may hold anything, and are only warned of."""
-    names = [
-        name
-        for name in attribute_names(layer.frame)
-        if layer.used.get(known.name) == name or name not in layer.used.values()
-    ]
+    names = [name for name in names if layer.used.get(known.name) == name or name not in layer.used.values()]
     found = _less_other_axes(known.name, columns_meaning(names, known.usual_columns, known.units))
-    for name in sorted(
-        found,
-        key=lambda one: [bool(columns_meaning([one], [meaning], known.units)) for meaning in known.usual_columns].index(
-            True
-        ),
-    ):
+
+    def place_in_the_table(name: str) -> int:
+        return [unit_after(name, meaning, known.units) is not None for meaning in known.usual_columns].index(True)
+
+    for name in sorted(found, key=place_in_the_table):
         unit, cells = found[name], some_cells(layer.frame[name])
         if known.name in _AS_ON_A_DATASHEET:
             cells = list(map(_first_number, cells))

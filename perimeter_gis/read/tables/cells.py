@@ -70,7 +70,10 @@ def clean_text(cell: object) -> str:
     """A cell as plain text: no wide digits, typographic signs or stray spaces. "" if it is missing."""
     if is_missing(cell):
         return ""
-    return " ".join(unicodedata.normalize("NFKC", str(cell).translate(_LOOKALIKES)).split())
+    text = str(cell)
+    if not text.isascii() or "\0" in text:
+        text = unicodedata.normalize("NFKC", text.translate(_LOOKALIKES))
+    return " ".join(text.split())
 
 
 def is_missing(cell: object) -> bool:
@@ -121,9 +124,13 @@ def parse_numbers(column: Any, *, thousands: bool = True, decimal_commas: bool =
     ]
     marks = {mark for cell in written if cell and len(cell.readings) == 1 for mark in cell.readings}
     values, faults = np.full(len(cells), np.nan), {}
+    # Equal texts share one `_Written`, which is settled once.
+    settled: dict[int, float | str] = {id(None): "is not a number"}
     for row, cell in enumerate(written):
-        own = marks or _mark_of_money(cell, currency)
-        value = _settled(cell.readings, own, thousands, decimal_commas) if cell else "is not a number"
+        if cell and id(cell) not in settled:
+            own = marks or _mark_of_money(cell, currency)
+            settled[id(cell)] = _settled(cell.readings, own, thousands, decimal_commas)
+        value = settled[id(cell)]
         if isinstance(value, str):
             faults[row] = value
         else:

@@ -6,6 +6,7 @@ import re
 from collections import Counter
 from collections.abc import Callable, Sequence
 from itertools import zip_longest
+from operator import itemgetter
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -126,14 +127,20 @@ def _frame(names: list[str], body: list[Row], label: str) -> Any:
     limits.check_count(label, width, limits.MOST_COLUMNS, "columns", "Delete those that are not needed.")
     limits.check_count(label, width * len(body), limits.MOST_CELLS, "cells", "Delete those that are not needed.")
     columns, kept = [], []
+    shortest = min(map(len, body), default=0)
     for index in range(width):
         name = names[index] if index < len(names) else ""
-        raw = (row[index] if index < len(row) else None for row in body)
+        is_in_every_row = index < shortest
+        raw = map(itemgetter(index), body) if is_in_every_row else (_cell_at(row, index) for row in body)
         column = [(cell.strip(" \t\r\n\xa0\0") or None) if type(cell) is str else cell for cell in raw]
         if name or any(cell is not None for cell in column):
             kept.append(name or f"column_{index + 1}")
             columns.append(np.fromiter(column, dtype=object, count=len(column)))
     return pandas.DataFrame(dict(zip(distinct_names(kept), columns, strict=True)), dtype=object)
+
+
+def _cell_at(row: Row, index: int) -> Any:
+    return row[index] if index < len(row) else None
 
 
 def _is_filled(cell: object) -> bool:

@@ -10,12 +10,11 @@ import pandas
 from ...basics.wording import listed, quoted
 from ...errors import InputError
 from ...model.options import Options, Source
-from ..feature_names import label_of
+from ..feature_names import labels_in
 from ..formats.delimited import read_delimited
 from ..formats.opening import WORKBOOKS, unopenable
 from ..formats.workbook import read_workbook
 from ..sources import existing_path, is_path, own_copy
-from .cells import as_cells
 from .column_names import key_of, stem_of
 from .header_row import IsHeader
 
@@ -46,7 +45,7 @@ def read_table(
         ours = wanted.get(stem_of(name), name)
         if ours in columns:
             raise InputError(f"{label} has two columns that could be {ours}. Rename one.")
-        columns[ours] = [label_of(cell) for cell in as_cells(frame[name])]
+        columns[ours] = labels_in(frame[name])
         if ours != name and stem_of(name) != key_of(name):
             units[ours] = name.replace("[", "(").partition("(")[2].strip(")] ").casefold()
     table = pandas.DataFrame(columns, dtype=object)
