@@ -258,3 +258,17 @@ def test_a_sensor_goes_at_the_top_of_its_pole(columns, metres, may_be_feet):
     plan = on_poles(**columns)
     assert plan.selected["height"].tolist() == pytest.approx([metres])
     assert ("if it is in feet" in " ".join(plan.warnings)) == may_be_feet
+
+
+def test_a_design_from_a_price_list_checks_as_it_was_planned(tmp_path):
+    models = written(
+        tmp_path / "c.csv",
+        "SKU;Range;FOV;MSRP;Install cost;Status;Width (mm);Height (mm)\n"
+        "a;80 m (262 ft);90;£1 + VAT;9;EOL;70;70\n"
+        "b;80 m (262 ft);90;£5 + VAT;9;Current;70;70\n",
+    )
+    poles = posts([(5, 9), (6, 9)], cost=[1, 2], status=["Removed", "In service"], POLE_HT=["20'", "16'8\""])
+    pg.design(fence(10), models, mounts=poles).to_file(tmp_path / "plan.gpkg")
+    checked = pg.check(tmp_path / "plan.gpkg")
+    assert (checked.status, checked.cost, list(checked.warnings)) == ("covered", 7, [])
+    assert checked.selected["height"].tolist() == pytest.approx([200 * 0.0254])
