@@ -130,7 +130,8 @@ def test_so_it_does_of_catalogues_mounts_and_obstacles():
     plan = pg.design(fence(100), models, mounts=posts([(50, 20)], rent=[9]), obstacles=shed)
     assert (plan.columns["fov"], plan.unused_columns) == ("Angle of view", ["lens", "near limit"])
     assert "Read:     mounts: id; not used: rent" in str(plan)
-    assert all(f"column {name!r} was not read" in " ".join(plan.warnings) for name in ("near limit", "rent", "levels"))
+    assert all(f"column {name!r} was not read" in " ".join(plan.warnings) for name in ("near limit", "rent"))
+    assert "the storeys in column 'levels'" in " ".join(plan.warnings)
 
 
 @pytest.mark.parametrize(

@@ -189,6 +189,7 @@ def test_a_lens_is_no_opening(prices):
         ("Price;Discount %", "100;0", "150;40", "taken off no price"),
         ("Price;Stock", "100;0", "150;12", "like the others: a."),
         ("Price;Height (mm)", "100;350", "150;220", "size of a housing"),
+        ("Price;Resolution", "100;1080", "150;1080", "a picture's height"),
         ("Price;Pack qty", "100;4", "150;1", "each price is for one sensor"),
         ("Price;Width;Height", "100;70;70", "150;90;90", "size of the housing"),
         ("Price;range_minor", "100;20", "150;20", "no ellipses"),
@@ -258,6 +259,13 @@ def test_a_sensor_goes_at_the_top_of_its_pole(columns, metres, may_be_feet):
     plan = on_poles(**columns)
     assert plan.selected["height"].tolist() == pytest.approx([metres])
     assert ("if it is in feet" in " ".join(plan.warnings)) == may_be_feet
+
+
+def test_bare_heights_of_mounts_beside_models_in_feet():
+    models = pandas.DataFrame({"model": ["radar"], "cost": [5], "Range (ft)": [200]})
+    assert "height_ft or height_m" in " ".join(
+        pg.design(fence(10), models, mounts=posts([(5, 9)], height=[12])).warnings
+    )
 
 
 def test_a_design_from_a_price_list_checks_as_it_was_planned(tmp_path):

@@ -16,13 +16,12 @@ from ..sensors.measures import MeasureReader
 from ..sensors.property_columns import find_property, is_datasheet_value, is_number, is_property_name
 from ..sensors.unused_columns import reading_of, unread_columns
 from ..sources import existing_path, is_path, own_copy
-from ..tables.column_names import stem_of
 from ..tables.faults import Faults
 from ..tables.plain_tables import read_table
 from .dominance import dominated
-from .model_rows import MODEL_NAMES, model_names, only_models
+from .model_rows import model_names, only_models
 from .models import read_models, some_of
-from .price_columns import is_price_name, price_column
+from .price_columns import price_column
 
 _OF_A_MODEL = (
     "range",
@@ -77,7 +76,7 @@ def _as_layer(options: Options, warnings: list[str]) -> Layer:
         frame, label, path = own_copy(source), "The catalogue", None
     elif is_path(source):
         (frame, label), path = (
-            read_table(source, options, warnings, ["model"], _is_header),
+            read_table(source, options, warnings, ["model"], is_property_name),
             existing_path(source)[0],
         )
     else:
@@ -85,10 +84,6 @@ def _as_layer(options: Options, warnings: list[str]) -> Layer:
     if not len(frame):
         raise InputError(f"{label} has no models. Give a row for each.")
     return Layer(frame, None, label, path, frame.index, sheet=path is not None)
-
-
-def _is_header(name: str) -> bool:
-    return is_property_name(name) or is_price_name(name) or stem_of(name) in MODEL_NAMES
 
 
 def _for_models(layer: Layer, options: Options, beside_sensors: bool) -> Options:

@@ -10,8 +10,10 @@ from ...basics.wording import without_folders
 from ...crs.projection import check_shared_ground, check_way_out
 from ...model.equipment import Equipment
 from ...model.options import DESIGN_TOPICS, Options, Source
+from ...model.properties import Reading
 from ...model.sensors import Sensors
 from ...model.site import Outline, Site
+from ...model.units import METRES
 from ..ground.ground_reader import GroundReader
 from ..layer import KEEP_CLEAR, MOUNTS, PERIMETER, PROTECT, SENSORS, Layer
 from ..perimeter.outline import outline_of
@@ -20,6 +22,7 @@ from ..sensors.placing import build_sensors
 from ..sensors.property_columns import has_named_column
 from ..site_reader import protected_by
 from ..sources import read_layer
+from ..tables.column_names import unit_within
 from ..zones.keeping_clear import kept_clear
 from ..zones.zone_table import ZoneTable
 from .candidate_sensors import GivenSensors, with_candidates
@@ -58,6 +61,7 @@ def read_candidates(perimeter: Source, sensors: Source, options: Options) -> tup
         mounts = usual_mounts(outline, kinds, options, warnings)
     else:
         mounts, readings["mounts"] = given_mounts(places, outline, kinds, options, warnings)
+        warnings += _bare_heights_beside_feet(places, readings["mounts"], reading, options)
     barred = None if options.keep_clear is None else read_layer(options.keep_clear, KEEP_CLEAR, options, warnings)
     if barred:
         mounts = kept_clear(mounts, barred, projection, options, warnings)
@@ -91,6 +95,18 @@ def _given_sensors(layer: Layer, drawn: Layer, outline: Outline, options: Option
         given = GivenSensors.without_mounts(build_sensors(layer, drawn, outline.projection, options, warnings))
     warnings += check_near(outline, given.sensors, layer.label)
     return given
+
+
+def _bare_heights_beside_feet(places: Layer, mounts: Reading, catalogue: Reading, options: Options) -> list[str]:
+    """Whoever has models in feet may have poles in feet."""
+    unit = options.range_unit or unit_within(catalogue.columns.get("range", ""), METRES)
+    if "height" not in mounts.bare or METRES.get(unit) != METRES["ft"]:
+        return []
+    column = mounts.columns["height"]
+    return [
+        f"{places.label}: column {column!r} has no unit, and was read in metres, though ranges are in feet. "
+        f"Put the unit in its name: {column}_ft or {column}_m."
+    ]
 
 
 def _errors_left_out(everyone: Sensors, equipment: Equipment) -> list[str]:

@@ -22,7 +22,7 @@ from ..tables.column_names import columns_meaning, columns_named, describe_colum
 from ..tables.header_row import TOTAL
 
 _NUMBER = "no nr num number code"
-MODEL_NAMES = (
+_MODEL_NAMES = (
     *spellings("model modelname modell modèle"),
     *spellings("model modell", _NUMBER),
     *spellings("cameramodel name product productname produkt produit"),
@@ -89,8 +89,8 @@ def model_names(layer: Layer, warnings: list[str]) -> Objects:
 
 
 def _name_columns(layer: Layer) -> list[str]:
-    names = [name for name in attribute_names(layer.frame) if stem_of(name) in MODEL_NAMES]
-    return sorted(names, key=lambda name: MODEL_NAMES.index(stem_of(name)))
+    names = [name for name in attribute_names(layer.frame) if stem_of(name) in _MODEL_NAMES]
+    return sorted(names, key=lambda name: _MODEL_NAMES.index(stem_of(name)))
 
 
 def _labels(layer: Layer) -> Objects:

@@ -52,7 +52,7 @@ _QUANTITIES = spellings("qty quantity qnty units count pcs menge anzahl stück s
 def price_column(layer: Layer, cure: str) -> tuple[str, dict[str, str]]:
     """The likeliest column, and a warning, or "", for each other column of money. `cure` says how to pick another."""
     names = attribute_names(layer.frame)
-    amounts = {name: _amounts(layer, name) for name in names if is_price_name(name)}
+    amounts = {name: _amounts(layer, name) for name in names if _is_price_name(name)}
     amounts = {name: values for name, values in amounts.items() if np.isfinite(values).any() or _is_plain(name)}
     extras = [name for name in amounts if _is_an_extra(name)]
     totals = _line_totals(layer, amounts)
@@ -82,7 +82,7 @@ def price_column(layer: Layer, cure: str) -> tuple[str, dict[str, str]]:
     return best, said
 
 
-def is_price_name(name: str) -> bool:
+def _is_price_name(name: str) -> bool:
     """Whether a header names some amount of money."""
     words = _spaced(name)
     return bool(_MONEY.search(words) or stem_of(name) in _MONEY_IF_ALONE) and not _NO_AMOUNT.search(words)

@@ -26,6 +26,7 @@ _MEGAPIXELS = re.compile(r"(?<![a-z])(?:mpx?|mpix|mega ?pixels?)\b")
 _FEWEST_PIXELS = 50
 """A bare number below this is a count of megapixels."""
 _PIXELS_CURE = "`pixels` is the width of the picture, such as 1920, or both its sides, such as 2688x1520."
+_LINES_OF_FULL_HD = 1080
 _MOST_PIXELS = 50_000
 """A number above this counts the whole picture."""
 _FOV_CURE = "`fov` is the horizontal opening in degrees, not a diagonal or a focal length. Give a row for each lens."
@@ -78,6 +79,8 @@ def _sides(reader: MeasureReader, given: Given, rows: Bools) -> tuple[Measure, M
 
     is_tiny = ~has_height & (width.values > 0) & (width.values < _FEWEST_PIXELS)
     reader.refuse(width, is_tiny, "seems to be in megapixels, which do not fix a width", _PIXELS_CURE)
+    if np.any(~has_height & (width.values == _LINES_OF_FULL_HD)):
+        reader.note(width, "has 1080, which was read as a width. If it is a picture's height, give 1080p or 1920")
     is_whole = width.values > _MOST_PIXELS
     reader.refuse(width, is_whole, "seems to count the whole picture, which does not fix a width", _PIXELS_CURE)
     height = reader.measure(given.with_cells(heights) if has_height.any() else None, rows)

@@ -273,6 +273,11 @@ class MeasureReader:
         cells = given.as_written if given.column else given.as_written.repeat(self._count)
         self._faults.add(given.where, cells, rows, cause, cure)
 
+    def note(self, measure: Measure, doubt: str) -> None:
+        """Warn of a property as a whole. `doubt` starts with a verb."""
+        if measure.given:
+            self._warnings.append(f"{self._layer.label}: {measure.given.where} {doubt}.")
+
     def _absent(self, given: Given | None = None) -> Measure:
         return Measure(np.full(self._count, np.nan), np.ones(self._count, bool), given)
 
