@@ -29,9 +29,9 @@ class FileKind:
 _UNPACK = "Unpack it, and give what is in it."
 VECTOR_LAYER = FileKind(
     "a vector layer, such as contour lines, spot heights or a TIN",
-    ".shp .shx .dbf .geojson .geojsonl .json .kml .kmz .gml .gpx .fgb .dxf .dwg .tab .mif .parquet .landxml",
+    ".shp .geojson .geojsonl .kml .kmz .gml .gpx .fgb .dxf .dwg .tab .mif .parquet .landxml",
     as_raster="Interpolate a raster from it, as with TIN interpolation in QGIS. Buildings go in `obstacles`.",
-    signatures=rb"(?s).{0,500}<LandXML",
+    signatures=rb'(?s).{0,500}(?:<LandXML|"Feature)',
 )
 MODEL_IN_3D = FileKind(
     "a 3D model",
@@ -60,7 +60,7 @@ _KINDS = (
 
 def check_kind(name: str, label: str, *, as_raster: bool, head: bytes = b"") -> None:
     """Refuse a file of a known kind that is not read as a raster, or as features. `head` is its first bytes."""
-    ending = PurePath(name).suffix.lower()
+    ending = PurePath(name.lower().removesuffix(".gz")).suffix
     for kind in _KINDS:
         cure = kind.as_raster if as_raster else kind.as_features
         is_signed = re.match(kind.signatures, head)

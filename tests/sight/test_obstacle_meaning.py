@@ -133,6 +133,7 @@ OWN_FENCES = {
     "running on": lambda: layer(LineString([(-50, 0.2), (150, 0.3)])),
     "with its thickness": lambda: layer(YARD - YARD.buffer(-0.3)),
     "as a polygon": lambda: layer(YARD.buffer(-0.2), barrier=["wall"]),
+    "as a named polygon": lambda: layer(YARD.buffer(-0.2), name=["Perimeter fence"]),
 }
 
 

@@ -121,7 +121,7 @@ def test_the_band_is_chosen_by_its_name(tmp_path):
 
 def test_bands_with_no_names_are_not_passed_over_in_silence(tmp_path):
     assert "band 1 was read" in said(over_the_ridge(bands(tmp_path / "a.tif", ["", ""], ridge(), FLAT)))
-    assert "3 bands" in refusal(over_the_ridge, bands(tmp_path / "a.tif", [""] * 3, FLAT, FLAT, FLAT))
+    assert "3 bands" in refusal(over_the_ridge, bands(tmp_path / "a.tif", [""] * 3, FLAT, FLAT, FLAT, photometric="RGB"))
 
 
 @pytest.mark.parametrize(
@@ -182,9 +182,10 @@ def test_an_alpha_band_marks_voids(dtype, tmp_path):
     assert (set(plan.gaps["cause"]), plan.uncovered_m, said(plan)) == ({"no_data"}, pytest.approx(100), "")
 
 
-@pytest.mark.parametrize("way", ["missing cells", "cropped"])
+@pytest.mark.parametrize("way", ["missing cells", "zeros", "cropped"])
 def test_terrain_that_stops_at_the_fence_names_the_cure(way, tmp_path):
-    clipped = np.where(np.indices(FLAT.shape)[0] < 50, FLAT, np.nan) if way == "missing cells" else FLAT[:49]
+    outside = 0 if way == "zeros" else np.nan
+    clipped = FLAT[:49] if way == "cropped" else np.where(np.indices(FLAT.shape)[0] < 50, FLAT, outside)
     assert "with a margin" in said(over_the_ridge(write_raster(tmp_path / "a.tif", clipped)))
 
 
@@ -242,6 +243,9 @@ OTHER_KINDS = {
     "a.geojson": ("contour lines", contours),
     "a.gml": ("contour lines", contours),
     "a.xml": ("TIN", lambda path: written(path, '<?xml version="1.0"?>\n<LandXML version="1.2"></LandXML>')),
+    "a.csv": ("regular grid", lambda path: written(path, "name,east,north,level\nA,1,2,3\nB,5,9,4\n")),
+    "a.json": ("contour lines", lambda path: contours(path.with_suffix(".geojson")).rename(path)),
+    "a.tar.gz": ("Unpack", lambda path: gzipped(written(path.with_suffix(""), "a.tif"))),
     "a.7z": ("Unpack", lambda path: written(path, "7z")),
     "a.zip": ("point cloud", lambda path: zip_of(path, written(path.with_suffix(".laz"), "LASF"))),
     "b.zip": ("further archives", lambda path: zip_of(path, PACKED["zip"](path.parent))),

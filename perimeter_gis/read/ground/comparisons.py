@@ -128,7 +128,8 @@ def _masts_against_the_ground(inputs: Inputs) -> Iterator[str]:
     )
     cure = "Subtract the ground's elevation. If the masts are that tall, give them in a column named height_agl."
     is_plain = all_fit and height[fits].min() > _TALLEST_MAST_M
-    if is_plain and not inputs.is_of_a_plan and inputs.options.catalogue is None:
+    is_a_survey = "height" in sensors.reading.columns and not inputs.is_of_a_plan and inputs.options.catalogue is None
+    if is_plain and is_a_survey:
         raise InputError(f"{cause} A height is above the ground. {cure}")
     yield f"{cause} It was read as above the ground, and so sees over more. {cure}"
 
@@ -216,7 +217,7 @@ def _obstacles_against_the_perimeter(inputs: Inputs) -> Iterator[str]:
     if not len(obstacles) or not len(inputs.fence):
         return
     points = shapely.points(as_xy(inputs.fence))
-    obstacle, point = shapely.STRtree(points).query(diagonals(shapely.bounds(obstacles.shapes), _ALONG_M))
+    obstacle, point = shapely.STRtree(diagonals(shapely.bounds(points), _ALONG_M)).query(obstacles.shapes)
     is_solid = shapely.get_dimensions(obstacles.shapes) == POLYGON
     may_hold_it = is_solid & (np.bincount(obstacle, minlength=len(obstacles)) >= _NEARLY_ALL * len(points))
     is_wanted = (~is_solid | may_hold_it)[obstacle]

@@ -48,7 +48,8 @@ class Header:
     @property
     def is_picture(self) -> bool:
         """Whether it has colours, or three bands or more of the unsigned numbers that photographs have."""
-        return self.has_colours or (len(self.band_names) >= 3 and self.data_type in ("Byte", "UInt16"))
+        has_colours = self.has_colours and not self.data_type.startswith("Float")
+        return has_colours or (len(self.band_names) >= 3 and self.data_type in ("Byte", "UInt16"))
 
 
 class Dataset(Protocol):

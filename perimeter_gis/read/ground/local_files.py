@@ -134,6 +134,11 @@ def is_grid_of_points(file: LocalFile) -> bool:
     return bool(_ROWS_OF_XYZ.match(file.content(_VRT_HEAD_BYTES)))
 
 
+def is_ascii_grid(file: LocalFile) -> bool:
+    """Whether a file starts as Esri's ASCII grids do."""
+    return file.content(_VRT_HEAD_BYTES).lstrip().lower().startswith(b"ncols")
+
+
 def unreadable(file: LocalFile, cause: object) -> InputError:
     """The error for a file that GDAL fails on."""
     # GDAL quotes a VRT that it was given as text.
@@ -268,7 +273,7 @@ def _check_is_a_raster(file: LocalFile, complaint: str) -> None:
     check_kind(file.label, file.name, as_raster=True, head=head)
     if head.startswith(SQLITE_SIGNATURE) and re.search("not recogni[sz]ed", complaint):
         raise VECTOR_LAYER.refusal(file.name, as_raster=True)
-    if is_grid_of_points(file):
+    if is_grid_of_points(file) or file.label.lower().endswith((".csv", ".xlsx")):
         raise InputError(
             f"{file.name} holds points that do not fill a regular grid row by row, as in a survey or a point cloud. "
             "Interpolate a raster from them, as with gdal_grid or TIN interpolation in QGIS."

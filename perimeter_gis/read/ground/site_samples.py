@@ -21,7 +21,7 @@ _VOID_MARKS = np.array([0, -1, -9, -9.9, -9.99, -88, -88.8, -99, -99.9, -99.99, 
 _LEAST_DROP_M = 20.0
 _LEAST_DROP_IN_CELLS = 2
 _UNDER_THE_FENCE = 10
-"""Where most of the perimeter is at a mark's level, it is likely the shore. The drop has to be this much greater."""
+"""Where most of the perimeter lies amid cells of a mark, it is likely a shore. The drop has to be this much greater."""
 
 
 @dataclass(frozen=True)
@@ -45,17 +45,13 @@ class Sample:
 
     def at(self, points: Points) -> Floats:
         """The height in metres of the cell at each point; NaN if it is missing or was not read."""
-        values, _ = self._values(np.round(as_xy(self.heights.to_cells(points))).astype(int))
+        values, _ = self._values(self._nearest_cells(points))
         return values * self.heights.metres_per_unit
 
     def lacks(self, points: Points, *, or_beside: bool = False) -> Bools:
         """Whether the cell at each point is known to be missing, or one of the four around it."""
-        places = as_xy(self.heights.to_cells(points))
-        steps = [[-0.5, -0.5], [-0.5, 0.5], [0.5, -0.5], [0.5, 0.5]] if or_beside else [[0.0, 0.0]]
-        # A point on a row of cell centres does not depend on the next row.
-        around = np.round(places + 0.999 * np.array(steps)[:, None]).astype(int)
-        values, is_read = self._values(around.reshape(-1, 2))
-        return np.asarray((is_read & np.isnan(values)).reshape(len(steps), -1).any(axis=0))
+        values, is_read = self._around(points) if or_beside else self._values(self._nearest_cells(points)[None])
+        return np.asarray((is_read & np.isnan(values)).any(axis=0))
 
     def is_beyond(self, points: Points) -> Bools:
         """Whether each point lies outside the raster."""
@@ -90,8 +86,9 @@ class Sample:
             return self, []
         # On ground that is all at one of the marks, that one is the ground.
         lowest = min(lowest, np.nanmax(values))
-        under_the_fence = self.at(fence) / metres_per_unit
-        is_the_shore = np.isclose(under_the_fence[:, None], marks).sum(axis=0) > len(fence) / 2
+        around, is_read = self._around(fence)
+        highest_by_the_fence = np.fmax.reduce(around)
+        is_the_shore = (highest_by_the_fence[:, None] == marks).sum(axis=0) > is_read.any(axis=0).sum() / 2
         is_the_shore &= terrain is None
         least_drop_m = max(_LEAST_DROP_M, _LEAST_DROP_IN_CELLS * self._cell_m(fence[0]))
         is_void = (lowest - marks) * metres_per_unit > least_drop_m * np.where(is_the_shore, _UNDER_THE_FENCE, 1)
@@ -105,14 +102,24 @@ class Sample:
         centres = self.heights.to_plane(self.heights.to_cells(np.array([near])) + np.array([0, 1, 1j]))
         return float(np.abs(centres[1:] - centres[0]).max())
 
+    def _nearest_cells(self, points: Points) -> Ints:
+        return np.round(as_xy(self.heights.to_cells(points))).astype(int)
+
+    def _around(self, points: Points) -> tuple[Floats, Bools]:
+        """`_values` of the four cells around each point, of shape (4, points)."""
+        # A point on a row of cell centres does not depend on the next row.
+        steps = 0.4995 * np.array([[-1, -1], [-1, 1], [1, -1], [1, 1]])
+        return self._values(np.round(as_xy(self.heights.to_cells(points)) + steps[:, None]).astype(int))
+
     def _values(self, cells: Ints) -> tuple[Floats, Bools]:
-        """For cells as (column, row), their values and whether they were read."""
-        values = np.full(len(cells), np.nan)
-        is_read = np.zeros(len(cells), bool)
+        """For cells with (column, row) on their last axis, their values and whether they were read."""
+        values = np.full(cells.shape[:-1], np.nan)
+        is_read = np.zeros(cells.shape[:-1], bool)
         for (row, column, rows, columns), block in zip(self.windows, self.blocks, strict=True):
-            within = cells - [column, row]
-            is_here = ((within >= 0) & (within < [columns, rows])).all(axis=1)
-            values[is_here] = block[within[is_here, 1], within[is_here, 0]]
+            across = cells[..., 0] - column
+            down = cells[..., 1] - row
+            is_here = (across >= 0) & (across < columns) & (down >= 0) & (down < rows)
+            values[is_here] = block[down[is_here], across[is_here]]
             is_read |= is_here
         return values, is_read
 

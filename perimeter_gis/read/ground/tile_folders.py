@@ -7,7 +7,7 @@ from pathlib import Path, PurePosixPath
 from ...errors import InputError
 from ..file_kinds import check_kind
 from ..formats.archive import opened_archive
-from .local_files import LocalFile, file_at, in_a_zip, is_grid_of_points
+from .local_files import LocalFile, file_at, in_a_zip, is_ascii_grid, is_grid_of_points
 
 _USUAL = (".tif", ".tiff", ".vrt", ".asc", ".hgt", ".img", ".bil", ".flt", ".dem", ".dt0", ".dt1", ".dt2")
 _LESS_USUAL = (".xyz", ".nc", ".jp2", ".grd", ".sdat", ".rst", ".bt", "hdr.adf")
@@ -25,7 +25,7 @@ def rasters_in(path: Path) -> dict[str, LocalFile]:
         if endings is _PACKED:
             found = _with_archives_opened(found)
         elif endings is _PERHAPS:
-            found = {name: file for name, file in found.items() if name.endswith(".gpkg") or is_grid_of_points(file)}
+            found = {name: file for name, file in found.items() if _holds_heights(file)}
         if found:
             return found
     for name in files:
@@ -33,6 +33,10 @@ def rasters_in(path: Path) -> dict[str, LocalFile]:
     is_nested = any(file.member.lower().endswith(_PACKED) for file in files.values())
     cure = "Unpack it: it holds further archives." if is_nested else "Give GeoTIFF, VRT, ASCII grid, XYZ or SRTM files."
     raise InputError(f"{path} has no raster in it. {cure}")
+
+
+def _holds_heights(file: LocalFile) -> bool:
+    return file.label.lower().endswith(".gpkg") or is_grid_of_points(file) or is_ascii_grid(file)
 
 
 def _files_in(path: Path) -> dict[str, LocalFile]:

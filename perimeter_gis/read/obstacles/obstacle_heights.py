@@ -86,7 +86,7 @@ def obstacle_heights(layer: Layer, options: Options, blocks: Bools, warnings: li
         advice = _advice_on_storeys(layer, ~is_known & blocks) if options.obstacle_height is None else ""
         warnings.append(f"{layer.label}: with no height, {which} counted as too tall to see over.{advice}")
     metres = np.where(is_known, height.values, np.inf)
-    if column is None or not _counts_storeys(column) or not height.is_bare:
+    if column is None or not counts_storeys(column) or not height.is_bare:
         return ObstacleHeights(metres, column, height.is_bare and column is not None)
     warnings.append(
         f"{layer.label}: column {column!r} counts storeys, not metres. Each was taken as {STOREY_M:g} m, with "
@@ -110,12 +110,13 @@ def _with_a_unit(layer: Layer, option: object) -> tuple[str, str] | None:
     return (columns[0], unit_key(parts[2])) if columns and not unit_within(columns[0], METRES) else None
 
 
-def _counts_storeys(column: str) -> bool:
+def counts_storeys(column: str) -> bool:
+    """Whether a column's name says that it holds a building's number of storeys."""
     return bool(_STOREYS.search(key_of(column))) and _NOT_OF_THE_BUILDING.isdisjoint(words_of(column))
 
 
 def _advice_on_storeys(layer: Layer, rows: Bools) -> str:
-    for name in filter(_counts_storeys, attribute_names(layer.frame)):
+    for name in filter(counts_storeys, attribute_names(layer.frame)):
         if some_cells(layer.frame[name][rows], 1):
             return f" To go by the storeys in column {name!r} instead, name it with `obstacle_height`."
     return ""

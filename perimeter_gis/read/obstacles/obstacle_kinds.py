@@ -34,10 +34,16 @@ _SIGNS = {
         ("building|buildingpart|manmade|class", "roof|bridge"),
         (_OF_A_TYPE, r".*\b(?:canopy|carport|awning|overhang|überdachung|vordach)\b.*"),
     ],
-    "barrier": [("barrier", "fence|wall|city_wall|retaining_wall|hedge|guard_rail|wire_fence|chain_link|yes")],
+    "barrier": [
+        ("barrier", "fence|wall|city_wall|retaining_wall|hedge|guard_rail|wire_fence|chain_link|yes"),
+        (f"layer|{_OF_A_TYPE}", "(?:(?:perimeter|boundary|security|site)[ _-])?(?:fence|wall)s?|zaun"),
+    ],
     "area": [("area", "yes")],
     "building": [("building", _ANY)],
 }
+_MOST_NAMES = 2000
+"""On a site's plan a name tells what a thing is. In a whole town it does not."""
+
 _COLUMNS_OF_OPENSTREETMAP = {"building", "barrier", "osmid"}
 
 
@@ -58,7 +64,7 @@ class Kinds:
     @staticmethod
     def of(layer: Layer) -> Kinds:
         """From the layer's columns."""
-        found = {kind: _has_a_sign(layer, signs) for kind, signs in _SIGNS.items()}
+        found = _signs_in(layer)
         return Kinds(
             underground=found["underground"],
             perhaps_underground=found["perhaps_underground"] & ~found["underground"],
@@ -73,12 +79,21 @@ def is_of_openstreetmap(layer: Layer) -> bool:
     return not _COLUMNS_OF_OPENSTREETMAP.isdisjoint(map(key_of, attribute_names(layer.frame)))
 
 
-def _has_a_sign(layer: Layer, signs: list[tuple[str, str]]) -> Bools:
-    found = np.zeros(len(layer.frame), bool)
+def _signs_in(layer: Layer) -> dict[str, Bools]:
+    """For each kind, the features that have a sign of it."""
+    found = {kind: np.zeros(len(layer.frame), bool) for kind in _SIGNS}
     for name in attribute_names(layer.frame):
-        if patterns := [cells for columns, cells in signs if re.fullmatch(columns, key_of(name))]:
-            is_a_sign = re.compile("|".join(patterns), re.IGNORECASE).fullmatch
-            rows = np.flatnonzero(layer.frame[name].notna())
-            codes, cells = pandas.factorize(layer.frame[name].iloc[rows].astype(str))
-            found[rows] |= np.array([bool(is_a_sign(cell.strip())) for cell in cells], bool)[codes]
+        signs = [
+            (kind, re.compile(cells, re.IGNORECASE))
+            for kind, own in _SIGNS.items()
+            for columns, cells in own
+            if re.fullmatch(columns, key_of(name))
+        ]
+        if not signs or (key_of(name) == "name" and len(layer.frame) > _MOST_NAMES):
+            continue
+        rows = np.flatnonzero(layer.frame[name].notna())
+        codes, distinct = pandas.factorize(layer.frame[name].iloc[rows].astype(str))
+        cells = [cell.strip() for cell in distinct.tolist()]
+        for kind, sign in signs:
+            found[kind][rows] |= np.array([bool(sign.fullmatch(cell)) for cell in cells], bool)[codes]
     return found

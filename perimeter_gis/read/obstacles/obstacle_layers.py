@@ -15,16 +15,17 @@ from ...model.ground import Obstacles
 from ...model.options import Options
 from ...model.properties import Reading
 from ..feature_names import feature_names, label_columns
-from ..layer import OBSTACLES, Layer
+from ..layer import OBSTACLES, Layer, attribute_names
 from ..sensors.nearness import strays
 from ..sensors.unused_columns import reading_of
 from ..sources import read_layer
-from .obstacle_heights import ObstacleHeights, lacks_the_column, obstacle_heights
+from .obstacle_heights import ObstacleHeights, counts_storeys, lacks_the_column, obstacle_heights
 from .obstacle_kinds import Kinds
 
 _UPRIGHT_M = 1e-3
 """A face is upright if, seen from above, its area is less than its outline's length times this."""
 
+_THICKEST_WALL_M = 2.0
 _LEAST_UPRIGHT_FACES = 3
 _ON_THE_FOOTPRINT_M = 0.01
 
@@ -65,7 +66,8 @@ def read_obstacles(options: Options, warnings: list[str]) -> list[ObstacleLayer]
         heights = obstacle_heights(layer, own, blocks, warnings)
         layer.used.update(zip(["id"], label_columns(layer.frame), strict=False))
         named = ["obstacle_height"] * (options.obstacle_height is not None)
-        reading = reading_of(layer, ["obstacle_height"], named, warnings)
+        explained = dict.fromkeys(filter(counts_storeys, attribute_names(layer.frame)), "")
+        reading = reading_of(layer, ["obstacle_height"], named, warnings, explained)
         # With several layers, a row's number alone would not tell which is meant.
         prefix = f"{layer.path.stem} " if len(layers) > 1 and layer.path else ""
         found.append(ObstacleLayer(layer, heights, kinds, reading, prefix))
@@ -92,15 +94,21 @@ def placed_layer(source: ObstacleLayer, projection: Projection, reach: Floats, w
     shapes, row, in_3d = _as_footprints(shapes, row[blocks])
     say("buildings in 3D were read as their footprints, with flat roofs", in_3d)
     is_enclosure = source.kinds.enclosure[row] & (shapely.get_dimensions(shapes) == POLYGON)
-    say("polygons with a `barrier` were read as the walls around them", row[is_enclosure])
+    # A wall that is drawn with its thickness is a solid.
+    is_enclosure[is_enclosure] = shapely.area(shapes[is_enclosure]) > _THICKEST_WALL_M / 2 * shapely.length(
+        shapes[is_enclosure]
+    )
+    say("polygons that are marked as a barrier were read as the walls around them", row[is_enclosure])
     shapes[is_enclosure] = shapely.boundary(shapes[is_enclosure])
-    shapes, part = single_parts(shapes)
-    row = row[part]
+    if len(in_3d) or is_enclosure.any():
+        shapes, part = single_parts(shapes)
+        row = row[part]
     is_invalid = ~are_valid(shapes)
     say("invalid outlines were repaired", row[is_invalid])
-    shapes[is_invalid] = mended(shapes[is_invalid])
-    shapes, part = single_parts(shapes)
-    row = row[part]
+    if is_invalid.any():
+        shapes[is_invalid] = mended(shapes[is_invalid])
+        shapes, part = single_parts(shapes)
+        row = row[part]
 
     bounds = shapely.bounds(shapes)
     is_real = (shapely.length(shapes) > 0) & (np.abs(bounds).max(axis=1, initial=0) < OFF_THE_MAP / 1e3)
@@ -130,7 +138,8 @@ def placed_layer(source: ObstacleLayer, projection: Projection, reach: Floats, w
 def _as_footprints(shapes: Objects, row: Ints) -> tuple[Objects, Ints, Ints]:
     """The shapes and their rows, with one footprint for all the faces of a building in 3D; and the rows of those."""
     is_face = shapely.get_dimensions(shapes) == POLYGON
-    is_upright = is_face & (shapely.area(shapes) < _UPRIGHT_M * shapely.length(shapes))
+    is_upright = is_face & (np.bincount(row)[row] >= _LEAST_UPRIGHT_FACES)
+    is_upright[is_upright] = shapely.area(shapes[is_upright]) < _UPRIGHT_M * shapely.length(shapes[is_upright])
     in_3d = np.flatnonzero(np.bincount(row[is_upright]) >= _LEAST_UPRIGHT_FACES)
     is_kept = ~is_face | ~np.isin(row, in_3d)
     shapes = shapes.copy()

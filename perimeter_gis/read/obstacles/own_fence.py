@@ -9,10 +9,12 @@ A hair inside it, it would hide it all. So it is moved onto the perimeter, where
 
 from __future__ import annotations
 
+from functools import cached_property
+
 import numpy as np
 import shapely
 
-from ...basics.arrays import Bools, Floats, Ints, Objects, Points, as_points, as_xy
+from ...basics.arrays import Floats, Ints, Objects, Points, as_points, as_xy
 from ...basics.geometries import LINE, POLYGON, as_objects, diagonals, parts_of, segment_lines, segments_of
 from ...model.ground import Obstacles
 
@@ -38,7 +40,7 @@ def onto_the_perimeter(obstacles: Obstacles, perimeter: Objects) -> tuple[Obstac
     thin = np.flatnonzero(is_thin)
     replaced: dict[int, Objects] = {}
     farthest = 0.0
-    for number in thin[fence.has_two_points_near(shapes[thin])]:
+    for number in thin[fence.may_be_followed_by(shapes[thin])]:
         move = _of_a_solid if shapely.get_dimensions(shapes[number]) == POLYGON else _of_a_wall
         parts, offset = move(shapes[number], fence)
         if offset:
@@ -57,21 +59,28 @@ class _Fence:
 
     def __init__(self, perimeter: Objects) -> None:
         lines = np.append(shapely.get_rings(perimeter), parts_of(perimeter, LINE))
-        start, end, _ = segments_of(lines)
-        self._tree = shapely.STRtree(segment_lines(start, end))
-        corners = shapely.get_coordinates(shapely.simplify(lines, SAME_FENCE_M, preserve_topology=False))
-        self._corners = shapely.STRtree(shapely.points(np.unique(corners, axis=0)))
+        self._start, self._end, _ = segments_of(lines)
+        self._simplified = shapely.simplify(lines, SAME_FENCE_M, preserve_topology=False)
+        corners = np.unique(shapely.get_coordinates(self._simplified), axis=0)
+        self._corners = shapely.STRtree(shapely.points(corners))
 
-    def has_two_points_near(self, shapes: Objects) -> Bools:
-        """A quick test that rules most shapes out: two of their vertices, or of the fence's corners, are near."""
-        is_near = np.zeros(len(shapes), bool)
-        is_near[self._tree.query(diagonals(shapely.bounds(shapes), SAME_FENCE_M))[0]] = True
-        near = np.flatnonzero(is_near)
+    @cached_property
+    def _tree(self) -> shapely.STRtree:
+        return shapely.STRtree(segment_lines(self._start, self._end))
+
+    def may_be_followed_by(self, shapes: Objects) -> Ints:
+        """Quick tests that rule most shapes out: those that are far, that are copies of it, or that only cross it."""
+        start, end, _ = segments_of(self._simplified)
+        sides = diagonals(shapely.bounds(segment_lines(start, end)), 2 * SAME_FENCE_M)
+        near = np.unique(shapely.STRtree(sides).query(shapes)[0])
+        start, end, owner = segments_of(shapes[near])
+        near = near[np.unique(owner[~np.isin(start + end, self._start + self._end)])]
+        if not len(near):
+            return near
         xy, owner = shapely.get_coordinates(shapes[near], return_index=True)
         by_a_corner, _ = self.corners_near(shapes[near])
-        owners = np.append(owner[np.isfinite(self.distance(as_points(xy)))], by_a_corner)
-        is_near[near] = np.bincount(owners, minlength=len(near)) >= 2
-        return is_near
+        touches = np.append(owner[np.isfinite(self.distance(as_points(xy)))], by_a_corner)
+        return near[np.bincount(touches, minlength=len(near)) >= 2]
 
     def distance(self, points: Points) -> Floats:
         """From each point, and infinite beyond `SAME_FENCE_M`."""
