@@ -50,7 +50,7 @@ _KINDS = (
     VECTOR_LAYER,
     FileKind(
         "a raster",
-        ".tif .tiff .asc .hgt .img .bil .flt .dem .jp2",
+        ".tif .tiff .asc .hgt .img .bil .flt .dem .jp2 .xyz",
         as_features="Heights of the ground go in `terrain`, and those of roofs and trees in `surface`.",
     ),
     MODEL_IN_3D,

@@ -193,4 +193,6 @@ def _checked(layer: Layer, table: Table, role: Role, options: Options, notes: li
                 f"edges were taken the short way, across the antimeridian, in {layer.named(np.array(changed))}"
             )
     unchanged = geometries is original and crs is layer.frame.crs
-    return replace(layer, crs=crs, frame=layer.frame if unchanged else with_geometries(layer.frame, geometries, crs))
+    frame = layer.frame if unchanged else with_geometries(layer.frame, geometries, crs)
+    frame.attrs = dict(layer.frame.attrs)
+    return replace(layer, crs=crs, frame=frame)

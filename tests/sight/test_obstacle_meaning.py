@@ -174,6 +174,14 @@ def test_other_walls_are_left_where_they_are():
     assert "Walls" not in said(in_the_yard(layer(YARD.exterior, YARD.buffer(2).exterior)))
 
 
+def test_a_check_takes_the_obstacles_as_the_plan_settled_them(tmp_path):
+    """Only their names are saved, and not the tags that outweighed those."""
+    hall = layer(box(40, -10, 60, 10), ELSEWHERE, name=["Wall", "Carport"], building=["yes"] * 2, height_agl=[99, 99])
+    one_sensor(hall).to_file(tmp_path / "plan.gpkg")
+    again = pg.check(tmp_path / "plan.gpkg", sensors_at([(50, 20)], range=[500], height=[2]))
+    assert ("inside" in set(again.gaps["cause"]), "sea level" in said(again)) == (True, False)
+
+
 def test_the_site_itself_among_the_obstacles_is_named(tmp_path):
     plot = layer(YARD, name=["Plot"])
     assert "Plot covers the whole site" in said(in_the_yard(plot))

@@ -121,7 +121,9 @@ def test_the_band_is_chosen_by_its_name(tmp_path):
 
 def test_bands_with_no_names_are_not_passed_over_in_silence(tmp_path):
     assert "band 1 was read" in said(over_the_ridge(bands(tmp_path / "a.tif", ["", ""], ridge(), FLAT)))
-    assert "3 bands" in refusal(over_the_ridge, bands(tmp_path / "a.tif", [""] * 3, FLAT, FLAT, FLAT, photometric="RGB"))
+    assert "3 bands" in refusal(
+        over_the_ridge, bands(tmp_path / "a.tif", [""] * 3, FLAT, FLAT, FLAT, photometric="RGB")
+    )
 
 
 @pytest.mark.parametrize(

@@ -134,6 +134,8 @@ def _features(document: Any, label: str) -> list[_Feature]:
         raise MODEL_IN_3D.refusal(f"{label}, in CityJSON,", as_raster=False)
     if isinstance(document, Mapping) and isinstance(document.get("features"), list | tuple):
         items = document["features"]
+    elif isinstance(document, list) and document and isinstance(document[0], _Feature):
+        items = document
     elif isinstance(document, Mapping) and ("coordinates" in document or "geometries" in document):
         items = [_Feature({}, document)]
     elif isinstance(document, _Feature) or (isinstance(document, Mapping) and "geometry" in document):

@@ -44,8 +44,8 @@ _KINDS = "GeoPackage, GeoJSON, shapefile, KML, KMZ, GPX, DXF, FlatGeobuf, GeoPar
 _ARCHIVES = (".zip", ".kmz", ".shz")
 _SHAPEFILE_COMPANIONS = (".shx", ".dbf", ".prj", ".cpg")
 _LEFT_TO_GDAL = ".gpkg .fgb .gml .sqlite .gdb .tab .mif .geojsonl .geojsons .ndjson .topojson .ods .dbf"
-_OFTEN_NOT_DATA = (".txt", ".json", ".dbf", ".pnezd", ".penzd")
-_READ_IF_ALONE = (".gz", ".jsonl", ".citygml")
+_OFTEN_NOT_DATA = (".txt", ".json", ".jsonl", ".dbf", ".pnezd", ".penzd")
+_READ_IF_ALONE = (".gz", ".citygml")
 _READ_AS_A_URL = re.compile("[!#?;]")
 
 
@@ -201,7 +201,7 @@ _READERS: dict[str, Callable[[Path, Request], list[Candidate]]] = {
     **dict.fromkeys(_LEFT_TO_GDAL.split(), gdal_layers),
     **dict.fromkeys((".csv", ".tsv", ".txt", ".pnezd", ".penzd"), _delimited_layers),
     **dict.fromkeys(WORKBOOKS, _workbook_layers),
-    **dict.fromkeys((".geojson", ".json"), geojson_layers),
+    **dict.fromkeys((".geojson", ".json", ".jsonl"), geojson_layers),
     **dict.fromkeys((".parquet", ".geoparquet"), _parquet_layers),
     ".shp": shapefile_layers,
     ".kml": kml_layers,

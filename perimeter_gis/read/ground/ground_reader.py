@@ -16,10 +16,11 @@ from ...model.options import Options
 from ...model.properties import Reading
 from ...model.sensors import Sensors
 from ...model.units import METRES, unit_key
+from ..comparisons.comparing import compared
+from ..comparisons.placed_inputs import Inputs
 from ..declared_crs import assumed_crs
 from ..obstacles.obstacle_layers import PlacedLayer, placed_layer, read_obstacles
 from ..obstacles.own_fence import onto_the_perimeter
-from .comparisons import Inputs, compared
 from .mosaic import joined_at_the_seam
 from .raster_files import raster_of
 from .raster_warnings import overlap_warnings

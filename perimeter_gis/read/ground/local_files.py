@@ -37,7 +37,7 @@ _IN_MEMORY = "/vsimem/"
 _NO_PATH = re.compile(r"^/vsi|^[\w+]{2,}:|[?<{]")
 # Binary cells may hold a short tag by chance. Every description of a service has a long one.
 _MARKUP = re.compile(rb'<(?:\w+:)?[A-Za-z][A-Za-z_]{6,}[\s>/]|^\s*{\s*"')
-_ROWS_OF_XYZ = re.compile(rb"(?:[^\n]*\n)?(?:[ \t]*(?:-?[\d.]+[ \t,;]+){2}-?[\d.]+[^\n]*\n){2}")
+_ROWS_OF_XYZ = re.compile(rb"(?:[^\r\n]*[\r\n]+)?(?:[ \t]*(?:-?[\d.]+[ \t,;]+){2}-?[\d.]+[^\r\n]*[\r\n]+){2}")
 _NOT_A_PLAIN_MEMBER = re.compile(r"\\|(?:^|/)\.{0,2}/")
 _Z_UNITS = re.compile(rb"(?im)^\s*Zunits\s+(?!NO\b)(\S+)")
 _VRT_HEAD_BYTES = 1024
@@ -275,8 +275,8 @@ def _check_is_a_raster(file: LocalFile, complaint: str) -> None:
         raise VECTOR_LAYER.refusal(file.name, as_raster=True)
     if is_grid_of_points(file) or file.label.lower().endswith((".csv", ".xlsx")):
         raise InputError(
-            f"{file.name} holds points that do not fill a regular grid row by row, as in a survey or a point cloud. "
-            "Interpolate a raster from them, as with gdal_grid or TIN interpolation in QGIS."
+            f"{file.name} does not hold bare lines of x, y and height that fill a regular grid in order. If it is a "
+            "survey or a point cloud, interpolate a raster from it, as with gdal_grid or TIN interpolation in QGIS."
         )
 
 

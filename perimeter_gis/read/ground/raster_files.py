@@ -21,7 +21,7 @@ from ..offline import is_address, not_a_file
 from ..sources import existing_path, is_path
 from .contents import chosen_band, chosen_tiles
 from .datasets import Dataset, Header, Opener
-from .local_files import DRIVERS, LocalFile, LocalRasters, file_at, header_of, in_a_zip, is_grid_of_points, local_file
+from .local_files import DRIVERS, LocalFile, LocalRasters, file_at, header_of, in_a_zip, local_file
 from .mosaic import mosaic
 from .rasterio_adapter import RasterioDataset, open_with_rasterio
 from .tile_folders import rasters_in
@@ -150,7 +150,7 @@ def _of_file(file: LocalFile, name: str, rasters: LocalRasters) -> _Stored:
         return _of_vrt(Vrt(file, rasters), name, rasters)
     header = rasters.header(file)
     header = replace(header, unit=header.unit or rasters.unit_beside(file))
-    if header.data_type == "Byte" and is_grid_of_points(file):
+    if header.data_type == "Byte" and re.search(r"(?i)\.(?:xyz|txt|csv)(?:\.gz)?$", file.label):
         # GDAL gives text the smallest type that holds its numbers.
         header = replace(header, data_type="Int16")
     return _Stored(**_described(header, name), paths=rasters.paths[file], header=header, file=file, rasters=rasters)

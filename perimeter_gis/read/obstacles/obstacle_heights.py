@@ -19,6 +19,7 @@ from ..sensors.property_columns import Given, is_number
 from ..tables.cells import some_cells
 from ..tables.column_names import columns_named, key_of, unit_within, words_of
 from ..tables.faults import Faults
+from .obstacle_kinds import is_of_a_plan
 
 STOREY_M = 3.5
 ROOF_M = 2.5
@@ -64,7 +65,7 @@ def obstacle_heights(layer: Layer, options: Options, blocks: Bools, warnings: li
     column = height.given.column if height.given else None
 
     # A table has no other way to leave a number out. In an option, or in a plan, 0 is meant.
-    zero_is_meant = column is None or bool(layer.frame.attrs.get("of_a_plan"))
+    zero_is_meant = column is None or is_of_a_plan(layer)
     is_marked = (height.values == 0) & (not zero_is_meant)
     if column is not None:
         in_either_unit = np.outer(_NOT_MEASURED, [1, METRES["ft"]])
@@ -86,8 +87,10 @@ def obstacle_heights(layer: Layer, options: Options, blocks: Bools, warnings: li
         advice = _advice_on_storeys(layer, ~is_known & blocks) if options.obstacle_height is None else ""
         warnings.append(f"{layer.label}: with no height, {which} counted as too tall to see over.{advice}")
     metres = np.where(is_known, height.values, np.inf)
-    if column is None or not counts_storeys(column) or not height.is_bare:
-        return ObstacleHeights(metres, column, height.is_bare and column is not None)
+    if column is None or is_of_a_plan(layer):
+        return ObstacleHeights(metres)
+    if not (counts_storeys(column) and height.is_bare):
+        return ObstacleHeights(metres, column, height.is_bare)
     warnings.append(
         f"{layer.label}: column {column!r} counts storeys, not metres. Each was taken as {STOREY_M:g} m, with "
         f"{ROOF_M:g} m more for the roof. A hall of one storey may be higher: for that, give a column of heights."

@@ -74,6 +74,11 @@ class Kinds:
         )
 
 
+def is_of_a_plan(layer: Layer) -> bool:
+    """Whether a layer holds a plan's obstacles, whose meaning was settled when it was made."""
+    return bool(layer.frame.attrs.get("of_a_plan"))
+
+
 def is_of_openstreetmap(layer: Layer) -> bool:
     """Whether a layer has OpenStreetMap's tags, among which a length with no unit is in metres."""
     return not _COLUMNS_OF_OPENSTREETMAP.isdisjoint(map(key_of, attribute_names(layer.frame)))
@@ -82,7 +87,7 @@ def is_of_openstreetmap(layer: Layer) -> bool:
 def _signs_in(layer: Layer) -> dict[str, Bools]:
     """For each kind, the features that have a sign of it."""
     found = {kind: np.zeros(len(layer.frame), bool) for kind in _SIGNS}
-    for name in attribute_names(layer.frame):
+    for name in [] if is_of_a_plan(layer) else attribute_names(layer.frame):
         signs = [
             (kind, re.compile(cells, re.IGNORECASE))
             for kind, own in _SIGNS.items()
