@@ -22,6 +22,7 @@ from .table import Table
 
 # QGIS's default of one degree a chord strays 4 cm from a curve of 1 km radius, enough to hide a gap.
 _CURVE_TOLERANCE_M = 0.0005
+_FULL_WKT = QgsCoordinateReferenceSystem.WktVariant.WKT_PREFERRED
 
 
 def read_features(source: Any, request: Any, feedback: Any) -> list[Any]:
@@ -49,7 +50,17 @@ def as_table(features: list[Any], source: Any, crs: Any, computed: Mapping[str, 
 
 def wkt_of(crs: Any) -> str | None:
     """A CRS in full, since a custom one has no code."""
-    return str(crs.toWkt(QgsCoordinateReferenceSystem.WktVariant.WKT_PREFERRED)) if crs.isValid() else None
+    return str(revived(crs).toWkt(_FULL_WKT)) if crs.isValid() else None
+
+
+def revived(crs: Any) -> Any:
+    """A CRS that works. One that an earlier run's thread made loses its definition with it, yet stays valid."""
+    if not crs.isValid() or crs.toWkt(_FULL_WKT):
+        return crs
+    again = QgsCoordinateReferenceSystem(crs.authid() or f"PROJ:{crs.toProj()}")
+    if not (again.isValid() and again.toWkt(_FULL_WKT)):
+        raise pg.InputError("QGIS has lost the definition of a layer's custom CRS. Set that layer's CRS again.")
+    return again
 
 
 def plain(value: Any) -> Any:

@@ -18,7 +18,7 @@ from qgis.core import (
     QgsProviderRegistry,
 )
 
-from .features import as_table, plain, read_features, wkt_of
+from .features import as_table, plain, read_features, revived, wkt_of
 from .hooks import PART, RESULT
 from .kinds import Choice, Number, is_blank
 from .library import options, pg
@@ -45,7 +45,9 @@ class Request:
     @property
     def crs(self) -> Any:
         """The CRS of INPUT, in which results come back. With no INPUT it is not valid."""
-        return self._sources["INPUT"].sourceCrs() if "INPUT" in self._sources else QgsCoordinateReferenceSystem()
+        if "INPUT" not in self._sources:
+            return QgsCoordinateReferenceSystem()
+        return revived(self._sources["INPUT"].sourceCrs())
 
     @property
     def sensor_fields(self) -> Any:
@@ -158,7 +160,9 @@ class Request:
         return sources
 
     def _table(self, name: str, source: Any, feedback: Any) -> Table:
-        request, crs, transformations = QgsFeatureRequest(), source.sourceCrs(), self.context.transformContext()
+        request = QgsFeatureRequest()
+        crs = revived(source.sourceCrs())
+        transformations = self.context.transformContext()
         # A datum transformation that the project names decides where the user sees the features.
         if self.crs.isValid() and transformations.hasTransform(crs, self.crs):
             request.setDestinationCrs(crs := self.crs, transformations)

@@ -157,3 +157,11 @@ def test_several_results_in_one_geopackage(qgis, tmp_path):
     sinks = {name: f"ogr:dbname='{path}' table=\"{name.lower()}\" (geom)" for name in ("OUTPUT", "SPARE", "GAPS")}
     solve(qgis, fence(), three_sensors(), **sinks)
     assert [len(geopandas.read_file(path, layer=name.lower())) for name in sinks] == [2, 1, 0]
+
+
+@pytest.mark.parametrize("definition", ["EPSG:32741", "PROJ:+proj=tmerc +lon_0=61.5 +x_0=500000 +ellps=WGS84"])
+def test_a_crs_outlives_the_thread_that_made_it(qgis, definition):
+    given = {"INPUT": fence(crs=None), "SENSORS": three_sensors() | {"crs": None}, "OUTPUT": TEMPORARY}
+    results = qgis.run_with_an_orphaned_crs("perimeter:solve", given, definition)
+    assert (results["COST"], results["PERIMETER_M"]) == (5, pytest.approx(200))
+    assert results["OUTPUT"]["crs"].startswith(("EPSG:32741", "+proj=tmerc"))

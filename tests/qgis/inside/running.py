@@ -1,6 +1,7 @@
 """The ways in which QGIS runs an algorithm."""
 
 import sys
+import time
 
 import processing
 import qgis.utils
@@ -14,7 +15,7 @@ from qgis.core import (
     QgsProcessingAlgRunnerTask,
     QgsProcessingUtils,
 )
-from qgis.PyQt.QtCore import QEvent, QEventLoop, Qt, QThreadPool
+from qgis.PyQt.QtCore import QEvent, QEventLoop, Qt, QThread, QThreadPool
 from qgis.PyQt.QtWidgets import QTextEdit
 from values import Log, described, made
 
@@ -62,6 +63,25 @@ def _round(algorithm, together, cancel):
         QgsApplication.taskManager().addTask(task)
     loop.exec()
     return [ended[number] for number in range(len(together))]
+
+
+def run_with_an_orphaned_crs(algorithm, parameters, definition):
+    """`run`, on layers whose CRS was made by a thread that has ended, as the pool's do after half a minute."""
+    made_there = []
+
+    class Maker(QThread):
+        def run(self):
+            made_there.append(QgsCoordinateReferenceSystem(definition))
+
+    thread = Maker()
+    thread.start()
+    thread.wait()
+    # The thread's own objects go a moment after it has ended.
+    time.sleep(0.5)
+    given = made(parameters)
+    for layer in (given["INPUT"], given["SENSORS"]):
+        layer.setCrs(made_there[0])
+    return run(algorithm, given)
 
 
 def run_batch(algorithm, rows):
