@@ -166,6 +166,13 @@ def test_no_line_slips_where_a_moved_wall_leaves_the_fence():
         assert np.ravel(hidden_from(eye, [pen])).tolist() == [0, 40, 60, 100]
 
 
+def test_a_thick_wall_that_the_fence_only_clips_still_hides_all_its_length():
+    # Within 0.5 m of the near side all along. The far side is twice as far from the eye.
+    wall = LineString([(40, 0), (60, 0.3)]).buffer(0.1, cap_style="flat")
+    ((start, end),) = hidden_from((50, 10), [wall], line=[(0, 0), (100, 0), (100, -10), (0, -10)])
+    assert (140 - 1.5 < start <= 140, 180 <= end < 180 + 1.5) == (True, True)
+
+
 def test_other_walls_are_left_where_they_are():
     # It crosses the fence at x = 50, at under 3 degrees.
     assert hidden_from((50, 20), [LineString([(30, 1), (70, -1)])]) == [(28.95, 50)]

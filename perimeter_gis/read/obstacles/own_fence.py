@@ -76,11 +76,11 @@ class _Fence:
         start, end, owner = segments_of(shapes[near])
         near = near[np.unique(owner[~np.isin(start + end, self._start + self._end)])]
         if not len(near):
-            return near
+            return np.empty(0, int)
         xy, owner = shapely.get_coordinates(shapes[near], return_index=True)
         by_a_corner, _ = self.corners_near(shapes[near])
         touches = np.append(owner[np.isfinite(self.distance(as_points(xy)))], by_a_corner)
-        return near[np.bincount(touches, minlength=len(near)) >= 2]
+        return np.asarray(near[np.bincount(touches, minlength=len(near)) >= 2])
 
     def distance(self, points: Points) -> Floats:
         """From each point, and infinite beyond `SAME_FENCE_M`."""
@@ -158,9 +158,15 @@ def _with_cuts_at_corners(wall: shapely.Geometry, fence: _Fence) -> Points:
 
 
 def _of_a_solid(solid: shapely.Geometry, fence: _Fence) -> tuple[Objects, float]:
-    """As `_of_a_wall`, for a wall that is drawn with its thickness. One that the fence runs into is trimmed later."""
+    """As `_of_a_wall`, for a wall that is drawn with its thickness. One that the fence runs within is left."""
     most = float(fence.offsets(shapely.get_rings(solid)).max())
     is_long = most <= solid.length / 2 / _LEAST_LENGTH_IN_OFFSETS
-    if not is_long or shapely.relate_pattern(solid, fence.near(solid), "T********"):
+    if not is_long or _holds(solid, fence.near(solid)):
         return as_objects([solid]), 0.0
     return fence.beside(solid, most), most
+
+
+def _holds(solid: shapely.Geometry, fence: shapely.Geometry) -> bool:
+    """Whether a fence runs within nearly all of a thin solid. The tests of sight make a wall of that themselves."""
+    within = (fence & solid) - solid.boundary
+    return bool(within.length > 0.95 * solid.length / 2)
