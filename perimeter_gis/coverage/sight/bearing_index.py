@@ -62,16 +62,19 @@ class BearingIndex:
         first, stop = np.searchsorted(self._targets.low, _RADIANS_PER_EYE * eye_range)
         targets = self._targets[first:stop]
         ranges = _Ranges.of(occluders, margin, "quicksort")
-        # Two ranges overlap if either starts within the other. Those that start together count in the first pass.
-        yield from _starting_within(ranges, targets, "left")
-        for target, occluder in _starting_within(targets, ranges, "right"):
-            yield occluder, target
+        # Two ranges overlap if either starts within the other. Those that start together count for the occluder.
+        # Both kinds are numbered as one list here, with the occluders first.
+        span = np.append(ranges.span, targets.span)
+        first, stop = np.hstack(
+            [_starting_within(ranges, targets, "left") + len(ranges.span), _starting_within(targets, ranges, "right")]
+        )
+        for some in slices_of(stop - first, _PAIRS_AT_ONCE):
+            outer, inner = expand_ranges(first[some], stop[some])
+            outer += some.start
+            yield span[np.minimum(outer, inner)], span[np.maximum(outer, inner)]
 
 
-def _starting_within(outer: _Ranges, inner: _Ranges, side: Literal["left", "right"]) -> Iterator[tuple[Ints, Ints]]:
-    """Pairs of an outer span and an inner one whose range starts within the outer's."""
+def _starting_within(outer: _Ranges, inner: _Ranges, side: Literal["left", "right"]) -> Ints:
+    """The run of inner ranges that start within each outer one: its first and its stop, of shape (2, outer)."""
     first = np.searchsorted(inner.low, outer.low, side=side)
-    stop = np.maximum(np.searchsorted(inner.low, outer.high, side="right"), first)
-    for some in slices_of(stop - first, _PAIRS_AT_ONCE):
-        outer_range, inner_range = expand_ranges(first[some], stop[some])
-        yield outer.span[some][outer_range], inner.span[inner_range]
+    return np.stack([first, np.maximum(np.searchsorted(inner.low, outer.high, side="right"), first)])

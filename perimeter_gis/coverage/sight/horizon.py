@@ -92,13 +92,15 @@ def _sparse_table(place: Ints, values: Floats, eye_count: int) -> Floats:
 
     An entry of level k is the greatest value in the 2**k bins from there on, around the circle.
     """
-    table = np.full((_BINS.bit_length(), eye_count * _BINS), -np.inf, np.float32)
+    table = np.empty((_BINS.bit_length(), eye_count * _BINS), np.float32)
+    table[0] = -np.inf
     np.maximum.at(table[0], place, values)
-    by_eye = table.reshape(len(table), eye_count, _BINS)
     for level in range(1, len(table)):
-        first_half = by_eye[level - 1]
-        second_half = np.roll(first_half, -(2 ** (level - 1)), axis=1)
-        np.maximum(first_half, second_half, out=by_eye[level])
+        half = 2 ** (level - 1)
+        np.maximum(table[level - 1, :-half], table[level - 1, half:], out=table[level, :-half])
+        # The last bins of each eye go on with its own first bins, and not with the next eye's.
+        below = table[level - 1].reshape(eye_count, _BINS)
+        table[level].reshape(eye_count, _BINS)[:, -half:] = np.maximum(below[:, -half:], below[:, :half])
     return table
 
 

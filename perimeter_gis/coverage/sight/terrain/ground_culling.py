@@ -43,10 +43,15 @@ def small_blocks_in_view(mesh: GroundMesh, view: View, large: Blocks) -> Blocks:
     return _children_in_view(mesh.tiles.pyramid, view, large, 1)
 
 
-def in_even_parts(blocks: Blocks, most: int) -> list[Blocks]:
-    """The fewest parts of about equal size that have at most so many blocks."""
+def in_even_parts(blocks: Blocks, most: int, multiple: int = 1) -> list[Blocks]:
+    """The fewest parts of about equal size that have at most so many blocks.
+
+    If there are several, their number is a `multiple` of the given one.
+    """
     eye, block = blocks
     count = math.ceil(len(eye) / most)
+    if count > 1:
+        count += -count % multiple
     return list(zip(np.array_split(eye, count), np.array_split(block, count), strict=True)) if count else []
 
 

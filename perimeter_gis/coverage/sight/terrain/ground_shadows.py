@@ -19,13 +19,15 @@ from ..eye_view import View, Viewpoints
 from ..hidden_stretches import NO_DATA, HiddenStretches
 from ..shadow_volumes import in_shadow, strips_in_shadow
 from ..spans import Spans
-from ..threads import in_threads
+from ..threads import THREADS, in_threads
 from .ground_culling import Blocks, in_even_parts, large_blocks_in_view, small_blocks_in_view
 from .ground_mesh import GroundMesh
 from .ground_occluders import ground_occluders
 from .target_strips import TargetStrips
 
-_LARGE_BLOCKS_A_JOB = 1500
+_LARGE_BLOCKS_A_JOB = 2000
+"""Smaller jobs spend more of their time in the interpreter, where the threads wait for each other."""
+
 _SMALL_BLOCKS_AT_ONCE = 12_000
 
 
@@ -39,7 +41,8 @@ def ground_shadows(
     shadows = _Shadows(view, strips)
     for blocker, mesh in meshes.items():
         for large in large_blocks_in_view(mesh, view):
-            yield from in_threads(partial(shadows.of_blocks, mesh, blocker), in_even_parts(large, _LARGE_BLOCKS_A_JOB))
+            jobs = in_even_parts(large, _LARGE_BLOCKS_A_JOB, THREADS)
+            yield from in_threads(partial(shadows.of_blocks, mesh, blocker), jobs)
 
 
 class _Shadows:

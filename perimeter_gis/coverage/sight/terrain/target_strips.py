@@ -16,7 +16,7 @@ from ....basics.arrays import Floats, run_edges
 from ....solver.stretches import Stretches
 from ..targets import TargetPieces
 
-PIECES_PER_STRIP = 12
+PIECES_PER_STRIP = 8
 """Longer strips are fewer, but higher, and leave more to be settled piece by piece."""
 
 _ROUNDING_M = 1e-6

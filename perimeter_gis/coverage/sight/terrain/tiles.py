@@ -30,7 +30,7 @@ from .tile_frames import TileFrames
 
 MOST_TILES = 1024
 
-_TILES_READ_TOGETHER = 8
+_TILES_READ_TOGETHER = 4
 """The side, in tiles, of the largest window that is read from the raster."""
 
 _CLIFF_CELLS = 1e-3
