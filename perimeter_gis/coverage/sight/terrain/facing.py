@@ -75,15 +75,17 @@ def facing_of(tiles: Tiles, eyes: Viewpoints, eye: Ints, block: Ints) -> Facing:
     upper = along_the_row[:-1] + (rise[:, :-1] + twist) * (to_eye_v[:-1] / depth)[:, None]
     lower = along_the_row[1:] + (rise[:, 1:] - twist) * (to_eye_v[1:] / depth)[:, None]
 
-    # The longest way from the first corner to the eye by way of another one, along rows and columns.
+    # The doubt, in metres of height at the eye. It grows with the way there along rows and columns, from any corner.
     cells_away = np.abs(eye_u) + np.abs(eye_v) + 4 * (BLOCK + 1)
     doubt_in_cells = _single(2 * tiles.frames.bend[slot] * cells_away)
     highest = z.max(axis=(0, 1))
     lowest = z.min(axis=(0, 1))
     rounding = _ROUNDING * (np.maximum(highest, -lowest) + 1)
     narrowest = np.minimum(width, depth).min(axis=0)
-    doubt_of_the_slopes = (doubt_in_cells * (highest - lowest + rounding) + cells_away * rounding) / narrowest
+    relief = highest - lowest + rounding
+    doubt_of_the_slopes = (doubt_in_cells * relief + cells_away * rounding) / narrowest
     doubt_of_the_curve = eyes.fall * cells_away * (BLOCK * tiles.pyramid.diagonal[slot]) ** 2
+    # A block with a void has an unknown doubt, which leaves all its signs open.
     doubt = _single(doubt_of_the_slopes + doubt_of_the_curve)
     return Facing(
         corner=corner,

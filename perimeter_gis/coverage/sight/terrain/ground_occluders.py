@@ -40,7 +40,9 @@ def ground_occluders(tiles: Tiles, view: View, eye: Ints, block: Ints) -> tuple[
     # The known ground ends at a rim, so a rim is on its silhouette too.
     is_crest[:2] |= is_rim
     silhouette = _edges(tiles, view, eye, facing.corner, is_crest)
-    return silhouette, _edges(tiles, view, eye, facing.corner, is_rim, TALL) if is_rim.any() else silhouette[:0]
+    if not is_rim.any():
+        return silhouette, silhouette[:0]
+    return silhouette, _edges(tiles, view, eye, facing.corner, is_rim, TALL)
 
 
 def _edges(tiles: Tiles, view: View, eye: Ints, corner: Ints, is_wanted: Bools, height: float | None = None) -> Spans:
@@ -50,8 +52,10 @@ def _edges(tiles: Tiles, view: View, eye: Ints, corner: Ints, is_wanted: Bools, 
     # The shape is (2, edges): their starts, and their ends.
     address = corner[block] + _ENDS.take(edge, axis=1)
     at = tiles.at.take(address) - view.eyes.position[eye]
-    z = (tiles.z.take(address) - TOUCH if height is None else np.full(address.shape, height)) - view.eyes.z[eye]
+    z = tiles.z.take(address) - TOUCH if height is None else np.full(address.shape, height)
+    z -= view.eyes.z[eye]
 
+    # A cylinder around each edge, a little larger to allow for single precision.
     middle = (at[0] + at[1]).astype(np.complex64) * 0.5
     radius = 0.501 * np.abs((at[1] - at[0]).astype(np.complex64))
     top = (np.maximum(z[0], z[1]) + TOUCH).astype(np.float32)

@@ -13,7 +13,7 @@ squares can look at those two neighbours.
     +--+--+--+--+
 
 A corner's address is its flat index in arrays of shape (slots, CORNERS, CORNERS). The next corner in the row is 1
-further on, and the one in the next row CORNERS further. A square has the address of its corner a.
+further on, and the one in the next row CORNERS further.
 """
 
 from __future__ import annotations
