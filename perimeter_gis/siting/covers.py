@@ -1,7 +1,4 @@
-"""Two relaxations of the cover with fixed charges, which are both plain set cover: free mounts, and free sensors.
-
-A design's sensors cover the witnesses, and so do its mounts. So the sum of the two bounds is a bound on its cost.
-"""
+"""The cover with fixed charges as plain set cover, once it is settled which mounts are paid for."""
 
 from __future__ import annotations
 
@@ -14,8 +11,6 @@ from ..basics.progress import Deadline
 from ..solver.exact import exact_cover
 from ..solver.methods.shortest_path import path_cover
 from ..solver.mounts.fixed_charge import FixedChargeCover, Found
-from ..solver.problem import Problem
-from ..solver.stretches import merged
 
 
 def cover(choice: FixedChargeCover, deadline: Deadline, is_open: Bools) -> Found:
@@ -45,18 +40,3 @@ def cover(choice: FixedChargeCover, deadline: Deadline, is_open: Bools) -> Found
         return problem.sensor[column], selection.bound
     taken, bound = uncharged.cheapest(deadline)
     return taken, max(bound, selection.bound)
-
-
-def least_on_mounts(choice: FixedChargeCover, deadline: Deadline) -> float:
-    """A bound on what the mounts cost: each row that needs a new sensor needs a mount from which it can be seen."""
-    problem = choice.problem
-    is_mounted = choice.mount >= 0  # by column
-    need = (problem.depth(~is_mounted) < problem.need).astype(int)
-    if not need.any():
-        return 0.0
-    spans = is_mounted[problem.column]
-    # A mount's rows are those of all its columns.
-    runs = merged(choice.mount[problem.column[spans]], problem.first[spans] * 1.0, problem.stop[spans] * 1.0)
-    mounts = Problem.of(need, choice.mount_cost, runs.owner, runs.start.astype(int), runs.end.astype(int))
-    selection, _ = exact_cover(mounts.restricted(need=need), None, deadline)
-    return selection.bound

@@ -14,7 +14,7 @@ from ..solver.partial.budgets import PRECISION, is_too_dear_to_prove
 from ..solver.problem import COST_TOLERANCE
 from ..solver.stretches import SMALLEST_GAP
 from .candidates import Candidates, Design
-from .full_cover import DesignSearch
+from .full_cover import full_cover
 from .partial_cover import PartialDesign, best_within
 from .pieces import for_length_alone
 
@@ -48,15 +48,12 @@ def choose_design(candidates: Candidates, possible: SiteState, progress: Progres
 
     # Full cover comes first even under a budget or a target: it may be the answer, and is a start if it is not.
     deadline = Deadline(options.time_limit, progress)
-    search = DesignSearch(candidates, progress)
     wants_all = wanted >= reachable - SMALLEST_GAP
-    search.run(deadline if wants_all and options.budget is None else deadline.portion(0.4))
-    is_the_answer = wants_all and search.cost <= budget * (1 + COST_TOLERANCE)
-    if search.best is not None and is_the_answer:
-        if not search.is_proven and not deadline.passed():
-            search.run(deadline)
+    most_cost = budget * (1 + COST_TOLERANCE) if wants_all else -np.inf
+    search = full_cover(candidates, deadline, progress, most_cost, uses_all_the_time=options.has_own_time_limit)
+    if search.best is not None and search.cost <= most_cost:
         cost_bound = min(search.bound, search.cost)
-        found = PartialDesign(search.best, reachable, cost_bound, reachable, search.is_proven, not search.is_proven)
+        found = PartialDesign(search.best, reachable, cost_bound, reachable, search.is_proven, deadline.passed())
     else:
         start = search.latest if search.best is None else search.best
         progress.found_plan()
@@ -73,7 +70,7 @@ def choose_design(candidates: Candidates, possible: SiteState, progress: Progres
     if options.target is not None and found.metres < wanted - SMALLEST_GAP:
         notes.append(_missed_target(possible, found.metres, is_certain=length_bound < wanted - SMALLEST_GAP))
     if not found.proven:
-        notes.append(_why_unproven(found, deadline))
+        notes.append(_why_unproven(found, deadline, is_full_cover=found.design is search.best))
     elif is_too_dear_to_prove(candidates.price(found.design), np.append(candidates.cost, candidates.mount_cost)):
         found = replace(found, cost_bound=found.cost_bound * (1 - PRECISION), proven=False)
         notes.append(PRICES_TOO_FAR_APART)
@@ -92,7 +89,12 @@ def _missed_target(possible: SiteState, metres: float, is_certain: bool) -> str:
     return note
 
 
-def _why_unproven(found: PartialDesign, deadline: Deadline) -> str:
+def _why_unproven(found: PartialDesign, deadline: Deadline, *, is_full_cover: bool) -> str:
     if found.was_stopped:
         return f"{deadline.ending()}, before the design was proven the best."
+    if is_full_cover:
+        return (
+            "The search stopped since more of it would gain little, before the design was proven the best. "
+            "Give a `time_limit` to search for that long."
+        )
     return "A design of turned sensors that does not watch everything has no proof."

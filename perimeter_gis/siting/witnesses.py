@@ -9,7 +9,7 @@ from __future__ import annotations
 import numpy as np
 import scipy
 
-from ..basics.arrays import Bools, Floats, as_xy, expand_ranges
+from ..basics.arrays import Bools, Floats, Ints, as_xy, expand_ranges
 from ..solver.demand import thinnest_pieces
 from ..solver.mounts.fixed_charge import FixedChargeCover
 from ..solver.stretches import SMALLEST_GAP, Stretches, depth_at
@@ -21,7 +21,9 @@ _FIRST_PAIRS = 30_000
 _MOST_PAIRS = 1_500_000
 _WITNESSES_A_VIEW = 25
 _MOST_FIRST_WITNESSES = 2_000
-_MOST_EVEN_WITNESSES = 20_000
+_MOST_EVEN_WITNESSES = 40_000
+_FINE_WITNESSES_A_VIEW = 100
+_MOST_FINE_WITNESSES = 5_000
 
 _OFF_CENTRE = 0.4812118
 """Mounts often stand on the fence at round distances, and a witness at an eye's own place has no bearing."""
@@ -57,9 +59,21 @@ class Witnesses:
 
     def refine(self) -> None:
         """Halve the step, if there is room."""
-        has_room_for_pairs = 2 * self._metres_in_view / self.step < _MOST_PAIRS
-        if has_room_for_pairs and self.candidates.axis.length / self.step < _MOST_EVEN_WITNESSES:
+        if self.step / 2 > self.least_step:
             self.step /= 2
+
+    @property
+    def least_step(self) -> float:
+        """The closest spacing for which there is room."""
+        return max(self._metres_in_view / _MOST_PAIRS, self.candidates.axis.length / _MOST_EVEN_WITNESSES)
+
+    def fine_step(self) -> float:
+        """A spacing at which the sensors gain about a hundredth by leaving the ground between two witnesses unseen."""
+        view = self.candidates.view
+        longest = np.zeros(len(self.candidates.room) + 1)  # by mount
+        np.maximum.at(longest, self.candidates.mount[view.owner], view.lengths)
+        usual = float(np.median(longest[longest > 0]))
+        return max(usual / _FINE_WITNESSES_A_VIEW, self.candidates.axis.length / _MOST_FINE_WITNESSES, self.least_step)
 
     def even(self, step: float) -> Floats:
         """Points about `step` apart along every ring."""
@@ -68,6 +82,10 @@ class Witnesses:
         spacing = (axis.end - axis.start) / counts
         ring, number = expand_ranges(np.zeros_like(counts), counts)
         return np.asarray(axis.start[ring] + (number + _OFF_CENTRE) * spacing[ring])
+
+    def need(self, kept: Design, at: Floats) -> Ints:
+        """How many sensors each witness needs beside the `kept` ones. It may be negative."""
+        return self.candidates.depth - depth_at(self.candidates.counted(kept), at)
 
     def choice(
         self, kept: Design, allowed: Bools | None = None, at: Floats | None = None
@@ -78,7 +96,7 @@ class Witnesses:
         """
         candidates = self.candidates
         at = self.sparse(self.step) if at is None else at
-        need = candidates.depth - depth_at(candidates.counted(kept), at)
+        need = self.need(kept, at)
         load = candidates.load(kept)
         # The last item stands for the mount -1.
         is_offered = np.append(load < candidates.room, True)[candidates.mount]

@@ -243,20 +243,68 @@ LOCAL_REPAIRS = 5
 MOST_REPAIRS = 60
 """Repairs after which a design is given up. More: time lost on a hopeless one."""
 
-REMEMBERED_MOUNTS = 3
-"""Paid mounts that a label of the beam search remembers. More: fewer paid for twice, but more labels that differ."""
+# Paid mounts: the search as a whole. A unit of *work* is about what it takes to make one label in Python.
 
-FIRST_BEAM_WIDTH = 15
-"""Labels kept at each row, which each attempt raises by as many. Wider: better mounts, later."""
+WORK_A_STEP = 1_500
+LEAST_WORK = 1_000_000
+MOST_WORK = 3_000_000
+"""Work for each step between witnesses, held within these, unless `time_limit` is given. More: closer bounds, later."""
+WORK_FOR_THE_PROOF = 0.9
+"""The share of that which may go to the bound. More leaves less for better designs where no proof comes."""
+WORK_OF_A_COVER = 3_000
+WORK_OF_A_PLACE = 3
+"""What a cover counts for beyond its columns, and what each place in a front does."""
+BOUND_WIDTH = 60
+BEAM_WIDTH = 25
+"""Labels in a front, for a bound and for a design. Wider is better, at a little more than linear time."""
+GUIDED_WIDTH = 12
+"""Labels at a row, in the beam search that the fronts guide. It trades as above."""
+SAVING_WORTH_A_ROUND = 0.015
+"""A cover cheaper than the best design by this share calls for new witnesses first. Lower puts the proof off longer."""
+MOST_WIDENING = 4
+MOST_PLACES = 1_000_000
+"""How far a long search widens the fronts, and the most labels in all of them. More takes memory."""
+STEPS_A_PART = 350
+LARGEST_PART = 0.7
+"""The part that is designed anew, in steps between witnesses and as a share of all. Larger finds more, in fewer tries."""
+PATIENCE = 3
+"""Laps of the perimeter that such parts add up to without a saving, before they end. More: better designs, later."""
+EQUIPPING_ROUNDS = 6
+"""Rounds of row generation on chosen mounts, before the gaps are repaired instead. More: cheaper designs, later."""
 
-WIDEST_BEAM = 120
-"""The most that this rises to."""
+# Paid mounts: the relaxation by visits
 
-BEAM_PATIENCE = 12
-"""Attempts without a saving that end the beam search. More: better designs, and less time for the bound."""
+LONGEST_ABSENCE = 30
+"""Witness steps unseen after which a mount's visit ends. More shares fewer charges, and makes more labels differ."""
+SPAN_SHARE_POWER = 0.6
+"""A span pays by its length to this power. Nearer 1 makes slivers too cheap, and nearer 0 the long spans."""
+WORTH_OF_A_METRE = 1.2
+"""For rents, over the least that a metre usually costs. Higher gives more of a mount's charge to its poor views."""
+ROWS_A_STAGE = 8
+MOST_RENTS = 4_000_000
+"""Rows whose rent falls due together, and the cells of the table of rents. Finer ranks better, and dominates less."""
+HELD_VISITS = 7
+"""Visits that a label can hold. More loses less among dense mounts, and slows every step."""
+LABELS_COMPARED = 3
+"""Times a front's width, the labels tested for dominance. More fill the front better, at the square of the time."""
+SPREAD_GROWTH = 1.25
+LEAST_SPREAD = 0.02
+"""Extensions are made up to this multiple of the last front's spread of ranks, and at least to this share of the
+dearest step. More fills the front more surely, and makes more labels in vain."""
 
-FIRST_RELAXATION_PAIRS = 4000
-"""Pairs of a candidate and a witness in the first linear program. More: a tighter first bound, later."""
+# Paid mounts: iterative deepening
+
+MOST_ESTIMATES = 16_000_000
+"""Rows times mounts times labels in a front. More tries longer fences, at 8 bytes each."""
+FIRST_RISE = 0.01
+"""The first ceiling's height over the bound, as a share of the known cost. Higher saves passes, and may not finish."""
+PASS_GROWTH = 3.0
+"""The work that a pass aims at, over that of the last. More repeats less, and overshoots more."""
+BRANCHES_A_LABEL = 5
+"""For each label of its width, the branches that a beam search follows at a row. More is surer, and slower."""
+LEAST_PASS_WORK = 5_000
+WORK_OF_A_BATCH = 60
+"""What a pass, and a batch of labels, count for however small they are."""
 
 # Budgets and designs: designs that do not
 

@@ -9,10 +9,11 @@ import shapely
 
 import perimeter_gis as pg
 from perimeter_gis.basics.progress import Deadline
-from perimeter_gis.siting.covers import least_on_mounts
-from perimeter_gis.siting.full_cover import DesignSearch
 from perimeter_gis.solver import tuning
+from perimeter_gis.solver.mounts.deepening import Deepening
 from perimeter_gis.solver.mounts.fixed_charge import FixedChargeCover
+from perimeter_gis.solver.mounts.label_setting import fronts_of
+from perimeter_gis.solver.mounts.visits import Visits
 from perimeter_gis.solver.partial import budgets
 from tests.random_sites import seeds
 from tests.sites import fence, layer, sensors_at
@@ -175,15 +176,16 @@ def test_the_bound_on_mounts_is_the_cheapest_set_that_sees_every_row(seed):
     charge = rng.uniform(1, 9, 6)
     subsets = np.array(list(itertools.product([False, True], repeat=6)))
     least = min(charge[used].sum() for used in subsets if matrix[:, np.append(used, True)[mount]].any(axis=1).all())
-    choice = FixedChargeCover(problem_of(matrix, np.ones(14)), mount, np.ones(14, int), charge, np.full(6, np.inf))
-    assert least_on_mounts(choice, Deadline()) == pytest.approx(least)
+    choice = FixedChargeCover(problem_of(matrix, np.zeros(14)), mount, np.ones(14, int), charge, np.full(6, np.inf))
+    fronts = fronts_of(Visits.of(choice, np.ones(9), longest_absence=1), 5, Deadline())
+    assert Deepening(choice, fronts).cheapest(100, np.inf, Deadline())[1] == pytest.approx(least)
 
 
-@pytest.mark.parametrize("skipped", [["_branch_and_cut"], ["_branch_and_cut", "_beam_search"]], ids=str)
+@pytest.mark.parametrize("skipped", [["MOST_ESTIMATES"], ["MOST_ESTIMATES", "MOST_PLACES"]], ids=str)
 @pytest.mark.parametrize("seed", seeds(4))
 def test_the_bound_for_dear_mounts_holds_when_the_search_is_cut_short(seed, skipped, monkeypatch):
-    for method in skipped:
-        monkeypatch.setattr(DesignSearch, method, lambda *_: None)
+    for room in skipped:
+        monkeypatch.setattr(tuning, room, 0)
     xy, models, _ = priced_site(seed)
     plan = pg.design(fence(LENGTH), models, mounts=posts(xy), mount_cost=100)
     least = cheapest_at_any_bearing(xy, models, 100, math.inf)

@@ -58,20 +58,16 @@ class FixedChargeCover:
     mount_cost: Floats
     room: Floats
 
-    def cheapest(self, deadline: Deadline, *, known: float = np.inf, relaxed: bool = False) -> Found:
-        """The cheapest cover, given the cost of a `known` one.
-
-        If `relaxed`, it solves the linear relaxation, and only the bound is of use.
-        """
+    def cheapest(self, deadline: Deadline) -> Found:
+        """The cheapest cover, by branch and cut."""
         model = self.formulation
         rows = [
             scipy.optimize.LinearConstraint(model.supply, lb=self.problem.need),
             scipy.optimize.LinearConstraint(model.links, model.lowest_link, 0),
         ]
-        is_integer = model.is_integer & (not relaxed)
         # HiGHS's presolve is slow on long runs of rows, and only pays where there are paid mounts to simplify.
         presolve = bool(self._is_paid.any())
-        answer = solve_milp(model.cost, rows, model.most, is_integer, deadline, ceiling=known, presolve=presolve)
+        answer = solve_milp(model.cost, rows, model.most, model.is_integer, deadline, presolve=presolve)
         taken = None if answer.x is None else np.repeat(self.problem.sensor, self.times_taken(answer.x))
         return taken, answer.bound
 
