@@ -23,7 +23,7 @@ from .workloads import around, shoreline
 Question = Callable[[], pg.Plan]
 
 _SEARCH = "solver.partial.budgets.PartialSearch"
-_DESIGN = "siting.full_cover.DesignSearch"
+_DESIGN = "siting.paid_mounts.PaidMounts"
 _POLE = 1500
 
 
@@ -37,9 +37,9 @@ SWITCHES: dict[str, dict[str, object]] = {
     "enumeration": {f"{_SEARCH}._enumerate": _skipped},
     "knapsack bound": {f"{_SEARCH}._bound_by_knapsack": _skipped},
     "branch and cut": {f"{_SEARCH}._branch_and_cut": _skipped},
-    "beam search for mounts": {f"{_DESIGN}._beam_search": _skipped},
-    "cover of the mounts": {"siting.full_cover.least_on_mounts": lambda *_: 0.0},
-    "fixed-charge program": {f"{_DESIGN}._relax": lambda *_: 1.0, f"{_DESIGN}._branch_and_cut": _skipped},
+    "parts designed anew": {f"{_DESIGN}._redesign_parts": _skipped},
+    "label setting for mounts": {f"{_DESIGN}._generate_rows": _skipped},
+    "iterative deepening": {"solver.tuning.MOST_ESTIMATES": 0},
 }
 """For each method, the names within `perimeter_gis` to replace, and with what."""
 
@@ -103,9 +103,9 @@ CASES = [
     Case(
         "design, 400 m, 6 s",
         partial(_design, 400, time_limit=6),
-        ("beam search for mounts", "cover of the mounts", "fixed-charge program"),
+        ("parts designed anew", "label setting for mounts", "iterative deepening"),
     ),
-    Case("design, 1 km, 3 s", partial(_design, 1000, time_limit=3), ("beam search for mounts", "cover of the mounts")),
+    Case("design, 1 km, 3 s", partial(_design, 1000, time_limit=3), ("parts designed anew", "label setting for mounts")),
 ]
 
 

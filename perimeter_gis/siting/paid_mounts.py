@@ -17,7 +17,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ..basics.arrays import Bools, Floats
+from ..basics.arrays import Bools, Floats, Ints
 from ..solver import tuning
 from ..solver.mounts.deepening import Deepening
 from ..solver.mounts.fixed_charge import FixedChargeCover
@@ -58,7 +58,7 @@ class PaidMounts:
         """One spell of work, or ever longer ones, with wider fronts, closer witnesses and other cuts."""
         steps = self._candidates.axis.length / self._step
         allowance = float(np.clip(tuning.WORK_A_STEP * steps, tuning.LEAST_WORK, tuning.MOST_WORK))
-        self._redesign(self._candidates.given)
+        self._redesign(self._candidates.given, overlaps=True)
         for spell in itertools.count():
             start = self._work
             self._generate_rows(start + tuning.WORK_FOR_THE_PROOF * allowance, spell)
@@ -78,34 +78,29 @@ class PaidMounts:
     def _generate_rows(self, most_work: float, spell: int) -> None:
         """Rounds with all the witnesses, for as long as each finds a cover that is cheaper than the best design."""
         incumbent = self._incumbent
-        deadline = incumbent.deadline
+        given = self._candidates.given
         while not self._is_over:
             start = self._work
-            line = self._line(self._candidates.given, spell)
+            line = self._line(given, spell)
             deepening = self._bound(line) if line else None
             if line is None or deepening is None:
                 return
-            taken = deepening.good_cover(self._known, tuning.GUIDED_WIDTH * self._widening, deadline)
-            self._work += deepening.work
-            saving = 0.0 if taken is None else self._realise(line.sensors[taken])
+            taken = self._good_cover(deepening, given)
+            saving = 0.0 if taken is None else self._realise(given, line.sensors[taken])
             work_of_a_round = self._work - start
             # While gaps between the witnesses save much, a proof for these witnesses would be worth little.
             if saving > tuning.SAVING_WORTH_A_ROUND * incumbent.cost and self._work + 2 * work_of_a_round < most_work:
                 continue
             deepening.work = 0
-            taken, bound = deepening.cheapest(self._known, most_work - self._work, deadline)
+            known = incumbent.cost - incumbent.given_cost
+            taken, bound = deepening.cheapest(known, most_work - self._work, incumbent.deadline)
             self._work += deepening.work
             incumbent.raise_bound(bound)
             if taken is None:
                 return
-            self._realise(line.sensors[taken])
+            self._realise(given, line.sensors[taken])
             if self._work + work_of_a_round > most_work:
                 return
-
-    @property
-    def _known(self) -> float:
-        """What the best design costs beyond the given sensors."""
-        return self._incumbent.cost - self._incumbent.given_cost
 
     def _bound(self, line: _Line) -> Deepening | None:
         """Raise the bound by label setting. Returns the search that can raise it further, if that is worth a try."""
@@ -119,13 +114,13 @@ class PaidMounts:
             fronts = self._relax(line, 1)
         return None if fronts is None else Deepening(line.choice, fronts)
 
-    def _realise(self, sensors: Design) -> float:
+    def _realise(self, kept: Design, sensors: Design) -> float:
         """Make a design of a cover of the witnesses. Returns how much less the cover costs than the best design."""
-        design = self._candidates.given + sensors
+        design = kept + sensors
         is_open = self._candidates.load(design) > 0
         self._incumbent.repair(design, is_open)
         if self._candidates.price(design) < self._incumbent.cost:
-            self._equip(self._candidates.given, is_open)
+            self._equip(kept, is_open)
         return self._incumbent.cost - self._candidates.price(design)
 
     def _relax(self, line: _Line, depth: int) -> Fronts | None:
@@ -152,55 +147,96 @@ class PaidMounts:
             metres_within = np.bincount(seen.owner, seen.lengths * is_within, len(best))
             is_kept = metres_within <= np.bincount(seen.owner, seen.lengths, len(best)) / 2
             before = self._incumbent.cost
-            self._redesign(best[is_kept | self._candidates.required[best.candidate]])
+            kept = best[is_kept | self._candidates.required[best.candidate]]
+            if np.isfinite(self._candidates.room).any():
+                self._redesign_with_room(kept)
+            else:
+                self._redesign(kept, overlaps=False)
             without_saving = 0 if self._incumbent.cost < before else without_saving + 1
 
-    def _redesign(self, kept: Design) -> None:
-        """Choose mounts by beam search for what the `kept` sensors leave, and then the sensors on them."""
-        if self._incumbent.is_over or (line := self._line(kept)) is None:
-            return
-        need = line.choice.problem.need
-        # All the rows are taken to need as many sensors as most do.
-        depth = int(np.median(need))
-        problem = replace(line.choice.problem, need=np.full_like(need, depth))
-        layer = one_layer(replace(line.choice, problem=problem), depth)
-        # Overlaps spare the repair of gaps, and without them the search finds the fits that are only just possible.
-        if self._parts_tried % 2 == 0:
-            layer = with_overlaps(layer)
-        visits = Visits.of(layer, line.metres, longest_absence=np.inf, shares_columns=self._parts_tried % 3 == 2)
-        if fronts := self._fronts(visits, tuning.BEAM_WIDTH, merges=False):
-            is_open = self._candidates.load(kept) > 0
-            is_open[fronts.mounts_on_the_path()] = True
-            self._equip(kept, is_open)
+    def _redesign(self, kept: Design, *, overlaps: bool) -> None:
+        """Choose mounts by beam search for what the `kept` sensors leave, and then the sensors on them.
 
-    def _equip(self, kept: Design, is_open: Bools) -> None:
-        """Row generation for the sensors on some mounts. If those do not suffice, others cost their full charge."""
+        `overlaps` spare the repair of gaps. Without them, it tries again while the gaps eat up the saving.
+        """
+        incumbent = self._incumbent
+        for _ in range(1 if overlaps else tuning.TRIES_A_PART):
+            if incumbent.is_over or (line := self._line(kept)) is None:
+                return
+            cost, mounts = self._beam_search(line, overlaps)
+            cost += self._candidates.price(kept)
+            if cost >= incumbent.cost * (1 - 1e-9):
+                return
+            is_open = self._candidates.load(kept) > 0
+            is_open[mounts] = True
+            if not self._equip(kept, is_open) or incumbent.cost <= cost * (1 + 1e-9):
+                return
+
+    def _beam_search(self, line: _Line, overlaps: bool) -> tuple[float, Ints]:
+        """About what a good cover costs, or infinity, and its mounts."""
+        choice = line.choice
+        # All the rows are taken to need as many sensors as most do.
+        depth = int(np.median(choice.problem.need))
+        problem = replace(choice.problem, need=np.full(choice.problem.rows, depth))
+        layer = one_layer(replace(choice, problem=problem), depth)
+        layer = with_overlaps(layer) if overlaps else layer
+        visits = Visits.of(layer, line.metres, longest_absence=np.inf, shares_columns=False)
+        fronts = self._fronts(visits, tuning.BEAM_WIDTH, merges=False)
+        return (fronts.least_cost, fronts.mounts_on_the_path()) if fronts else (np.inf, np.empty(0, int))
+
+    def _redesign_with_room(self, kept: Design) -> None:
+        """The same where mounts can be full. A path knows nothing of room, so it only guides a search that does."""
+        if (line := self._line(kept)) is None:
+            return
+        visits = Visits.of(one_layer(line.choice, 1), line.metres, longest_absence=tuning.LONGEST_ABSENCE * self._step)
+        guide = self._fronts(visits, tuning.BEAM_WIDTH, merges=True)
+        if guide is None or not Deepening.fits(line.choice, guide):
+            return
+        if (taken := self._good_cover(Deepening(line.choice, guide), kept)) is not None:
+            self._realise(kept, line.sensors[taken])
+
+    def _good_cover(self, deepening: Deepening, kept: Design) -> Ints | None:
+        known = self._incumbent.cost - self._candidates.price(kept)
+        taken = deepening.good_cover(known, tuning.GUIDED_WIDTH * self._widening, self._incumbent.deadline)
+        self._work += deepening.work
+        return taken
+
+    def _equip(self, kept: Design, is_open: Bools) -> bool:
+        """Row generation for the sensors on some mounts, and then repair. Returns whether they were not tried before."""
         candidates = self._candidates
+        incumbent = self._incumbent
         key = is_open.tobytes() + kept.candidate.tobytes()
         if key in self._equipped:
-            return
+            return False
         self._equipped.add(key)
         allowed = np.append(is_open | (candidates.mount_cost == 0), True)[candidates.mount]  # by candidate
         design = None
         for _ in range(tuning.EQUIPPING_ROUNDS):
-            if self._incumbent.is_over:
+            if incumbent.is_over:
                 break
-            choice, every = self._witnesses.choice(kept, allowed, self._witnesses.sparse(self._step / 2))
+            choice, every = self._witnesses.choice(kept, allowed, self._witnesses.sparse(self._step))
             self._work += tuning.WORK_OF_A_COVER + choice.problem.columns
-            taken, _ = cover(choice, self._incumbent.deadline.portion(0.2), is_open)
-            if taken is None and design is None and not allowed.all():
-                allowed[:] = True
-                choice, every = self._witnesses.choice(kept)
-                taken, _ = cover(choice, self._incumbent.deadline.portion(0.2), is_open)
+            # Room is left to the repair, where the integer program that it needs is small.
+            roomy = replace(choice, room=np.full(len(choice.room), np.inf))
+            taken, _ = cover(roomy, incumbent.deadline.portion(0.2), is_open)
             if taken is None:
                 break
             design = turned(candidates, kept + every[taken])
             gaps = candidates.gaps(design)
-            if not len(gaps) or allowed.all() or candidates.price(design) >= self._incumbent.cost:
-                break
             self._witnesses.add(gaps)
+            if not len(gaps) or candidates.price(design) >= incumbent.cost:
+                break
         if design is not None:
-            self._incumbent.repair(design, is_open | (candidates.load(design) > 0))
+            incumbent.repair(self._within_room(design), is_open)
+        return True
+
+    def _within_room(self, design: Design) -> Design:
+        """A design less the last sensors on each mount that has too many."""
+        mount = self._candidates.mount[design.candidate]
+        order = np.argsort(mount, kind="stable")
+        place_on_mount = np.arange(len(design)) - np.searchsorted(mount[order], mount[order])
+        has_room = place_on_mount < np.append(self._candidates.room, np.inf)[mount[order]]
+        return design[np.sort(order[has_room])]
 
     def _line(self, kept: Design, spell: int = 0) -> _Line | None:
         """The cover of the witnesses that the `kept` sensors leave short. None if there are none, or one is unseen."""

@@ -269,7 +269,9 @@ LARGEST_PART = 0.7
 """The part that is designed anew, in steps between witnesses and as a share of all. Larger finds more, in fewer tries."""
 PATIENCE = 3
 """Laps of the perimeter that such parts add up to without a saving, before they end. More: better designs, later."""
-EQUIPPING_ROUNDS = 6
+TRIES_A_PART = 3
+"""Beam searches of one part, each with the gaps of the last as witnesses. More: cheaper designs, in fewer parts."""
+EQUIPPING_ROUNDS = 4
 """Rounds of row generation on chosen mounts, before the gaps are repaired instead. More: cheaper designs, later."""
 
 # Paid mounts: the relaxation by visits
