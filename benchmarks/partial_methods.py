@@ -105,7 +105,9 @@ CASES = [
         partial(_design, 400, time_limit=6),
         ("parts designed anew", "label setting for mounts", "iterative deepening"),
     ),
-    Case("design, 1 km, 3 s", partial(_design, 1000, time_limit=3), ("parts designed anew", "label setting for mounts")),
+    Case(
+        "design, 1 km, 3 s", partial(_design, 1000, time_limit=3), ("parts designed anew", "label setting for mounts")
+    ),
 ]
 
 

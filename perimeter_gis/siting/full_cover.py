@@ -1,8 +1,8 @@
 """The cheapest design that does all that can be done, by row generation, with a bound that holds at every bearing.
 
 Every design has to see the witnesses, so their cheapest cover is a lower bound. That cover is repaired into a real
-design, and its gaps become new witnesses, until the bound and the best design meet. With free mounts each round is plain
-set cover. With paid ones such a round only gives a first design, and `paid_mounts` goes on from there.
+design, and its gaps become new witnesses, until the bound and the best design meet. With free mounts each round is
+plain set cover. With paid ones such a round only gives a first design, and `paid_mounts` goes on from there.
 """
 
 from __future__ import annotations

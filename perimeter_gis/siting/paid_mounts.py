@@ -202,7 +202,7 @@ class PaidMounts:
         return taken
 
     def _equip(self, kept: Design, is_open: Bools) -> bool:
-        """Row generation for the sensors on some mounts, and then repair. Returns whether they were not tried before."""
+        """Row generation for the sensors on some mounts, and then repair. Returns False if they were tried before."""
         candidates = self._candidates
         incumbent = self._incumbent
         key = is_open.tobytes() + kept.candidate.tobytes()

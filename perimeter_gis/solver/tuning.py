@@ -266,7 +266,7 @@ MOST_PLACES = 1_000_000
 """How far a long search widens the fronts, and the most labels in all of them. More takes memory."""
 STEPS_A_PART = 350
 LARGEST_PART = 0.7
-"""The part that is designed anew, in steps between witnesses and as a share of all. Larger finds more, in fewer tries."""
+"""The part that is designed anew, in witness steps and as a share of all. Larger finds more, in fewer tries."""
 PATIENCE = 3
 """Laps of the perimeter that such parts add up to without a saving, before they end. More: better designs, later."""
 TRIES_A_PART = 3

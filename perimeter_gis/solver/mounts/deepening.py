@@ -172,7 +172,9 @@ class Deepening:
     def _outlay(self, labels: list[_Label]) -> tuple[Floats, Floats]:
         """Labels by mounts, with a one for each mount in use; and each label's cost less the prices of its `spans`."""
         holds = np.zeros((len(labels), self._mounts))
-        cells = [place * self._mounts + use for place, one in enumerate(labels) for use in one.uses if use < self._mounts]
+        cells = [
+            place * self._mounts + use for place, one in enumerate(labels) for use in one.uses if use < self._mounts
+        ]
         holds.flat[cells] = 1
         return holds, np.array([label.cost - sum([price for _, price in label.spans]) for label in labels])
 

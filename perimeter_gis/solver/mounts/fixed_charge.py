@@ -12,7 +12,7 @@ A row's supply is the sum of its columns that pay for no mount, and of what each
     served[m, r] <= need[r] * y[m]
 
 The usual x[j] <= y[m] is far weaker: a sliver of a mount would carry a sliver of every bearing. Each real cover is
-a solution at its own cost, so the optimum is a lower bound, and so is that of the linear relaxation.
+a solution at its own cost, so the optimum is a lower bound.
 """
 
 from __future__ import annotations

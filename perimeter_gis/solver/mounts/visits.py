@@ -132,7 +132,7 @@ def one_layer(choice: FixedChargeCover, depth: int) -> FixedChargeCover:
 
 
 def with_overlaps(choice: FixedChargeCover) -> FixedChargeCover:
-    """A restriction in which each span has to share its last row with the next, wherever some span can go on from there.
+    """A restriction in which each span has to share its last row with the next, wherever a span goes on from there.
 
     If the rows are points on a fence, its covers leave no gap between two of them.
     """
