@@ -55,9 +55,9 @@ def checked_plan(
     Progress(options.progress).stage(0, "Reading the inputs")
     given, notes = _of_use(keywords)
     if isinstance(first, Plan):
-        plan = _of_a_plan(HeldPlan.of(first), sensors, given, notes)
+        plan = checked_on_its_site(HeldPlan.of(first), sensors, given, notes)
     elif (sensors is None or options.layer is None) and holds_a_plan(first, options):
-        plan = _of_a_plan(replace(HeldPlan.saved_at(first, options), rasters=rasters), sensors, given, notes)
+        plan = checked_on_its_site(replace(HeldPlan.saved_at(first, options), rasters=rasters), sensors, given, notes)
     elif sensors is not None:
         outcome = _outcome(first, sensors, checked_options(given), given, None)
         plan = Plan(_record(outcome, notes, given), outcome)
@@ -84,7 +84,8 @@ def _is_left_out(value: object) -> bool:
     return value is None or (isinstance(value, list | tuple) and not value)
 
 
-def _of_a_plan(held: HeldPlan, sensors: Source, given: dict[str, Any], notes: list[str]) -> Plan:
+def checked_on_its_site(held: HeldPlan, sensors: Source, given: dict[str, Any], notes: list[str]) -> Plan:
+    """Check a plan's own sensors, or others, with the options that are `given`. `notes` go before its warnings."""
     edits = {name: phrases for name, phrases in held.edits.items() if sensors is None or name != "selected"}
     if edits:
         notes.append(f"Edited since it was planned: {'; '.join(one for some in edits.values() for one in some)}.")

@@ -22,11 +22,11 @@ from ..model.record import Record
 from ..plan import Plan
 from ..read.feature_names import labels_in
 from ..read.ground.local_files import LocalRasters
-from ..read.layer import geometries_of
+from ..read.layer import geometries_of, with_geometries
 from ..read.saved.damage import Damage, damage_explained
 from ..read.saved.edits import compared, in_crs
 from ..read.saved.files import in_crs_of, plan_path, read_files
-from ..read.saved.saved_layers import Layers, check_shapes, whole_layers
+from ..read.saved.saved_layers import Layers, check_shapes, unwrapped, whole_layers
 from ..read.saved.sensor_options import SavedReading
 from ..read.saved_plans import about_in, summary_in
 from .earlier_releases import unedited_record
@@ -42,7 +42,8 @@ class HeldPlan:
 
     `edits` has phrases for each layer that differs from the `snapshot`. `paths` are the files that the plan came from.
     `original` is the plan's record, where it has no snapshot and shows no edits, or was never saved. In that last case
-    it still has its `ground`. Otherwise `rasters` opens what is found beside it.
+    it still has its `ground`. Otherwise `rasters` opens what is found beside it. `as_saved` has the layers of
+    its files, just as they were read.
     """
 
     label: str
@@ -56,6 +57,7 @@ class HeldPlan:
     original: Record | None = None
     ground: Ground | None = None
     rasters: LocalRasters | None = None
+    as_saved: Layers = field(default_factory=dict)
 
     @staticmethod
     def saved_at(given: Source, options: Options) -> HeldPlan:
@@ -76,6 +78,7 @@ class HeldPlan:
                 tuple(saved.paths),
                 layers,
                 Snapshot.of(stored["snapshot"]) if "snapshot" in stored else None,
+                as_saved=layers,
             )._at_home()
         with suppress(InputError):
             return held if held.snapshot else replace(held, original=unedited_record(path, options))
@@ -98,6 +101,13 @@ class HeldPlan:
                 original=record,
                 ground=plan._outcome.state.site.ground if plan._outcome else None,
             )._at_home()
+
+    def with_layers(self, edited: Layers) -> HeldPlan:
+        """A saved plan with some layers as an editor now has them. They are in the CRS of its files."""
+        crs = self.as_saved["perimeter"].crs
+        with damage_explained(self.label, can_be_checked=False):
+            layers = {name: with_geometries(one, unwrapped(geometries_of(one)), crs) for name, one in edited.items()}
+            return replace(self, layers=self.as_saved | layers)._at_home()
 
     @property
     def crs(self) -> CRS | None:

@@ -74,7 +74,7 @@ def write_geopackage(
     usual = {
         layer.name: qml_for(layer.name, layer.kind, by=keys.get(layer.name)) for layer in layers if layer.name in LAYERS
     }
-    with _updating(path) if _has_content(path) else _creating(path) as draft:
+    with updating(path) if _has_content(path) else _creating(path) as draft:
         for layer in layers:
             write_layer(draft, "GPKG", layer, engine)
         with _database(draft) as database, database:
@@ -123,10 +123,11 @@ def _creating(path: Path) -> Iterator[Path]:
 
 
 @contextmanager
-def _updating(path: Path) -> Iterator[Path]:
+def updating(path: Path) -> Iterator[Path]:
     """Yields a copy to change, and then takes it back in one transaction.
 
     Swapping files would ignore SQLite's locks, and corrupt a GeoPackage that QGIS has open with a journal.
+    One thread may enter the block and another leave it.
     """
     with failures_explained(path), scratch_folder(path.resolve().parent) as scratch, _database(path) as original:
         version = original.execute("PRAGMA data_version").fetchone()
@@ -143,7 +144,7 @@ def _updating(path: Path) -> Iterator[Path]:
 @contextmanager
 def _database(path: Path) -> Iterator[sqlite3.Connection]:
     try:
-        with closing(sqlite3.connect(path, timeout=_LOCK_PATIENCE_S)) as database:
+        with closing(sqlite3.connect(path, timeout=_LOCK_PATIENCE_S, check_same_thread=False)) as database:
             yield database
     except sqlite3.Error as error:
         raise OSError(str(error)) from error

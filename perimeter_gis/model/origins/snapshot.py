@@ -39,7 +39,8 @@ class Snapshot:
     `asked` is the perimeter to watch, where its layer is another: pulled in, or without its holes. If some obstacles
     were left out of their layer, all that touch `obstacles_within` are in it. `files` has the names of the files
     behind each option. `saved_as` has the columns of `selected` that a format had to rename. `zones` has the rows of
-    that layer as they were given, before they were laid on the perimeter.
+    that layer as they were given, before they were laid on the perimeter. `recipe` is what QGIS needs to run the plan
+    again: it means nothing to the library.
     """
 
     crs: CRS | None
@@ -52,6 +53,7 @@ class Snapshot:
     files: Mapping[str, list[str]] = field(default_factory=dict)
     saved_as: Mapping[str, str] = field(default_factory=dict)
     zones: geopandas.GeoDataFrame | None = None
+    recipe: Mapping[str, Any] | None = None
 
     def plain(self) -> dict[str, Any]:
         """As JSON can hold it."""
@@ -66,6 +68,7 @@ class Snapshot:
             "obstacles_within": _as_wkt(as_objects([self.obstacles_within]))[0],
             "zones": None if self.zones is None else _plain_layer(self.zones),
             "layers": {name: _plain_layer(layer) for name, layer in self.layers.items()},
+            **({"recipe": self.recipe} if self.recipe else {}),
         }
 
     @staticmethod
@@ -83,6 +86,7 @@ class Snapshot:
             {option: list(map(str, names)) for option, names in plain["files"].items()},
             {column: str(name) for column, name in plain["saved_as"].items()},
             _layer_of(plain["zones"], crs) if "zones" in plain["layers"] else None,
+            plain.get("recipe"),
         )
 
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from importlib import import_module
@@ -26,7 +27,9 @@ _DRIVERS = {".gpkg": "GPKG", ".shp": "ESRI Shapefile"}
 @contextmanager
 def ogr_layers(path: Path, options: Options) -> Iterator[tuple[list[str], Callable[[str], Any]]]:
     """The names of the layers, and a function that reads one just as it is."""
-    if options.engine or find_spec("pyogrio") or find_spec("fiona") or not find_spec("osgeo"):
+    # An engine may bring a second SQLite, which would not see the locks that QGIS has on the file in this process.
+    has_an_engine = "qgis.core" not in sys.modules and (find_spec("pyogrio") or find_spec("fiona"))
+    if options.engine or has_an_engine or not find_spec("osgeo"):
         with gdal_frames(path, options) as found:
             yield found
         return

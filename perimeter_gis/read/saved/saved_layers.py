@@ -145,6 +145,12 @@ def _in_one_piece(shapes: Objects, was_cut: bool) -> Objects:
         for row in np.flatnonzero(shapely.get_num_geometries(shapes) > 1):
             whole = shapely.union_all(shapely.get_parts(shapes[row]))
             shapes[row] = shapely.line_merge(whole) if shapely.get_dimensions(whole) == LINE else whole
+    return unwrapped(shapes)
+
+
+def unwrapped(shapes: Objects) -> Objects:
+    """The same shapes, with each collection of one as that one. A file's layer is all collections, or has none."""
+    shapes = shapes.copy()
     wrapped = shapely.get_num_geometries(shapes) == 1
     shapes[wrapped] = shapely.get_geometry(shapes[wrapped], 0)
     return shapes

@@ -1,0 +1,120 @@
+"""A saved plan that is open in an editor, and is checked after every edit."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from contextlib import ExitStack, suppress
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+import pandas
+
+from ...errors import InputError
+from ...export.formats.to_geopackage import check_geopackage, updating
+from ...model.options import Options
+from ...model.record import Record
+from ...plan import Plan
+from ...read.ground.local_files import LocalRasters
+from ...read.saved.saved_layers import Layers
+from ...read.saved_plans import read_record
+from ..as_it_stands import checked_on_its_site
+from ..held_plan import HeldPlan
+from ..inheritance import file_names
+from .first_look import FirstLooks
+from .models import Model, models_on_offer, with_models_applied
+
+_GROUND = ("terrain", "surface")
+
+
+class OpenPlan:
+    """`saved` is the plan in the file, or None if the file was edited since, so that its verdict no longer holds.
+
+    `models` are those that a sensor can be changed to.
+    """
+
+    def __init__(self, path: Path, rasters: LocalRasters | None = None, catalogue: Any = None) -> None:
+        self.path = path
+        self.held = replace(HeldPlan.saved_at(path, Options()), rasters=rasters)
+        self.saved = _as_saved(self.held)
+        self.models: list[Model] = models_on_offer(self.held, catalogue)
+        self.first_looks = FirstLooks()
+
+    def as_it_stands(self, edited: Layers, given: Mapping[str, Any]) -> Plan:
+        """The plan with some layers `edited`. It is the `saved` one if nothing that counts has changed."""
+        held = self.held.with_layers(edited)
+        # A plan of an earlier release has no snapshot to tell by.
+        is_unchanged = not held.edits if held.snapshot else not edited
+        return self.saved if self.saved and is_unchanged else self.checked(edited, given)
+
+    def checked(self, edited: Layers, given: Mapping[str, Any]) -> Plan:
+        """Check the plan in any case. `given` may have its `terrain` and `surface`, and a `progress`."""
+        notes: list[str] = []
+        held = with_models_applied(self.held.with_layers(edited), self.models, notes)
+        plan = checked_on_its_site(held, None, dict(given), notes)
+        record = plan._record
+        ground = {name: file_names(held, name) for name in _GROUND if name in given}
+        files = {**record.files, **{name: names for name, names in ground.items() if names}}
+        inputs = tuple(path for path in record.inputs if path not in held.paths)
+        return Plan(replace(record, files=files, inputs=inputs), plan._outcome)
+
+    def edited_inputs(self, edited: Layers) -> list[str]:
+        """The layers that are not as they were planned."""
+        held = self.held.with_layers(edited)
+        return list(held.edits if held.snapshot else edited)
+
+    def with_spares(self, plan: Plan) -> Plan:
+        """A check knows only the sensors that are on. Those that were spare still are, unless they were switched on."""
+        record = plan._record
+        before = self.held.as_saved.get("spare")
+        if record.is_design or plan is self.saved or before is None or "sensor_id" not in before:
+            return plan
+        known = [*record.summary["selected"], *record.layers["spare"]["sensor_id"]]
+        still = before[~before["sensor_id"].isin(known)]
+        if still.empty or still.crs != record.layers["spare"].crs:
+            return plan
+        offline = record.layers["spare"]
+        spare = still.reset_index(drop=True) if offline.empty else pandas.concat([still, offline], ignore_index=True)
+        layers = {**record.layers, "spare": spare}
+        return Plan(replace(record, layers=layers, sensor_count=record.sensor_count + len(still)), plan._outcome)
+
+
+class Revision:
+    """A plan that is ready to take the place of the one in a GeoPackage. The slow part is done when this is made.
+
+    An editor makes it in the background, and then either applies it in one quick transaction, or discards it.
+    """
+
+    def __init__(self, plan: Plan, path: Path) -> None:
+        check_geopackage(path, ())
+        with ExitStack() as stack:
+            plan.to_file(stack.enter_context(updating(path)))
+            self._pending = stack.pop_all()
+
+    def apply(self) -> None:
+        """Raises OutputError if the file is locked, or was changed meanwhile."""
+        self._pending.close()
+
+    def discard(self) -> None:
+        """Leave the file as it is."""
+        self._pending.__exit__(_Discarded, _Discarded(), None)
+
+
+class _Discarded(Exception):
+    """Ends an update without taking its copy back."""
+
+
+def with_recipe(plan: Plan, recipe: Mapping[str, Any]) -> Plan:
+    """The same plan, with a recipe to be saved in it."""
+    record = plan._with_snapshot
+    if record.snapshot is None:
+        return plan
+    return Plan(replace(record, snapshot=replace(record.snapshot, recipe=recipe)), plan._outcome)
+
+
+def _as_saved(held: HeldPlan) -> Plan | None:
+    record: Record | None = held.original
+    if held.snapshot and not held.edits:
+        with suppress(InputError):
+            record = read_record(held.label, Options())
+    return Plan(record) if record else None
