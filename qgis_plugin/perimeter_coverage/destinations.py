@@ -52,6 +52,11 @@ def kept_apart(algorithm: Any, values: Mapping[str, Any], sinks: Sequence[Sink],
     return changed
 
 
+def is_in_memory(value: Any, context: Any) -> bool:
+    """Whether a destination is a temporary layer."""
+    return bool(_NO_FILE.match(_text(value, context)))
+
+
 def _text(value: Any, context: Any) -> str:
     value = value.sink if isinstance(value, QgsProcessingOutputLayerDefinition) else value
     return str(value.valueAsString(context.expressionContext())[0] if isinstance(value, QgsProperty) else value or "")

@@ -44,6 +44,9 @@ class Desktop(Protocol):
     def help_url(self, page: str) -> str:
         """The address of a page of the manual."""
 
+    def follow(self, key: str, verdict: Verdict) -> None:
+        """Announce a plan that is being loaded, and check it from now on whenever it is edited."""
+
     def announce(self, verdict: Verdict) -> None:
         """Tell the user of a result that is being loaded."""
 

@@ -2,17 +2,16 @@
 
 from __future__ import annotations
 
-import json
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field
 from functools import partial
+from pathlib import Path
 from typing import Any
 
 from qgis.core import (
     Qgis,
     QgsContrastEnhancement,
     QgsHillshadeRenderer,
-    QgsLayerTree,
     QgsProcessingContext,
     QgsProcessingLayerPostProcessorInterface,
     QgsRasterLayer,
@@ -27,8 +26,10 @@ from . import hooks
 from .fingerprints import remember, was_edited
 from .hooks import EDITED, RESULT, Verdict
 from .library import layers, styles
+from .plans.files import Sublayer, attached, sublayers_of
+from .plans.group import EDITABLE, PlanGroup, describe_layer, height_of, hide_results, words_of
+from .plans.recipe import is_temporary
 
-_TERRAIN, _TABLE = 0, -1
 _INPUTS = ("selected", "perimeter", "obstacles", "mounts", "zones")
 # QGIS silently skips a post-processor that Python has let go of, and a model outlives the algorithm.
 _stylists: list[Stylist] = []
@@ -36,7 +37,7 @@ _stylists: list[Stylist] = []
 
 @dataclass
 class Arrival:
-    """One run's layers. `keys` are for their styles, and `heights` has each loaded one's place in the drawing order."""
+    """A study's layers. `keys` are for their styles, and `heights` has each loaded one's place in the drawing order."""
 
     verdict: Verdict
     temporal: bool
@@ -44,15 +45,19 @@ class Arrival:
     heights: dict[str, int] = field(default_factory=dict)
     group: Any = None
 
-    def take(self, layer: Any, height: int, project: Any) -> None:
+    def take(self, layer: Any, name: str, project: Any) -> None:
         """Give a layer the verdict, and move it into the group."""
-        _describe(layer, self.verdict)
+        height = height_of(name)
+        if name in _INPUTS:
+            remember(layer)
+            layer.afterCommitChanges.connect(partial(self.withdraw_if_edited, layer))
+        describe_layer(layer, self.verdict)
         layer.setCustomProperty(RESULT, True)
         if not self.heights and hooks.desktop:
             hooks.desktop.announce(self.verdict)
         self.heights[layer.id()] = height
         if project and (node := project.layerTreeRoot().findLayer(layer.id())):
-            group = self._group_beside(node)
+            group = self._group_beside(node, project)
             higher = [
                 row for row, other in enumerate(group.findLayerIds(), 1) if self.heights.get(other, height) > height
             ]
@@ -60,7 +65,6 @@ class Arrival:
             group.insertChildNode(max(higher, default=0), copy := node.clone())
             node.parent().removeChildNode(node)
             copy.setExpanded(height == layers.LAYERS["scenarios"].height)
-        layer.triggerRepaint()
 
     def withdraw_if_edited(self, layer: Any) -> None:
         """Take the verdict off the group and its layers."""
@@ -69,53 +73,87 @@ class Arrival:
         self.group.setName(EDITED.name)
         for node in self.group.findLayers():
             if node.layerId() in self.heights:
-                _describe(node.layer(), EDITED)
+                describe_layer(node.layer(), EDITED)
         if hooks.desktop:
             hooks.desktop.announce(EDITED)
 
-    def _group_beside(self, node: Any) -> Any:
+    def _group_beside(self, node: Any, project: Any) -> Any:
         if self.group is None or sip.isdeleted(self.group):
             parent = node.parent()
             while parent.customProperty(RESULT):
                 parent = parent.parent()
-            # Two plans over each other would read as one.
-            for earlier in (
-                one for one in parent.children() if QgsLayerTree.isGroup(one) and one.customProperty(RESULT)
-            ):
-                earlier.setExpanded(False)
-                earlier.setItemVisibilityChecked(False)
+            hide_results(project)
             self.group = parent.insertGroup(0, self.verdict.name)
-            words = {name: getattr(self.verdict, name) for name in ("title", "headline", "facts", "is_well")}
-            self.group.setCustomProperty(RESULT, json.dumps(words))
+            self.group.setCustomProperty(RESULT, words_of(self.verdict))
         return self.group
 
 
-def _describe(layer: Any, verdict: Verdict) -> None:
-    about = layer.metadata()
-    about.setTitle(verdict.name)
-    about.setAbstract(verdict.text)
-    layer.setMetadata(about)
+@dataclass
+class PlanArrival:
+    """A plan's layers. Those that the run left in memory are `expected`, and become the layers of its file."""
+
+    verdict: Verdict
+    path: Path
+    expected: Collection[str]
+    group: PlanGroup | None = None
+    sublayers: dict[str, Sublayer] = field(default_factory=dict)
+
+    def take(self, layer: Any, name: str, project: Any) -> None:
+        """Give a layer the verdict, and its place."""
+        group = self.group or self._begin(project)
+        describe_layer(layer, self.verdict)
+        if name not in self.expected:
+            # A file that was asked for besides. It will not follow the plan's edits.
+            layer.setCustomProperty(RESULT, True)
+            if node := project.layerTreeRoot().findLayer(layer.id()):
+                node.setItemVisibilityChecked(False)
+            return
+        if name in self.sublayers:
+            layer.setDataSource(self.sublayers[name].source, layer.name(), "ogr")
+        group.take(layer, name)
+        if name in EDITABLE and not hooks.desktop:
+            remember(layer)
+            layer.afterCommitChanges.connect(lambda: was_edited(layer) and group.describe(EDITED))
+
+    def _begin(self, project: Any) -> PlanGroup:
+        path = attached(self.path, project) if is_temporary(self.path) else self.path
+        # A plan that was written over keeps its key, so that its layouts follow.
+        if earlier := PlanGroup.of_file(project, path):
+            earlier.remove()
+        self.group = group = earlier or PlanGroup(project)
+        found = sublayers_of(path)
+        self.sublayers = {one.name: one for one in reversed(found) if one.name in self.expected}
+        is_choosy = bool(self.sublayers)
+        group.pass_over([one.name for one in found if is_choosy and not one.is_empty and one.name not in self.expected])
+        group.complete([one for one in found if one not in self.sublayers.values()])
+        group.pass_over(self.expected)
+        group.describe(self.verdict)
+        if hooks.desktop:
+            hooks.desktop.follow(group.key, self.verdict)
+        return group
 
 
 class Stylist(QgsProcessingLayerPostProcessorInterface):
     """Styles one layer of an arrival."""
 
-    def __init__(self, style: str, arrival: Arrival) -> None:
+    def __init__(self, style: str, arrival: Arrival, plan: PlanArrival | None) -> None:
         super().__init__()
-        self._style, self._arrival = style, arrival
+        self._style = style
+        self._arrival = arrival
+        self._plan = plan
 
     def postProcessLayer(self, layer: Any, context: Any, feedback: Any) -> None:
-        arrival, kind = self._arrival, layers.LAYERS.get(self._style)
+        arrival = self._arrival
+        if self._plan:
+            self._plan.take(layer, self._style, context.project())
+        else:
+            arrival.take(layer, self._style, context.project())
         if self._style == "terrain":
             shade(layer)
-        elif kind and (reason := style(layer, self._style, arrival.temporal, arrival.keys.get(self._style))):
-            feedback.pushWarning(f"{layer.name()} could not be styled: {reason}")
-        if self._style in _INPUTS:
-            remember(layer)
-            layer.afterCommitChanges.connect(partial(arrival.withdraw_if_edited, layer))
-        arrival.take(
-            layer, kind.height if kind else _TERRAIN if self._style == "terrain" else _TABLE, context.project()
-        )
+        elif self._style in layers.LAYERS:
+            if reason := style(layer, self._style, arrival.temporal, arrival.keys.get(self._style)):
+                feedback.pushWarning(f"{layer.name()} could not be styled: {reason}")
+        layer.triggerRepaint()
 
 
 def style(layer: Any, name: str, temporal: bool = False, by: Mapping[str, Any] | None = None) -> str:
@@ -186,6 +224,10 @@ def arrange(destinations: Mapping[str, str], empty: set[str], arrival: Arrival, 
         details.forceName = True
         context.addLayerToLoadOnCompletion(layer.id(), details)
         loading["terrain"] = layer.id()
+    plan = None
+    if (path := arrival.verdict.plan_file) and path.exists():
+        in_memory = [name for name, one in loading.items() if context.temporaryLayerStore().mapLayer(one)]
+        plan = PlanArrival(arrival.verdict, path, in_memory)
     for name, destination in loading.items():
-        _stylists.append(stylist := Stylist(name, arrival))
+        _stylists.append(stylist := Stylist(name, arrival, plan))
         context.layerToLoadOnCompletionDetails(destination).setPostProcessor(stylist)

@@ -12,7 +12,9 @@ import pandas
 
 from ...errors import InputError
 from ...export.formats.to_geopackage import check_geopackage, updating
+from ...model.layers import CANDIDATE
 from ...model.options import Options
+from ...model.properties import PROPERTIES
 from ...model.record import Record
 from ...plan import Plan
 from ...read.ground.local_files import LocalRasters
@@ -21,6 +23,7 @@ from ...read.saved_plans import read_record
 from ..as_it_stands import checked_on_its_site
 from ..held_plan import HeldPlan
 from ..inheritance import file_names
+from ..offered import CHECK_OPTIONS
 from .first_look import FirstLooks
 from .models import Model, models_on_offer, with_models_applied
 
@@ -63,20 +66,32 @@ class OpenPlan:
         held = self.held.with_layers(edited)
         return list(held.edits if held.snapshot else edited)
 
-    def with_spares(self, plan: Plan) -> Plan:
-        """A check knows only the sensors that are on. Those that were spare still are, unless they were switched on."""
+    def completed(self, plan: Plan, first_look: Plan) -> Plan:
+        """A check with all of its layers. It takes over the detection areas that its `first_look` drew."""
         record = plan._record
+        footprints = first_look._record.layers["footprints"]
+        layers = {name: footprints if name == "footprints" else record.layers[name] for name in record.layers}
+        still_spare = self._still_spare(record)
+        if len(still_spare):
+            offline = [layers["spare"]] * bool(len(layers["spare"]))
+            layers["spare"] = pandas.concat([still_spare, *offline], ignore_index=True)
+        return Plan(replace(record, layers=layers, sensor_count=record.sensor_count + len(still_spare)), plan._outcome)
+
+    def take_over_from(self, earlier: OpenPlan | None) -> bool:
+        """Keep the detection areas of an earlier reading of the file, if only its sensors have changed since."""
+        if earlier is None or _site(earlier.held) != _site(self.held):
+            return False
+        self.first_looks = earlier.first_looks
+        return True
+
+    def _still_spare(self, record: Record) -> pandas.DataFrame:
+        """A check knows only the sensors that are on. Those that were spare still are, unless they were switched on."""
         before = self.held.as_saved.get("spare")
-        if record.is_design or plan is self.saved or before is None or "sensor_id" not in before:
-            return plan
+        if before is None or "role" not in before or before.crs != record.layers["spare"].crs:
+            return pandas.DataFrame()
         known = [*record.summary["selected"], *record.layers["spare"]["sensor_id"]]
-        still = before[~before["sensor_id"].isin(known)]
-        if still.empty or still.crs != record.layers["spare"].crs:
-            return plan
-        offline = record.layers["spare"]
-        spare = still.reset_index(drop=True) if offline.empty else pandas.concat([still, offline], ignore_index=True)
-        layers = {**record.layers, "spare": spare}
-        return Plan(replace(record, layers=layers, sensor_count=record.sensor_count + len(still)), plan._outcome)
+        still: pandas.DataFrame = before[~before["sensor_id"].isin(known) & (before["role"] != CANDIDATE)]
+        return still
 
 
 class Revision:
@@ -118,3 +133,11 @@ def _as_saved(held: HeldPlan) -> Plan | None:
         with suppress(InputError):
             record = read_record(held.label, Options())
     return Plan(record) if record else None
+
+
+def _site(held: HeldPlan) -> object:
+    """All that a detection area rests on, but for its sensor."""
+    options = {name: value for name, value in held.options.items() if name in CHECK_OPTIONS}
+    shapes = [held.layers[name] for name in ("perimeter", "obstacles", "zones") if name in held.layers]
+    inputs = [layer.drop(columns="gaps_m", errors="ignore").to_wkb().to_csv() for layer in shapes]
+    return {name: value for name, value in options.items() if name not in PROPERTIES}, inputs

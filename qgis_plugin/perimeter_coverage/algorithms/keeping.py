@@ -6,9 +6,13 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from qgis.core import QgsProcessingOutputLayerDefinition, QgsProcessingUtils
+
 from .. import parameters
+from ..destinations import is_in_memory
 from ..kinds import File
 from ..library import module, pg, presentation
+from ..plans.recipe import Recipe
 from ..request import Request
 from ..requirements import PICTURE_FLOORS, complaint
 
@@ -33,6 +37,7 @@ class Keeping:
 
     `names` are those of the input layers, the perimeter's first, and `shown` the keywords of `to_file`.
     `sources` has the names of the files behind each option, by which a check finds them again.
+    `home` is the GeoPackage that the plan's layers are to be loaded from, if any are.
     """
 
     files: dict[str, Path]
@@ -40,7 +45,8 @@ class Keeping:
     names: tuple[str, ...]
     shown: dict[str, Any]
     sources: dict[str, list[str]]
-    home: Path | None = None
+    recipe: Recipe
+    home: Path | None
 
     @staticmethod
     def parameters() -> list[Any]:
@@ -66,7 +72,9 @@ class Keeping:
         sources = {name.lower(): [path.name for path in paths] for name, paths in request.files().items()}
         # A layer of obstacles may be filtered, or one of several in its file, so its file would not give it again.
         rasters = {name: names for name, names in sources.items() if name in ("terrain", "surface")}
-        return Keeping(files, inputs, request.layer_names(), request.options(presentation.PRESENTATION), rasters)
+        shown = request.options(presentation.PRESENTATION)
+        recipe = Recipe.of_run(request, files)
+        return Keeping(files, inputs, request.layer_names(), shown, rasters, recipe, _home(request, files.get("PLAN")))
 
     def check(self) -> None:
         """Refuse a file that cannot be written, before any solving. On the worker thread."""
@@ -87,6 +95,29 @@ class Keeping:
 
     def write(self, plan: Plan) -> dict[str, str]:
         """Write the files, and return them as outputs. On the worker thread."""
-        for path in self.files.values():
-            plan.to_file(path, **self.shown)
+        recipe = replace(self.recipe, warnings=tuple(plan.warnings))
+        for path in dict.fromkeys(filter(None, [*self.files.values(), self.home])):
+            write_plan(plan, path, recipe, **self.shown)
         return {name: str(path) for name, path in self.files.items()}
+
+
+def write_plan(plan: Plan, path: Path, recipe: Recipe, **shown: Any) -> None:
+    """Write a plan in any format, and in a GeoPackage with its recipe. On the worker thread."""
+    if _is_a_geopackage(path):
+        plan = module("checking.editing.open_plan").with_recipe(plan, recipe.plain(path))
+    plan.to_file(path, **shown)
+
+
+def _is_a_geopackage(path: Path) -> bool:
+    return path.suffix.lower() == ".gpkg"
+
+
+def _home(request: Request, saved: Path | None) -> Path | None:
+    """A plan that is given no GeoPackage gets one, unless only files of the user's own choice are to be loaded."""
+    sinks = [request.values.get(one.name) for one in request.algorithm.SINKS]
+    loaded = [one for one in sinks if isinstance(one, QgsProcessingOutputLayerDefinition) and one.destinationProject]
+    if loaded and saved and _is_a_geopackage(saved):
+        return saved.absolute()
+    if any(is_in_memory(one, request.context) for one in loaded):
+        return Path(QgsProcessingUtils.generateTempFilename("plan.gpkg"))
+    return None

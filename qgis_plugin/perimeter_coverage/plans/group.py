@@ -8,11 +8,11 @@ from collections.abc import Collection, Iterator
 from pathlib import Path
 from typing import Any
 
-from qgis.core import QgsLayerTree, QgsVectorLayer
+from qgis.core import QgsCoordinateReferenceSystem, QgsLayerTree, QgsVectorLayer
 
 from ..hooks import PART, RESULT, Verdict
 from ..library import layers
-from .files import BILL, Sublayer, kind_of, sublayers_of, usual_kind
+from .files import BILL, Sublayer, kind_of, usual_kind
 from .references import parts_of
 
 PLAN = "perimeter_coverage/plan"
@@ -53,6 +53,11 @@ class PlanGroup:
         """Its GeoPackage. QGIS keeps the sources of layers right when a project moves, so it is asked."""
         found = sorted(filter(_is_from_a_file, self.layers()), key=lambda one: not one.isValid())
         return Path(parts_of(found[0])["path"]) if found else None
+
+    def crs(self) -> Any:
+        """The CRS of its layers."""
+        found = [one for one in self.layers() if _is_from_a_file(one) and one.isValid() and one.isSpatial()]
+        return found[0].crs() if found else QgsCoordinateReferenceSystem()
 
     def layers(self, *names: str) -> list[Any]:
         """Its layers, or those of some tables."""
@@ -105,21 +110,21 @@ class PlanGroup:
         """
         node = self.node() or self._new_node()
         offered = json.loads(node.customProperty(_OFFERED) or "[]")
-        self.pass_over(filled)
+        self.pass_over([name for name, _ in filled])
         present = {(one.customProperty(PART), kind_of(one.wkbType())) for one in self.layers() if _is_a_vector(one)}
         broken = {one.customProperty(PART) for one in self.layers() if not one.isValid()}
         absent = [(name, kind) for name, kind in filled if (name, kind) not in present and name not in broken]
         return [(name, kind) for name, kind in absent if name in _ALWAYS or name not in offered]
 
-    def pass_over(self, tables: Collection[tuple[str, str]]) -> None:
+    def pass_over(self, tables: Collection[str]) -> None:
         """Note that the user has had the choice of some tables."""
-        if node := self.node():
-            offered = {*json.loads(node.customProperty(_OFFERED) or "[]"), *(name for name, _ in tables)}
-            node.setCustomProperty(_OFFERED, json.dumps(sorted(offered)))
+        node = self.node() or self._new_node()
+        offered = {*json.loads(node.customProperty(_OFFERED) or "[]"), *tables}
+        node.setCustomProperty(_OFFERED, json.dumps(sorted(offered)))
 
-    def complete(self, path: Path) -> None:
+    def complete(self, sublayers: Collection[Sublayer]) -> None:
         """Load what is `lacking` of the file. There is always a layer of sensors, so that one can be added."""
-        found = {(one.name, one.kind): one for one in sublayers_of(path) if not one.is_empty or one.name == "selected"}
+        found = {(one.name, one.kind): one for one in sublayers if not one.is_empty or one.name == "selected"}
         for wanted in self.lacking(found):
             self.add(found[wanted])
 
