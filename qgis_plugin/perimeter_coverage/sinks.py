@@ -81,7 +81,7 @@ def write_table(table: Table, sink: Sink, open_sink: Callable[[Any, Any], tuple[
     """
     table = _with_its_key_first(table)
     fields = _fields(table, known)
-    shapes = [_geometry(wkb) for wkb in table.shapes or [None] * len(table)]
+    shapes = [geometry_of(wkb) for wkb in table.shapes or [None] * len(table)]
     wkb_type = _common_type(shapes, sink.geometry)
     writer, destination = open_sink(fields, wkb_type)
     if writer is None:
@@ -121,6 +121,11 @@ def _field(name: str, values: list[Any], declared: type | None, known: Any) -> A
     if theirs is not None and kinds <= {list, dict}:
         return QgsField(theirs)
     kind = float if kinds == {int, float} else kinds.pop() if len(kinds) == 1 else str
+    return field_for(name, kind)
+
+
+def field_for(name: str, kind: type) -> Any:
+    """A field for values of one of Python's types, or else for text."""
     return QgsField(name, _field_type(kind if kind in _FIELD_TYPES else str))
 
 
@@ -155,7 +160,8 @@ def _qt_value(value: Any, as_text: bool) -> Any:
     return QByteArray(value) if isinstance(value, bytes) else value
 
 
-def _geometry(wkb: bytes | None) -> Any:
+def geometry_of(wkb: bytes | None) -> Any:
+    """QGIS's geometry, which is null for None."""
     geometry = QgsGeometry()
     if wkb is not None:
         geometry.fromWkb(wkb)

@@ -19,13 +19,16 @@ from ..requirements import PICTURE_FLOORS, complaint
 if TYPE_CHECKING:
     from perimeter_gis import Plan
 
+PLAN_FORMATS = (
+    "GeoPackage (*.gpkg);;GeoJSON (*.geojson);;Google Earth (*.kmz);;GPX (*.gpx);;CSV (*.csv);;Shapefiles (*.shp)"
+    ";;Picture (*.png *.svg *.pdf);;Web map (*.html);;GraphML (*.graphml)"
+)
 _PICTURES = (".pdf", ".png", ".svg")
 _DESTINATIONS = {
     "PLAN": (
         "Save the whole plan",
         "Every layer and the summary in one file. A GeoPackage opens styled, also without the plugin.",
-        "GeoPackage (*.gpkg);;GeoJSON (*.geojson);;Google Earth (*.kmz);;GPX (*.gpx);;CSV (*.csv);;Shapefiles (*.shp)"
-        ";;Picture (*.png *.svg *.pdf);;Web map (*.html);;GraphML (*.graphml)",
+        PLAN_FORMATS,
     ),
     "REPORT": ("Report", "A map sheet with tables to print, or a web map.", "PDF (*.pdf);;Web map (*.html)"),
 }

@@ -88,8 +88,18 @@ class LivePlan(QObject):
     @property
     def has_unsaved_edits(self) -> bool:
         """Whether the plan that is shown is not the one in its file."""
-        is_a_draft = self.look is not None and self.look.tables is not None
-        return is_a_draft or any(layer.isModified() for layer in self._editable())
+        return self.is_modified or (self.look is not None and self.look.tables is not None)
+
+    @property
+    def is_modified(self) -> bool:
+        """Whether any of its layers has edits that could be discarded."""
+        return any(layer.isModified() for layer in self._editable())
+
+    @property
+    def planned_ids(self) -> list[str]:
+        """The ids of the sensors in its file's summary."""
+        ids = self._peek.summary.get("selected") if self._peek else None
+        return ids if isinstance(ids, list) else []
 
     @property
     def is_attached(self) -> bool:
@@ -262,7 +272,7 @@ class LivePlan(QObject):
             self._drafts.show(look.tables, self.path)
         self._drafts.restyle(look.keys, is_whole=look.is_whole, is_of_the_file=look.tables is None)
         self._describe(look.verdict, is_an_edit=is_an_edit)
-        if look.is_whole and self._wants_saving and not any(layer.isModified() for layer in self._editable()):
+        if look.is_whole and self._wants_saving and not self.is_modified:
             self._wants_saving = look.tables is not None
             if self._wants_saving:
                 self._write_back(edit)

@@ -2,14 +2,16 @@
 
 from __future__ import annotations
 
+import filecmp
+import itertools
 import shutil
 from pathlib import Path
 from typing import Any
 
 from qgis.core import (
+    QgsApplication,
     QgsCoordinateTransform,
     QgsMarkerSymbol,
-    QgsProcessingUtils,
     QgsProject,
     QgsRasterLayer,
     QgsVectorLayer,
@@ -21,14 +23,14 @@ from ..styling import shade, style
 
 _BUNDLED = Path(__file__).parent.parent / "sample_data"
 _GROUP = "Sample works (synthetic)"
+_DESIGN = {"SETBACK": 8, "SPACING": 20, "MOUNT_COST": 1300, "AIM_ERROR": 1, "POSITION_ERROR": 0.5, "BAND_INSIDE": 3}
 
 
 def load_sample(canvas: Any) -> dict[str, Any]:
-    """Add the layers and zoom to them. Returns the parameters that solve the site."""
-    # A copy, so that edits and QGIS's side files stay out of the plugin.
-    folder = Path(QgsProcessingUtils.generateTempFilename("sample"))
-    shutil.copytree(_BUNDLED, folder)
+    """Add the layers and zoom to them. Returns the parameters that design the site."""
+    folder = _own_copy()
     sensors = QgsVectorLayer(str(folder / "works_sensors.geojson"), "Sample sensors")
+    zones = QgsVectorLayer(str(folder / "works_zones.geojson"), "Sample zones")
     fence = QgsVectorLayer(str(folder / "works.geojson"), "Sample works")
     buildings = QgsVectorLayer(str(folder / "works_buildings.geojson"), "Sample buildings")
     terrain = QgsRasterLayer(str(folder / "works_terrain.tif"), "Sample terrain")
@@ -46,8 +48,11 @@ def load_sample(canvas: Any) -> dict[str, Any]:
     project = QgsProject.instance()
     crs = project.crs() if project.mapLayers() else terrain.crs()
     group = project.layerTreeRoot().insertGroup(0, _GROUP)
-    for layer in (sensors, fence, buildings, terrain, catalogue):
-        group.addLayer(project.addMapLayer(layer, False)).setExpanded(False)
+    for layer in (sensors, zones, fence, buildings, terrain, catalogue):
+        node = group.addLayer(project.addMapLayer(layer, False))
+        node.setExpanded(False)
+        # The sensors are for choosing among, and a design draws the zones itself.
+        node.setItemVisibilityChecked(layer not in (sensors, zones))
     extent = QgsCoordinateTransform(fence.crs(), crs, project).transformBoundingBox(fence.extent())
 
     def zoom() -> None:
@@ -57,4 +62,21 @@ def load_sample(canvas: Any) -> dict[str, Any]:
 
     # After QGIS has set the CRS and the extent for the first layers of a project, which it does a moment later.
     QTimer.singleShot(100, zoom)
-    return {"INPUT": fence.id(), "SENSORS": sensors.id(), "OBSTACLES": [buildings.id()], "TERRAIN": terrain.id()}
+    inputs = {"INPUT": fence, "CATALOGUE": catalogue, "TERRAIN": terrain, "ZONES": zones}
+    return {name: layer.id() for name, layer in inputs.items()} | {"OBSTACLES": [buildings.id()], **_DESIGN}
+
+
+def _own_copy() -> Path:
+    """The sample in the user's profile, where a saved project finds it again. A copy that was edited is left be."""
+    names = [path.name for path in _BUNDLED.iterdir()]
+    home = Path(QgsApplication.qgisSettingsDirPath()) / "perimeter_coverage"
+    folders = (home / f"sample-{number}" for number in itertools.count(1))
+    folder = next(one for one in folders if not one.exists() or _is_the_sample(one, names))
+    if not folder.exists():
+        shutil.copytree(_BUNDLED, folder)
+    return folder
+
+
+def _is_the_sample(folder: Path, names: list[str]) -> bool:
+    same, _, _ = filecmp.cmpfiles(_BUNDLED, folder, names, shallow=False)
+    return len(same) == len(names)
