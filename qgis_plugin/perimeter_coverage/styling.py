@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Collection, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -129,7 +129,7 @@ class PlanArrival:
         group.pass_over(self.expected)
         group.describe(self.verdict)
         if hooks.desktop:
-            hooks.desktop.follow(group.key, self.verdict)
+            hooks.desktop.follow(group.key, replace(self.verdict, plan_file=path))
         return group
 
 

@@ -46,7 +46,7 @@ def result_in_view(node: Any, otherwise: Any = None) -> Any:
     while node is not None and not (QgsLayerTree.isGroup(node) and node.customProperty(RESULT)):
         node = node.parent()
     candidates = [node, otherwise, *results_in(QgsProject.instance().layerTreeRoot())]
-    maps = [one for one in candidates if one is not None and _shown_layers(one)]
+    maps = [one for one in candidates if one is not None and shown_layers(one)]
     return min(maps, key=lambda one: not one.isVisible(), default=None)
 
 
@@ -62,7 +62,7 @@ def layout_of(group: Any) -> Any:
     if key := group.customProperty(PLAN):
         layout.setCustomProperty(PLAN, key)
         layout.setCustomProperty(_KNOWN_LAYERS, _ids_of(PlanGroup(project, key)))
-    own = _shown_layers(group)
+    own = shown_layers(group)
     under = [
         one for one in project.layerTreeRoot().checkedLayers() if one.isSpatial() and not one.customProperty(RESULT)
     ]
@@ -115,7 +115,7 @@ def _write_verdict(layout: Any, headline: str, facts: str, *, is_well: bool) -> 
 
 def _add_new_layers(layout: Any, group: PlanGroup) -> None:
     known = str(layout.customProperty(_KNOWN_LAYERS)).split()
-    own = _shown_layers(node) if (node := group.node()) else []
+    own = shown_layers(node) if (node := group.node()) else []
     new = [layer for layer in own if layer.id() not in known]
     layout.setCustomProperty(_KNOWN_LAYERS, _ids_of(group))
     if new and (view := _item(layout, "map", QgsLayoutItemMap)) and view.keepLayerSet():
@@ -142,7 +142,7 @@ def _free_name(name: str, taken: set[str]) -> str:
     return next(one for one in itertools.chain([name], numbered) if one not in taken)
 
 
-def _shown_layers(group: Any) -> list[Any]:
+def shown_layers(group: Any) -> list[Any]:
     """A result's map layers that are ticked, from the top. A plan's may have been dragged out of its group."""
     key = group.customProperty(PLAN)
     inside = group.findLayerIds()

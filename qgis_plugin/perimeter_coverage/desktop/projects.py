@@ -58,7 +58,7 @@ class ProjectPlans(QObject):
         if earlier := self.plans.pop(key, None):
             earlier.close()
         group = PlanGroup(self._project, key)
-        if path := group.path:
+        if path := verdict.plan_file if verdict else group.path:
             self.plans[key] = self.current = LivePlan(group, path, verdict)
             self.current.has_news.connect(self.has_news)
         self.changed.emit()
