@@ -33,7 +33,7 @@ class Question:
     path: Path
     reading: int
     edited: Mapping[str, Table]
-    ground: Mapping[str, RasterLayer]
+    ground: Mapping[str, RasterLayer | Path]
     catalogue: Table | Path | None
 
 
@@ -201,7 +201,11 @@ def _frames(question: Question) -> dict[str, Any]:
 
 
 def _ground(question: Question) -> dict[str, Any]:
-    return {name: raster.opened() for name, raster in question.ground.items()}
+    raster_of = module("read.ground.raster_files").raster_of
+    return {
+        name: raster_of(raster, name, _rasters()) if isinstance(raster, Path) else raster.opened()
+        for name, raster in question.ground.items()
+    }
 
 
 def _site(question: Question) -> object:

@@ -147,9 +147,9 @@ class Dock(QgsDockWidget):
         self._list_plans(plan)
         is_well = plan.is_current and plan.verdict.is_well
         is_waiting = not plan.is_current and not plan.failure
-        colour = styles.palette.FOOTPRINT if is_well else styles.palette.SPARE if is_waiting else styles.palette.GAP
+        colour = styles.palette.FOOTPRINT if is_well else styles.palette.PERIMETER if is_waiting else styles.palette.GAP
         self.verdict.setText(plan.verdict.headline)
-        self.verdict.setStyleSheet(f"QLabel {{ font-weight: bold; padding: 4px; border-left: 6px solid {colour}; }}")
+        self.verdict.setStyleSheet(f"QLabel {{ font-weight: bold; padding: 6px; color: white; background: {colour}; }}")
         # The buttons beneath would jump, if the short text of a plan that is being checked took less room.
         self.verdict.setMinimumHeight(self.verdict.height() if is_waiting else 0)
         self.file.setText(_where_it_is_kept(plan))

@@ -9,6 +9,7 @@ from typing import Any
 from qgis.core import QgsFields, QgsVectorLayer
 
 from ..features import as_table, plain
+from ..plans.files import is_of_one_kind
 from ..table import Table
 
 _STORED = (QgsFields.FieldOrigin.OriginProvider, QgsFields.FieldOrigin.OriginEdit)
@@ -17,7 +18,7 @@ _STORED = (QgsFields.FieldOrigin.OriginProvider, QgsFields.FieldOrigin.OriginEdi
 def whole_table(path: Path, name: str, layers: Sequence[Any]) -> tuple[Table, list[int]]:
     """Every row of a table, and each one's feature id. A row that a filter hides is still part of the plan."""
     sources = [(layer, list(layer.getFeatures())) for layer in layers]
-    if any(layer.subsetString() or "|geometrytype=" in layer.source() for layer in layers):
+    if any(layer.subsetString() or is_of_one_kind(layer.source()) for layer in layers):
         shown = {fid for layer in layers for fid in layer.dataProvider().allFeatureIds()}
         whole = QgsVectorLayer(f"{path}|layername={name}", name, "ogr")
         sources.append((whole, [one for one in whole.getFeatures() if one.id() not in shown]))

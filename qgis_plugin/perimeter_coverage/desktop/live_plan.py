@@ -30,6 +30,7 @@ from ..rasters import RasterLayer
 from ..table import Table
 from .background import Background
 from .checks import Checker, Look, Question
+from .connections import Connections
 from .drafts import Drafts
 from .edited_rows import whole_table
 from .layouts import update_layouts
@@ -69,7 +70,7 @@ class LivePlan(QObject):
         self._edit = 0
         self._reading = 0
         self._wants_saving = False
-        self._connections: dict[str, list[tuple[Any, Any]]] = {}
+        self._connections: dict[str, Connections] = {}
         self._pause = _timer(self, _PAUSE_MS, self._check)
         self._file_pause = _timer(self, _FILE_PAUSE_MS, self._look_at_the_file)
         self._watcher = QFileSystemWatcher(self)
@@ -127,9 +128,9 @@ class LivePlan(QObject):
         present = {layer.id(): layer for layer in self.group.layers() if isinstance(layer, QgsVectorLayer)}
         gone = self._connections.keys() - present.keys()
         for key in gone:
-            del self._connections[key]
+            self._connections.pop(key).close()
         for key in present.keys() - self._connections.keys():
-            self._connections[key] = [(signal, signal.connect(slot)) for signal, slot in self._signals(present[key])]
+            self._connections[key] = Connections(present[key], self._signals(present[key]))
         path = self.group.path or self.path
         # A layer that goes takes its unsaved edits along.
         if path != self.path or (gone and self.has_unsaved_edits):
@@ -165,7 +166,7 @@ class LivePlan(QObject):
             if modified := [layer for layer in self.group.layers(name) if layer.isModified()]:
                 edited[name] = whole_table(self.path, name, modified)[0]
         site = self.site()
-        ground: dict[str, RasterLayer] = {}
+        ground: dict[str, RasterLayer | Path] = {}
         for name in GROUND:
             if isinstance(reference := site.get(name), Reference) and (raster := reference.raster(project)):
                 ground[name.lower()] = raster
@@ -184,10 +185,8 @@ class LivePlan(QObject):
         self._pause.stop()
         self._file_pause.stop()
         self._watcher.fileChanged.disconnect()
-        for key, connections in self._connections.items():
-            for signal, connection in connections if self.group.project.mapLayer(key) else ():
-                with suppress(TypeError, RuntimeError):
-                    signal.disconnect(connection)
+        for connections in self._connections.values():
+            connections.close()
         self._connections.clear()
 
     def withdraw(self, verdict: Verdict) -> None:

@@ -119,7 +119,7 @@ class SensorTool(QgsMapTool):
         return self.canvas().getCoordinateTransform().transform(self.toMapCoordinates(layer, place)).toQPointF()
 
     def _place(self, layer: Any, pixel: QPointF) -> Any:
-        on_the_map = self.canvas().getCoordinateTransform().toMapCoordinates(float(pixel.x()), float(pixel.y()))
+        on_the_map = self.canvas().getCoordinateTransform().toMapCoordinates(pixel.toPoint())
         return self.toLayerCoordinates(layer, on_the_map)
 
     def _pixels(self, millimetres: float) -> float:

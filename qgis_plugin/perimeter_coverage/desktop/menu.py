@@ -152,6 +152,8 @@ class Menu:
 
     def _note_plans(self) -> None:
         self._withdraw_old_news()
+        if self._known_plans and not self.plans.plans:
+            self._clear_the_bar()
         if self.plans.plans.keys() - self._known_plans:
             self.dock.setUserVisible(True)
         self._known_plans = set(self.plans.plans)

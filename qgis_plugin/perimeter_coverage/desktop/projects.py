@@ -13,6 +13,7 @@ from ..library import module
 from ..plans.files import NAMES, flush, sublayers_of
 from ..plans.group import PLAN, PlanGroup, is_same_file
 from ..plans.references import parts_of
+from .connections import Connections
 from .drafts import source_in_file
 from .layouts import result_in_view, update_layouts
 from .live_plan import LivePlan
@@ -40,12 +41,21 @@ class ProjectPlans(QObject):
         self._later.timeout.connect(self.look_through)
 
         root = self._project.layerTreeRoot()
-        afterwards = (root.addedChildren, root.removedChildren, root.visibilityChanged, self._project.layersRemoved)
-        afterwards += (self._project.readProject, tree_view.selectionModel().currentChanged)
-        slots = [(signal, lambda *_: self._later.start(0)) for signal in afterwards]
-        slots += [(self._project.cleared, self._forget_all), (self._project.writeMapLayer, self._write_layer)]
-        slots += [(self._project.writeProject, self._flush_attached)]
-        self._connections = [(signal, signal.connect(slot)) for signal, slot in slots]
+        project = self._project
+        marked = tree_view.selectionModel()
+        of_the_tree = (root.addedChildren, root.removedChildren, root.visibilityChanged)
+        of_the_project = [
+            (project.layersRemoved, self._look_later),
+            (project.readProject, self._look_later),
+            (project.cleared, self._forget_all),
+            (project.writeMapLayer, self._write_layer),
+            (project.writeProject, self._flush_attached),
+        ]
+        self._connections = [
+            Connections(root, [(signal, self._look_later) for signal in of_the_tree]),
+            Connections(marked, [(marked.currentChanged, self._look_later)]),
+            Connections(project, of_the_project),
+        ]
         self._later.start(0)
 
     @property
@@ -103,11 +113,14 @@ class ProjectPlans(QObject):
     def close(self) -> None:
         """The plugin is being switched off."""
         self._later.stop()
-        for signal, connection in self._connections:
-            signal.disconnect(connection)
+        for connections in self._connections:
+            connections.close()
         for plan in self.plans.values():
             plan.withdraw(Verdict("Out of date: not checked", _UNWATCHED, _UNWATCHED, False))
         self._forget_all()
+
+    def _look_later(self, *_: object) -> None:
+        self._later.start(0)
 
     def _forget_all(self) -> None:
         for plan in self.plans.values():

@@ -18,6 +18,7 @@ NAMES = (*layers.PLAN_LAYERS, BILL)
 """The tables that are loaded as layers."""
 
 _KINDS = {"Point": "Point", "Line": "LineString", "Polygon": "Polygon"}
+_PLURALS = {"Point": "points", "LineString": "lines", "Polygon": "areas"}
 _ATTACHED_AS = "perimeter_plan.gpkg"
 
 
@@ -30,10 +31,22 @@ class Sublayer:
     source: str
     is_empty: bool
 
+    @property
+    def title(self) -> str:
+        """What its layer is called."""
+        title = "Bill" if self.name == BILL else layers.LAYERS[self.name].title
+        is_the_second = is_of_one_kind(self.source) and self.kind != usual_kind(self.name)
+        return f"{title} ({_PLURALS[self.kind]})" if is_the_second else title
+
+
+def is_of_one_kind(source: str) -> bool:
+    """Whether a layer's source picks one kind of geometry from a table that has several."""
+    return "|geometrytype=" in source
+
 
 def sublayers_of(path: Path) -> list[Sublayer]:
     """What there is to load. A table's usual kind comes before its other."""
-    flags = Qgis.SublayerQueryFlag.ResolveGeometryType | Qgis.SublayerQueryFlag.CountFeatures
+    flags = Qgis.SublayerQueryFlags(Qgis.SublayerQueryFlag.ResolveGeometryType | Qgis.SublayerQueryFlag.CountFeatures)
     found = QgsProviderRegistry.instance().providerMetadata("ogr").querySublayers(str(path), flags)
     sublayers = [
         Sublayer(one.name(), kind_of(one.wkbType()), one.uri(), not one.featureCount())

@@ -12,7 +12,7 @@ from qgis.core import QgsCoordinateReferenceSystem, QgsLayerTree, QgsVectorLayer
 
 from ..hooks import PART, RESULT, Verdict
 from ..library import layers
-from .files import BILL, Sublayer, kind_of, usual_kind
+from .files import Sublayer, kind_of
 from .references import parts_of
 
 PLAN = "perimeter_coverage/plan"
@@ -27,7 +27,6 @@ TABLE_HEIGHT = -1
 _OFFERED = "perimeter_coverage/offered"
 _NAMED = "perimeter_coverage/named"
 _ALWAYS = ("selected", "gaps")
-_OTHER_KINDS = {"LineString": "lines", "Polygon": "areas", "Point": "points"}
 
 
 class PlanGroup:
@@ -98,7 +97,7 @@ class PlanGroup:
 
     def add(self, sublayer: Sublayer) -> Any:
         """Load a layer from the file, with the style that the file has for it."""
-        layer = QgsVectorLayer(sublayer.source, self._title(sublayer), "ogr")
+        layer = QgsVectorLayer(sublayer.source, sublayer.title, "ogr")
         self.project.addMapLayer(layer, False)
         self.take(layer, sublayer.name)
         return layer
@@ -157,15 +156,6 @@ class PlanGroup:
         node.setCustomProperty(RESULT, words_of(Verdict("", "", "", False)))
         return node
 
-    def _title(self, sublayer: Sublayer) -> str:
-        title = title_of(sublayer.name)
-        has_a_twin = sublayer.kind != usual_kind(sublayer.name) and self.layers(sublayer.name)
-        return f"{title} ({_OTHER_KINDS[sublayer.kind]})" if has_a_twin else title
-
-
-def title_of(name: str) -> str:
-    """What the layer of a table is called."""
-    return "Bill" if name == BILL else layers.LAYERS[name].title
 
 
 def height_of(name: str) -> int:

@@ -93,12 +93,15 @@ class Reference:
         same = (one for one in project.mapLayers().values() if self.parts and self._has_the_source_of(one))
         return next((one for one in (project.mapLayer(self.id), *same) if one is not None and one.isValid()), None)
 
-    def raster(self, project: Any) -> RasterLayer | None:
+    def raster(self, project: Any) -> RasterLayer | Path | None:
         """The raster, if it can be found. One that is not in the project is left to the library to open."""
         if layer := self.layer_in(project):
             return RasterLayer.of(layer)
+        if not self.is_on_disk:
+            return None
         missing = [(low, high) for low, high in self.missing]
-        return RasterLayer(self.name, self.source, self.crs, missing) if self.is_on_disk else None
+        # Of a file that never was a layer, only the file itself tells the CRS.
+        return RasterLayer(self.name, self.source, self.crs, missing) if self.id else self.path
 
     def _has_the_source_of(self, layer: Any) -> bool:
         parts = parts_of(layer) if layer.providerType() == self.provider else {}

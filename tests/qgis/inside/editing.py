@@ -548,8 +548,9 @@ def all_of_them():
         try:
             globals()[name]()
             seen["played"].append(name)
-        except Exception:
-            note_failure(f"\n{name}: {traceback.format_exc()}{top_group().name()}: {dock() and dock().verdict.text()}")
+        except Exception as error:
+            trace = "".join(traceback.TracebackException.from_exception(error, capture_locals=True).format())
+            note_failure(f"\n{name}: {trace}{dock() and dock().verdict.text()} {our_messages()}")
             screenshot(name)
         new_project()
 

@@ -11,9 +11,9 @@ from pathlib import Path
 import qgis.utils
 from qgis.core import QgsApplication, QgsCoordinateTransform, QgsLayoutExporter, QgsPointXY, QgsProject
 from qgis.gui import QgsProcessingAlgorithmDialogBase
-from qgis.PyQt.QtCore import QEvent, QPoint, QPointF, Qt, QTimer
+from qgis.PyQt.QtCore import QEvent, QMetaObject, QPoint, QPointF, Qt, QTimer
 from qgis.PyQt.QtGui import QMouseEvent
-from qgis.PyQt.QtWidgets import QDockWidget, QFileDialog, QLineEdit, QMenu, QTextEdit, QToolButton
+from qgis.PyQt.QtWidgets import QDockWidget, QFileDialog, QLineEdit, QMenu, QMessageBox, QTextEdit, QToolButton
 
 FOLDER = Path(os.environ["SEEN"])
 SECONDS_UNTIL_STUCK = int(os.environ.get("STUCK", 30))
@@ -32,6 +32,9 @@ def play(script):
         QgsApplication.setAttribute(Qt.ApplicationAttribute.AA_DontUseNativeDialogs)
         iface.mainWindow().setGeometry(0, 0, 1400, 860)
         iface.mainWindow().findChild(QDockWidget, "Browser").hide()
+        watchdog = QTimer()
+        watchdog.timeout.connect(close_any_question)
+        watchdog.start(3000)
         try:
             script()
         except Exception:
@@ -40,6 +43,13 @@ def play(script):
         os._exit(0)
 
     QTimer.singleShot(1500, main)
+
+
+def close_any_question():
+    """Nobody is there to answer it."""
+    if isinstance(box := QgsApplication.activeModalWidget(), QMessageBox):
+        note_failure(f"QGIS asked: {box.text()}")
+        box.close()
 
 
 def note_failure(text):
@@ -59,6 +69,7 @@ def dock():
 def settle(is_busy=lambda: False):
     """Wait until nothing is being checked, run or drawn."""
     start = time.monotonic()
+    broken_before = seen.get("broke")
     quiet_rounds = 0
     while quiet_rounds < 8:
         QgsApplication.processEvents()
@@ -67,6 +78,7 @@ def settle(is_busy=lambda: False):
         is_checking = plugin() and (plugin().plans.is_busy or plugin().files.background.waiting)
         quiet_rounds = 0 if is_busy() or is_checking or canvas.isDrawing() else quiet_rounds + 1
         assert time.monotonic() - start < SECONDS_UNTIL_STUCK
+        assert seen.get("broke") == broken_before
 
 
 def open_dialog():
@@ -103,7 +115,7 @@ def answer_with(path):
             QTimer.singleShot(50, answer)
             return
         dialog.findChild(QLineEdit, "fileNameEdit").setText(str(path))
-        dialog.accept()
+        QMetaObject.invokeMethod(dialog, "accept")
 
     QTimer.singleShot(50, answer)
 
@@ -208,6 +220,8 @@ def newest_layout(picture=None):
 
 
 def new_project():
+    while dialog := open_dialog():
+        dialog.close()
     for layer in project.mapLayers().values():
         if hasattr(layer, "rollBack"):
             layer.rollBack()
