@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import deque
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field, replace
 from functools import partial
@@ -33,6 +34,8 @@ from .plans.recipe import is_temporary
 _INPUTS = ("selected", "perimeter", "obstacles", "mounts", "zones")
 # QGIS silently skips a post-processor that Python has let go of, and a model outlives the algorithm.
 _stylists: list[Stylist] = []
+# QGIS crashes if a style's expressions are deleted just as a thread starts to draw with them. A copy shares them.
+_replaced: deque[Any] = deque(maxlen=32)
 
 
 @dataclass
@@ -161,6 +164,7 @@ def style(layer: Any, name: str, temporal: bool = False, by: Mapping[str, Any] |
     geometry = QgsWkbTypes.displayString(QgsWkbTypes.singleType(QgsWkbTypes.flatType(layer.wkbType())))
     document = QDomDocument()
     document.setContent(styles.qml_for(name, geometry, temporal=temporal, by=by))
+    _replaced.extend(one.clone() for one in (layer.renderer(), layer.labeling()) if one is not None)
     applied, reason = layer.importNamedStyle(document)
     return "" if applied else str(reason or "no reason was given")
 

@@ -13,7 +13,7 @@ from qgis.core import QgsExpression, QgsProcessingFeatureSourceDefinition, QgsPr
 
 from ..kinds import Choice, Number
 from ..library import options
-from ..parameters import OFFERED, PROPERTIES
+from ..parameters import PROPERTIES
 from ..plans.recipe import Expression, Part, with_own
 from ..plans.references import Reference
 from .edited_rows import cells_of
@@ -154,9 +154,9 @@ def _for_its_widget(parameter: Any, value: Any) -> Any:
     if isinstance(value, Reference):
         return value.source
     if isinstance(parameter, Choice) and isinstance(value, str):
-        option = OFFERED.get(parameter.name().lower())
-        words = list(option.choices) if option else []
-        return words.index(value) if value in words else value
+        words = [parameter.word_for(place) for place in range(len(parameter.options()))]
+        word = parameter.word_for(value)
+        return words.index(word) if word in words else value
     if isinstance(parameter, Number) and isinstance(value, str) and re.fullmatch(r"[-+]?\d+(\.\d*)?", value):
         return float(value)
     return value

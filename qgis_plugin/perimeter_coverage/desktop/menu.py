@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import html
 import math
 from collections.abc import Callable
 from datetime import datetime
@@ -31,6 +30,7 @@ from ..algorithms.stress import Stress
 from ..algorithms.tradeoff import Tradeoff
 from ..fingerprints import was_edited
 from ..hooks import EDITED, Verdict
+from ..messages import push_whole
 from ..plans.group import PLAN
 from ..requirements import complaint
 from ..sinks import qt_time
@@ -134,7 +134,7 @@ class Menu:
 
     def _say(self, text: str, level: Any = Qgis.MessageLevel.Warning, seconds: int = _SECONDS_SHOWN) -> None:
         self._clear_the_bar()
-        self._iface.messageBar().pushMessage(_TITLE, html.escape(text, quote=False), level, seconds)
+        push_whole(self._iface.messageBar(), _TITLE, text, level, seconds)
 
     def _warn(self, text: str) -> None:
         self._say(text.replace("`", ""), seconds=0)

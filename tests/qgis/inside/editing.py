@@ -286,7 +286,8 @@ def a_plan_runs_again_and_fills_its_gaps():
         opened = dialog("Run again" if dialog is press else "Design from")
         given = given_in(opened)
         assert [given[name] for name in ("INPUT", "CATALOGUE", "MOUNTS", "TERRAIN")] == ["fence", "catalogue", "poles", "level"]
-        assert (sorted(given["OBSTACLES"]), given["MOUNT_COST"], given["TARGET_HEIGHT"]) == (["sheds", "walls"], 700, 1.5)
+        assert sorted(Path(one).stem for one in given["OBSTACLES"]) == ["sheds", "walls"]
+        assert (given["MOUNT_COST"], given["TARGET_HEIGHT"]) == (700, 1.5)
         assert given.get("PLAN") == (str(folder / "plan-2.gpkg") if dialog is press else None)
         opened.close()
 
