@@ -41,6 +41,7 @@ def test_the_first_visit(seen):
     assert len(sample["labels"]) > 5
 
     assert seen["again"] == ["Sample works", "Sample sensors"]
+    assert seen["ground_again"] == ["Sample terrain", 1]
     assert "result of an earlier run" in seen["own_result"]["bar"][0]
     assert "earlier run" not in sample["log"]
 
@@ -51,8 +52,12 @@ def test_the_first_visit(seen):
     assert 5_000 < seen["layout"]["scale"] < 10_000
     assert (seen["layout"]["layers"][0], seen["layout"]["layers"][-1]) == ("Sensors on", "dead_corner")
 
-    assert (seen["edited"]["group"], seen["edited"]["layouts"]) == ("Edited: check it", 1)
-    assert "was edited" in seen["edited"]["bar"][0]
+    assert seen["edited"]["group"] == "Out of date: being checked"
+    assert seen["edited"]["layout"].startswith("OUT OF DATE")
+    assert re.fullmatch(r"Partial, cost [\d.]+, as it stands", seen["checked"]["group"])
+    assert re.fullmatch(r"Partial: .* as it stands\..*", seen["checked"]["layout"])
+    assert (seen["edited_study"]["group"], seen["edited_study"]["layouts"]) == ("Edited: check it", 0)
+    assert "was edited" in seen["edited_study"]["bar"][0]
 
     assert any(re.match(r"wind 25@\d+: [\d.,]+ m", text) for text in seen["stress"]["labels"])
     assert all(seen["stress"]["labels"].values())

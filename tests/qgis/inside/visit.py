@@ -1,29 +1,34 @@
 """Runs in the real desktop: a new user's first visit. Writes what it saw, and screenshots, to the folder in SEEN."""
 
-import faulthandler
-import json
 import os
-import time
-import traceback
+import sys
 from pathlib import Path
 
-import processing
-import qgis.utils
-from qgis.core import (
-    QgsApplication,
-    QgsCoordinateReferenceSystem,
-    QgsFillSymbol,
-    QgsLayoutExporter,
-    QgsProject,
-    QgsVectorLayer,
-)
-from qgis.gui import QgsProcessingAlgorithmDialogBase
-from qgis.PyQt.QtCore import QEvent, QObject, QTimer, QUrl, pyqtSlot
-from qgis.PyQt.QtGui import QDesktopServices
-from qgis.PyQt.QtWidgets import QDockWidget, QLabel, QMenu, QTextEdit
+SAMPLES = Path(os.environ["SAMPLES"])
+# QGIS runs this text with no file of its own, so its neighbours are found from the samples.
+sys.path.insert(0, str(SAMPLES.parent / "tests/qgis/inside"))
 
-FOLDER, SAMPLES, seen = Path(os.environ["SEEN"]), Path(os.environ["SAMPLES"]), {}
-iface, project = qgis.utils.iface, QgsProject.instance()
+import processing
+from qgis.core import QgsCoordinateReferenceSystem, QgsFillSymbol, QgsVectorLayer
+from qgis.PyQt.QtCore import QObject, QUrl, pyqtSlot
+from qgis.PyQt.QtGui import QDesktopServices
+from qgis.PyQt.QtWidgets import QLabel
+from user import (
+    canvas,
+    choose,
+    dock,
+    iface,
+    new_project,
+    newest_layout,
+    our_messages,
+    play,
+    project,
+    run,
+    screenshot,
+    seen,
+    settle,
+    top_group,
+)
 
 
 class Browser(QObject):
@@ -32,32 +37,10 @@ class Browser(QObject):
         seen["help"] = Path(url.toLocalFile()).read_text(encoding="utf-8")
 
 
-def settle(is_busy=lambda: False):
-    while True:
-        for _ in range(15):
-            QgsApplication.processEvents()
-            time.sleep(0.02)
-        if not (is_busy() or iface.mapCanvas().isDrawing()):
-            return
-
-
-def choose(text):
-    (menu,) = (one for one in iface.vectorMenu().findChildren(QMenu) if one.title() == "Perimeter Coverage")
-    next(action for action in menu.actions() if action.text().startswith(text)).trigger()
-    settle()
-    dialogs = [one for one in QgsApplication.topLevelWidgets() if isinstance(one, QgsProcessingAlgorithmDialogBase)]
-    return next((one for one in dialogs if one.isVisible()), None)
-
-
 def press_run(dialog, name):
-    dialog.runButton().click()
-    settle(lambda: not dialog.runButton().isEnabled())
-    log = dialog.findChild(QTextEdit, "txtLog").toPlainText()
-    dialog.grab().save(str(FOLDER / f"{name}-log.png"))
-    dialog.close()
-    settle()
-    iface.mainWindow().grab().save(str(FOLDER / f"{name}.png"))
-    group, canvas = project.layerTreeRoot().children()[0], iface.mapCanvas()
+    log = run(dialog)
+    screenshot(name)
+    group = top_group()
     labels = canvas.labelingResults().labelsWithinRect(canvas.extent().buffered(canvas.extent().width()))
     seen[name] = {
         "log": log,
@@ -68,13 +51,9 @@ def press_run(dialog, name):
     }
 
 
-def our_messages():
-    """QGIS adds one of its own when a task takes some seconds."""
-    return [item.text() for item in iface.messageBar().items() if item.title() == "Perimeter Coverage"]
-
-
-def run(algorithm, name, **files):
-    project.clear()
+def run_on(algorithm, name, **files):
+    new_project()
+    dock().hide()
     values = {
         key: one if key == "ROSE" else QgsVectorLayer(str(SAMPLES / one), one.split(".")[0])
         for key, one in files.items()
@@ -85,27 +64,27 @@ def run(algorithm, name, **files):
         project.layerTreeRoot().findLayer(layer.id()).setItemVisibilityChecked(layer is values["INPUT"])
     values["INPUT"].renderer().setSymbol(QgsFillSymbol.createSimple({"color": "#f3f1e7", "outline_color": "#999"}))
     settle()
-    iface.mapCanvas().setExtent(
-        iface.mapCanvas().mapSettings().layerExtentToOutputExtent(values["INPUT"], values["INPUT"].extent())
+    canvas.setExtent(
+        canvas.mapSettings().layerExtentToOutputExtent(values["INPUT"], values["INPUT"].extent())
     )
-    iface.mapCanvas().zoomByFactor(1.05)
+    canvas.zoomByFactor(1.05)
     dialog = processing.createAlgorithmDialog(f"perimeter:{algorithm}", values)
     dialog.show()
     press_run(dialog, name)
 
 
 def visit():
-    iface.mainWindow().resize(1400, 860)
-    iface.mainWindow().findChild(QDockWidget, "Browser").hide()
     QDesktopServices.setUrlHandler("file", browser := Browser(), "open")
     choose("Help")
     choose("Make a print layout")
     seen["no_plan"] = [item.text() for item in iface.messageBar().items()]
 
-    dialog = choose("Open the sample site")
-    dialog.resize(980, 820)
+    choose("Open the sample site").close()
+    sample = {layer.name().removeprefix("Sample "): layer.id() for layer in project.mapLayers().values()}
+    dialog = choose("Cheapest")
+    site = {"INPUT": sample["works"], "SENSORS": sample["sensors"], "TERRAIN": sample["terrain"]}
+    dialog.setParameters(site | {"OBSTACLES": [sample["buildings"]]})
     settle()
-    dialog.grab().save(str(FOLDER / "dialog.png"))
     seen["dialog"] = [one.text() for one in dialog.mainWidget().findChildren(QLabel) if one.isVisible() and one.text()]
     seen["dialog_help"] = Path(QUrl(dialog.algorithm().helpUrl()).toLocalFile()).exists()
     press_run(dialog, "sample")
@@ -115,54 +94,46 @@ def visit():
     dialog = choose("Cheapest")
     values = dialog.createProcessingParameters()
     seen["again"] = [project.mapLayer(values[name]).name() for name in ("INPUT", "SENSORS")]
+    seen["ground_again"] = [project.mapLayer(values["TERRAIN"]).name(), len(values["OBSTACLES"])]
     dialog.setParameters({"SENSORS": result.id()})
     press_run(dialog, "own_result")
 
-    run("solve", "corner", INPUT="dead_corner.geojson", SENSORS="dead_corner_sensors.geojson")
+    run_on("solve", "corner", INPUT="dead_corner.geojson", SENSORS="dead_corner_sensors.geojson")
     choose("Make a print layout")
-    (layout,) = project.layoutManager().layouts()
-    settings = QgsLayoutExporter.ImageExportSettings()
-    settings.dpi = 110
-    QgsLayoutExporter(layout).exportToImage(str(FOLDER / "layout.png"), settings)
+    layout = newest_layout()
     seen["layout"] = {
         "items": [name for name in ("title", "verdict", "legend", "scale", "north", "map") if layout.itemById(name)],
         "scale": layout.itemById("map").scale(),
-        "verdict": layout.itemById("verdict").text(),
+        "verdict": layout.itemById("verdict").currentText(),
         "layers": [one.name() for one in layout.itemById("map").layers()],
     }
-    for designer in iface.openLayoutDesigners():
-        designer.close()
-    QgsApplication.sendPostedEvents(None, QEvent.Type.DeferredDelete)
 
     on = project.mapLayersByName("Sensors on")[0]
     on.startEditing()
     on.translateFeature(next(on.getFeatures()).id(), 0.001, 0)
     on.commitChanges()
+    seen["edited"] = {"group": top_group().name(), "layout": layout.itemById("verdict").currentText()}
+    settle()
+    seen["checked"] = {"group": top_group().name(), "layout": layout.itemById("verdict").currentText()}
+
+    # A study is not checked again, so an edit takes its verdict away for good.
+    run_on("shrink", "shrunk", INPUT="dead_corner.geojson", SENSORS="dead_corner_sensors.geojson")
+    fence = next(node.layer() for node in top_group().findLayers() if node.layer().fields().isEmpty())
+    fence.startEditing()
+    fence.translateFeature(next(fence.getFeatures()).id(), 0.001, 0)
+    fence.commitChanges()
     iface.messageBar().clearWidgets()
     choose("Make a print layout")
-    seen["edited"] = {
-        "group": project.layerTreeRoot().children()[0].name(),
-        "bar": our_messages(),
-        "layouts": len(project.layoutManager().layouts()),
-    }
+    layouts = len(project.layoutManager().layouts())
+    seen["edited_study"] = {"group": top_group().name(), "bar": our_messages(), "layouts": layouts}
 
     island = {"INPUT": "island.geojson", "SENSORS": "island_sensors.geojson"}
-    run("stress", "stress", ROSE="25", **island)
-    run("replay", "replay", EVENTS="island_events.csv", **island)
-    clock = iface.mapCanvas().temporalController()
-    seen["steps"] = [clock.currentFrameNumber(), iface.mapCanvas().mapSettings().isTemporal()]
+    run_on("stress", "stress", ROSE="25", **island)
+    run_on("replay", "replay", EVENTS="island_events.csv", **island)
+    clock = canvas.temporalController()
+    seen["steps"] = [clock.currentFrameNumber(), canvas.mapSettings().isTemporal()]
     QDesktopServices.unsetUrlHandler("file")
     del browser
 
 
-def main():
-    faulthandler.enable(file=2)
-    try:
-        visit()
-    except Exception:
-        seen["broke"] = traceback.format_exc()
-    (FOLDER / "seen.json").write_text(json.dumps(seen))
-    os._exit(0)
-
-
-QTimer.singleShot(1500, main)
+play(visit)
