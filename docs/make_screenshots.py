@@ -9,15 +9,17 @@ from pathlib import Path
 from PIL import Image
 
 IMAGES = Path(__file__).resolve().parent / "images"
-SHOTS = {"dialog": "dialog", "sample": "result", "layout": "layout", "stress": "stress", "replay": "replay"}
+SHOTS = {"tutorial.py": ("dialog", "result", "selection", "gap", "layout"), "visit.py": ("stress", "replay")}
 
 if __name__ == "__main__":
     harness = import_module("tests.qgis.harness")
-    with tempfile.TemporaryDirectory() as scratch:
-        folder = Path(scratch)
-        harness.Profile(folder / "home", harness.build_zip(folder / "plugin.zip")).visit(folder)
-        for shot, name in SHOTS.items():
-            with Image.open(folder / f"{shot}.png") as image:
-                image.convert("RGB").quantize(256, dither=Image.Dither.NONE).save(
-                    IMAGES / f"qgis-{name}.png", optimize=True
-                )
+    for script, shots in SHOTS.items():
+        with tempfile.TemporaryDirectory() as scratch:
+            folder = Path(scratch)
+            seen = harness.Profile(folder / "home", harness.build_zip(folder / "plugin.zip")).visit(folder, script)
+            if "broke" in seen:
+                raise SystemExit(seen["broke"])
+            for name in shots:
+                with Image.open(folder / f"{name}.png") as image:
+                    fewer_colours = image.convert("RGB").quantize(256, dither=Image.Dither.NONE)
+                    fewer_colours.save(IMAGES / f"qgis-{name}.png", optimize=True)

@@ -4,6 +4,10 @@ import sys
 
 OLDEST_PYTHON = (3, 10)
 
+# When QGIS unloads a plugin, it overlooks the modules that `import_module` loaded. Old and new ones must not meet.
+for _left_over in [name for name in sys.modules if name.startswith(f"{__name__}.")]:
+    del sys.modules[_left_over]
+
 
 def classFactory(iface: object) -> object:
     """QGIS's entry point."""

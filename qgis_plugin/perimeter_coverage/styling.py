@@ -154,7 +154,8 @@ class Stylist(QgsProcessingLayerPostProcessorInterface):
         if self._style == "terrain":
             shade(layer)
         elif self._style in layers.LAYERS:
-            if reason := style(layer, self._style, arrival.temporal, arrival.keys.get(self._style)):
+            reason = style(layer, self._style, arrival.temporal, arrival.keys.get(self._style))
+            if reason:
                 feedback.pushWarning(f"{layer.name()} could not be styled: {reason}")
         layer.triggerRepaint()
 

@@ -20,7 +20,9 @@ from tests.export.checks import unavailable
 from tests.qgis.harness import INSIDE, Profile
 from tests.read.saved_files import change_layer, moved
 
-SCENES = re.findall(r"^def (\w+)\(\):", (INSIDE / "editing.py").read_text().partition("def reopen(")[2], re.MULTILINE)[:-1]
+SCENES = re.findall(r"^def (\w+)\(\):", (INSIDE / "editing.py").read_text().partition("def reopen(")[2], re.MULTILINE)[
+    :-1
+]
 
 
 def make_site(folder, scenes):
@@ -36,7 +38,12 @@ def make_site(folder, scenes):
     pandas.DataFrame(models).to_csv(site / "catalogue.csv", index=False)
 
     east, north = map(float, sites.ORIGIN)
-    grid = {"width": 50, "height": 40, "crs": "EPSG:32618", "transform": rasterio.Affine(10, 0, east - 150, 0, -10, north + 150)}
+    grid = {
+        "width": 50,
+        "height": 40,
+        "crs": "EPSG:32618",
+        "transform": rasterio.Affine(10, 0, east - 150, 0, -10, north + 150),
+    }
     with rasterio.open(site / "level.tif", "w", "GTiff", count=1, dtype="float32", **grid) as raster:
         raster.write(np.full((1, 40, 50), 20, "float32"))
     shutil.copy(site / "level.tif", site / "ground")

@@ -82,14 +82,16 @@ def models_on_offer(held: HeldPlan, catalogue: Any) -> list[Model]:
     for sensor in pandas.DataFrame(planned).to_dict("records"):
         name = sensor.get("model")
         if isinstance(name, str) and name not in listed_names:
-            values = {column: _first_known(_number(sensor.get(column)), NUMBERS[column].default) for column in _OF_A_MODEL}
+            values = {
+                column: _first_known(_number(sensor.get(column)), NUMBERS[column].default) for column in _OF_A_MODEL
+            }
             model = Model(name, values, target_height)
             own[model.label] = model
     return [*offered, *own.values()]
 
 
 def with_models_applied(held: HeldPlan, models: list[Model], notes: list[str]) -> HeldPlan:
-    """A model that was only typed in brings its figures. Otherwise the sensor would go by a name that is not its own."""
+    """A model that was only typed in brings its figures. Otherwise the sensor would go by a false name."""
     selected = held.layers["selected"]
     if not (held.snapshot and models and "model" in selected):
         return held

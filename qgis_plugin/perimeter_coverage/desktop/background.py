@@ -27,7 +27,7 @@ class Background(QObject):
         self._posted.connect(self._deliver, Qt.ConnectionType.QueuedConnection)
 
     def run(self, job: Callable[[], Any], done: Callable[[Any], object], failed: Callable[[str], object]) -> None:
-        """Run a job, and then call `done` with its answer, or `failed` with a message. A cancelled one calls neither."""
+        """Run a job, then call `done` with its answer or `failed` with a message. A cancelled one calls neither."""
         self.waiting += 1
         submit(partial(self._work, job, done, failed))
 

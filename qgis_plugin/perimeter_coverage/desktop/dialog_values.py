@@ -14,7 +14,7 @@ from qgis.core import QgsExpression, QgsProcessingFeatureSourceDefinition, QgsPr
 from ..kinds import Choice, Number
 from ..library import options
 from ..parameters import PROPERTIES
-from ..plans.recipe import Expression, Part, with_own
+from ..plans.recipe import GROUND, Expression, Part, with_own
 from ..plans.references import Reference
 from .edited_rows import cells_of
 from .live_plan import LivePlan
@@ -99,12 +99,19 @@ def to_fill_the_gaps(plan: LivePlan, design: Any) -> Filling:
 def to_start_with(plan: LivePlan, algorithm: Any) -> dict[str, Any]:
     """For a dialog that was not opened from the dock: the plan's site, as far as the user can see it there."""
     values = with_own(plan.site(), plan.look.edited_inputs if plan.look else ())
+    if algorithm.parameterDefinition("SAVED_PLAN"):
+        # The file brings every option, also those that are folded away.
+        ground = {name: value for name, value in values.items() if name in GROUND}
+        whole = {"SAVED_PLAN": str(plan.path), "SENSORS": Part("selected"), **ground}
+        return Filling(plan, algorithm).fill(whole, may_select=False).values
     left_out = [*_OF_ONE_SEARCH, *_FILES, "SAVED_PLAN", "TITLE"]
     if "design" in (algorithm.name(), plan.recipe.algorithm):
         left_out += [name for name in _READING_THE_SENSORS if name not in _ERRORS]
     values = {name: value for name, value in values.items() if name not in left_out}
     filled = Filling(plan, algorithm).fill(values, may_select=False).values
-    return {name: value for name, value in filled.items() if _is_carried_over(algorithm.parameterDefinition(name), value)}
+    return {
+        name: value for name, value in filled.items() if _is_carried_over(algorithm.parameterDefinition(name), value)
+    }
 
 
 def _is_carried_over(parameter: Any, value: Any) -> bool:

@@ -166,7 +166,9 @@ class Dock(QgsDockWidget):
     def _list_plans(self, current: LivePlan) -> None:
         self.chooser.clear()
         for key, plan in reversed(self._plans.plans.items()):
-            self.chooser.addItem(plan.verdict.name if plan.is_attached else f"{plan.path.stem}: {plan.verdict.name}", key)
+            self.chooser.addItem(
+                plan.verdict.name if plan.is_attached else f"{plan.path.stem}: {plan.verdict.name}", key
+            )
         self.chooser.setCurrentIndex(self.chooser.findData(current.group.key))
 
     def _list(self, plan: LivePlan, look: Look | None) -> None:

@@ -37,13 +37,19 @@ class EditPanel(QWidget):
 
         self._adjust = self._tool_action(self.adjust_tool, "Adjust", "mActionMoveFeaturePoint", _HOW_TO_ADJUST)
         self._add = self._tool_action(self.add_tool, "Add", "mActionCapturePoint", _HOW_TO_ADD)
-        self._delete = action_for(self, "Delete", "mActionDeleteSelectedFeatures", "Delete the selected sensors.", self._remove)
-        self._undo = action_for(self, "Undo", "mActionUndo", "Undo the last edit of the sensors.", partial(self._step, -1))
+        self._delete = action_for(
+            self, "Delete", "mActionDeleteSelectedFeatures", "Delete the selected sensors.", self._remove
+        )
+        self._undo = action_for(
+            self, "Undo", "mActionUndo", "Undo the last edit of the sensors.", partial(self._step, -1)
+        )
         self._redo = action_for(self, "Redo", "mActionRedo", "Make that edit again.", partial(self._step, 1))
         self._change = action_for(self, "Change model", "", "Make the selected sensors this model.", self._change_model)
         self._tilt = action_for(self, "Fit tilt", "", "Tilt the selected cameras to watch most.", self._fit_tilts)
         self._save = action_for(self, "Save edits", "mActionSaveEdits", "Save the plan as it stands.", self._save_edits)
-        self._discard = action_for(self, "Discard edits", "mActionRollbackEdits", "Go back to the saved plan.", self._drop)
+        self._discard = action_for(
+            self, "Discard edits", "mActionRollbackEdits", "Go back to the saved plan.", self._drop
+        )
         self.models = QComboBox()
         self.models.setToolTip("The model that a sensor is added as, or changed to.")
         self.models.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
@@ -51,7 +57,9 @@ class EditPanel(QWidget):
 
         rows = QVBoxLayout(self)
         rows.setContentsMargins(0, 0, 0, 0)
-        rows.addLayout(row_of(self._adjust, self._add, self._delete, None, icon_button(self._undo), icon_button(self._redo)))
+        rows.addLayout(
+            row_of(self._adjust, self._add, self._delete, None, icon_button(self._undo), icon_button(self._redo))
+        )
         rows.addLayout(row_of(self.models))
         rows.addLayout(row_of(self._change, self._tilt, None))
         rows.addWidget(self.selection)
@@ -111,7 +119,9 @@ class EditPanel(QWidget):
             self._asked = None
             self.highlight.clear()
             is_adding = self._add.isChecked()
-            self.selection.setText(_HOW_TO_ADD if is_adding else _HOW_TO_ADJUST if self._adjust.isChecked() else _HOW_TO_BEGIN)
+            self.selection.setText(
+                _HOW_TO_ADD if is_adding else _HOW_TO_ADJUST if self._adjust.isChecked() else _HOW_TO_BEGIN
+            )
             return
         asked = (plan, id(plan.look), ids)
         if asked != self._asked:

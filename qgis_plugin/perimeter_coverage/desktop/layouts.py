@@ -146,7 +146,9 @@ def shown_layers(group: Any) -> list[Any]:
     """A result's map layers that are ticked, from the top. A plan's may have been dragged out of its group."""
     key = group.customProperty(PLAN)
     inside = group.findLayerIds()
-    ticked = [node.layer() for node in QgsProject.instance().layerTreeRoot().findLayers() if node.itemVisibilityChecked()]
+    ticked = [
+        node.layer() for node in QgsProject.instance().layerTreeRoot().findLayers() if node.itemVisibilityChecked()
+    ]
     maps = [layer for layer in ticked if layer is not None and layer.isSpatial()]
     return [layer for layer in maps if layer.id() in inside or (key and layer.customProperty(PLAN) == key)]
 

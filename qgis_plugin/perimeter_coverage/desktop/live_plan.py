@@ -108,7 +108,7 @@ class LivePlan(QObject):
         return is_attached(self.path, self.group.project)
 
     def site(self) -> dict[str, Any]:
-        """The values that describe its site, by parameter. A raster that the user located takes the place of a lost one."""
+        """The values that describe its site, by parameter. A raster that was located stands for a lost one."""
         site = dict(self._site)
         for name in GROUND:
             reference = site.get(name)
@@ -348,4 +348,6 @@ def _catalogue(reference: object, project: Any) -> Table | Path | None:
 def _in_the_docks_terms(message: str) -> str:
     """The library asks for options by name. Here a raster is located, and the rest is given in a dialog."""
     message = re.sub(r"Give `(terrain|surface)`\.", r"Locate the \1.", message)
-    return re.sub(r"`(\w+)`", lambda name: name[1].replace("_", " ") if name[1] in options.OPTIONS else name[1], message)
+    return re.sub(
+        r"`(\w+)`", lambda name: name[1].replace("_", " ") if name[1] in options.OPTIONS else name[1], message
+    )

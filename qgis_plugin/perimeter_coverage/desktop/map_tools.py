@@ -127,7 +127,7 @@ class SensorTool(QgsMapTool):
 
 
 class AdjustTool(SensorTool):
-    """A click selects. A drag moves what stands at a place, or only those of them that are selected, or turns an arrow."""
+    """A click selects. A drag turns an arrow, or moves the sensors at a place: those that are selected, or else all."""
 
     def canvasPressEvent(self, event: Any) -> None:
         editor = self._editor()

@@ -29,7 +29,9 @@ _PLANS = "Saved plans (*.gpkg *.geojson *.json *.shp)"
 class PlanFiles:
     """`warn` and `tell` show a message."""
 
-    def __init__(self, window: Any, plans: ProjectPlans, warn: Callable[[str], None], tell: Callable[[str], None]) -> None:
+    def __init__(
+        self, window: Any, plans: ProjectPlans, warn: Callable[[str], None], tell: Callable[[str], None]
+    ) -> None:
         self.background = Background()
         self._window = window
         self._plans = plans

@@ -51,7 +51,9 @@ class SensorEditor:
         """Put the layer in edit mode, if it can be."""
         if self.layer.isEditable() or self.layer.startEditing():
             return True
-        self.plan.has_news.emit(f"{self.plan.path.name} cannot be edited. It may be read-only: save a copy of the plan.")
+        self.plan.has_news.emit(
+            f"{self.plan.path.name} cannot be edited. It may be read-only: save a copy of the plan."
+        )
         return False
 
     def move(self, fids: Collection[int], place: Any, onto: int | None = None) -> None:

@@ -157,7 +157,6 @@ class PlanGroup:
         return node
 
 
-
 def height_of(name: str) -> int:
     """A layer's place in the drawing order, from the bottom."""
     if name in layers.LAYERS:

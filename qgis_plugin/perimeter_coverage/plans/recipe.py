@@ -133,7 +133,9 @@ def _given(request: Request, parameter: Any) -> Any:
         layer = request.layer(name)
         return Reference.to(layer, only_selected=only_selected) if layer else Reference(name)
     if parameter.type() == "multilayer":
-        return [Reference.to(one) for one in request.algorithm.parameterAsLayerList(request.values, name, request.context)]
+        return [
+            Reference.to(one) for one in request.algorithm.parameterAsLayerList(request.values, name, request.context)
+        ]
     if parameter.type() == "file":
         return Reference.to_file(Path(request.input_file(name) or "").absolute())
     if isinstance(value, QgsProperty) and (value.field() or value.expressionString()):

@@ -94,7 +94,7 @@ def assert_that_all_follows(cost):
     gaps = [one for node in top_group().findLayers() if node.name() == "Gaps" for one in node.layer().getFeatures()]
     assert abs(sum(one.geometry().length() for one in gaps) - expected) < 0.05
     assert len(rows_of(dock().gaps)) == len(gaps)
-    assert bill()["Total"] == f"{cost:,}"
+    assert bill()[-1] == ["Total", f"{cost:,}"]
     assert sum(one["total"] for one in layer_of("Bill").getFeatures()) == cost
     areas = {one["sensor_id"]: one.geometry() for one in layer_of("Detection areas").getFeatures()}
     for one in sensors().getFeatures():
@@ -173,7 +173,7 @@ def every_edit_is_checked_and_can_be_undone():
     design(folder, PLAN=str(folder / "plan.gpkg"))
     assert dock().isVisible()
     assert "proven optimal" in dock().verdict.text()
-    assert bill() == {"cam": "200", "mount": "2,000", "Total": "2,200"}
+    assert bill() == [["cam", "200"], ["mount", "2,000"], ["Total", "2,200"]]
     ours = [node.layer() for node in top_group().findLayers() if node.name() != "Terrain"]
     assert all(layer.source().startswith(str(folder / "plan.gpkg")) for layer in ours)
     assert {"Obstacles", "Obstacles (lines)"} <= {layer.name() for layer in ours}
@@ -206,7 +206,7 @@ def every_edit_is_checked_and_can_be_undone():
     settle()
     assert top_group().name() == OPTIMAL
     assert "proven optimal" in layout.itemById("verdict").currentText()
-    assert layer_of("Gaps").featureCount() == 0
+    assert layer_of("Gaps").featureCount() == 0, [(l.name(), l.source(), l.crs(), [(k,l.customProperty(k)) for k in l.customPropertyKeys()]) for l in project.mapLayers().values() if l.name() in ("Gaps","Sensors on")]
 
     click(at(0, 30))
     drag(at(50, -50), at(80, -40))
@@ -295,7 +295,9 @@ def a_plan_runs_again_and_fills_its_gaps():
     turn_away(first)
     settle()
     kept = {one["sensor_id"]: (place_of(one), one["azimuth"]) for one in sensors().getFeatures()}
+    seen["DBG"] = [sensors().crs().authid(), sensors().dataProvider().crs().authid()]
     log = run(press("Fill the gaps"))
+    seen["DBG"] += [[(l.name(), l.crs().authid()) for l in project.mapLayers().values()]]
     assert top_group().name() == "Covered, cost 2,300", log
     assert "earlier run" not in log
     assert kept.items() < {one["sensor_id"]: (place_of(one), one["azimuth"]) for one in sensors().getFeatures()}.items()
@@ -476,7 +478,7 @@ def qgis_own_tools_edit_a_plan_too():
     added["model"] = "dome"
     layer.addFeature(added)
     settle()
-    assert bill() == {"cam": "100", "dome": "1,800", "mount": "2,700", "Total": "4,600"}
+    assert bill() == [["cam", "100"], ["dome", "1,800"], ["mount", "700"], ["mount", "2,000"], ["Total", "4,600"]]
     layer.commitChanges()
     layer.setSubsetString("")
     settle()

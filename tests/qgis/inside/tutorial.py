@@ -42,6 +42,7 @@ ARROW_MM = 7
 
 
 def note(step):
+    seen.setdefault("steps", []).append(step)
     seen[step] = {
         "group": top_group().name(),
         "verdict": dock().verdict.text(),
@@ -101,18 +102,22 @@ def adjust():
     press("Undo")
     note("undone")
 
-    press("Delete")
-    note("deleted")
+    click(QPoint(5, canvas.height() - 5))
+    foot, _ = arrow_of(camera)
+    inward = canvas.viewport().rect().center() - foot
+    twenty_metres = 20 / canvas.mapUnitsPerPixel()
+    drag(foot, foot + inward * (twenty_metres / math.hypot(inward.x(), inward.y())))
+    press("Save edits")
+    note("moved")
     dialog = press("Fill the gaps")
-    seen["kept"] = [one["sensor_id"] for one in layer_of("Sensors on").getFeatures()]
     run(dialog)
     note("filled")
 
 
 def check():
-    foot, arrow = arrow_of(next(one for one in layer_of("Sensors on").getFeatures() if one["fov"] < 360))
-    del foot, arrow
-    dialog = choose("Check sensors")
+    dialog = choose("Check sensors as they stand")
+    seen["to_check"] = given_in(dialog)["SAVED_PLAN"]
+    dialog.setParameters({"PLAN": str(FOLDER / "checked.gpkg")})
     run(dialog)
     note("checked")
 

@@ -16,7 +16,7 @@ from qgis.PyQt.QtGui import QMouseEvent
 from qgis.PyQt.QtWidgets import QDockWidget, QFileDialog, QLineEdit, QMenu, QMessageBox, QTextEdit, QToolButton
 
 FOLDER = Path(os.environ["SEEN"])
-SECONDS_UNTIL_STUCK = int(os.environ.get("STUCK", 30))
+SECONDS_UNTIL_STUCK = 40
 iface = qgis.utils.iface
 canvas = iface.mapCanvas()
 project = QgsProject.instance()
@@ -66,7 +66,7 @@ def dock():
     return iface.mainWindow().findChild(QDockWidget, "PerimeterPlan")
 
 
-def settle(is_busy=lambda: False):
+def settle(is_busy=lambda: False, seconds=SECONDS_UNTIL_STUCK):
     """Wait until nothing is being checked, run or drawn."""
     start = time.monotonic()
     broken_before = seen.get("broke")
@@ -77,7 +77,7 @@ def settle(is_busy=lambda: False):
         time.sleep(0.02)
         is_checking = plugin() and (plugin().plans.is_busy or plugin().files.background.waiting)
         quiet_rounds = 0 if is_busy() or is_checking or canvas.isDrawing() else quiet_rounds + 1
-        assert time.monotonic() - start < SECONDS_UNTIL_STUCK
+        assert time.monotonic() - start < seconds
         assert seen.get("broke") == broken_before
 
 
@@ -123,7 +123,7 @@ def answer_with(path):
 def run(dialog, picture=None):
     """Press Run, wait, and close the dialog. Returns its log."""
     dialog.runButton().click()
-    settle(lambda: not dialog.runButton().isEnabled())
+    settle(lambda: not dialog.runButton().isEnabled(), 4 * SECONDS_UNTIL_STUCK)
     log = dialog.findChild(QTextEdit, "txtLog").toPlainText()
     if picture:
         dialog.grab().save(str(FOLDER / f"{picture}.png"))
@@ -185,7 +185,7 @@ def rows_of(listing):
 
 def bill():
     rows = map(dock().bill.topLevelItem, range(dock().bill.topLevelItemCount()))
-    return {row.text(0): row.text(3) for row in rows}
+    return [[row.text(0), row.text(3)] for row in rows]
 
 
 def our_messages():

@@ -4,9 +4,8 @@ import os
 import sys
 from pathlib import Path
 
-SAMPLES = Path(os.environ["SAMPLES"])
 # QGIS runs this text with no file of its own, so its neighbours are found from the samples.
-sys.path.insert(0, str(SAMPLES.parent / "tests/qgis/inside"))
+sys.path.insert(0, str(Path(os.environ["SAMPLES"]).parent / "tests/qgis/inside"))
 
 import processing
 from qgis.core import QgsCoordinateReferenceSystem, QgsFillSymbol, QgsVectorLayer
@@ -29,6 +28,8 @@ from user import (
     settle,
     top_group,
 )
+
+SAMPLES = Path(os.environ["SAMPLES"])
 
 
 class Browser(QObject):
