@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import Any
 
 from qgis.core import (
+    QgsCoordinateReferenceSystem,
     Qgis,
     QgsContrastEnhancement,
     QgsHillshadeRenderer,
@@ -112,6 +113,8 @@ class PlanArrival:
                 node.setItemVisibilityChecked(False)
             return
         if name in self.sublayers:
+            # The layer's CRS was made on the run's thread, and may not outlive that. The file's takes its place.
+            layer.setCrs(QgsCoordinateReferenceSystem())
             layer.setDataSource(self.sublayers[name].source, layer.name(), "ogr")
         group.take(layer, name)
         if name in EDITABLE and not hooks.desktop:

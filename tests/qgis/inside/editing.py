@@ -206,7 +206,7 @@ def every_edit_is_checked_and_can_be_undone():
     settle()
     assert top_group().name() == OPTIMAL
     assert "proven optimal" in layout.itemById("verdict").currentText()
-    assert layer_of("Gaps").featureCount() == 0, [(l.name(), l.source(), l.crs(), [(k,l.customProperty(k)) for k in l.customPropertyKeys()]) for l in project.mapLayers().values() if l.name() in ("Gaps","Sensors on")]
+    assert layer_of("Gaps").featureCount() == 0
 
     click(at(0, 30))
     drag(at(50, -50), at(80, -40))
@@ -295,9 +295,7 @@ def a_plan_runs_again_and_fills_its_gaps():
     turn_away(first)
     settle()
     kept = {one["sensor_id"]: (place_of(one), one["azimuth"]) for one in sensors().getFeatures()}
-    seen["DBG"] = [sensors().crs().authid(), sensors().dataProvider().crs().authid()]
     log = run(press("Fill the gaps"))
-    seen["DBG"] += [[(l.name(), l.crs().authid()) for l in project.mapLayers().values()]]
     assert top_group().name() == "Covered, cost 2,300", log
     assert "earlier run" not in log
     assert kept.items() < {one["sensor_id"]: (place_of(one), one["azimuth"]) for one in sensors().getFeatures()}.items()
