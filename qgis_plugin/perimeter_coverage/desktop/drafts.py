@@ -50,11 +50,14 @@ class Drafts:
         with self._at_work():
             for layer in self._group.layers(*NAMES) if has_changed else ():
                 if layer.isValid() and not layer.isModified():
+                    # The rows have other ids now, so a selection would be of other features.
+                    layer.removeSelection()
                     layer.reload()
                     layer.triggerRepaint()
             for layer in self._group.layers(*_FOLLOWING):
                 if layer.providerType() == "memory" or (has_changed and not layer.isValid()):
                     layer.setDataSource(source_in_file(layer, path), layer.name(), "ogr")
+                    layer.dataChanged.emit()
                     layer.triggerRepaint()
             if has_changed:
                 self._group.complete(sublayers_of(path))

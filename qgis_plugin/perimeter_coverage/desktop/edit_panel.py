@@ -11,6 +11,7 @@ from qgis.PyQt.QtWidgets import QAction, QComboBox, QVBoxLayout, QWidget
 
 from ..library import module
 from .checks import Share
+from .edited_rows import cells_of
 from .highlight import Highlight
 from .live_plan import LivePlan
 from .map_tools import AddTool, AdjustTool
@@ -72,7 +73,7 @@ class EditPanel(QWidget):
         editor = self._editor()
         layer = editor.layer if editor else None
         has_points = layer is not None and layer.geometryType() == QgsWkbTypes.GeometryType.PointGeometry
-        selected = [editor.cells(fid) for fid in layer.selectedFeatureIds()] if editor and layer is not None else []
+        selected = [cells_of(one, layer) for one in layer.getSelectedFeatures()] if layer is not None else []
         self._list_models(plan.look.models if plan and plan.look else [])
 
         for tool, action in ((self.adjust_tool, self._adjust), (self.add_tool, self._add)):
@@ -158,8 +159,8 @@ class EditPanel(QWidget):
 
     def _each_selected(self, edit: Callable[[SensorEditor, int], None]) -> None:
         if (editor := self._editor()) and self._activate(editor):
-            for fid in editor.layer.selectedFeatureIds():
-                edit(editor, fid)
+            for feature in list(editor.layer.getSelectedFeatures()):
+                edit(editor, feature.id())
 
     def _remove(self) -> None:
         if (editor := self._editor()) and self._activate(editor):

@@ -206,7 +206,8 @@ def every_edit_is_checked_and_can_be_undone():
     settle()
     assert top_group().name() == OPTIMAL
     assert "proven optimal" in layout.itemById("verdict").currentText()
-    assert layer_of("Gaps").featureCount() == 0
+    assert not list(layer_of("Gaps").getFeatures())
+    assert not [one for one in canvas.labelingResults().labelsWithinRect(canvas.extent()) if "Gap" in one.labelText]
 
     click(at(0, 30))
     drag(at(50, -50), at(80, -40))
@@ -395,7 +396,7 @@ def a_file_that_was_edited_elsewhere_has_no_verdict_until_it_is_checked():
         other.backup(ours)
     settle(lambda: top_group().name() != OPTIMAL)
     assert unwatched_m() == 0
-    assert layer_of("Gaps").featureCount() == 0
+    assert not list(layer_of("Gaps").getFeatures())
 
 
 def a_plan_opens_from_any_format_and_from_the_browser():
