@@ -10,9 +10,9 @@ from pathlib import Path
 from typing import Any
 
 from qgis.core import (
-    QgsCoordinateReferenceSystem,
     Qgis,
     QgsContrastEnhancement,
+    QgsCoordinateReferenceSystem,
     QgsHillshadeRenderer,
     QgsProcessingContext,
     QgsProcessingLayerPostProcessorInterface,

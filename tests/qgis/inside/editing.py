@@ -118,7 +118,9 @@ def tip_of(name):
 
 def look_at_the_site():
     project.setCrs(sensors().crs())
-    canvas.setExtent(QgsGeometry.fromWkt(f"LineString({EAST - 30} {NORTH - 110}, {EAST + 230} {NORTH + 40})").boundingBox())
+    canvas.setExtent(
+        QgsGeometry.fromWkt(f"LineString({EAST - 30} {NORTH - 110}, {EAST + 230} {NORTH + 40})").boundingBox()
+    )
     canvas.refresh()
     settle()
 
@@ -286,7 +288,12 @@ def a_plan_runs_again_and_fills_its_gaps():
     for dialog in (press, choose):
         opened = dialog("Run again" if dialog is press else "Design from")
         given = given_in(opened)
-        assert [given[name] for name in ("INPUT", "CATALOGUE", "MOUNTS", "TERRAIN")] == ["fence", "catalogue", "poles", "level"]
+        assert [given[name] for name in ("INPUT", "CATALOGUE", "MOUNTS", "TERRAIN")] == [
+            "fence",
+            "catalogue",
+            "poles",
+            "level",
+        ]
         assert sorted(Path(one).stem for one in given["OBSTACLES"]) == ["sheds", "walls"]
         assert (given["MOUNT_COST"], given["TARGET_HEIGHT"]) == (700, 1.5)
         assert given.get("PLAN") == (str(folder / "plan-2.gpkg") if dialog is press else None)
@@ -392,7 +399,10 @@ def a_file_that_was_edited_elsewhere_has_no_verdict_until_it_is_checked():
     assert summary_in(folder / "edited.gpkg")["status"] == "partial"
 
     # Another program writes another plan into the open file.
-    with closing(sqlite3.connect(folder / "saved.gpkg")) as other, closing(sqlite3.connect(folder / "edited.gpkg")) as ours:
+    with (
+        closing(sqlite3.connect(folder / "saved.gpkg")) as other,
+        closing(sqlite3.connect(folder / "edited.gpkg")) as ours,
+    ):
         other.backup(ours)
     settle(lambda: top_group().name() != OPTIMAL)
     assert unwatched_m() == 0

@@ -65,9 +65,7 @@ def run_on(algorithm, name, **files):
         project.layerTreeRoot().findLayer(layer.id()).setItemVisibilityChecked(layer is values["INPUT"])
     values["INPUT"].renderer().setSymbol(QgsFillSymbol.createSimple({"color": "#f3f1e7", "outline_color": "#999"}))
     settle()
-    canvas.setExtent(
-        canvas.mapSettings().layerExtentToOutputExtent(values["INPUT"], values["INPUT"].extent())
-    )
+    canvas.setExtent(canvas.mapSettings().layerExtentToOutputExtent(values["INPUT"], values["INPUT"].extent()))
     canvas.zoomByFactor(1.05)
     dialog = processing.createAlgorithmDialog(f"perimeter:{algorithm}", values)
     dialog.show()
