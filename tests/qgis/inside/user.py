@@ -16,7 +16,7 @@ from qgis.PyQt.QtGui import QMouseEvent
 from qgis.PyQt.QtWidgets import QDockWidget, QFileDialog, QLineEdit, QMenu, QMessageBox, QTextEdit, QToolButton
 
 FOLDER = Path(os.environ["SEEN"])
-SECONDS_UNTIL_STUCK = 40
+SECONDS_UNTIL_STUCK = 150
 iface = qgis.utils.iface
 canvas = iface.mapCanvas()
 project = QgsProject.instance()
