@@ -14,6 +14,7 @@ import numpy as np
 import scipy
 
 from ..basics.arrays import Bools, Floats, Ints
+from ..basics.progress import Deadline
 from ..solver import tuning
 from ..solver.partial.cell_covering import CellCovering, Glimpses, Items
 from ..solver.stretches import SMALLEST_GAP, Stretches, overlaps
@@ -21,14 +22,6 @@ from .bearings import ROOM, cut_at_zero, maximal_cliques
 from .candidates import Candidates, Design
 from .glimpses import bearings_that_glimpse
 from .pieces import pieces_between
-
-
-@dataclass(frozen=True)
-class Cells:
-    """Column j of the `covering` stands for the bearings around that of `sensors[j]`."""
-
-    covering: CellCovering
-    sensors: Design
 
 
 @dataclass(frozen=True)
@@ -42,14 +35,22 @@ class _Grid:
     need: Ints
 
 
-def cells_of(candidates: Candidates, allowed: Bools) -> Cells | None:
+@dataclass(frozen=True)
+class Cells:
+    """Column j of the `covering` stands for the bearings around that of `sensors[j]`."""
+
+    covering: CellCovering
+    sensors: Design
+
+
+def cells_of(candidates: Candidates, allowed: Bools, deadline: Deadline) -> Cells | None:
     """The relaxation for the `allowed` candidates. None if they can add nothing."""
     view = candidates.padded.of(allowed)
     if not len(view) or not (grid := _grid(candidates, view)):
         return None
     stretch, piece, start, end = overlaps(view.unowned(), grid.pieces)
     first_lap = grid.pieces.where(grid.row < len(grid.length))
-    arcs = bearings_that_glimpse(candidates.aiming, view.owner[stretch], first_lap, piece % len(first_lap))
+    arcs = bearings_that_glimpse(candidates.aiming, view.owner[stretch], first_lap, piece % len(first_lap), deadline)
     # From here on there is an entry for each glimpse: a candidate, a piece, and an interval of bearings.
     pair, low, high = cut_at_zero(arcs)
     if not len(pair):

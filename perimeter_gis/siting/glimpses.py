@@ -19,6 +19,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..basics.arrays import Bools, Floats, Ints, Points
+from ..basics.progress import Deadline
 from ..coverage.footprints.wedges import TOUCHING, leeway
 from ..coverage.sight.targets import TargetPieces
 from ..coverage.watch.bearing_choice import Aiming, Arcs
@@ -51,8 +52,11 @@ class _Bearings(NamedTuple):
     half: Floats
 
 
-def bearings_that_glimpse(aiming: Aiming, sensor: Ints, pieces: Stretches, piece: Ints) -> Arcs:
-    """For each pair of a sensor and a `piece`, every bearing at which it might count as watching some of that piece."""
+def bearings_that_glimpse(aiming: Aiming, sensor: Ints, pieces: Stretches, piece: Ints, deadline: Deadline) -> Arcs:
+    """For each pair of a sensor and a `piece`, every bearing at which it might count as watching some of that piece.
+
+    If the deadline is overdue, the arcs that are not yet narrowed stay wide.
+    """
     # A gap that is too short to count is closed from beyond the piece.
     axis = aiming.lines[0].axis
     ring = axis.ring_at(pieces.start)
@@ -65,6 +69,8 @@ def bearings_that_glimpse(aiming: Aiming, sensor: Ints, pieces: Stretches, piece
     for enclosures in on_each_line:
         limited = np.flatnonzero(aiming.turns[sensor] & enclosures.whole[piece])
         for begin in range(0, len(limited), _PAIRS_AT_ONCE):
+            if deadline.overdue():
+                break
             pair = limited[begin : begin + _PAIRS_AT_ONCE]
             here, barred_half = _on_one_line(aiming, sensor[pair], enclosures[piece[pair]])
             allowed.middle[pair], allowed.half[pair] = _common(

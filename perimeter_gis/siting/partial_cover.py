@@ -37,6 +37,8 @@ from .turning import turned
 
 _ANY_COST = 1e30
 """Stands for a budget that rules nothing out, since a goal's budget has to be finite."""
+_ALL_BUT_ROUNDING = 1e-3
+"""A design within this share of the bound on its length is taken to be the longest, though not as a proof."""
 
 
 @dataclass(frozen=True)
@@ -126,19 +128,21 @@ class _Search:
         return min(plans, key=lambda plan: (covering.objective(goal, plan), -covering.length(plan)))
 
     def _at_every_bearing(self, deadline: Deadline) -> None:
-        """Bound and improve the length, and then the cost if that has met a target."""
+        """Bound and improve the length, and then the cost if there is no more length to seek."""
         if not self._reaches(self._wanted) and (tree := self._in_rounds(Goal(budget=self._spare), deadline)):
             self._length_bound = max(-tree.bound, self._metres)
             self._is_longest = self._reaches(self._length_bound)
             self._cost_bound = tree.least_cost(min(self._wanted, self._metres) - SMALLEST_GAP, deadline)
-        if self._reaches(self._wanted) and not self._is_proven and (tree := self._in_rounds(self._goal, deadline)):
+        has_its_length = self._reaches(min(self._wanted, self._length_bound * (1 - _ALL_BUT_ROUNDING)))
+        goal = Goal(wanted=min(self._wanted, self._metres) - SMALLEST_GAP)
+        if has_its_length and not self._is_cheapest(self._cost_bound) and (tree := self._in_rounds(goal, deadline)):
             self._cost_bound = max(self._cost_bound, tree.bound)
 
     def _in_rounds(self, goal: Goal, deadline: Deadline) -> BranchAndPrice | None:
         """Branch and price, and ruin and recreate, in turns. Returns the tree, if there was time and cause for one."""
         # A design with a dearer sensor is worse than the best, so a bound need not allow for it.
         allowed = self._affordable(goal.budget if goal.is_budget else self._cost * (1 + COST_TOLERANCE))
-        if deadline.overdue() or not (cells := cells_of(self._candidates, allowed)):
+        if deadline.overdue() or not (cells := cells_of(self._candidates, allowed, deadline)):
             return None
         tree = BranchAndPrice(cells.covering, goal, self._metres_a_cost(allowed))
         affordable_leaves = tuning.GLIMPSES_A_ROUND // len(cells.covering.glimpses.slot)
@@ -211,7 +215,8 @@ class _Search:
         is_settled = self._reaches(self._wanted) if goal.is_budget else self._is_cheapest(bound)
         is_close = self._objective(goal) - bound <= tuning.CLOSE_GAP * abs(self._objective(goal))
         # Short of a target, even a little more length may meet it.
-        return is_settled or (is_close and not self._is_thorough and goal.is_budget == (self._wanted == np.inf))
+        is_short = self._wanted < np.inf and not self._reaches(self._wanted)
+        return is_settled or (is_close and not self._is_thorough and not is_short)
 
     def _objective(self, goal: Goal) -> float:
         return -self._metres if goal.is_budget else self._cost

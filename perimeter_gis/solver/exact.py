@@ -11,8 +11,8 @@ Any other component needs duals. It is *tangled* if its columns have many spans 
 | it is large, or tangled        | sifting, with PDHG       | nearly the LP's duals, long before simplex has them |
 | otherwise                      | LP, by rolling horizon   | the best duals, in time linear in the length        |
 
-A sifted component then gets a good cover and a close bound, in case the time ends before a proof. Any other does so
-once its windows have failed:
+A sifted component then gets a good cover and a close bound, in case the time ends before a proof. A long one that is
+not sifted does so once its windows have failed:
 
 | always                         | diving                   | a cover within a percent or so, in a moment         |
 | every row needs one column     | beam search in cores     | mostly the cheapest cover                           |
@@ -38,7 +38,7 @@ from . import tuning
 from .methods.bitset_labels import small_cover
 from .methods.blocks import bound_by_blocks
 from .methods.core import dived, improved_in_cores
-from .methods.direct import close_gap, quick_cover
+from .methods.direct import close_gap, quick_cover, rounded
 from .methods.integer_program import branch_and_cut
 from .methods.lagrangian_decomposition import LagrangianDecomposition
 from .methods.presolve import components, presolve, without_exorbitant
@@ -122,7 +122,10 @@ def _cover_with_duals(part: Problem, liked: Bools | None, warm_start: WarmStart,
         warm_start.window[part.row] = certificate.window
         return part.optimum(certificate.chosen)
 
-    known, bound = incumbent or _near(part, relaxed, path_cover(part), part.dual_bound(duals), deadline)
+    if incumbent is None and relaxed.x.sum() > tuning.LONG_COVER_COLUMNS:
+        incumbent = _near(part, relaxed, path_cover(part), part.dual_bound(duals), deadline)
+    # No bound is needed yet, since `close_gap` gets one from the duals.
+    known, bound = incumbent or (part.cheaper(rounded(part, relaxed.x), path_cover(part)), 0.0)
     if certificate:
         known = part.cheaper(certificate.chosen, known)
         bound = max(bound, part.cost_of(certificate.chosen) - certificate.gap)

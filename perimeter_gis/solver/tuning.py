@@ -48,6 +48,8 @@ SIFTING_KEPT_SHARE = 0.03
 """A column also stays while its reduced cost is under this share of its cost. Larger sets take fewer, slower rounds."""
 COVER_PRIMAL_WEIGHT = 2
 """PDHG's primal weight, over the one that balances x and the duals. More settles the duals later, and x sooner."""
+LONG_COVER_COLUMNS = 150
+"""Without sifting, a shorter cover goes from windows straight to label setting. Lower delays the proofs of creeks."""
 DIVING_SHARE = 0.15
 DIVING_STEPS = 60
 """The share of what is fractional that a dive takes at once, and PDHG's steps in between. Slower dives gain little."""
@@ -357,5 +359,5 @@ IDLE_ROUNDS = 3
 """The tree rests after a round in which its bound gains less than this share, and the search ends after so many in
 which the design does. Stricter ones give closer bounds, later."""
 CLOSE_GAP = 0.01
-MOST_NODES = 300
+MOST_NODES = 2000
 """With no time limit given, it also ends this near its bound, or after so many of HiGHS's nodes."""

@@ -8,6 +8,7 @@ import pytest
 import shapely
 
 import perimeter_gis as pg
+from perimeter_gis.basics.progress import Deadline
 from perimeter_gis.siting import designing
 from perimeter_gis.siting.candidates import Design
 from perimeter_gis.siting.cells import cells_of
@@ -89,7 +90,7 @@ def test_a_budget_against_every_half_degree(seed):
     assert most[budget] <= plan.length_bound_m <= 1.1 * most[budget]
 
     candidates = candidates_of(fence(LENGTH), models, mounts=posts(xy), mount_cost=pole)
-    for looks in (0, 5, 60):
+    for looks in (0, 30, 1500):
         found = best_within(candidates, candidates.given, budget, np.inf, CountedDeadline(looks))
         assert found.length_bound >= most[budget]
         assert found.cost_bound <= np.searchsorted(most, found.metres)
@@ -107,7 +108,7 @@ def test_a_target_against_every_half_degree(seed):
     assert 0.8 * least <= plan.lower_bound <= plan.cost <= least
 
     candidates = candidates_of(fence(LENGTH), models, mounts=posts(xy), mount_cost=pole)
-    for looks in (0, 5, 60):
+    for looks in (0, 30, 1500):
         found = best_within(candidates, candidates.given, np.inf, wanted, CountedDeadline(looks))
         assert found.cost_bound <= least
         assert not found.proven or candidates.price(found.design) <= least
@@ -165,7 +166,7 @@ def test_every_bearing_that_sees_some_of_a_piece_is_among_its_arcs(seed, name):
     seen = candidates.stretches(design)
     stretch, piece, _, _ = overlaps(seen.unowned(), pieces)
     sensor = seen.owner[stretch]
-    arcs = bearings_that_glimpse(candidates.aiming, design.candidate[sensor], pieces, piece)
+    arcs = bearings_that_glimpse(candidates.aiming, design.candidate[sensor], pieces, piece, Deadline())
     holds = (design.angle[sensor[arcs.pair]] - arcs.start) % math.tau <= arcs.width
     assert len(piece) > 500
     assert np.bincount(arcs.pair, holds, len(piece)).all()
@@ -181,10 +182,10 @@ def test_no_design_passes_the_bounds_of_an_awkward_site(seed, name):
     found = best_within(candidates, candidates.given, 22, np.inf, CountedDeadline(np.inf))
     # The bound is raised to the design's length, so it is only above it if it held by itself.
     assert found.metres < found.length_bound <= 1.35 * found.metres
-    again = best_within(candidates, candidates.given, np.inf, found.metres, CountedDeadline(150))
+    again = best_within(candidates, candidates.given, np.inf, found.metres, CountedDeadline(3000))
     assert 0.6 * candidates.price(found.design) <= again.cost_bound <= candidates.price(found.design)
 
-    cells = cells_of(candidates, ~candidates.required)
+    cells = cells_of(candidates, ~candidates.required, Deadline())
     covering = cells.covering
     offered = np.unique(cells.sensors.candidate)
     for _ in range(25):

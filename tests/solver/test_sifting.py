@@ -81,7 +81,7 @@ def test_a_sifted_search_is_exact_and_has_a_true_bound_wherever_it_is_stopped(se
     best, _ = exact_cover(problem, None, Deadline())
     assert best.proven
     assert_is_the_cheapest(best.sensors, problem, matrix, cost)
-    for looks in (0, 6, 25, 200):
+    for looks in (0, 6, 300, 2000, 4000):
         found, _ = exact_cover(problem, None, CountedDeadline(looks))
         assert np.all(matrix[:, found.sensors].sum(axis=1) >= problem.need)
         assert found.bound <= best.cost * (1 + 1e-9)

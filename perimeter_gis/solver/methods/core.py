@@ -33,7 +33,7 @@ def dived(problem: Problem, relaxed: Relaxation, known: Bools, deadline: Deadlin
         chosen[left.sensor[taken]] = True
         left = left.after_taking(taken)
         if left.rows:
-            relaxed = improved_on(left, relaxed, tuning.DIVING_STEPS)
+            relaxed = improved_on(left, relaxed, tuning.DIVING_STEPS, deadline)
     chosen[left.sensor[path_cover(left)]] = True
     return problem.cheaper(known, problem.without_needless(chosen))
 
@@ -84,4 +84,4 @@ def _far_from_disputes(core: Problem, x: Floats, chosen: Bools) -> Bools:
     is_near = np.abs(x - chosen) > _NEARLY_NONE
     for _ in range(tuning.CORE_HOPS):
         is_near = core.column_sums(core.depth(is_near) > 0) > 0
-    return chosen & ~is_near
+    return np.asarray(chosen & ~is_near)

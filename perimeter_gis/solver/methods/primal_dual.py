@@ -19,6 +19,7 @@ import numpy as np
 import scipy
 
 from ...basics.arrays import Floats, Ints
+from ...basics.progress import Deadline
 from ..problem import Problem, Relaxation
 
 _LEAST_SIZE = 1e-9
@@ -61,13 +62,15 @@ class LinearProgram:
             row_size=problem.depth(),
         )
 
-    def improved(self, start: Relaxation, steps: int, primal_weight: float) -> Relaxation:
+    def improved(self, start: Relaxation, steps: int, primal_weight: float, deadline: Deadline) -> Relaxation:
         """The answer after some steps. A greater `primal_weight` moves x faster, and the duals more slowly."""
         primal_step = primal_weight / self.column_size
         dual_step = 1 / (primal_weight * self.row_size)
         x, duals = start
         latest = start
         for step in range(steps):
+            if deadline.passed():
+                break
             next_x = np.clip(x - primal_step * (self.cost - self.worth(duals)), 0, self.most)
             reflected_x = 2 * next_x - x
             next_duals = np.maximum(duals + dual_step * (self.need - self.supply(reflected_x)), 0)

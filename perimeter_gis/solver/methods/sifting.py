@@ -31,7 +31,7 @@ def sifted_relaxation(problem: Problem, cover: Bools, deadline: Deadline) -> Rel
         enters = most_promising(reduced_cost, tuning.WORKING_SET_SIZE * relaxed.x.sum())
         # The cover makes sure that every row has the columns that it needs.
         working = cover | (relaxed.x > 0) | stays | enters
-        relaxed = improved_on(problem.restricted(working), relaxed, tuning.SIFTING_STEPS)
+        relaxed = improved_on(problem.restricted(working), relaxed, tuning.SIFTING_STEPS, deadline)
         if _has_converged(problem, relaxed):
             break
     return relaxed
@@ -44,12 +44,12 @@ def most_promising(reduced_cost: Floats, count: float) -> Bools:
     return flags
 
 
-def improved_on(part: Problem, relaxed: Relaxation, steps: int) -> Relaxation:
+def improved_on(part: Problem, relaxed: Relaxation, steps: int, deadline: Deadline) -> Relaxation:
     """A relaxation of a whole problem after some steps on a `part` of it. It is zero outside that part."""
     part = part.restricted(rows=~implied_rows(part) | (relaxed.duals[part.row] > 0))
     program = LinearProgram.of_cover(part)
     start = Relaxation(relaxed.x[part.sensor], relaxed.duals[part.row])
-    found = program.improved(start, steps, tuning.COVER_PRIMAL_WEIGHT * program.balance(start))
+    found = program.improved(start, steps, tuning.COVER_PRIMAL_WEIGHT * program.balance(start), deadline)
     x = np.zeros(len(relaxed.x))
     x[part.sensor] = found.x
     duals = np.zeros(len(relaxed.duals))

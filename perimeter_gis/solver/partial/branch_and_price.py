@@ -32,10 +32,10 @@ _NEARLY_WHOLE = 0.05
 
 
 class _Branch(NamedTuple):
-    """A `group` has at most `count` items, or with `is_over`, more."""
+    """A `group` has at most `split` items, or with `is_over`, more."""
 
     group: int
-    count: int
+    split: int
     is_over: bool
 
 
@@ -102,7 +102,7 @@ class BranchAndPrice:
         master = leaf.master
         profits = generation.profits(master)
         for _ in range(tuning.LEAF_ROUNDS if leaf.branches else tuning.ROOT_ROUNDS):
-            master = generation.improved(master, profits, limits)
+            master = generation.improved(master, profits, limits, deadline)
             self.priced[master.columns] = True
             profits = generation.profits(master)
             bound = self._bound_of(self._goal, profits, leaf.branches, deadline)
@@ -120,7 +120,7 @@ class BranchAndPrice:
         fraction = np.abs(counts - np.round(counts))
         # A rough answer may break a limit that it already has.
         for branch in leaf.branches:
-            if whole[branch.group] <= branch.count if branch.is_over else whole[branch.group] >= branch.count:
+            if whole[branch.group] <= branch.split if branch.is_over else whole[branch.group] >= branch.split:
                 fraction[branch.group] = 0
         fractional = np.flatnonzero(fraction > _NEARLY_WHOLE)
         if not len(fractional):
@@ -137,7 +137,7 @@ class BranchAndPrice:
         """The room on the mounts, and then the branches."""
         room = self._covering.items.spare_room
         sides = [self._groups[[branch.group]] * (1 if branch.is_over else -1) for branch in branches]
-        least = [branch.count + 1 if branch.is_over else -branch.count for branch in branches]
+        least = [branch.split + 1 if branch.is_over else -branch.split for branch in branches]
         return Limits(scipy.sparse.vstack([room, *sides], "csr"), np.append(np.zeros(room.shape[0]), least))
 
     def _bound_of(self, goal: Goal, profits: Profits, branches: tuple[_Branch, ...], deadline: Deadline) -> float:

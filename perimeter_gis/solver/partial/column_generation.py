@@ -17,6 +17,7 @@ import numpy as np
 import scipy
 
 from ...basics.arrays import Floats, Ints
+from ...basics.progress import Deadline
 from .. import tuning
 from ..methods.primal_dual import LinearProgram
 from ..problem import Relaxation
@@ -90,7 +91,7 @@ class ColumnGeneration:
             return -covering.free - float(covering.length @ master.others[-len(covering.length) :])
         return float(covering.items.cost @ self.counts(master))
 
-    def improved(self, master: Master, profits: Profits, limits: Limits) -> Master:
+    def improved(self, master: Master, profits: Profits, limits: Limits, deadline: Deadline) -> Master:
         """One round: add the best column of each promising candidate, take some steps, and drop idle columns."""
         covering = self._covering
         new_limits = self._goal_row + 1 + len(limits.least) - len(master.duals)
@@ -105,7 +106,7 @@ class ColumnGeneration:
 
         program = self._program(columns, supply, limits)
         start = Relaxation(np.concatenate([master.x, np.zeros(len(new)), master.others]), duals)
-        found = program.improved(start, tuning.MASTER_STEPS, tuning.MASTER_PRIMAL_WEIGHT / self._usual_cell)
+        found = program.improved(start, tuning.MASTER_STEPS, tuning.MASTER_PRIMAL_WEIGHT / self._usual_cell, deadline)
         x, others = np.split(found.x, [len(columns)])
         reduced_cost = (program.cost - program.worth(found.duals))[: len(columns)]
         is_near = reduced_cost <= tuning.IDLE_SHARE * np.abs(charge[covering.candidate[columns]])
