@@ -92,6 +92,9 @@ def _units_per_metre(crs: Any) -> float:
 def _wkb(geometry: Any, tolerance: float) -> bytes | None:
     if geometry.isNull():
         return None
+    # GEOS cannot read the polyhedral surfaces and TINs in which newer QGIS holds buildings in 3D.
+    if hasattr(geometry.constGet(), "toMultiPolygon"):
+        geometry = QgsGeometry(geometry.constGet().toMultiPolygon())
     if geometry.requiresConversionToStraightSegments():
         by_distance = QgsAbstractGeometry.SegmentationToleranceType.MaximumDifference
         geometry = QgsGeometry(geometry.constGet().segmentize(tolerance, by_distance))

@@ -7,9 +7,9 @@ import geopandas
 import pytest
 import shapely
 
-from tests.qgis.harness import RunFailed
+from tests.qgis.harness import CONDA, RunFailed
 from tests.qgis.layers import TEMPORARY, chosen, fence, memory, points, shapes_of, solve, three_sensors
-from tests.sites import SAMPLES
+from tests.sites import ORIGIN, SAMPLES
 
 CUSTOM = "PROJ:+proj=tmerc +lat_0=41.3 +lon_0=-73.1 +k=1 +x_0=0 +y_0=0 +ellps=WGS84 +units=ft +no_defs"
 
@@ -165,3 +165,13 @@ def test_a_crs_outlives_the_thread_that_made_it(qgis, definition):
     results = qgis.run_with_an_orphaned_crs("perimeter:solve", given, definition)
     assert (results["COST"], results["PERIMETER_M"]) == (5, pytest.approx(200))
     assert results["OUTPUT"]["crs"].startswith(("EPSG:32741", "+proj=tmerc"))
+
+
+@pytest.mark.skipif(not CONDA, reason="older QGIS has no polyhedral surfaces")
+def test_a_building_in_3d_hides_the_fence(qgis):
+    """From 20 m off the fence, a front 10 m wide at half that distance hides 20 m."""
+    corners = [(ORIGIN[0] + x, ORIGIN[1] + y) for x, y in [(45, 5), (55, 5), (55, 10), (45, 10), (45, 5)]]
+    floor, roof = (", ".join(f"{x} {y} {z}" for x, y in corners) for z in (0, 9))
+    building = memory("PolyhedralSurfaceZ", [f"POLYHEDRALSURFACE Z ((({floor})), (({roof})))"], height=[9.0])
+    results = solve(qgis, fence(100), points([(50, 20)], range=[80.0]), OBSTACLES=[building], FALLBACK="partial")
+    assert results["UNCOVERED_M"] == pytest.approx(20, abs=0.01)
