@@ -35,6 +35,7 @@ nav:
       - guides/failures-and-winds.md
       - guides/maps.md
       - guides/qgis.md
+      - guides/qgis-editing.md
   - Reference:
       - reference/options.md
       - reference/inputs.md

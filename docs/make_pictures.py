@@ -38,11 +38,13 @@ def sheet(result: pg.Plan | pg.StressTest | pg.Tradeoff, picture: str) -> None:
             image.reduce(2).convert("RGB").quantize(256, dither=Image.Dither.NONE).save(IMAGES / picture, optimize=True)
 
 
-def second_page(plan: pg.Plan, name: str) -> None:
-    """The page of a PDF that follows its map. It takes poppler's pdftoppm."""
+def first_page_with(words: str, plan: pg.Plan, name: str) -> None:
+    """A page of a plan's PDF, after its map. It takes poppler."""
     with tempfile.TemporaryDirectory() as scratch:
         plan.to_file(pdf := Path(scratch, "plan.pdf"))
-        subprocess.run(["pdftoppm", "-png", "-f", "2", "-singlefile", "-r", "110", pdf, IMAGES / name], check=True)
+        pages = subprocess.check_output(["pdftotext", pdf, "-"], encoding="utf-8").split("\f")
+        number = next(str(number) for number, text in enumerate(pages[1:], 2) if words in text)
+        subprocess.run(["pdftoppm", "-png", "-f", number, "-singlefile", "-r", "110", pdf, IMAGES / name], check=True)
 
 
 def in_a_browser(plan: pg.Plan, picture: str) -> None:
@@ -75,12 +77,17 @@ if __name__ == "__main__":
     side_by_side(
         "line_of_sight.png", {"Planned for open ground": blind, "With line of sight": pg.solve(*works, **ground)}
     )
-    sheet(pg.design(works[0], SAMPLES / "catalogue.csv", setback=12, spacing=20, **ground), "design.png")
-    with_and_without_errors()
     zones = SAMPLES / "works_zones.geojson"
+    # The design of `run.py sample`.
+    poles: dict[str, Any] = {"setback": 8, "spacing": 20, "mount_cost": 1300}
+    asked: dict[str, Any] = {"aim_error": 1, "position_error": 0.5, "band_inside": 3, "zones": zones}
+    design = pg.design(works[0], SAMPLES / "catalogue.csv", **poles, **asked, **ground)
+    sheet(design, "design.png")
+    first_page_with("should see", design, "panels")
+    with_and_without_errors()
     sheet(pg.solve(*works, band_inside=9, band_outside=6, zones=zones, **ground), "band_and_zones.png")
     sheet(pg.tradeoff(*sample("island")), "curve.png")
-    second_page(blind, "profiles")
+    first_page_with("Profile", blind, "profiles")
     sheet(pg.solve(*corner), "shrunk_sheet.png")
     in_a_browser(pg.solve(*corner), "web_map.png")
     sheet(pg.stress(*sample("island"), rose=22), "stress.png")
