@@ -83,11 +83,11 @@ if __name__ == "__main__":
     asked: dict[str, Any] = {"aim_error": 1, "position_error": 0.5, "band_inside": 3, "zones": zones}
     design = pg.design(works[0], SAMPLES / "catalogue.csv", **poles, **asked, **ground)
     sheet(design, "design.png")
-    first_page_with("should see", design, "panels")
+    first_page_with("What each camera should see", design, "panels")
     with_and_without_errors()
     sheet(pg.solve(*works, band_inside=9, band_outside=6, zones=zones, **ground), "band_and_zones.png")
     sheet(pg.tradeoff(*sample("island")), "curve.png")
-    first_page_with("Profile", blind, "profiles")
+    first_page_with("What hides the longest gaps", blind, "profiles")
     sheet(pg.solve(*corner), "shrunk_sheet.png")
     in_a_browser(pg.solve(*corner), "web_map.png")
     sheet(pg.stress(*sample("island"), rose=22), "stress.png")
