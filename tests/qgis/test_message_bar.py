@@ -7,7 +7,7 @@ import numpy as np
 import shapely
 
 from tests.export.checks import unavailable
-from tests.qgis.harness import INSIDE, Profile
+from tests.qgis.harness import Profile
 from tests.qgis.layers import TEMPORARY, fence, memory, points, three_sensors
 from tests.sight.helpers import write_raster
 
@@ -33,8 +33,7 @@ def test_what_the_bar_says(profile, archive, tmp_path):
     }
     plans = {name: ("perimeter:solve", site | given) for name, given in runs.items()}
     studies = {name: (f"perimeter:{name}", site) for name in ("stress", "tradeoff")}
-    asked = {"inside": str(INSIDE), "runs": plans | studies}
-    (tmp_path / "asked.json").write_text(json.dumps(asked))
+    (tmp_path / "asked.json").write_text(json.dumps(plans | studies))
     said = Profile(tmp_path / "home", archive).visit(tmp_path, "message_bar.py")
     assert "broke" not in said, said["broke"]
 

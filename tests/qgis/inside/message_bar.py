@@ -1,44 +1,29 @@
-"""Runs in the real desktop: makes the runs in the folder that SEEN names, and writes what the message bar then says."""
+"""Runs in the real desktop: makes the runs that asked.json lists, and notes what the message bar then says."""
 
-import faulthandler
 import json
 import os
 import sys
-import traceback
 from pathlib import Path
 
 import processing
-import qgis.utils
-from qgis.core import Qgis, QgsApplication, QgsProject
-from qgis.PyQt.QtCore import QTimer
+from qgis.core import Qgis
 
-FOLDER = Path(os.environ["SEEN"])
+sys.path.insert(0, str(Path(os.environ["SAMPLES"]).parent / "tests/qgis/inside"))
 
-
-def said_of(algorithm, parameters):
-    from values import Log, made
-
-    bar = qgis.utils.iface.messageBar()
-    processing.runAndLoadResults(algorithm, made(parameters), feedback=Log())
-    QgsApplication.processEvents()
-    (item,) = (one for one in bar.items() if one.title() == "Perimeter Coverage")
-    said = {"text": item.text(), "is_good_news": item.level() == Qgis.MessageLevel.Success}
-    bar.clearWidgets()
-    QgsProject.instance().clear()
-    return said
+from user import FOLDER, canvas, iface, play, project, seen, settle
+from values import Log, made
 
 
-def main():
-    faulthandler.enable(file=2)
-    qgis.utils.iface.mapCanvas().setRenderFlag(False)
-    try:
-        asked = json.loads((FOLDER / "asked.json").read_text())
-        sys.path.append(asked["inside"])
-        seen = {name: said_of(*run) for name, run in asked["runs"].items()}
-    except Exception:
-        seen = {"broke": traceback.format_exc()}
-    (FOLDER / "seen.json").write_text(json.dumps(seen))
-    os._exit(0)
+def make_the_runs():
+    canvas.setRenderFlag(False)
+    bar = iface.messageBar()
+    for name, (algorithm, parameters) in json.loads((FOLDER / "asked.json").read_text()).items():
+        processing.runAndLoadResults(algorithm, made(parameters), feedback=Log())
+        settle()
+        (item,) = (one for one in bar.items() if one.title() == "Perimeter Coverage")
+        seen[name] = {"text": item.text(), "is_good_news": item.level() == Qgis.MessageLevel.Success}
+        bar.clearWidgets()
+        project.clear()
 
 
-QTimer.singleShot(1500, main)
+play(make_the_runs)
