@@ -1,16 +1,18 @@
-"""Designs for synthetic fences among synthetic buildings, beside a plain 0-1 program and a rule of thumb."""
+"""Designs for synthetic fences among synthetic buildings, beside release 0.2, a plain program and a rule of thumb."""
 
 from __future__ import annotations
 
 import itertools
 import time
 from collections.abc import Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from statistics import median
 from typing import Any
 
 import geopandas
 import numpy as np
 import pandas
+import pyproj
 import shapely
 from scipy import sparse
 from scipy.optimize import Bounds, LinearConstraint, milp
@@ -19,6 +21,7 @@ import perimeter_gis as pg
 
 from . import plain_sight
 from .measure import in_new_process, peak_megabytes, print_table, seconds_text, timed
+from .release import in_release
 from .workloads import ORIGIN, UTM
 
 CATALOGUE = pandas.DataFrame(
@@ -32,29 +35,27 @@ CATALOGUE = pandas.DataFrame(
     columns=["model", "cost", "range", "fov", "min_range", "height"],
 )
 _POLE = 1500
+_ROUTES = ("ours", "release 0.2", "plain program", "rule of thumb")
 
 
 def designs(seeds: Sequence[int]) -> None:
-    """A fence of 1 km beside the peers, and one of 10 km alone."""
+    """A fence of 1 km beside the peers, and for the first seed one of 10 km alone."""
 
     def beside() -> Iterator[list[str]]:
         for pole in (0, _POLE):
-            runs = np.array([three_designs(*works(1000, 50, seed), CATALOGUE[:3], pole) for seed in seeds])
-            for name, (seconds, cost, bound, unseen) in zip(
-                ("ours", "plain program", "rule of thumb"), runs.transpose(1, 2, 0), strict=True
-            ):
+            runs = np.array([_by_every_route(pole, seed) for seed in seeds])  # seeds by routes by figures
+            for name, (seconds, cost, bound, unseen) in zip(_ROUTES, runs.transpose(1, 2, 0), strict=True):
                 figures = (seconds / runs[:, 0, 0], cost / runs[:, 0, 1], 100 * (1 - bound / cost), unseen)
                 yield [f"{pole:,}", name, seconds_text(median(seconds)), *map(_with_worst, figures)]
 
     def alone() -> Iterator[list[str]]:
         for pole in (0, _POLE):
-            first, seconds, gap, peak = np.array([in_new_process(_long_fence, pole, seed) for seed in seeds]).T
-            yield [f"{pole:,}", *map(_with_worst, (first, seconds, gap, peak))]
+            yield [f"{pole:,}", *(f"{figure:.3g}" for figure in in_new_process(_long_fence, pole, seeds[0]))]
 
-    print_table(
-        "1 km, 3 models", ["pole", "route", "time", "÷ ours", "cost ÷ ours", "% over bound", "unseen m"], beside()
-    )
-    print_table("10 km, 500 buildings, 5 models", ["pole", "first design, s", "time, s", "% over bound", "MB"], alone())
+    heading = ["cost of a pole", "route", "time", "time ÷ ours", "cost ÷ ours", "% over its bound", "unseen m"]
+    print_table("1 km, 3 models", heading, beside())
+    heading = ["cost of a pole", "first design, s", "time, s", "% over its bound", "peak MB"]
+    print_table("10 km, 500 buildings, 5 models", heading, alone())
 
 
 def works(length: float, buildings: int, seed: int) -> tuple[Any, Any, Any]:
@@ -76,12 +77,17 @@ def works(length: float, buildings: int, seed: int) -> tuple[Any, Any, Any]:
     return site, posts, obstacles
 
 
-def three_designs(site: Any, mounts: Any, sheds: Any, catalogue: Any, pole: float) -> list[tuple[float, ...]]:
+def _by_every_route(pole: float, seed: int) -> list[tuple[float, ...]]:
     """For each route its seconds, cost and bound, and the metres that plain rays find unseen."""
-    ring, ground = site.geometry.iloc[0].exterior, plain_sight.Ground(sheds.geometry.to_numpy())
-    ours, plan = timed(lambda: pg.design(site, catalogue, mounts=mounts, obstacles=sheds, mount_cost=pole))
-    plain, (sampled, bound) = timed(lambda: _plain_program(ring, mounts, ground, catalogue, pole))
-    thumb, by_rule = timed(lambda: _rule_of_thumb(ring, catalogue.iloc[0]))
+    site, mounts, sheds = works(1000, 50, seed)
+    ring = site.geometry.iloc[0].exterior
+    ground = plain_sight.Ground(sheds.geometry.to_numpy())
+    ours = in_new_process(_designed, pole, seed)
+    # Each of these two may take a minute of one core, so they run side by side.
+    with ThreadPoolExecutor(1) as thread:
+        released = thread.submit(in_release, _designed, pole, seed)
+        plain_seconds, plain = timed(lambda: _plain_program(ring, mounts, ground, CATALOGUE[:3], pole))
+    thumb_seconds, by_rule = timed(lambda: _rule_of_thumb(ring, CATALOGUE.iloc[0]))
     points, lengths = plain_sight.samples(ring, 0.05)
 
     def judged(seconds: float, sensors: Any, least: float) -> tuple[float, ...]:
@@ -89,12 +95,18 @@ def three_designs(site: Any, mounts: Any, sheds: Any, catalogue: Any, pole: floa
         cost = sensors["cost"].sum() + pole * len(set(sensors.geometry.to_wkb()))
         return seconds, cost, least, np.delete(lengths, seen).sum()
 
+    routes = [ours, released.result(), (plain_seconds, *plain), (thumb_seconds, by_rule, np.nan)]
+    return [judged(*route) for route in routes]
+
+
+def _designed(pole: float, seed: int) -> tuple[float, Any, float]:
+    """The seconds, the sensors and the bound of `design`, with the default time limit."""
+    site, mounts, sheds = works(1000, 50, seed)
+    seconds, plan = timed(lambda: pg.design(site, CATALOGUE[:3], mounts=mounts, obstacles=sheds, mount_cost=pole))
     # Plain rays take azimuths from grid north.
-    north = np.degrees(
-        np.angle(plan._record.projection.local_axes(np.array([complex(*ring.centroid.coords[0])]), np.ones(1))[0][0])
-    )
-    on_the_grid = plan.selected.assign(azimuth=plan.selected["azimuth"].fillna(0) - north)
-    return [judged(ours, on_the_grid, plan.lower_bound), judged(plain, sampled, bound), judged(thumb, by_rule, np.nan)]
+    middle = site.centroid.to_crs(4326).iloc[0]
+    convergence = pyproj.Proj(UTM).get_factors(middle.x, middle.y).meridian_convergence
+    return seconds, plan.selected.assign(azimuth=plan.selected["azimuth"].fillna(0) - convergence), plan.lower_bound
 
 
 def _plain_program(ring: Any, mounts: Any, ground: Any, catalogue: Any, pole: float) -> tuple[Any, float]:

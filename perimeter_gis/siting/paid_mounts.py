@@ -1,10 +1,11 @@
 """Row generation where mounts cost something. Each round is a cover of the witnesses with fixed charges.
 
-| step       | which                                     | why                                                     |
-|------------|-------------------------------------------|---------------------------------------------------------|
-| a bound    | label setting, with labels merged         | it holds for any length of fence                        |
-| a proof    | iterative deepening, guided by its fronts | it closes a ring of about a kilometre                   |
-| a design   | label setting, with labels dropped        | on the whole fence, and then on one part after another  |
+| for            | which                                     | why                                               |
+|----------------|-------------------------------------------|---------------------------------------------------|
+| a first design | label setting, with labels dropped        | it is quick, on any length of fence               |
+| a bound        | label setting, with labels merged         | it holds at any width of the fronts               |
+| a proof        | iterative deepening, guided by its fronts | it closes a ring of about a kilometre             |
+| a saving       | the same, with few labels, on one part    | a long fence has too many labels to search as one |
 
 A round that finds the cheapest cover makes a design of it, and learns from its gaps. Work is counted, and not timed, so
 a search that ends before its deadline gives the same design each time.
@@ -58,7 +59,8 @@ class PaidMounts:
         """One spell of work, or ever longer ones, with wider fronts, closer witnesses and other cuts."""
         steps = self._candidates.axis.length / self._step
         allowance = float(np.clip(tuning.WORK_A_STEP * steps, tuning.LEAST_WORK, tuning.MOST_WORK))
-        self._redesign(self._candidates.given, overlaps=True)
+        if not self._incumbent.is_over and (line := self._line(self._candidates.given)):
+            self._beam_search(self._candidates.given, line)
         for spell in itertools.count():
             start = self._work
             self._generate_rows(start + tuning.WORK_FOR_THE_PROOF * allowance, spell)
@@ -148,52 +150,38 @@ class PaidMounts:
             is_kept = metres_within <= np.bincount(seen.owner, seen.lengths, len(best)) / 2
             before = self._incumbent.cost
             kept = best[is_kept | self._candidates.required[best.candidate]]
-            if np.isfinite(self._candidates.room).any():
-                self._redesign_with_room(kept)
-            else:
-                self._redesign(kept, overlaps=False)
+            for _ in range(tuning.TRIES_A_PART):
+                if self._is_over or self._work > most_work or self._redesign(kept) <= 0:
+                    break
             without_saving = 0 if self._incumbent.cost < before else without_saving + 1
 
-    def _redesign(self, kept: Design, *, overlaps: bool) -> None:
-        """Choose mounts by beam search for what the `kept` sensors leave, and then the sensors on them.
-
-        `overlaps` spare the repair of gaps. Without them, it tries again while the gaps eat up the saving.
-        """
-        incumbent = self._incumbent
-        for _ in range(1 if overlaps else tuning.TRIES_A_PART):
-            if incumbent.is_over or (line := self._line(kept)) is None:
-                return
-            cost, mounts = self._beam_search(line, overlaps)
-            cost += self._candidates.price(kept)
-            if cost >= incumbent.cost * (1 - 1e-9):
-                return
-            is_open = self._candidates.load(kept) > 0
-            is_open[mounts] = True
-            if not self._equip(kept, is_open) or incumbent.cost <= cost * (1 + 1e-9):
-                return
-
-    def _beam_search(self, line: _Line, overlaps: bool) -> tuple[float, Ints]:
-        """About what a good cover costs, or infinity, and its mounts."""
-        choice = line.choice
-        # All the rows are taken to need as many sensors as most do.
-        depth = int(np.median(choice.problem.need))
-        problem = replace(choice.problem, need=np.full(choice.problem.rows, depth))
-        layer = one_layer(replace(choice, problem=problem), depth)
-        layer = with_overlaps(layer) if overlaps else layer
-        visits = Visits.of(layer, line.metres, longest_absence=np.inf, shares_columns=False)
-        fronts = self._fronts(visits, tuning.BEAM_WIDTH, merges=False)
-        return (fronts.least_cost, fronts.mounts_on_the_path()) if fronts else (np.inf, np.empty(0, int))
-
-    def _redesign_with_room(self, kept: Design) -> None:
-        """The same where mounts can be full. A path knows nothing of room, so it only guides a search that does."""
+    def _redesign(self, kept: Design) -> float:
+        """Design anew what the `kept` sensors leave. Returns what gaps took of the saving, for another try to win."""
         if (line := self._line(kept)) is None:
-            return
+            return 0.0
+        # The fronts are of one sensor a row, and so are a poor guide where most rows need more.
+        if np.median(line.choice.problem.need) > 1:
+            self._beam_search(kept, line)
+            return 0.0
         visits = Visits.of(one_layer(line.choice, 1), line.metres, longest_absence=tuning.LONGEST_ABSENCE * self._step)
         guide = self._fronts(visits, tuning.BEAM_WIDTH, merges=True)
         if guide is None or not Deepening.fits(line.choice, guide):
-            return
-        if (taken := self._good_cover(Deepening(line.choice, guide), kept)) is not None:
-            self._realise(kept, line.sensors[taken])
+            self._beam_search(kept, line)
+            return 0.0
+        taken = self._good_cover(Deepening(line.choice, guide), kept)
+        return 0.0 if taken is None else self._realise(kept, line.sensors[taken])
+
+    def _beam_search(self, kept: Design, line: _Line) -> None:
+        """Choose mounts by a path, as if all the rows needed as many sensors as most do, and then the sensors."""
+        choice = line.choice
+        depth = int(np.median(choice.problem.need))
+        problem = replace(choice.problem, need=np.full(choice.problem.rows, depth))
+        layer = with_overlaps(one_layer(replace(choice, problem=problem), depth))
+        visits = Visits.of(layer, line.metres, longest_absence=np.inf, shares_columns=False)
+        if fronts := self._fronts(visits, tuning.BEAM_WIDTH, merges=False):
+            is_open = self._candidates.load(kept) > 0
+            is_open[fronts.mounts_on_the_path()] = True
+            self._equip(kept, is_open)
 
     def _good_cover(self, deepening: Deepening, kept: Design) -> Ints | None:
         known = self._incumbent.cost - self._candidates.price(kept)
@@ -201,21 +189,21 @@ class PaidMounts:
         self._work += deepening.work
         return taken
 
-    def _equip(self, kept: Design, is_open: Bools) -> bool:
-        """Row generation for the sensors on some mounts, and then repair. Returns False if they were tried before."""
+    def _equip(self, kept: Design, is_open: Bools) -> None:
+        """Row generation for the sensors on some mounts, and then repair."""
         candidates = self._candidates
         incumbent = self._incumbent
         key = is_open.tobytes() + kept.candidate.tobytes()
         if key in self._equipped:
-            return False
+            return
         self._equipped.add(key)
         allowed = np.append(is_open | (candidates.mount_cost == 0), True)[candidates.mount]  # by candidate
         design = None
         for _ in range(tuning.EQUIPPING_ROUNDS):
             if incumbent.is_over:
                 break
-            choice, every = self._witnesses.choice(kept, allowed, self._witnesses.sparse(self._step))
-            self._work += tuning.WORK_OF_A_COVER + choice.problem.columns
+            choice, every = self._witnesses.choice(kept, allowed, self._witnesses.with_feet(self._step))
+            self._work += tuning.WORK_OF_A_COVER + choice.problem.columns + tuning.WORK_OF_A_TURN * len(kept)
             # Room is left to the repair, where the integer program that it needs is small.
             roomy = replace(choice, room=np.full(len(choice.room), np.inf))
             taken, _ = cover(roomy, incumbent.deadline.portion(0.2), is_open)
@@ -228,7 +216,6 @@ class PaidMounts:
                 break
         if design is not None:
             incumbent.repair(self._within_room(design), is_open)
-        return True
 
     def _within_room(self, design: Design) -> Design:
         """A design less the last sensors on each mount that has too many."""
@@ -240,7 +227,7 @@ class PaidMounts:
 
     def _line(self, kept: Design, spell: int = 0) -> _Line | None:
         """The cover of the witnesses that the `kept` sensors leave short. None if there are none, or one is unseen."""
-        at = self._witnesses.sparse(self._step)
+        at = self._witnesses.with_feet(self._step)
         choice, sensors = self._witnesses.choice(kept, at=at)
         self._work += tuning.WORK_OF_A_COVER + choice.problem.columns
         if not choice.problem.rows or not choice.problem.depth().all():

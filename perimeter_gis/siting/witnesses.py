@@ -6,6 +6,8 @@ are added, as rows are in constraint generation.
 
 from __future__ import annotations
 
+from functools import cached_property
+
 import numpy as np
 import scipy
 
@@ -24,6 +26,7 @@ _MOST_FIRST_WITNESSES = 2_000
 _MOST_EVEN_WITNESSES = 40_000
 _FINE_WITNESSES_A_VIEW = 100
 _MOST_FINE_WITNESSES = 5_000
+_FEET_A_STEP = 16
 
 _OFF_CENTRE = 0.4812118
 """Mounts often stand on the fence at round distances, and a witness at an eye's own place has no bearing."""
@@ -53,7 +56,36 @@ class Witnesses:
         """All the witnesses, but with the even ones `step` apart."""
         if not self._metres_in_view:
             return np.union1d(self.learnt, self._fixed)
-        at = np.unique(np.concatenate([self.learnt, self._fixed, self.even(step)]))
+        return self._clear_of_eyes(np.concatenate([self.learnt, self._fixed, self.even(step)]))
+
+    def with_feet(self, step: float) -> Floats:
+        """The learnt witnesses, even ones, and the nearest point to each eye.
+
+        Dead zones leave a short gap at the foot of a mount. Even witnesses would miss it, and save a pole for that.
+        """
+        if not self._metres_in_view:
+            return self.sparse(step)
+        return self._clear_of_eyes(np.concatenate([self.learnt, self._feet, self.even(step)]))
+
+    @cached_property
+    def _feet(self) -> Floats:
+        step = self.fine_step()
+        at = self.even(step / _FEET_A_STEP)
+        _, nearest = scipy.spatial.KDTree(as_xy(self.candidates.points_at(at))).query(self._eyes.data)
+        # Where mounts are dense, one in each step has to do.
+        _, distinct = np.unique(nearest // _FEET_A_STEP, return_index=True)
+        return np.asarray(at[nearest[distinct]])
+
+    @cached_property
+    def _usual_view(self) -> float:
+        """The longest unbroken stretch that a usual mount can see."""
+        view = self.candidates.view
+        longest = np.zeros(len(self.candidates.room) + 1)  # by mount
+        np.maximum.at(longest, self.candidates.mount[view.owner], view.lengths)
+        return float(np.median(longest[longest > 0]))
+
+    def _clear_of_eyes(self, at: Floats) -> Floats:
+        at = np.unique(at)
         to_an_eye, _ = self._eyes.query(as_xy(self.candidates.points_at(at)))
         return np.asarray(at[to_an_eye >= SMALLEST_GAP])
 
@@ -69,11 +101,8 @@ class Witnesses:
 
     def fine_step(self) -> float:
         """A spacing at which the sensors gain about a hundredth by leaving the ground between two witnesses unseen."""
-        view = self.candidates.view
-        longest = np.zeros(len(self.candidates.room) + 1)  # by mount
-        np.maximum.at(longest, self.candidates.mount[view.owner], view.lengths)
-        usual = float(np.median(longest[longest > 0]))
-        return max(usual / _FINE_WITNESSES_A_VIEW, self.candidates.axis.length / _MOST_FINE_WITNESSES, self.least_step)
+        step = self._usual_view / _FINE_WITNESSES_A_VIEW
+        return max(step, self.candidates.axis.length / _MOST_FINE_WITNESSES, self.least_step)
 
     def even(self, step: float) -> Floats:
         """Points about `step` apart along every ring."""

@@ -247,15 +247,16 @@ MOST_REPAIRS = 60
 
 # Paid mounts: the search as a whole. A unit of *work* is about what it takes to make one label in Python.
 
-WORK_A_STEP = 1_500
+WORK_A_STEP = 2_000
 LEAST_WORK = 1_000_000
-MOST_WORK = 3_000_000
+MOST_WORK = 4_000_000
 """Work for each step between witnesses, held within these, unless `time_limit` is given. More: closer bounds, later."""
 WORK_FOR_THE_PROOF = 0.9
 """The share of that which may go to the bound. More leaves less for better designs where no proof comes."""
 WORK_OF_A_COVER = 3_000
+WORK_OF_A_TURN = 400
 WORK_OF_A_PLACE = 3
-"""What a cover counts for beyond its columns, and what each place in a front does."""
+"""What a cover counts for beyond its columns, and what the turning of a sensor and a place in a front do."""
 BOUND_WIDTH = 60
 BEAM_WIDTH = 25
 """Labels in a front, for a bound and for a design. Wider is better, at a little more than linear time."""
@@ -271,8 +272,8 @@ LARGEST_PART = 0.7
 """The part that is designed anew, in witness steps and as a share of all. Larger finds more, in fewer tries."""
 PATIENCE = 3
 """Laps of the perimeter that such parts add up to without a saving, before they end. More: better designs, later."""
-TRIES_A_PART = 3
-"""Beam searches of one part, each with the gaps of the last as witnesses. More: cheaper designs, in fewer parts."""
+TRIES_A_PART = 2
+"""Searches of one part, each with the gaps of the last as witnesses. More: cheaper designs, in fewer parts."""
 EQUIPPING_ROUNDS = 4
 """Rounds of row generation on chosen mounts, before the gaps are repaired instead. More: cheaper designs, later."""
 
