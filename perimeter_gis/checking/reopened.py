@@ -38,7 +38,7 @@ def _handover_of(record: Record) -> Handover:
     try:
         checked = checked_plan(Plan(record), None, {})
     except InputError as error:
-        return Handover(f"{_WITHOUT} {error} Then write the result of `check`.")
+        return Handover(f"{_WITHOUT} For those, check the plan and write the result. {error}")
     has_its_sensors = checked.summary()["selected"] == record.summary["selected"]
     has_its_gaps = abs(checked.uncovered_m - record.summary["uncovered_m"]) <= _SAME_LENGTH_M
     if record.status == "shrunk" or not (has_its_sensors and has_its_gaps):

@@ -21,24 +21,27 @@ from .typesetting import running_head
 # All in points.
 _LEFT = MARGIN_MM * POINTS_PER_MM
 _TOP, _FOOT = 42.0, 50.0
-_LEAST_PANEL = 700 + 240j
+_LEAST_PANEL_WIDTH = 700.0
 _TITLE_HEIGHT, _REMARKS_HEIGHT, _GUTTER = 17.0, 19.0, 12.0
 _FACTS_WIDTH, _NAME_WIDTH, _KEY_MAP_SIDE = 188.0, 62.0, 165.0
 _SIZE, _LEADING, _SMALL = 8.5, 14.0, 7.0
 _LETTER_WIDTH = 0.53
 """Helvetica's usual letter, as a share of its size."""
 
+_PANEL_ASPECT = 0.31
+"""A panel's height over its width."""
+
 _FRAME = Style(line=palette.INK, width=0.7)
 _BACKING = Style(palette.PAPER, 0.8)
 
 
 def camera_pages(paper: Paper) -> list[Page]:
-    """Two panels to a page of A4. Larger paper holds more."""
+    """Two panels to a page of A4. Larger paper has larger pictures, and from A2 on more of them."""
     panels = camera_panels(paper.record)
     width = paper.room * POINTS_PER_MM
     height = paper.size[1] * POINTS_PER_MM - _TOP - _FOOT
-    across = max(1, int(width // _LEAST_PANEL.real))
-    down = max(1, int(height // _LEAST_PANEL.imag))
+    across = max(1, int(width // _LEAST_PANEL_WIDTH))
+    down = max(1, round(height / (_PANEL_ASPECT * width / across)))
     cell = complex((width + _GUTTER) / across, height / down)
     corners = [complex(_LEFT + column * cell.real, _TOP + row * cell.imag) for row, column in np.ndindex(down, across)]
     return [
