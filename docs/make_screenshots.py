@@ -16,6 +16,7 @@ if __name__ == "__main__":
     for script, shots in SHOTS.items():
         with tempfile.TemporaryDirectory() as scratch:
             folder = Path(scratch)
+            (folder / "patient").touch()
             seen = harness.Profile(folder / "home", harness.build_zip(folder / "plugin.zip")).visit(folder, script)
             if "broke" in seen:
                 raise SystemExit(seen["broke"])

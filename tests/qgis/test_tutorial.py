@@ -18,7 +18,7 @@ def test_the_script_presses_what_the_page_names():
     script = (INSIDE / "tutorial.py").read_text(encoding="utf-8")
     pressed = re.findall(r'(?:press|choose)\("([^"]+)"\)', script)
     named = re.findall(r"\*\*(?:Vector > Perimeter Coverage > )?([^*]+)\*\*", PAGE)
-    in_a_dialog_or_of_qgis = ("Save the whole plan", "Run", "View > Zoom Last")
+    in_a_dialog_or_of_qgis = ("Save the whole plan", "Run", "Stop and keep the best", "View > Zoom Last")
     assert pressed == [name for name in named if name not in in_a_dialog_or_of_qgis]
 
 

@@ -145,7 +145,9 @@ class Dock(QgsDockWidget):
         if plan is None:
             return
         self._list_plans(plan)
-        is_well = plan.is_current and plan.verdict.is_well
+        # The colour tells of the watch alone. A want of proof is no gap.
+        is_covered = plan.look.summary["status"] == "covered" if plan.look else plan.verdict.is_well
+        is_well = plan.is_current and is_covered
         is_waiting = not plan.is_current and not plan.failure
         colour = styles.palette.FOOTPRINT if is_well else styles.palette.PERIMETER if is_waiting else styles.palette.GAP
         self.verdict.setText(plan.verdict.headline)

@@ -3,13 +3,11 @@
 import math
 import os
 import sys
-import time
 from pathlib import Path
 
 # QGIS runs this text with no file of its own, so its neighbours are found from the samples.
 sys.path.insert(0, str(Path(os.environ["SAMPLES"]).parent / "tests/qgis/inside"))
 
-from qgis.core import QgsApplication
 from qgis.PyQt.QtCore import QPoint
 from user import (
     FOLDER,
@@ -39,6 +37,8 @@ from user import (
 )
 
 ARROW_MM = 7
+IS_PATIENT = (FOLDER / "patient").exists()
+"""The manual's pictures wait for the whole search. A test stops it at the first plan."""
 
 
 def note(step):
@@ -69,7 +69,7 @@ def design():
     dialog.grab().save(str(FOLDER / "dialog.png"))
     seen["dialog"] = {name: value for name, value in given_in(dialog).items() if isinstance(value, str | float)}
     dialog.setParameters({"PLAN": str(FOLDER / "plan.gpkg")})
-    run(dialog)
+    run(dialog, is_patient=IS_PATIENT)
     screenshot("result")
     note("designed")
 
@@ -84,13 +84,8 @@ def adjust():
     note("selected")
     seen["sole_m"] = camera["sole_m"]
 
-    started = time.monotonic(), time.process_time()
     drag(foot + arrow, foot - 3 * arrow, wait=False)
     note("dragged")
-    while top_group().name().startswith("Out of date: being"):
-        QgsApplication.processEvents()
-        time.sleep(0.005)
-    seen["seconds"] = [time.monotonic() - started[0], time.process_time() - started[1]]
     screenshot("gap")
     note("turned")
 
@@ -110,7 +105,7 @@ def adjust():
     press("Save edits")
     note("moved")
     dialog = press("Fill the gaps")
-    run(dialog)
+    run(dialog, is_patient=IS_PATIENT)
     note("filled")
 
 

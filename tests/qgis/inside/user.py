@@ -120,13 +120,18 @@ def answer_with(path):
     QTimer.singleShot(50, answer)
 
 
-def run(dialog, picture=None):
-    """Press Run, wait, and close the dialog. Returns its log."""
+def run(dialog, *, is_patient=True):
+    """Press Run, wait, and close the dialog. Returns its log. An impatient user keeps the first plan on offer."""
+
+    def is_running():
+        if not is_patient and dialog.cancelButton().text() == "Stop and keep the best" and not pressed:
+            pressed.append(dialog.cancelButton().click())
+        return not dialog.runButton().isEnabled()
+
+    pressed = []
     dialog.runButton().click()
-    settle(lambda: not dialog.runButton().isEnabled(), 4 * SECONDS_UNTIL_STUCK)
+    settle(is_running, 2 * SECONDS_UNTIL_STUCK)
     log = dialog.findChild(QTextEdit, "txtLog").toPlainText()
-    if picture:
-        dialog.grab().save(str(FOLDER / f"{picture}.png"))
     dialog.close()
     settle()
     return log
