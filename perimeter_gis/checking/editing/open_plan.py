@@ -33,7 +33,8 @@ _GROUND = ("terrain", "surface")
 class OpenPlan:
     """`saved` is the plan in the file, or None if the file was edited since, so that its verdict no longer holds.
 
-    `models` are those that a sensor can be changed to.
+    `models` are those that a sensor can be changed to. `edited_inputs` are the layers that `as_it_stands` last found
+    changed.
     """
 
     def __init__(self, path: Path, rasters: LocalRasters | None = None, catalogue: Any = None) -> None:
@@ -42,29 +43,28 @@ class OpenPlan:
         self.saved = _as_saved(self.held)
         self.models: list[Model] = models_on_offer(self.held, catalogue)
         self.first_looks = FirstLooks()
+        self.edited_inputs: list[str] = []
 
     def as_it_stands(self, edited: Layers, given: Mapping[str, Any]) -> Plan:
         """The plan with some layers `edited`. It is the `saved` one if nothing that counts has changed."""
         held = self.held.with_layers(edited)
         # A plan of an earlier release has no snapshot to tell by.
-        is_unchanged = not held.edits if held.snapshot else not edited
-        return self.saved if self.saved and is_unchanged else self.checked(edited, given)
+        self.edited_inputs = list(held.edits if held.snapshot else edited)
+        return self.saved if self.saved and not self.edited_inputs else self._checked(held, given)
 
     def checked(self, edited: Layers, given: Mapping[str, Any]) -> Plan:
         """Check the plan in any case. `given` may have its `terrain` and `surface`, and a `progress`."""
+        return self._checked(self.held.with_layers(edited), given)
+
+    def _checked(self, held: HeldPlan, given: Mapping[str, Any]) -> Plan:
         notes: list[str] = []
-        held = with_models_applied(self.held.with_layers(edited), self.models, notes)
+        held = with_models_applied(held, self.models, notes)
         plan = checked_on_its_site(held, None, dict(given), notes)
         record = plan._record
         ground = {name: file_names(held, name) for name in _GROUND if name in given}
         files = {**record.files, **{name: names for name, names in ground.items() if names}}
         inputs = tuple(path for path in record.inputs if path not in held.paths)
         return Plan(replace(record, files=files, inputs=inputs), plan._outcome)
-
-    def edited_inputs(self, edited: Layers) -> list[str]:
-        """The layers that are not as they were planned."""
-        held = self.held.with_layers(edited)
-        return list(held.edits if held.snapshot else edited)
 
     def completed(self, plan: Plan, first_look: Plan) -> Plan:
         """A check with all of its layers. It takes over the detection areas that its `first_look` drew."""

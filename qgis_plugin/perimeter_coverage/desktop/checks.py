@@ -54,7 +54,6 @@ class Look:
     """
 
     verdict: Verdict
-    cost: str
     bill: list[tuple[str, int, float, float]]
     gaps: list[Gap]
     warnings: list[str]
@@ -94,16 +93,15 @@ class Checker:
         edited = _frames(question)
         self._plan = None
         plan = opened.as_it_stands(edited, _ground(question) | {"progress": progress})
-        edited_inputs = [] if plan is opened.saved else opened.edited_inputs(edited)
         if plan is not opened.saved:
             self._plan = first = opened.first_looks.at(plan, _site(question))
             self._is_warm = True
-            yield self._look(first, edited_inputs, is_whole=False)
+            yield self._look(first, is_whole=False)
             if not progress(1, ""):
                 return
             plan = opened.completed(plan, first)
         self._plan = plan
-        yield self._look(plan, edited_inputs, is_whole=True)
+        yield self._look(plan, is_whole=True)
 
     def warm_up(self, question: Question) -> None:
         """Draw every detection area once, so that the first edit is answered as quickly as the later ones."""
@@ -153,7 +151,7 @@ class Checker:
             self._is_warm = self._is_warm and self._opened.take_over_from(earlier)
         return self._opened
 
-    def _look(self, plan: Plan, edited_inputs: list[str], *, is_whole: bool) -> Look:
+    def _look(self, plan: Plan, *, is_whole: bool) -> Look:
         record = plan._record
         captions = module("model.words.captions")
         wording = module("model.words.gap_wording")
@@ -168,7 +166,6 @@ class Checker:
         shapes = record.layers["gaps"].geometry
         return Look(
             verdict=verdict,
-            cost=captions.cost_and_proof(record),
             bill=[tuple(row) for row in record.bill.to_numpy().tolist()],
             gaps=[Gap(text, shapes.iloc[row].wkb) for row, text in gaps],
             warnings=[*filter(None, [captions.tight_line(record)]), *captions.notes(record)],
@@ -178,7 +175,7 @@ class Checker:
             is_design=record.is_design,
             summary=plan.summary(),
             options=dict(record.options),
-            edited_inputs=edited_inputs,
+            edited_inputs=self._opened.edited_inputs,
             models=self._opened.models,
         )
 
