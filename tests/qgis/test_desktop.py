@@ -32,6 +32,7 @@ def test_the_first_visit(seen):
         "Stretches seen",
         "Spare sensors",
         "Perimeter",
+        "Obstacles (lines)",
         "Obstacles",
         "Detection areas",
         "Terrain",
@@ -48,7 +49,7 @@ def test_the_first_visit(seen):
     corner = seen["corner"]
     assert corner["group"].startswith("Shrunk")
     assert [is_whole for text, is_whole in corner["labels"].items() if text.startswith("Gap 1: ")] == [True]
-    assert (len(seen["layout"]["items"]), seen["layout"]["verdict"]) == (6, corner["bar"][0])
+    assert (len(seen["layout"]["items"]), seen["layout"]["verdict"]) == (6, corner["bar"][0].partition(" Note: ")[0])
     assert 5_000 < seen["layout"]["scale"] < 10_000
     assert (seen["layout"]["layers"][0], seen["layout"]["layers"][-1]) == ("Sensors on", "dead_corner")
 
