@@ -70,7 +70,7 @@ def choose_design(candidates: Candidates, possible: SiteState, progress: Progres
     if options.target is not None and found.metres < wanted - SMALLEST_GAP:
         notes.append(_missed_target(possible, found.metres, is_certain=length_bound < wanted - SMALLEST_GAP))
     if not found.proven:
-        notes.append(_why_unproven(found, deadline, is_full_cover=found.design is search.best))
+        notes.append(_why_unproven(found, deadline))
     elif is_too_dear_to_prove(candidates.price(found.design), np.append(candidates.cost, candidates.mount_cost)):
         found = replace(found, cost_bound=found.cost_bound * (1 - PRECISION), proven=False)
         notes.append(PRICES_TOO_FAR_APART)
@@ -89,12 +89,10 @@ def _missed_target(possible: SiteState, metres: float, is_certain: bool) -> str:
     return note
 
 
-def _why_unproven(found: PartialDesign, deadline: Deadline, *, is_full_cover: bool) -> str:
+def _why_unproven(found: PartialDesign, deadline: Deadline) -> str:
     if found.was_stopped:
         return f"{deadline.ending()}, before the design was proven the best."
-    if is_full_cover:
-        return (
-            "The search stopped since more of it would gain little, before the design was proven the best. "
-            "Give a `time_limit` to search for that long."
-        )
-    return "A design of turned sensors that does not watch everything has no proof."
+    return (
+        "The search stopped since more of it would gain little, before the design was proven the best. "
+        "Give a `time_limit` to search for that long."
+    )

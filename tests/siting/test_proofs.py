@@ -103,7 +103,7 @@ def test_turned_cameras_are_proven_by_a_bound_and_not_by_a_finished_search():
     # A slightly better bearing might watch a hair more.
     plan = pg.design(fence(LENGTH), models, mounts=posts([(50, 10)]), budget=4)
     assert (plan.cost, plan.optimal) == (4, False)
-    assert any("has no proof" in note for note in plan.warnings)
+    assert any("would gain little" in note for note in plan.warnings)
 
 
 def test_a_budget_that_buys_no_camera_is_proven():
