@@ -1,4 +1,4 @@
-"""Designs under a budget or for a target: beside release 0.2 and a plain 0-1 program, which get ten seconds each."""
+"""Designs under a budget or for a target: beside release 0.2 and a plain 0-1 program, which get 8 s each."""
 
 from __future__ import annotations
 
@@ -17,7 +17,7 @@ from .designs import CATALOGUE, works
 from .measure import in_new_process, print_table, timed, with_worst
 from .release import in_release
 
-_PEERS_LIMIT = 10
+_PEERS_LIMIT = 8
 _MODELS = CATALOGUE[:3]
 _QUESTIONS = [(1500, {"budget": 10_000}), (1500, {"target": 0.8}), (0, {"budget": 4_000})]
 """The price of a pole, and what is asked. The plain program is tried on the first."""

@@ -18,7 +18,7 @@ from .workloads import Workload, around, harbour, shoreline
 
 _TIME_LIMIT = 8
 """Reading, and checking the plan, take the rest of the ten seconds."""
-_PATIENCE = 12
+_PATIENCE = 11
 """HiGHS does not look at its clock while it presolves, so the plain program is ended after these seconds."""
 _REACH = 100
 _SITES: list[tuple[str, Callable[[int], shapely.Polygon], int]] = [

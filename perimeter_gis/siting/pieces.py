@@ -1,7 +1,7 @@
 """A design's choices as maximal covering. The perimeter is cut into pieces, and each counts if its middle is seen.
 
 Cut where the sensors' stretches end, the pieces measure every design exactly. A sensor that can be turned has ends
-anywhere, so there the cuts are even, and the pieces are only a sample.
+anywhere, so there the cuts are even, and the pieces are only a sample, which serves for a first design.
 """
 
 from __future__ import annotations

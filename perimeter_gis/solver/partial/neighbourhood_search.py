@@ -22,29 +22,41 @@ def improved(
     covering: MaximalCovering, start: Bools, goal: Goal, random: np.random.Generator, deadline: Deadline
 ) -> Bools:
     """A plan at least as good as `start`, which meets the goal."""
+    if not covering.problem.columns:
+        return start
+    if goal.is_budget:
+        return _longest(covering, start, goal, np.inf, random, deadline)
     best = start
-    budget = goal
-    current = start
-    metres = record = covering.length(start)
-    for _ in range(tuning.RUINS_A_START):
-        if not goal.is_budget and metres >= goal.wanted:
-            best = fitted(covering, current, goal)
-            budget = Goal(budget=covering.cost(best) * _CHEAPER)
-            current = fitted(covering, best, budget)
-            metres = record = covering.length(current)
-        is_free = not goal.is_budget and not budget.budget
-        if deadline.passed() or is_free or not len(start):
+    while covering.cost(best) > 0:
+        cheaper = Goal(budget=covering.cost(best) * _CHEAPER)
+        plan = _longest(covering, fitted(covering, best, cheaper), cheaper, goal.wanted, random, deadline)
+        if covering.length(plan) < goal.wanted:
             break
-        plan = added(covering, _ruined(covering, current, random), budget, _distortion(covering, random))
+        best = fitted(covering, plan, goal)
+    return best
+
+
+def _longest(
+    covering: MaximalCovering, start: Bools, goal: Goal, enough: float, random: np.random.Generator, deadline: Deadline
+) -> Bools:
+    """The longest plan that a walk from `start` finds within a budget. It stops at one that watches `enough`."""
+    best = start
+    record = covering.length(start)
+    current = best
+    metres = record
+    for _ in range(tuning.RUINS_A_START):
+        if record >= enough or deadline.passed():
+            break
+        plan = added(covering, _ruined(covering, current, random), goal, _distortion(covering, random))
         length = covering.length(plan)
         worth_of_a_column = (record - covering.free) / max(plan.sum(), 1)
         if length >= min(metres, record - tuning.RECORD_SLACK * worth_of_a_column):
             current = plan
             metres = length
         if length > record:
+            best = plan
             record = length
-            best = plan if goal.is_budget else best
-    return fitted(covering, current, goal) if not goal.is_budget and metres >= goal.wanted else best
+    return best
 
 
 def _ruined(covering: MaximalCovering, chosen: Bools, random: np.random.Generator) -> Bools:
