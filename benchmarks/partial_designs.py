@@ -19,7 +19,11 @@ from .release import in_release
 
 _PEERS_LIMIT = 8
 _MODELS = CATALOGUE[:3]
-_QUESTIONS = [(1500, {"budget": 10_000}), (1500, {"target": 0.8}), (0, {"budget": 4_000})]
+_QUESTIONS: list[tuple[float, dict[str, Any]]] = [
+    (1500, {"budget": 10_000}),
+    (1500, {"target": 0.8}),
+    (0, {"budget": 4_000}),
+]
 """The price of a pole, and what is asked. The plain program is tried on the first."""
 _POINT_STEP = 4
 _BEARING_STEP = 5
