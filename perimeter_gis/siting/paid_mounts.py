@@ -57,8 +57,8 @@ class PaidMounts:
 
     def search(self, uses_all_the_time: bool) -> None:
         """One spell of work, or ever longer ones, with wider fronts, closer witnesses and other cuts."""
-        steps = self._candidates.axis.length / self._step
-        allowance = float(np.clip(tuning.WORK_A_STEP * steps, tuning.LEAST_WORK, tuning.MOST_WORK))
+        mounts = len(self._candidates.room)
+        allowance = float(np.clip(tuning.WORK_A_MOUNT * mounts, tuning.LEAST_WORK, tuning.MOST_WORK))
         if not self._incumbent.is_over and (line := self._line(self._candidates.given)):
             self._beam_search(self._candidates.given, line)
         for spell in itertools.count():

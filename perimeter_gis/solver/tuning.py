@@ -247,10 +247,10 @@ MOST_REPAIRS = 60
 
 # Paid mounts: the search as a whole. A unit of *work* is about what it takes to make one label in Python.
 
-WORK_A_STEP = 2_000
+WORK_A_MOUNT = 11_000
 LEAST_WORK = 1_000_000
 MOST_WORK = 4_000_000
-"""Work for each step between witnesses, held within these, unless `time_limit` is given. More: closer bounds, later."""
+"""Work for each possible mount, held within these, unless `time_limit` is given. More: closer bounds, later."""
 WORK_FOR_THE_PROOF = 0.9
 """The share of that which may go to the bound. More leaves less for better designs where no proof comes."""
 WORK_OF_A_COVER = 3_000
@@ -260,7 +260,7 @@ WORK_OF_A_PLACE = 3
 BOUND_WIDTH = 60
 BEAM_WIDTH = 25
 """Labels in a front, for a bound and for a design. Wider is better, at a little more than linear time."""
-GUIDED_WIDTH = 12
+GUIDED_WIDTH = 20
 """Labels at a row, in the beam search that the fronts guide. It trades as above."""
 SAVING_WORTH_A_ROUND = 0.015
 """A cover cheaper than the best design by this share calls for new witnesses first. Lower puts the proof off longer."""
