@@ -119,7 +119,7 @@ class PlanArrival:
         group.take(layer, name)
         if name in EDITABLE and not hooks.desktop:
             remember(layer)
-            layer.afterCommitChanges.connect(lambda: was_edited(layer) and group.describe(EDITED))
+            layer.afterCommitChanges.connect(lambda: group.describe(EDITED) if was_edited(layer) else None)
 
     def _begin(self, project: Any) -> PlanGroup:
         path = attached(self.path, project) if is_temporary(self.path) else self.path

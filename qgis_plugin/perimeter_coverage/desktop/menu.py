@@ -60,7 +60,7 @@ class Menu:
         self.plans.has_news.connect(self._warn)
         self.plans.changed.connect(self._note_plans)
         self.files = PlanFiles(iface.mainWindow(), self.plans, self._warn, partial(self._say, level=_SUCCESS))
-        commands = {
+        commands: dict[str, Callable[[], object]] = {
             "Run again…": self._for_the_plan(self._run_again),
             "Fill the gaps…": self._for_the_plan(self._fill_the_gaps),
             "Print layout": self._for_the_plan(lambda plan: self._lay_out(plan.group.node())),

@@ -44,7 +44,7 @@ class ProjectPlans(QObject):
         project = self._project
         marked = tree_view.selectionModel()
         of_the_tree = (root.addedChildren, root.removedChildren, root.visibilityChanged)
-        of_the_project = [
+        of_the_project: list[tuple[Any, Any]] = [
             (project.layersRemoved, self._look_later),
             (project.readProject, self._look_later),
             (project.cleared, self._forget_all),

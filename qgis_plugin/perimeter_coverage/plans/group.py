@@ -206,5 +206,5 @@ def _is_from_a_file(layer: Any) -> bool:
 
 def _height_of_node(node: Any, apart_from: Any) -> float:
     layer = node.layer() if QgsLayerTree.isLayer(node) else None
-    is_a_part = layer is not None and layer is not apart_from and layer.customProperty(PART)
-    return height_of(layer.customProperty(PART)) if is_a_part else float("-inf")
+    part = None if layer is None or layer is apart_from else layer.customProperty(PART)
+    return height_of(part) if part else float("-inf")
