@@ -30,7 +30,7 @@ from ..solver.partial.maximal_covering import Goal
 from ..solver.problem import COST_TOLERANCE
 from ..solver.stretches import SMALLEST_GAP
 from .candidates import Candidates, Design
-from .cells import cells_of
+from .design_cells import cells_of
 from .pieces import pool_of_bearings, pool_of_design, watched
 from .recreating import recreated
 from .turning import turned

@@ -17,7 +17,7 @@ from ..solver.partial.greedy import Distortion, added, fitted
 from ..solver.partial.maximal_covering import Goal, MaximalCovering
 from ..solver.partial.neighbourhood_search import improved
 from .candidates import Candidates, Design
-from .cells import Cells
+from .design_cells import Cells
 from .pieces import pool_of_design
 
 _LEAST_TAKEN = 0.05

@@ -11,7 +11,7 @@ import perimeter_gis as pg
 from perimeter_gis.basics.progress import Deadline
 from perimeter_gis.siting import designing
 from perimeter_gis.siting.candidates import Design
-from perimeter_gis.siting.cells import cells_of
+from perimeter_gis.siting.design_cells import cells_of
 from perimeter_gis.siting.glimpses import bearings_that_glimpse
 from perimeter_gis.siting.partial_cover import best_within
 from perimeter_gis.siting.pieces import for_length_alone, watched
