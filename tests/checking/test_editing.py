@@ -9,8 +9,8 @@ import shapely
 import shapely.affinity
 
 import perimeter_gis as pg
+from perimeter_gis.checking.editing.moves import as_a_new_sensor, on_a_new_mount
 from perimeter_gis.checking.editing.open_plan import OpenPlan, Revision, with_recipe
-from perimeter_gis.checking.editing.placing import as_a_new_sensor, on_a_new_mount
 from perimeter_gis.checking.editing.shares import share_of
 from perimeter_gis.checking.editing.tilting import best_tilt
 from perimeter_gis.read.saved.peek import peek

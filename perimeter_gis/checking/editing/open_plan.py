@@ -25,7 +25,7 @@ from ..held_plan import HeldPlan
 from ..inheritance import file_names
 from ..offered import CHECK_OPTIONS
 from .first_look import FirstLooks
-from .models import Model, models_on_offer, with_models_applied
+from .model_choices import Model, models_on_offer, with_models_applied
 
 _GROUND = ("terrain", "surface")
 

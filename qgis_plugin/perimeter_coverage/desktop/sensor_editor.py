@@ -25,13 +25,13 @@ class SensorEditor:
     def __init__(self, plan: LivePlan, layer: Any) -> None:
         self.plan = plan
         self.layer = layer
-        self._placing = module("checking.editing.placing")
+        self._moves = module("checking.editing.moves")
 
     @property
     def azimuth_column(self) -> str | None:
         """The column that turns a sensor, if there is one of numbers."""
         look = self.plan.look
-        column = self._placing.azimuth_column(look.summary, look.is_design) if look else None
+        column = self._moves.azimuth_column(look.summary, look.is_design) if look else None
         fields = self.layer.fields()
         return column if column in fields.names() and fields.field(column).isNumeric() else None
 
@@ -64,7 +64,7 @@ class SensorEditor:
         everyone = self._everyone()
         mounts = {everyone[fid].get("mount_id") for fid in fids} - {None, ""}
         is_left_behind = any(cells.get("mount_id") in mounts for fid, cells in everyone.items() if fid not in fids)
-        cells = self._placing.on_the_mount_of(everyone[onto]) if onto is not None and mounts else {}
+        cells = self._moves.on_the_mount_of(everyone[onto]) if onto is not None and mounts else {}
         if is_left_behind and not cells:
             cells = self._new_mount()
         with self._step("Move sensors"):
@@ -93,12 +93,12 @@ class SensorEditor:
             if like is None:
                 self.plan.has_news.emit("This plan has no sensor to copy. Copy one from its spare sensors.")
                 return
-            cells = self._placing.as_a_new_sensor(everyone[like], taken)
+            cells = self._moves.as_a_new_sensor(everyone[like], taken)
             if self.azimuth(self.layer.getFeature(like)) is not None:
                 cells[self.azimuth_column] = round(azimuth, 1) % 360
         else:
-            mount = self._placing.on_the_mount_of(everyone[onto]) if onto is not None else {}
-            cells = self._placing.as_a_new_sensor({"azimuth": round(azimuth, 1) % 360, "new": True}, taken)
+            mount = self._moves.on_the_mount_of(everyone[onto]) if onto is not None else {}
+            cells = self._moves.as_a_new_sensor({"azimuth": round(azimuth, 1) % 360, "new": True}, taken)
             cells |= mount or self._new_mount()
             cells |= model.cells(cells)
         geometry = QgsGeometry.fromPointXY(place)
@@ -151,7 +151,7 @@ class SensorEditor:
         everyone = self._everyone().values()
         if any(other.get("sensor_id") == cells["sensor_id"] for other in everyone):
             # Another was added while this one's tilt was found.
-            cells = self._placing.as_a_new_sensor(cells, [other.get("sensor_id") for other in everyone])
+            cells = self._moves.as_a_new_sensor(cells, [other.get("sensor_id") for other in everyone])
             is_a_new_mount = cells.get("mount_id") and not any(self._stands_at(cells["mount_id"], geometry))
             cells |= self._new_mount() if is_a_new_mount else {}
         before = set(self.layer.allFeatureIds())
@@ -170,7 +170,7 @@ class SensorEditor:
 
     def _new_mount(self) -> Cells:
         options = self.plan.look.options if self.plan.look else {}
-        cells: Cells = self._placing.on_a_new_mount(list(self._everyone().values()), options)
+        cells: Cells = self._moves.on_a_new_mount(list(self._everyone().values()), options)
         return cells
 
     def _set(self, fid: int, cells: Mapping[str, Any]) -> None:

@@ -20,7 +20,7 @@ from ...read.design.catalogue import read_catalogue
 from ...read.feature_names import labels_in
 from ..held_plan import HeldPlan
 from ..inheritance import found_beside
-from .placing import Cells
+from .moves import Cells
 
 _OF_THE_PLACE = ("azimuth", "tilt")
 _OF_A_MODEL = tuple(name for name in NUMBERS if name not in _OF_THE_PLACE)
