@@ -61,3 +61,9 @@ def test_a_moved_mount_keeps_its_id_and_its_old_place_gets_another(first):
     )
     again = pg.design(fence(200), CAMERA, sensors=edited, **OPTIONS)
     assert (again.cost, again.mounts["mount_id"].tolist()) == (360, ["P2", "P2-2", "P4"])
+
+
+def test_a_proof_says_that_it_rests_on_the_kept_sensors(first):
+    filled = pg.design(fence(200), CAMERA, sensors=first.selected.iloc[:1], **OPTIONS)
+    assert "240, proven optimal, given the sensors that were there\n" in str(filled)
+    assert "240, proven optimal\n" in str(first)

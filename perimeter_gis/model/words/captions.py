@@ -162,7 +162,7 @@ def cost_and_proof(record: Record) -> str:
     if summary.get("checked"):
         proof = "as it stands"
     elif summary["optimal"]:
-        proof = "proven optimal"
+        proof = "proven optimal, given the sensors that were there" if _keeps_sensors(record) else "proven optimal"
     elif more > _NO_RANGE_M:
         proof = f"not proven optimal: the best plan within the budget watches at most {metres(more)} more"
     elif bound > 0:
@@ -172,6 +172,11 @@ def cost_and_proof(record: Record) -> str:
     else:
         proof = "not proven optimal"
     return f"{cost:,.10g}, {proof}"
+
+
+def _keeps_sensors(record: Record) -> bool:
+    """Whether a design builds on existing sensors. Designed afresh, the site might cost less."""
+    return record.is_design and not record.layers["selected"]["new"].all()
 
 
 def facts(record: Record) -> list[tuple[str, str]]:
