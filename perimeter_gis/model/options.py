@@ -127,9 +127,9 @@ class Options:
     obstacles_where: str | None = _option("text", "line of sight", "", "An OGR SQL filter on the obstacles.",
         needs=("obstacles",))
     obstacle_height: str | float | None = _option("text", "line of sight", "Height of obstacles: a field or a value",
-        "A column or one value, in metres above the ground, or a column and its unit, as in HEIGHT (ft). By default the "
-        "column height. A column of storeys may be named. An obstacle with no height, or one of 0, is too tall to see "
-        "over.", needs=("obstacles",))
+        "A column or one value, in metres above the ground, or a column and its unit, as in HEIGHT (ft). By default "
+        "the column height. A column of storeys may be named. An obstacle with no height, or one of 0, is too tall "
+        "to see over.", needs=("obstacles",))
     terrain: Source = _option("raster", "line of sight", "Terrain",
         "A raster of ground heights in any CRS, or its tiles. Sensors, targets and obstacles stand on it.")
     surface: Source = _option("raster", "line of sight", "Tops of trees and roofs",
