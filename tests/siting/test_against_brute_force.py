@@ -100,12 +100,39 @@ def test_a_target(seed, target):
     assert plan.uncovered_m <= (1 - target) * LENGTH + 0.01
 
 
-@pytest.mark.parametrize("options", [{"budget": 20}, {"target": 0.6}])
-def test_turned_cameras_that_do_not_watch_everything_claim_no_proof(options):
-    plan = pg.design(square(60), CAMERAS, spacing=30, time_limit=4, **options)
+def test_turned_cameras_under_a_budget_claim_no_proof():
+    plan = pg.design(square(60), CAMERAS, spacing=30, time_limit=4, budget=20)
     assert (plan.status, plan.optimal) == ("partial", False)
-    assert plan.cost <= options.get("budget", math.inf)
-    assert 240 - plan.uncovered_m >= 240 * options.get("target", 0.3) - 0.01
+    assert plan.cost <= 20
+    assert 240 - plan.uncovered_m >= 240 * 0.3
+
+
+def most_watched_by_few(xy, models, budget):
+    """The metres of a 60 m square that up to three cameras can watch: every whole bearing, and points 0.25 m apart."""
+    points = shapely.get_coordinates(shapely.box(0, 0, 60, 60).exterior.interpolate(np.arange(0.125, 240, 0.25)))
+    offsets = (points - np.array(xy)[:, None]) @ [1, 1j]  # mounts by points
+    off_axis = np.abs(np.angle(offsets * np.exp(-1j * np.radians(np.arange(360)))[:, None, None], deg=True))
+    views = {}
+    for model in models.itertuples():
+        in_range = (np.abs(offsets) >= model.min_range) & (np.abs(offsets) <= model.range)
+        seen = np.unique(((off_axis <= model.fov / 2) & in_range).reshape(-1, len(points)), axis=0).astype("float32")
+        is_within_another = (seen @ seen.T == seen.sum(axis=1)).sum(axis=0) > 1
+        views[model.cost] = seen[~is_within_another]
+    most = 0
+    for prices in itertools.combinations_with_replacement([0, *views], 3):
+        if sum(prices) <= budget:
+            first, second, third = (1 - views.get(price, np.zeros((1, len(points)), "float32")) for price in prices)
+            most = max(most, len(points) - min(((second * unseen) @ third.T).min() for unseen in first))
+    return most / 4
+
+
+def test_a_proof_for_a_target_with_turned_cameras():
+    """No camera costs under 4, so less than 16 buys three at most."""
+    xy = [(2, 2), (58, 2), (58, 58), (2, 58), (2, 6)]
+    plan = pg.design(square(60), CAMERAS, mounts=posts(xy), target=0.6)
+    assert (plan.status, plan.cost, plan.optimal) == ("partial", 16, True)
+    assert 240 - plan.uncovered_m >= 144 - 0.01
+    assert most_watched_by_few(xy, CAMERAS, 15) < 144 <= most_watched_by_few(xy, CAMERAS, 16)
 
 
 @pytest.mark.parametrize("seed", range(4))

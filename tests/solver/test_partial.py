@@ -1,6 +1,6 @@
 """Budgets, targets and full covers in creeks, against a plain 0-1 program on a dense matrix."""
 
-from functools import partial
+from functools import cache, partial
 
 import numpy as np
 import pytest
@@ -87,6 +87,13 @@ def test_a_cover_that_is_priced_by_paths(seed, monkeypatch):
     assert (found.cost, found.proven) == (pytest.approx(least_cost(matrix, problem.cost)), True)
 
 
+@cache
+def best_part_of_creek(seed, **asked):
+    """The plain program is slow, and each way asks it the same."""
+    problem, matrix, weight = creek(seed)
+    return best_part(matrix, problem.cost, weight, **asked)
+
+
 @pytest.mark.parametrize("way", [{}, {"LARGE_COLUMNS": 0}, {"ENUMERATION_LABELS": 3, "FEW_LABELS": 3}], ids=str)
 @pytest.mark.parametrize("seed", seeds(6))
 def test_budgets_and_targets_are_exact_by_every_way(seed, way, monkeypatch):
@@ -98,7 +105,7 @@ def test_budgets_and_targets_are_exact_by_every_way(seed, way, monkeypatch):
     longest = search.longest_within(budget, cover, Deadline())
     chosen, bound = longest.chosen, longest.bound
     assert longest.proven
-    most = best_part(matrix, problem.cost, weight, budget)
+    most = best_part_of_creek(seed, budget=budget)
     assert problem.cost[chosen].sum() <= budget
     assert (weight[matrix[:, chosen].any(axis=1)].sum(), bound) == pytest.approx((most, most), abs=1e-3)
     for asked, wanted, start in (
@@ -107,7 +114,7 @@ def test_budgets_and_targets_are_exact_by_every_way(seed, way, monkeypatch):
     ):
         found = asked.cheapest_reaching(wanted, start, Deadline())
         assert (found.cost, found.proven) == (
-            pytest.approx(best_part(matrix, problem.cost, weight, wanted=wanted - 1e-3)),
+            pytest.approx(best_part_of_creek(seed, wanted=wanted - 1e-3)),
             True,
         )
 
