@@ -36,7 +36,8 @@ def bands(seeds: Sequence[int]) -> None:
         yield [*map(with_worst, runs.T)]
 
     print_table("A band of 3 m ÷ no band", ["ground", "inside", "on both sides"], plans())
-    print_table("Band and errors, ours ÷ the plain program", ["time", "cost", "our % over bound"], designs())
+    header = ["our time ÷ the plain program's", "our cost ÷ the plain program's", "our % over the bound"]
+    print_table("A design with a band and errors", header, designs())
 
 
 def _with_a_band(among_buildings: bool, seed: int) -> list[float]:

@@ -54,7 +54,7 @@ def on_terrain(seeds: Sequence[int]) -> None:
         for route, name in enumerate(("Perimeter GIS", "GDAL route", "plain rays")):
             plans.append([f"{cell} m", name, f"{median(cost[route]):.1f}", f"{max(hidden[route]):.1f}"])
 
-    header = ["cell", "our time", "release 0.2 ÷ ours", "GDAL route ÷ ours", "the same in processor time"]
+    header = ["cell", "our time", "release 0.2 ÷ ours", "GDAL route ÷ ours", "GDAL route ÷ ours, in processor time"]
     print_table(f"{_SENSORS} sensors on terrain", [*header, "plain rays ÷ ours"], times)
     print_table("Their plans", ["cell", "route", "cost", "metres called watched but hidden, at worst"], plans)
 
