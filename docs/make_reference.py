@@ -14,9 +14,9 @@ from pathlib import Path
 from typing import Any
 
 import perimeter_gis as pg
+from perimeter_gis.model.display.presentation import PRESENTATION
 from perimeter_gis.model.layers import PLAN_LAYERS
 from perimeter_gis.model.options import OPTIONS, Option
-from perimeter_gis.model.presentation import PRESENTATION
 from perimeter_gis.model.properties import PROPERTIES
 
 REFERENCE = Path(__file__).resolve().parent / "reference"

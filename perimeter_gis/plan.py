@@ -13,8 +13,8 @@ import numpy as np
 import pandas
 
 from .errors import InputError
+from .model.display.presentation import Presentation
 from .model.layers import LAYERS
-from .model.presentation import Presentation
 from .model.record import Record
 from .model.words.captions import describe_plan, status_text
 from .pipeline.outcome import Outcome

@@ -5,7 +5,7 @@ from __future__ import annotations
 from dataclasses import replace
 
 from ..errors import InputError
-from ..model.handover import Handover
+from ..model.display.handover import Handover
 from ..model.record import Record
 from ..plan import Plan
 from ..results.handover.handing_over import WorkedOut, is_handed_over

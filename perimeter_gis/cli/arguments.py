@@ -10,8 +10,8 @@ from typing import Any
 from ..basics.progress import ProgressCallback
 from ..checking.offered import CHECK_OPTIONS
 from ..errors import InputError
+from ..model.display.presentation import PRESENTATION
 from ..model.options import DESIGN_TOPICS, OPTIONS, TOPICS, Option
-from ..model.presentation import PRESENTATION
 from ..version import __version__
 from ..wind import Wind
 

@@ -14,8 +14,8 @@ from typing import Any
 from ..api import check, design, read_plan, solve
 from ..export.plan_files import as_written, check_destination
 from ..export.study_files import PICTURES, TABLES, check_study_destination
+from ..model.display.presentation import Presentation
 from ..model.options import INPUT_OPTIONS, checked_options
-from ..model.presentation import Presentation
 from ..pipeline.session import Session
 from ..plan import Plan
 from .arguments import SHOWN_WITH, options_of

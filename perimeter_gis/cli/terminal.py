@@ -6,8 +6,8 @@ import re
 import sys
 import time
 
+from ..model.display.presentation import PRESENTATION
 from ..model.options import OPTIONS
-from ..model.presentation import PRESENTATION
 
 _QUIET_SECONDS = 2.0
 _SECONDS_BETWEEN_LOG_LINES = 15

@@ -12,7 +12,7 @@ import shapely
 
 from ..basics.arrays import Floats, Objects, Points
 from ..crs.systems import wgs84
-from ..model.coarse_heights import CoarseHeights
+from ..model.display.coarse_heights import CoarseHeights
 from ..model.record import Record
 
 _PIXELS = 640

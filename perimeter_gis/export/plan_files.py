@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import Any
 
 from ..errors import InputError
-from ..model.presentation import Presentation
+from ..model.display.presentation import Presentation
 from ..model.record import Record
 from .formats.to_geojson import check_folder, write_folder
 from .formats.to_geopackage import check_geopackage, summary_table, write_geopackage

@@ -20,8 +20,8 @@ from ..crs.projection import Projection
 from ..crs.systems import full_turn
 from ..version import __version__
 from ..wind import Wind, as_winds
+from .display.handover import Handover
 from .ground import Heights
-from .handover import Handover
 from .layers import LAYERS
 from .origins.provenance import About, Profile
 from .origins.snapshot import Snapshot

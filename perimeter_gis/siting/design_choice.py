@@ -15,8 +15,8 @@ from ..solver.problem import COST_TOLERANCE
 from ..solver.stretches import SMALLEST_GAP
 from .candidates import Candidates, Design
 from .full_cover import full_cover
-from .partial_cover import PartialDesign, best_within
-from .pieces import for_length_alone
+from .part_cover.partial_cover import PartialDesign, best_within
+from .part_cover.pieces import for_length_alone
 
 
 @dataclass(frozen=True)

@@ -26,7 +26,7 @@ from ..solver.stretches import SMALLEST_GAP
 from .candidates import Candidates
 from .design_choice import DesignChoice, choose_design
 from .offering import offered
-from .pieces import watched
+from .part_cover.pieces import watched
 from .settable_tilts import with_settable_tilts
 from .turning import turned
 

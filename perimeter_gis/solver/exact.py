@@ -35,16 +35,16 @@ import numpy as np
 from ..basics.arrays import Bools, Floats
 from ..basics.progress import Deadline
 from . import tuning
+from .large.blocks import bound_by_blocks
+from .large.core import dived, improved_in_cores
+from .large.sifting import sifted_relaxation
 from .methods.bitset_labels import small_cover
-from .methods.blocks import bound_by_blocks
-from .methods.core import dived, improved_in_cores
 from .methods.direct import close_gap, quick_cover, rounded
 from .methods.integer_program import branch_and_cut
 from .methods.lagrangian_decomposition import LagrangianDecomposition
 from .methods.presolve import components, presolve, without_exorbitant
 from .methods.rolling_horizon import rolling_relaxation
 from .methods.shortest_path import path_bound, path_cover
-from .methods.sifting import sifted_relaxation
 from .methods.windows import Certificate, Windows
 from .problem import Incumbent, Problem, Relaxation, Selection
 

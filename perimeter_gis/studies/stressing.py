@@ -19,9 +19,9 @@ from ..basics.progress import Progress
 from ..basics.wording import metres
 from ..export.formats.to_csv import write_csv
 from ..export.study_files import PICTURES, TABLES, check_study_destination, write_study
+from ..model.display.presentation import Presentation
 from ..model.keywords import PlanKeywords, shows
 from ..model.options import Source, checked_options
-from ..model.presentation import Presentation
 from ..model.record import empty_layer
 from ..pipeline.outcome import Outcome
 from ..pipeline.session import Session

@@ -10,7 +10,8 @@ if TYPE_CHECKING:
     import perimeter_gis as pg
     from perimeter_gis.basics import progress
     from perimeter_gis.export import styles
-    from perimeter_gis.model import layers, options, presentation, properties, units
+    from perimeter_gis.model import layers, options, properties, units
+    from perimeter_gis.model.display import presentation
 else:
     from . import perimeter_gis as pg
     from .perimeter_gis.basics import progress

@@ -7,7 +7,7 @@ import pytest
 import shapely
 
 import perimeter_gis as pg
-from perimeter_gis.model.handover import MOST_SENSORS
+from perimeter_gis.model.display.handover import MOST_SENSORS
 from perimeter_gis.results.handover.lenses import Lens
 from tests.export.advised import read_back
 from tests.plain_watch import in_picture

@@ -10,10 +10,10 @@ import shapely
 from pyproj import Transformer
 
 import perimeter_gis as pg
-from perimeter_gis.coverage.sight.pseudo_angles import MOST_ERROR_RADIANS, MOST_STRETCH, pseudo_angle
+from perimeter_gis.basics.threads import in_threads
+from perimeter_gis.coverage.sight.indexing.pseudo_angles import MOST_ERROR_RADIANS, MOST_STRETCH, pseudo_angle
 from perimeter_gis.coverage.sight.spans import Spans
 from perimeter_gis.coverage.sight.terrain import ground_shadows
-from perimeter_gis.coverage.sight.threads import in_threads
 from perimeter_gis.model.ground import Heights
 from tests.sight.helpers import is_within, plain_terrain, random_hills, write_raster
 from tests.sites import layer, sensors_at

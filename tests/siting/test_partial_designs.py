@@ -11,10 +11,10 @@ import perimeter_gis as pg
 from perimeter_gis.basics.progress import Deadline
 from perimeter_gis.siting import designing
 from perimeter_gis.siting.candidates import Design
-from perimeter_gis.siting.design_cells import cells_of
-from perimeter_gis.siting.glimpses import bearings_that_glimpse
-from perimeter_gis.siting.partial_cover import best_within
-from perimeter_gis.siting.pieces import for_length_alone, watched
+from perimeter_gis.siting.part_cover.design_cells import cells_of
+from perimeter_gis.siting.part_cover.glimpses import bearings_that_glimpse
+from perimeter_gis.siting.part_cover.partial_cover import best_within
+from perimeter_gis.siting.part_cover.pieces import for_length_alone, watched
 from perimeter_gis.solver import tuning
 from perimeter_gis.solver.stretches import Stretches, overlaps
 from tests.random_sites import seeds

@@ -7,11 +7,11 @@ import scipy.optimize
 from perimeter_gis.basics.progress import Deadline
 from perimeter_gis.solver import tuning
 from perimeter_gis.solver.exact import exact_cover
-from perimeter_gis.solver.methods.blocks import bound_by_blocks
-from perimeter_gis.solver.methods.core import dived, improved_in_cores
+from perimeter_gis.solver.large.blocks import bound_by_blocks
+from perimeter_gis.solver.large.core import dived, improved_in_cores
+from perimeter_gis.solver.large.sifting import sifted_relaxation
 from perimeter_gis.solver.methods.presolve import without_implied_rows
 from perimeter_gis.solver.methods.shortest_path import path_cover
-from perimeter_gis.solver.methods.sifting import sifted_relaxation
 from perimeter_gis.solver.problem import Problem
 from tests.random_sites import seeds
 from tests.solver.counted_deadline import CountedDeadline

@@ -15,12 +15,12 @@ from ...basics.arrays import Bools, Floats, Objects, Points, as_xy, cross, expan
 from ...basics.geometries import distance_to_segments, polygonal, polygons_of, segment_lines, united
 from ..footprints.kind import where_positive
 from .eye_view import Viewpoints
+from .indexing.pseudo_angles import MOST_ERROR_RADIANS
 from .line_of_sight import LineOfSight
 from .obstacles.eye_discs import EyeDiscs
 from .obstacles.obstacle_index import ObstacleIndex
 from .obstacles.obstacle_occluders import obstacle_occluders
 from .obstacles.penumbras import Penumbras
-from .pseudo_angles import MOST_ERROR_RADIANS
 from .spans import Spans
 from .tolerances import TALL, TOUCH
 

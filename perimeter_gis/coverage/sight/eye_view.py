@@ -9,8 +9,8 @@ import numpy as np
 
 from ...basics.arrays import Floats, Ints, Points, as_xy, expand_ranges, run_edges
 from ...solver.stretches import Stretches
-from .boxes import bounds_of_runs
 from .horizon import Horizon
+from .indexing.boxes import bounds_of_runs
 from .spans import Spans
 from .targets import TargetPieces
 from .tolerances import ON_A_LINE

@@ -17,7 +17,7 @@ import math
 import numpy as np
 
 from ...basics.arrays import Bools, Floats, Ints, Points, expand_ranges
-from .pseudo_angles import MOST_STRETCH, pseudo_angle
+from .indexing.pseudo_angles import MOST_STRETCH, pseudo_angle
 from .spans import Spans
 from .tolerances import TALL
 

@@ -10,7 +10,7 @@ from functools import cached_property
 import numpy as np
 
 from ...basics.arrays import Bools, Floats, Ints, Points, cross
-from .pseudo_angles import pseudo_angle
+from .indexing.pseudo_angles import pseudo_angle
 
 
 @dataclass(frozen=True)

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from ...basics.wording import listed
-from ...model.handover import FENCE_M, PERSON_M, CameraView
+from ...model.display.handover import FENCE_M, PERSON_M, CameraView
 from ...model.record import Record
 from ...model.words.captions import ground_text
 from .schedule import in_full, slack_text

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from ...basics.wording import listed
-from ...model.handover import Crossing
+from ...model.display.handover import Crossing
 from ...model.record import Record
 
 _MOST_SENSORS_LISTED = 8

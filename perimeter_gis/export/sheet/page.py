@@ -18,7 +18,7 @@ from pyproj import CRS
 from ...basics.arrays import Objects
 from ...crs.systems import in_words
 from ...crs.utm import zone_at, zone_crs
-from ...model.presentation import PAPERS_MM
+from ...model.display.presentation import PAPERS_MM
 from ...model.record import Record
 from ...model.words.captions import assumptions, provenance, reading_lines
 from ..atomic import atomic_write

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 from pathlib import Path
 
-from ...model.presentation import Presentation
+from ...model.display.presentation import Presentation
 from ...model.record import Record
 from ...model.words.captions import bill_lines, facts, headline, notes, tight_line, wind_name
 from ...model.words.gap_wording import longest_gaps

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from ...basics.arrays import Points, as_xy
-from ...model.handover import Sketch
+from ...model.display.handover import Sketch
 from ...model.record import Record
 from ..handover.panel_wording import camera_panels, picture_note
 from ..handover.sketch_styles import SHAPE_STYLES

@@ -11,8 +11,8 @@ from ...basics.arrays import Floats, Points
 from ...coverage.footprints.ellipses import towards
 from ...coverage.optics.cameras import Cameras
 from ...coverage.what_if.layout import Layout
+from ...model.display.handover import PERSON_M, CameraView, StretchEnd
 from ...model.ground import Heights
-from ...model.handover import PERSON_M, CameraView, StretchEnd
 from ...model.optics import detail_distance, vfov_from_aspect
 from ...model.sensors import Sensors
 from .key_maps import key_map

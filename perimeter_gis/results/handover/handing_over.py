@@ -10,7 +10,7 @@ import pandas
 
 from ...coverage.what_if.layout import Layout
 from ...coverage.what_if.slack import slack_of, tilt_slack
-from ...model.handover import MOST_SENSORS, CameraView, Crossing, Handover
+from ...model.display.handover import MOST_SENSORS, CameraView, Crossing, Handover
 from ...model.properties import NUMBERS
 from ...model.record import Record
 from ...pipeline.chosen_layout import chosen_layout

@@ -8,7 +8,7 @@ import numpy as np
 import shapely
 
 from ...basics.arrays import Objects, Points, as_points, as_xy
-from ...model.handover import Label, Shape, Sketch
+from ...model.display.handover import Label, Shape, Sketch
 from .scenery import Scenery
 from .sketching import areas, lines
 

@@ -9,7 +9,7 @@ import shapely
 
 from ...basics.arrays import Floats, Objects, Points, as_points, as_xy, run_edges
 from ...basics.geometries import LINE, POLYGON, mended, parts_of, segment_lines
-from ...model.handover import FENCE_M, PERSON_M, Label, Shape, Sketch
+from ...model.display.handover import FENCE_M, PERSON_M, Label, Shape, Sketch
 from .horizons import GroundHorizon, Horizon
 from .lenses import Lens
 from .scenery import Scenery

@@ -7,7 +7,7 @@ import shapely
 
 from ...basics.arrays import Objects, as_points
 from ...basics.geometries import LINE, POLYGON, parts_of
-from ...model.handover import Shape
+from ...model.display.handover import Shape
 
 _FINEST = 4e-4
 """Of a sketch's width: under a printer's dot."""

@@ -6,7 +6,7 @@ import numpy as np
 
 from ...basics.arrays import Floats, Points, as_xy
 from ...coverage.sight.line_of_sight import LineOfSight
-from ...model.coarse_heights import CoarseHeights
+from ...model.display.coarse_heights import CoarseHeights
 from ...model.ground import Heights
 from .viewpoints import Viewpoint
 

@@ -20,7 +20,7 @@ from ...basics.arrays import Bools, Floats, Ints, as_points, as_xy
 from ...basics.wording import metres
 from ...coverage.boundary import Boundary
 from ...coverage.what_if.layout import Layout
-from ...model.handover import Crossing
+from ...model.display.handover import Crossing
 from ...solver.demand import Demand
 from ...solver.stretches import SMALLEST_GAP, Axis, Stretches, merged, overlaps, rounded_over_seams, stacked, without
 from .own_stretches import near_and_far, own_stretches

@@ -19,7 +19,7 @@ import scipy
 from ...basics.arrays import Floats, Ints
 from ...basics.progress import Deadline
 from .. import tuning
-from ..methods.primal_dual import LinearProgram
+from ..large.primal_dual import LinearProgram
 from ..problem import Relaxation
 from .cell_covering import CellCovering, Profits
 from .maximal_covering import Goal

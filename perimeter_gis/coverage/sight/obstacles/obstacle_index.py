@@ -8,7 +8,7 @@ import shapely
 from ....basics.arrays import Bools, Floats, Ints, Objects, Points, as_points, as_xy, expand_ranges
 from ....basics.geometries import POLYGON, diagonals
 from ....model.ground import Obstacles
-from ..boxes import bounds_of_runs
+from ..indexing.boxes import bounds_of_runs
 from ..terrain.ground_mesh import GroundMesh
 from ..tolerances import ON_A_LINE, TALL
 from .obstacle_edges import ObstacleEdges

@@ -12,10 +12,10 @@ import numpy as np
 
 from ....basics.arrays import Bools, Floats, Ints, Points, cross
 from ...footprints.kind import Shares
-from ..bearing_index import BearingIndex
 from ..buried import Flank
 from ..eye_view import View
 from ..hidden_stretches import HiddenStretches
+from ..indexing.bearing_index import BearingIndex
 from ..shadow_volumes import in_shadow
 from ..spans import Spans
 from ..tolerances import ON_A_LINE

@@ -18,10 +18,10 @@ import numpy as np
 
 from ....basics.arrays import Ints, Points
 from ...footprints.kind import Shares
-from ..bearing_index import BearingIndex
 from ..buried import LEFT, RIGHT, Flank
 from ..eye_view import View
 from ..hidden_stretches import HiddenStretches
+from ..indexing.bearing_index import BearingIndex
 from ..shadow_volumes import clip_to_half_spaces
 from ..spans import Spans
 from ..tolerances import ON_A_LINE

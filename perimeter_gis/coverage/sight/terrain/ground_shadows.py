@@ -12,14 +12,14 @@ from functools import partial
 import numpy as np
 
 from ....basics.arrays import Bools, Floats, Ints, run_edges
+from ....basics.threads import THREADS, in_threads
 from ....solver.stretches import Stretches, merged, overlaps, stacked
 from ...footprints.kind import Shares
-from ..bearing_index import BearingIndex
 from ..eye_view import View, Viewpoints
 from ..hidden_stretches import NO_DATA, HiddenStretches
+from ..indexing.bearing_index import BearingIndex
 from ..shadow_volumes import in_shadow, strips_in_shadow
 from ..spans import Spans
-from ..threads import THREADS, in_threads
 from .ground_culling import Blocks, in_even_parts, large_blocks_in_view, small_blocks_in_view
 from .ground_mesh import GroundMesh
 from .ground_occluders import ground_occluders

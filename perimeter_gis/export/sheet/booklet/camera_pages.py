@@ -9,7 +9,7 @@ from functools import partial
 import numpy as np
 from matplotlib.figure import Figure
 
-from ....model.handover import Label, Sketch
+from ....model.display.handover import Label, Sketch
 from ...handover.panel_wording import CameraPanel, camera_panels, picture_note
 from ...handover.sketch_styles import SHAPE_STYLES, Style
 from ...styles import palette

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from ...basics.arrays import Floats, Ints, Points
+from ....basics.arrays import Floats, Ints, Points
 
 
 def bounds_of_runs(start: Points, end: Points, first: Ints) -> Floats:

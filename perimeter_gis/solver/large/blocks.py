@@ -14,8 +14,8 @@ import numpy as np
 from ...basics.arrays import Bools, Floats
 from ...basics.progress import Deadline
 from .. import tuning
+from ..methods.dynamic_program import cover_by_labels
 from ..problem import Problem
-from .dynamic_program import cover_by_labels
 
 
 def bound_by_blocks(problem: Problem, duals: Floats, known: Bools, deadline: Deadline) -> float:

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 
 import pandas
 
-from ..basics.arrays import Points
+from ...basics.arrays import Points
 
 MOST_SENSORS = 500
 """A larger plan has no panels and no walk test, which would be hundreds of pages."""

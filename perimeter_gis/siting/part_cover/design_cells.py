@@ -13,13 +13,13 @@ from dataclasses import dataclass
 import numpy as np
 import scipy
 
-from ..basics.arrays import Bools, Floats, Ints
-from ..basics.progress import Deadline
-from ..solver import tuning
-from ..solver.partial.cell_covering import CellCovering, Glimpses, Items
-from ..solver.stretches import SMALLEST_GAP, Stretches, overlaps
-from .bearings import ROOM, cut_at_zero, maximal_cliques
-from .candidates import Candidates, Design
+from ...basics.arrays import Bools, Floats, Ints
+from ...basics.progress import Deadline
+from ...solver import tuning
+from ...solver.partial.cell_covering import CellCovering, Glimpses, Items
+from ...solver.stretches import SMALLEST_GAP, Stretches, overlaps
+from ..bearings import ROOM, cut_at_zero, maximal_cliques
+from ..candidates import Candidates, Design
 from .glimpses import bearings_that_glimpse
 from .pieces import pieces_between
 

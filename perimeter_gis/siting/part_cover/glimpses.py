@@ -18,12 +18,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..basics.arrays import Bools, Floats, Ints, Points
-from ..basics.progress import Deadline
-from ..coverage.footprints.wedges import TOUCHING, leeway
-from ..coverage.sight.targets import TargetPieces
-from ..coverage.watch.bearing_choice import Aiming, Arcs
-from ..solver.stretches import SMALLEST_GAP, Stretches, stacked, without
+from ...basics.arrays import Bools, Floats, Ints, Points
+from ...basics.progress import Deadline
+from ...coverage.footprints.wedges import TOUCHING, leeway
+from ...coverage.sight.targets import TargetPieces
+from ...coverage.watch.bearing_choice import Aiming, Arcs
+from ...solver.stretches import SMALLEST_GAP, Stretches, stacked, without
 
 _ROUNDING_RADIANS = 1e-9
 _ROUNDING_M = 1e-6

@@ -7,9 +7,9 @@ from dataclasses import dataclass
 import numpy as np
 import scipy
 
-from ..basics.arrays import Floats, Ints, Points, as_xy
-from ..errors import InputError
-from .ground import Heights
+from ...basics.arrays import Floats, Ints, Points, as_xy
+from ...errors import InputError
+from ..ground import Heights
 
 
 @dataclass(frozen=True)

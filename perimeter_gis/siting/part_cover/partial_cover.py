@@ -19,21 +19,21 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..basics.arrays import Bools, Floats
-from ..basics.progress import Deadline
-from ..solver import tuning
-from ..solver.methods.ties import leaves_no_room
-from ..solver.partial.branch_and_price import BranchAndPrice
-from ..solver.partial.budgets import PRECISION, PartialSearch
-from ..solver.partial.greedy import added, fitted, without_useless
-from ..solver.partial.maximal_covering import Goal
-from ..solver.problem import COST_TOLERANCE
-from ..solver.stretches import SMALLEST_GAP
-from .candidates import Candidates, Design
+from ...basics.arrays import Bools, Floats
+from ...basics.progress import Deadline
+from ...solver import tuning
+from ...solver.methods.ties import leaves_no_room
+from ...solver.partial.branch_and_price import BranchAndPrice
+from ...solver.partial.budgets import PRECISION, PartialSearch
+from ...solver.partial.greedy import added, fitted, without_useless
+from ...solver.partial.maximal_covering import Goal
+from ...solver.problem import COST_TOLERANCE
+from ...solver.stretches import SMALLEST_GAP
+from ..candidates import Candidates, Design
+from ..turning import turned
 from .design_cells import cells_of
 from .pieces import pool_of_bearings, pool_of_design, watched
 from .recreating import recreated
-from .turning import turned
 
 _ANY_COST = 1e30
 """Stands for a budget that rules nothing out, since a goal's budget has to be finite."""

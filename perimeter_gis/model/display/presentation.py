@@ -5,8 +5,8 @@ from __future__ import annotations
 from dataclasses import dataclass
 from typing import Any
 
-from ..errors import InputError
-from .options import Option, checked_value
+from ...errors import InputError
+from ..options import Option, checked_value
 
 PAPERS_MM = {
     "a4": (297.0, 210.0),

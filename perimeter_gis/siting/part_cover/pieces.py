@@ -10,13 +10,13 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ..basics.arrays import Bools, Floats, Ints
-from ..solver import tuning
-from ..solver.partial.maximal_covering import MaximalCovering, Mounts
-from ..solver.problem import Problem
-from ..solver.stretches import Stretches, cuts_on, depth_at, merged, pieces_under, stacked, widened
-from .candidates import Candidates, Design
-from .witnesses import Witnesses
+from ...basics.arrays import Bools, Floats, Ints
+from ...solver import tuning
+from ...solver.partial.maximal_covering import MaximalCovering, Mounts
+from ...solver.problem import Problem
+from ...solver.stretches import Stretches, cuts_on, depth_at, merged, pieces_under, stacked, widened
+from ..candidates import Candidates, Design
+from ..witnesses import Witnesses
 
 _SLIVER_M = 1e-7
 

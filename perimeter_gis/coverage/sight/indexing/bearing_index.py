@@ -9,9 +9,9 @@ from typing import Literal
 
 import numpy as np
 
-from ...basics.arrays import Floats, Ints, expand_ranges, slices_of
+from ....basics.arrays import Floats, Ints, expand_ranges, slices_of
+from ..spans import Spans
 from .pseudo_angles import MOST_STRETCH
-from .spans import Spans
 
 _PAIRS_AT_ONCE = 60_000
 _ROUNDING_RADIANS = 1e-8

@@ -12,11 +12,11 @@ import numpy as np
 from ...basics.arrays import Bools, Floats
 from ...basics.progress import Deadline
 from .. import tuning
+from ..methods.bitset_labels import small_cover
+from ..methods.dynamic_program import beam_cover
+from ..methods.presolve import components
+from ..methods.shortest_path import path_cover
 from ..problem import Problem, Relaxation
-from .bitset_labels import small_cover
-from .dynamic_program import beam_cover
-from .presolve import components
-from .shortest_path import path_cover
 from .sifting import improved_on, most_promising
 
 _NEARLY_NONE = 0.02

@@ -6,7 +6,7 @@ import math
 
 import numpy as np
 
-from ...basics.arrays import Floats, Points
+from ....basics.arrays import Floats, Points
 
 MOST_ERROR_RADIANS = 1e-3
 """How far it may be from the true angle. Two pseudo-angles compare without any such error."""

@@ -11,10 +11,10 @@ import numpy as np
 from ...basics.arrays import Bools, Floats
 from ...basics.progress import Deadline
 from .. import tuning
+from ..methods.presolve import implied_rows
+from ..methods.shortest_path import path_duals
 from ..problem import Problem, Relaxation
-from .presolve import implied_rows
 from .primal_dual import LinearProgram
-from .shortest_path import path_duals
 
 
 def sifted_relaxation(problem: Problem, cover: Bools, deadline: Deadline) -> Relaxation:

@@ -10,13 +10,13 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ..basics.arrays import Bools, Floats
-from ..basics.progress import Deadline
-from ..solver import tuning
-from ..solver.partial.greedy import Distortion, added, fitted
-from ..solver.partial.maximal_covering import Goal, MaximalCovering
-from ..solver.partial.neighbourhood_search import improved
-from .candidates import Candidates, Design
+from ...basics.arrays import Bools, Floats
+from ...basics.progress import Deadline
+from ...solver import tuning
+from ...solver.partial.greedy import Distortion, added, fitted
+from ...solver.partial.maximal_covering import Goal, MaximalCovering
+from ...solver.partial.neighbourhood_search import improved
+from ..candidates import Candidates, Design
 from .design_cells import Cells
 from .pieces import pool_of_design
 
