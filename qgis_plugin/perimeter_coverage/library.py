@@ -16,7 +16,8 @@ else:
     from . import perimeter_gis as pg
     from .perimeter_gis.basics import progress
     from .perimeter_gis.export import styles
-    from .perimeter_gis.model import layers, options, presentation, properties, units
+    from .perimeter_gis.model import layers, options, properties, units
+    from .perimeter_gis.model.display import presentation
 
 __all__ = ["layers", "module", "options", "pg", "presentation", "progress", "properties", "styles", "units"]
 
