@@ -176,7 +176,7 @@ def cost_and_proof(record: Record) -> str:
 
 def _keeps_sensors(record: Record) -> bool:
     """Whether a design builds on existing sensors. Designed afresh, the site might cost less."""
-    return record.is_design and not record.layers["selected"]["new"].all()
+    return record.is_design and not all(record.layers["selected"].get("new", ()))
 
 
 def facts(record: Record) -> list[tuple[str, str]]:
