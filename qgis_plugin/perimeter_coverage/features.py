@@ -57,6 +57,8 @@ def revived(crs: Any) -> Any:
     """A CRS that works. One that an earlier run's thread made loses its definition with it, yet stays valid."""
     if not crs.isValid() or crs.toWkt(_FULL_WKT):
         return crs
+    # QGIS's cache may hold the same dead one.
+    QgsCoordinateReferenceSystem.invalidateCache()
     again = QgsCoordinateReferenceSystem(crs.authid() or f"PROJ:{crs.toProj()}")
     if not (again.isValid() and again.toWkt(_FULL_WKT)):
         raise pg.InputError("QGIS has lost the definition of a layer's custom CRS. Set that layer's CRS again.")

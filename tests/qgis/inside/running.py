@@ -2,6 +2,7 @@
 
 import sys
 import time
+from concurrent.futures import ThreadPoolExecutor
 
 import processing
 import qgis.utils
@@ -68,10 +69,14 @@ def _round(algorithm, together, cancel):
 def run_with_an_orphaned_crs(algorithm, parameters, definition):
     """`run`, on layers whose CRS was made by a thread that has ended, as the pool's do after half a minute."""
     made_there = []
+    other_thread = ThreadPoolExecutor(1)
+    QgsCoordinateReferenceSystem.invalidateCache()
 
     class Maker(QThread):
         def run(self):
             made_there.append(QgsCoordinateReferenceSystem(definition))
+            # While a living thread has used it, the dead CRS also stays in QGIS's cache.
+            other_thread.submit(made_there[0].toWkt).result()
 
     thread = Maker()
     thread.start()
@@ -81,7 +86,8 @@ def run_with_an_orphaned_crs(algorithm, parameters, definition):
     given = made(parameters)
     for layer in (given["INPUT"], given["SENSORS"]):
         layer.setCrs(made_there[0])
-    return run(algorithm, given)
+    with other_thread:
+        return run(algorithm, given)
 
 
 def run_batch(algorithm, rows):
