@@ -235,7 +235,9 @@ class PaidMounts:
         # No price above the best design's matters, and a far higher one would swamp the sums.
         problem = replace(choice.problem, cost=np.minimum(choice.problem.cost, self._incumbent.cost))
         choice = replace(choice, problem=problem, mount_cost=np.minimum(choice.mount_cost, self._incumbent.cost))
-        halfway = np.concatenate([at[:1] - self._step / 2, (at[1:] + at[:-1]) / 2, at[-1:] + self._step / 2])
+        # A witness stands for the fence as far as halfway to each of its neighbours.
+        between = (at[1:] + at[:-1]) / 2
+        halfway = np.concatenate([at[:1] - self._step / 2, between, at[-1:] + self._step / 2])
         metres = np.maximum(np.diff(halfway), self._step / 1000)[self._witnesses.need(kept, at) > 0]
         is_allowed = (np.arange(problem.rows) / problem.rows - spell * _GOLDEN_SECTION) % 1 < (0.3 if spell else 1)
         cut = thinnest_cut(problem, is_allowed)

@@ -41,7 +41,9 @@ def key_map(
 
     bearing, fov = opening
     radius = np.abs(people - eye).max(initial=0) or reach / 3
-    rim = eye + radius * 1j * east / abs(east) * np.exp(-1j * np.radians(bearing + np.linspace(-fov, fov, 49) / 2))
+    due_north = radius * 1j * east / abs(east)
+    rim_bearings = np.radians(bearing + np.linspace(-fov, fov, 49) / 2)
+    rim = eye + due_north * np.exp(-1j * rim_bearings)
     wedge = shapely.Polygon(as_xy(rim if fov >= 360 else np.append(rim, eye)))
     obstacles = drawn(scenery.obstacles.geometries[scenery.obstacles.query(shapely.box(*window))])
     bar_m = _round_length(side / 3)

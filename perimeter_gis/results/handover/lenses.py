@@ -54,7 +54,9 @@ class Lens:
     def outline(self) -> shapely.Polygon:
         """The directions that are in the picture."""
         if self.is_panorama:
-            return shapely.box(-self.fov / 2, -self.tilt - self.vfov / 2, self.fov / 2, -self.tilt + self.vfov / 2)
+            bottom = -self.tilt - self.vfov / 2
+            top = -self.tilt + self.vfov / 2
+            return shapely.box(-self.fov / 2, bottom, self.fov / 2, top)
         corners = np.array([0, 1, 1 + 1j * self.height, 1j * self.height, 0])
         shares = np.arange(4 * _POINTS_AN_EDGE) / _POINTS_AN_EDGE
         rim = self._directions(np.interp(shares, np.arange(5), corners))

@@ -53,7 +53,10 @@ def facing_of(tiles: Tiles, eyes: Viewpoints, eye: Ints, block: Ints) -> Facing:
     slot, row, column = place_of(block)
     corner = first_corner(slot) + row * CORNERS + column
     z = tiles.z.take(corner + _STEPS_TO_CORNERS)
-    joins_ad = z[:-1, :-1] + z[1:, 1:] > z[:-1, 1:] + z[1:, :-1]
+    # A square is split along its higher diagonal.
+    falling_diagonal = z[:-1, :-1] + z[1:, 1:]
+    rising_diagonal = z[:-1, 1:] + z[1:, :-1]
+    joins_ad = falling_diagonal > rising_diagonal
 
     # From each line of corners to the eye, and to the next line, in cells. The shape is (lines, blocks).
     to_the_eye = eyes.position[eye] - tiles.at.take(corner)
